@@ -1,0 +1,64 @@
+import js from '@eslint/js'
+import { defineConfig, globalIgnores } from 'eslint/config'
+import globals from 'globals'
+import typescript from 'typescript-eslint'
+
+/** The folders of `src/`. Each may import only from those before it. */
+const LAYERS = [
+  'check',
+  'dtype',
+  'layout',
+  'engine',
+  'array',
+  'view',
+  'stream',
+  'traverse',
+  'math',
+  'async',
+  'npy',
+  'fs',
+  'zarr',
+  'fp',
+  'stdlib',
+  'native',
+]
+
+const NODE_LAYERS = ['fs', 'native']
+
+const importOrder = LAYERS.map((layer, position) => ({
+  files: [`src/${layer}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: `^\\.\\./(?!(${LAYERS.slice(0, position).join('|')})/)`,
+            message: `${layer}/ may import only from the folders before it in eslint.config.js.`,
+          },
+          ...(NODE_LAYERS.includes(layer)
+            ? []
+            : [{ regex: '^node:', message: `${layer}/ must run in browsers.` }]),
+        ],
+      },
+    ],
+    'no-restricted-globals': NODE_LAYERS.includes(layer) ? 'off' : ['error', 'Buffer', 'process'],
+  },
+}))
+
+export default defineConfig(
+  globalIgnores(['dist', 'coverage', 'docs/api', '**/build']),
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['docs/examples/browser/*.js'], languageOptions: { globals: globals.browser } },
+  { files: ['test/**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  importOrder,
+)

@@ -1,0 +1,67 @@
+import { readFileSync, rmSync } from 'node:fs'
+import typescript from '@rollup/plugin-typescript'
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
+
+/** One entry point for each subpath in the manifest. */
+const input = Object.fromEntries(
+  Object.keys(manifest.exports)
+    .filter((subpath) => !subpath.endsWith('.json'))
+    .map((subpath) => [subpath === '.' ? 'index' : subpath.slice(2), `src/${subpath}/index.ts`]),
+)
+
+/** Where calls start in a syntax tree, leaving out those that wait inside a function. */
+function callsAtLoad(node) {
+  if (typeof node !== 'object' || node === null || /Function|Class/.test(node.type)) return []
+  const inner = Object.values(node).flatMap(callsAtLoad)
+  return /^(Call|New)Expression$/.test(node.type) ? [node.start, ...inner] : inner
+}
+
+/**
+ * Most exports are made by a factory, as in `const rows = dual(…)`. None has a side effect, and
+ * saying so lets an application's bundler drop those it does not use.
+ */
+const markPure = {
+  name: 'mark-pure',
+  renderChunk(code) {
+    const declarations = this.parse(code).body.filter(({ type }) => type === 'VariableDeclaration')
+    const starts = [...new Set(callsAtLoad(declarations))].sort((a, b) => b - a)
+    return starts.reduce((text, at) => `${text.slice(0, at)}/*#__PURE__*/${text.slice(at)}`, code)
+  },
+}
+
+/** `dist/cjs` is a CommonJS package, so TypeScript reads its copy of the declarations as such. */
+const commonJsScope = {
+  name: 'commonjs-scope',
+  generateBundle(_, bundle) {
+    const emit = (fileName, source) => this.emitFile({ type: 'asset', fileName, source })
+    emit('cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n')
+    for (const { fileName, source } of Object.values(bundle)) {
+      if (fileName.endsWith('.d.ts')) emit(fileName.replace('esm/', 'cjs/'), source)
+    }
+  },
+}
+
+const output = (format, plugins) => ({
+  dir: 'dist',
+  format,
+  entryFileNames: `${format}/[name].js`,
+  chunkFileNames: `${format}/shared-[name].js`,
+  generatedCode: 'es2015',
+  minifyInternalExports: false,
+  plugins,
+})
+
+export default {
+  input,
+  external: [/^node:/, /^fp-ts\//, 'fflate', 'zarrita'],
+  output: [output('esm', [markPure]), output('cjs', [commonJsScope])],
+  plugins: [
+    { name: 'clean', buildStart: () => rmSync('dist', { recursive: true, force: true }) },
+    typescript({ outDir: 'dist/esm', declaration: true, noEmitOnError: true }),
+  ],
+  onwarn(warning) {
+    // Import cycles arrive here, among others.
+    throw new Error(warning.message)
+  },
+}
