@@ -1,0 +1,158 @@
+import { isObject } from '../check/rules.js'
+import { show } from '../check/show.js'
+import { allocate, read, write, type DataBuffer } from './buffer.js'
+import type { Complex } from './packed.js'
+import { infoOf, isIntegral, type DType, type Family } from './table.js'
+
+/**
+ * One element of any dtype but `generic`.
+ *
+ * @example
+ * const one: Scalar = 1n
+ * full([1], one).dtype // => 'int64'
+ */
+export type Scalar = number | bigint | boolean | Complex
+
+export type Convert = (value: unknown) => unknown
+
+export const isComplex = (value: unknown): value is Complex =>
+  isObject(value) && typeof value.re === 'number' && typeof value.im === 'number'
+
+export function familyOf(value: unknown): Family {
+  const type = typeof value
+  if (type === 'number' || type === 'bigint' || type === 'boolean') return type
+  return isComplex(value) ? 'complex' : 'unknown'
+}
+
+export const isScalar = (value: unknown): value is Scalar => familyOf(value) !== 'unknown'
+
+const DEFAULT_DTYPES = {
+  number: 'float64',
+  bigint: 'int64',
+  boolean: 'bool',
+  complex: 'complex128',
+  unknown: 'generic',
+} as const
+
+/** The dtype that a value gets when none is asked for. */
+export const dtypeOfValue = (value: unknown): DType => DEFAULT_DTYPES[familyOf(value)]
+
+/** {@link dtypeOfValue} for types. */
+export type DTypeOfValue<E> = [E] extends [number]
+  ? 'float64'
+  : [E] extends [bigint]
+    ? 'int64'
+    : [E] extends [boolean]
+      ? 'bool'
+      : [E] extends [Complex]
+        ? 'complex128'
+        : 'generic'
+
+const realPart = (value: Scalar): number | bigint | boolean =>
+  typeof value === 'object' ? value.re : value
+
+const imaginaryPart = (value: Scalar): number => (typeof value === 'object' ? value.im : 0)
+
+/** Equality of values across families. NaN equals nothing, and other objects only themselves. */
+export const sameValue = (a: unknown, b: unknown): boolean =>
+  isScalar(a) && isScalar(b)
+    ? // Loose equality compares numbers, bigints and booleans exactly.
+      realPart(a) == realPart(b) && imaginaryPart(a) === imaginaryPart(b)
+    : a === b
+
+function toFamily(dtype: DType, value: Scalar): Scalar {
+  const { family } = infoOf(dtype)
+  const real = realPart(value)
+  if (family === 'complex') return { re: Number(real), im: imaginaryPart(value) }
+  if (family === 'boolean') return !sameValue(value, 0)
+  if (family === 'bigint') {
+    return typeof real === 'number'
+      ? BigInt(Number.isFinite(real) ? Math.trunc(real) : 0)
+      : BigInt(real)
+  }
+  // A bigint drops its high bits first: as a float it would lose the low ones, which are kept.
+  const wraps = typeof real === 'bigint' && infoOf(dtype).kind !== 'float' && dtype !== 'uint8c'
+  return Number(wraps ? BigInt.asIntN(32, real) : real)
+}
+
+const cells: Partial<Record<DType, DataBuffer>> = {}
+
+/** What `dtype` makes of a value: wrapped, clamped or rounded, as a typed array does it. */
+export function coerce(fn: string, dtype: DType, value: unknown): unknown {
+  if (dtype === 'generic') return value
+  if (!isScalar(value)) throw new TypeError(`${fn}: cannot store ${show(value)} as ${dtype}`)
+  const cell = (cells[dtype] ??= allocate(fn, dtype, 1))
+  write(cell, 0, familyOf(value) === infoOf(dtype).family ? value : toFamily(dtype, value))
+  return read(cell, 0)
+}
+
+const overflows = (before: number, after: number): boolean =>
+  Number.isFinite(before) && !Number.isFinite(after)
+
+/** Whether `stored`, the result of {@link coerce}, is still `value`. Floats may round a number. */
+function survives(dtype: DType, value: Scalar, stored: Scalar): boolean {
+  if (sameValue(value, stored)) return true
+  if (isIntegral(dtype) || dtype === 'bool' || dtype === 'binary') return false
+  if (typeof value === 'bigint' || (!isComplex(stored) && imaginaryPart(value) !== 0)) return false
+  return (
+    !overflows(realPart(value) as number, realPart(stored) as number) &&
+    !overflows(imaginaryPart(value), imaginaryPart(stored))
+  )
+}
+
+/** `value` as an element of `dtype`, or `undefined` if it is not one. Not for `generic`. */
+export function fit(dtype: DType, value: unknown): Scalar | undefined {
+  if (dtype === 'float64' && typeof value === 'number') return value
+  if (!isScalar(value)) return undefined
+  const stored = coerce('', dtype, value) as Scalar
+  return survives(dtype, value, stored) ? stored : undefined
+}
+
+/** The rule by which loose values, which have no dtype of their own, enter an array. */
+export interface Admission {
+  readonly fn: string
+  readonly dtype: DType
+  /** The dtype came from the first value, so the others must be of that one's family. */
+  readonly inferred: boolean
+  readonly unsafe: boolean
+}
+
+/** `value` as an element. `where` names its position, and is called only for an error. */
+export function admit(rule: Admission, value: unknown, where: () => string): unknown {
+  const { fn, dtype } = rule
+  if (dtype === 'generic') return value
+  const family = familyOf(value)
+  if (family === 'unknown' || (rule.inferred && family !== infoOf(dtype).family)) {
+    throw new TypeError(
+      `${fn}: ${where()} is ${show(value)}, which is not an element of ${dtype}; ` +
+        `{ dtype: 'generic' } holds anything`,
+    )
+  }
+  const stored = rule.unsafe ? coerce(fn, dtype, value) : fit(dtype, value)
+  if (stored !== undefined) return stored
+  throw new RangeError(`${fn}: ${where()} is ${show(value)}, which does not fit ${dtype}`)
+}
+
+/** The rule for values that start with `first`, under a caller's `dtype` and `casting` options. */
+export const admission = (
+  fn: string,
+  first: unknown,
+  { dtype, casting }: { readonly dtype?: DType; readonly casting?: string },
+): Admission => ({
+  fn,
+  dtype: dtype ?? dtypeOfValue(first),
+  inferred: dtype === undefined,
+  unsafe: casting === 'unsafe',
+})
+
+/** Like {@link admission}, where `generic` has to be asked for. */
+export const numericAdmission: typeof admission = (fn, first, options) =>
+  admission(fn, isScalar(first) ? first : 0, options)
+
+export const identity = <T>(value: T): T => value
+
+/** Makes elements of `from` ready to be stored in a buffer that {@link allocate} made for `to`. */
+export const converter = (fn: string, from: DType, to: DType): Convert =>
+  to === 'generic' || infoOf(from).family === infoOf(to).family
+    ? identity
+    : (value) => coerce(fn, to, value)

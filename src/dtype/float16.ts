@@ -1,0 +1,29 @@
+// IEEE 754 binary16: a sign bit, 5 exponent bits with a bias of 15, and 10 fraction bits.
+
+/** The value of the last fraction bit at each exponent. Subnormals share the first normal's. */
+const UNITS = Float64Array.from({ length: 31 }, (_, exponent) => 2 ** (Math.max(exponent, 1) - 25))
+
+/** Rounds to the nearest integer, and ties to the even one. */
+export function roundHalfEven(x: number): number {
+  const nearest = Math.round(x)
+  return nearest - x === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest
+}
+
+export function fromHalf(bits: number): number {
+  const sign = bits & 0x8000 ? -1 : 1
+  const exponent = (bits >> 10) & 31
+  const fraction = bits & 1023
+  if (exponent === 31) return fraction === 0 ? sign * Infinity : NaN
+  return sign * (exponent === 0 ? fraction : fraction + 1024) * UNITS[exponent]
+}
+
+/** Rounds once, straight from float64: going through float32 would round twice. */
+export function toHalf(value: number): number {
+  if (Number.isNaN(value)) return 0x7e00
+  const sign = value < 0 || Object.is(value, -0) ? 0x8000 : 0
+  const size = Math.abs(value)
+  if (size >= 65520) return sign | 0x7c00
+  const exponent = Math.max(Math.floor(Math.log2(size)) + 15, 1)
+  // The significand's leading bit adds one to the exponent field, and a carry adds another.
+  return sign | (((exponent - 1) << 10) + roundHalfEven(size / UNITS[exponent]))
+}

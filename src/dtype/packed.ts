@@ -1,0 +1,90 @@
+import { fromHalf, toHalf } from './float16.js'
+
+/**
+ * A complex element.
+ *
+ * @example
+ * const z: Complex = { re: 3, im: 4 }
+ * abs(z) // => 5
+ */
+export interface Complex {
+  readonly re: number
+  readonly im: number
+}
+
+export type NumberArray =
+  | Float64Array
+  | Float32Array
+  | Int32Array
+  | Int16Array
+  | Int8Array
+  | Uint32Array
+  | Uint16Array
+  | Uint8Array
+  | Uint8ClampedArray
+export type TypedArray = NumberArray | BigInt64Array | BigUint64Array
+
+/**
+ * An accessor over a typed array, for elements that have no typed array of their own. It describes
+ * its memory as a typed array does, so code that handles bytes treats the two alike.
+ */
+export abstract class PackedBuffer<E> {
+  readonly length: number
+
+  constructor(
+    readonly storage: NumberArray,
+    slotsPerElement: number = 1,
+  ) {
+    this.length = Math.floor(storage.length / slotsPerElement)
+  }
+
+  get buffer(): ArrayBufferLike {
+    return this.storage.buffer
+  }
+
+  get byteOffset(): number {
+    return this.storage.byteOffset
+  }
+
+  get byteLength(): number {
+    return this.storage.byteLength
+  }
+
+  abstract get(index: number): E
+  abstract set(value: E, index: number): void
+}
+
+export class BoolBuffer extends PackedBuffer<boolean> {
+  get(index: number): boolean {
+    return this.storage[index] !== 0
+  }
+
+  set(value: boolean, index: number): void {
+    this.storage[index] = value ? 1 : 0
+  }
+}
+
+export class Float16Buffer extends PackedBuffer<number> {
+  get(index: number): number {
+    return fromHalf(this.storage[index])
+  }
+
+  set(value: number, index: number): void {
+    this.storage[index] = toHalf(value)
+  }
+}
+
+export class ComplexBuffer extends PackedBuffer<Complex> {
+  constructor(storage: NumberArray) {
+    super(storage, 2)
+  }
+
+  get(index: number): Complex {
+    return { re: this.storage[2 * index], im: this.storage[2 * index + 1] }
+  }
+
+  set(value: Complex, index: number): void {
+    this.storage[2 * index] = value.re
+    this.storage[2 * index + 1] = value.im
+  }
+}

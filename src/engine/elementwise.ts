@@ -1,0 +1,121 @@
+import { converter, identity, type Convert } from '../dtype/convert.js'
+import type { DType } from '../dtype/table.js'
+import { axesOf, distance, inMemoryOrder, mergeAxes } from '../layout/axes.js'
+import { sizeOf, type Order } from '../layout/shape.js'
+import { generate, keyOf, shouldGenerate } from './codegen.js'
+import type { Operand } from './operand.js'
+import { forEachPanel, leadWith, type Cut } from './panels.js'
+import { Stage, type DirectTrack } from './staging.js'
+
+/** A function of one, two or three elements. */
+export type ElementFunction = (...elements: never[]) => unknown
+
+/** `out = store(f(...inputs))` at every position. All the arrays have one shape. */
+export interface Mapping {
+  readonly fn: string
+  readonly f: ElementFunction
+  readonly inputs: readonly Operand[]
+  /** The dtype in whose family `f` wants each input. By default, the input's own. */
+  readonly as?: readonly DType[]
+  /** Turns a result into a value of the output's family. */
+  readonly store?: Convert
+  /** The order of the calls. Without it, whichever is fastest. */
+  readonly order?: Order
+}
+
+/** Track 0 is the output, and the others are the inputs. */
+type Loop = (
+  f: ElementFunction,
+  store: Convert,
+  rows: number,
+  count: number,
+  tracks: readonly DirectTrack[],
+) => void
+
+const plainLoop: Loop = (elementFunction, store, rows, count, [out, a, b, c]) => {
+  const f = elementFunction as (...elements: unknown[]) => unknown
+  const at = (track: DirectTrack, row: number, n: number): unknown =>
+    track.data[track.start + row * track.rowStep + n * track.step]
+  for (let row = 0; row < rows; row++) {
+    for (let n = 0, k = out.start + row * out.rowStep; n < count; n++, k += out.step) {
+      const x = at(a, row, n)
+      out.data[k] = store(c ? f(x, at(b, row, n), at(c, row, n)) : b ? f(x, at(b, row, n)) : f(x))
+    }
+  }
+}
+
+const UNROLL = 8
+const TILE = 64
+
+/** The same loop for a fixed number of tracks. Unrolling pays only if `f` is tiny. */
+function loopSource(tracks: number, stores: boolean, unrolls: boolean): string {
+  const list = (length: number, text: (k: number) => string, separator = ', '): string =>
+    Array.from({ length }, (_, k) => text(k)).join(separator)
+  const statement = (index: (k: number) => string): string => {
+    const call = `f(${list(tracks - 1, (k) => `d${k + 1}[${index(k + 1)}]`)})`
+    return `d0[${index(0)}] = ${stores ? `store(${call})` : call};`
+  }
+  const inStep = `
+    if (${list(tracks, (k) => `s${k} === 1 && i${k} === i0`, ' && ')}) {
+      for (const end = i0 + n - ${UNROLL}; i0 <= end; i0 += ${UNROLL}) {
+        ${list(UNROLL, (j) => statement(() => `i0 + ${j}`), ' ')}
+      }
+      n %= ${UNROLL};
+      ${list(tracks, (k) => `i${k} = i0`)};
+    }`
+  return `(f, store, rows, count, t) => {
+    const ${list(tracks, (k) => `d${k} = t[${k}].data, s${k} = t[${k}].step`)};
+    for (let row = 0; row < rows; row++) {
+      let n = count, ${list(tracks, (k) => `i${k} = t[${k}].start + row * t[${k}].rowStep`)};
+      ${unrolls ? inStep : ''}
+      for (; n > 0; n--, ${list(tracks, (k) => `i${k} += s${k}`)}) ${statement((k) => `i${k}`)}
+    }
+  }`
+}
+
+function loopFor(operands: readonly Operand[], { f, as, store, order }: Mapping): Loop {
+  const size = sizeOf(operands[0].shape)
+  if (!shouldGenerate(size, operands)) return plainLoop
+  const stores = store !== undefined && store !== identity
+  const dtypes = operands.map((x) => x.dtype)
+  const key = ['map', dtypes, as, order, stores && keyOf(store, 0), keyOf(f, size)].join('\n')
+  return generate(key, () => loopSource(operands.length, stores, order === undefined))
+}
+
+/** Follows the output's memory, in tiles if an input's memory lies another way. */
+function cutFor(operands: readonly Operand[], order: Order | undefined): Cut {
+  const logical = axesOf(operands[0].shape, operands, order ?? 'row-major')
+  if (order !== undefined) return { axes: mergeAxes(logical) }
+  const axes = mergeAxes(inMemoryOrder(logical, 0))
+  for (let k = 1; k < operands.length && axes.length > 1; k++) {
+    const [fastest] = inMemoryOrder(axes, k)
+    if (axes[0].strides[k] !== 0 && distance(fastest, k) < distance(axes[0], k)) {
+      return { axes: leadWith(axes, axes[0], fastest), tile: TILE }
+    }
+  }
+  return { axes }
+}
+
+/** Runs a mapping. The caller has dealt with any overlap of `out` and the inputs. */
+export function mapInto(out: Operand, mapping: Mapping): void {
+  const { fn, f, inputs, as, store = identity, order } = mapping
+  const operands = [out, ...inputs]
+  const loop = loopFor(operands, mapping)
+  const stages = operands.map((x, k) =>
+    k === 0 ? Stage.forOutput(fn, x) : Stage.forInput(fn, x, as?.[k - 1] ?? x.dtype),
+  )
+  forEachPanel(operands, cutFor(operands, order), (rows, count, tracks) => {
+    const direct = tracks.map(
+      (track, k) =>
+        (k === 0 ? stages[0]?.blank(count) : stages[k]?.load(rows, count, track)) ?? track,
+    )
+    loop(f, store, rows, count, direct as DirectTrack[])
+    stages[0]?.store(rows, count, tracks[0])
+    return true
+  })
+  for (const stage of stages) stage?.release()
+}
+
+/** Copies `source` to `out`, which has its shape, converting as typed arrays do. */
+export const copyInto = (fn: string, out: Operand, source: Operand): void =>
+  mapInto(out, { fn, f: converter(fn, source.dtype, out.dtype), inputs: [source] })

@@ -1,0 +1,68 @@
+import { isAccessor, type Indexed } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
+import { axesOf, inMemoryOrder, mergeAxes, unitAxis } from '../layout/axes.js'
+import type { Layout } from '../layout/shape.js'
+import type { Operand } from './operand.js'
+import { forEachPanel, leadWith, PANEL_SIZE, type Cut } from './panels.js'
+import { Stage } from './staging.js'
+
+/**
+ * Takes `count` elements, `step` apart from `i` on, into the running state at `state[slot]` and
+ * after. The first is number `rank` among those of its slot, and each adds `rankStep` to that.
+ */
+export type Fold<T = never, S = never> = (
+  state: Indexed<S>,
+  slot: number,
+  data: Indexed<T>,
+  i: number,
+  step: number,
+  count: number,
+  rank: number,
+  rankStep: number,
+) => void
+
+/** Where the state of each element is, and, if the fold asks, what its rank is. */
+export interface Destination {
+  readonly state: Indexed<unknown>
+  readonly slots: Layout
+  readonly ranks?: Layout
+}
+
+const TILE = 32
+
+/** Follows the input's memory. A run must stay within one slot, so it may have to lie across that. */
+function cutFor(layouts: readonly Layout[]): Cut {
+  const axes = mergeAxes(inMemoryOrder(axesOf(layouts[0].shape, layouts, 'row-major'), 0))
+  const along = axes.find((axis) => axis.strides[1] === 0) ?? unitAxis(layouts)
+  return along === axes[0] ? { axes } : { axes: leadWith(axes, along), tile: TILE }
+}
+
+/** Folds every element of `x`, taken in the family of `as`, into its slot. */
+export function reduceInto(fn: string, x: Operand, as: DType, fold: Fold, to: Destination): void {
+  const state = to.state as Indexed<never>
+  const layouts = [x, to.slots, to.ranks ?? to.slots]
+  const stage = Stage.forInput(fn, x, as)
+  forEachPanel(layouts, cutFor(layouts), (rows, count, [input, slots, ranks]) => {
+    const { data, start, step, rowStep } = stage?.load(rows, count, input) ?? input
+    for (let row = 0; row < rows; row++) {
+      const slot = slots.start + row * slots.rowStep
+      const rank = ranks.start + row * ranks.rowStep
+      fold(
+        state,
+        slot,
+        data as Indexed<never>,
+        start + row * rowStep,
+        step,
+        count,
+        rank,
+        ranks.step,
+      )
+    }
+    return true
+  })
+  stage?.release()
+}
+
+/** True if one call of a fold does all that {@link reduceInto} would, with none of its set-up. */
+export const isOneRun = (x: Operand): boolean =>
+  x.shape.length === 1 && x.shape[0] > 0 && x.shape[0] <= PANEL_SIZE && !isAccessor(x.data)

@@ -1,0 +1,47 @@
+import type { Layout, Order, Shape } from './shape.js'
+
+/** One dimension of a walk over several layouts at once. */
+export interface Axis {
+  readonly dim: number
+  readonly size: number
+  /** The stride of each layout along this axis. */
+  readonly strides: readonly number[]
+}
+
+/** The axes of a walk in `order`, fastest first. Dimensions of size 1 need none. */
+export function axesOf(shape: Shape, layouts: readonly Layout[], order: Order): Axis[] {
+  const axes: Axis[] = []
+  for (let i = 0; i < shape.length; i++) {
+    const dim = order === 'row-major' ? shape.length - 1 - i : i
+    if (shape[dim] === 1) continue
+    axes.push({ dim, size: shape[dim], strides: layouts.map((layout) => layout.strides[dim]) })
+  }
+  return axes
+}
+
+/** Joins each axis to the one before it wherever one longer run visits the same elements. */
+export function mergeAxes(axes: readonly Axis[]): Axis[] {
+  const merged: Axis[] = []
+  for (const axis of axes) {
+    const inner = merged.at(-1)
+    if (inner?.strides.every((stride, k) => stride * inner.size === axis.strides[k])) {
+      merged[merged.length - 1] = { ...inner, size: inner.size * axis.size }
+    } else merged.push(axis)
+  }
+  return merged
+}
+
+/** How far the `k`-th layout moves along an axis. Staying in place sorts last. */
+export const distance = (axis: Axis, k: number): number =>
+  Math.abs(axis.strides[k]) || Number.MAX_VALUE
+
+/** The axes in the order in which the `k`-th layout lies in memory. */
+export const inMemoryOrder = (axes: readonly Axis[], k: number): Axis[] =>
+  axes.toSorted((a, b) => distance(a, k) - distance(b, k))
+
+/** Stands in where a walk has fewer axes than its loops. */
+export const unitAxis = (layouts: readonly Layout[]): Axis => ({
+  dim: 0,
+  size: 1,
+  strides: layouts.map(() => 0),
+})
