@@ -1,0 +1,185 @@
+import { ANYTHING, BOOLEAN, checkOptions, COUNT, mustBe, oneOf } from '../check/rules.js'
+import { isPlainObject, show } from '../check/show.js'
+import { dtypeOfBuffer, isBuffer, type DataBuffer } from '../dtype/buffer.js'
+import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
+import type { DTypeOfValue } from '../dtype/convert.js'
+import type { TypedArray } from '../dtype/packed.js'
+import { DTYPE, type DType } from '../dtype/table.js'
+import { checkRank, checkShape, sameList, SHAPE, sizeOf } from '../layout/shape.js'
+import type { Order, Shape } from '../layout/shape.js'
+import { adopt, isArrayInput } from './adopt.js'
+import { copyAs, reshaped } from './copy.js'
+import { TRAIT_RULES, traitsOf, type NdArrayOptions } from './fields.js'
+import { fromGeneric, fromNested } from './fromNested.js'
+import { blank, checkedRecord, isReadonly, packed, recordsOf } from './record.js'
+import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from './types.js'
+import type { ElementAs, ItemOf, NdArray } from './types.js'
+
+export type ArraySource = readonly unknown[] | DataBuffer | ArrayInput
+
+/**
+ * The options of {@link array}.
+ *
+ * @example
+ * const options: ArrayOptions = { shape: [2, 2], order: 'column-major', ndmin: 3 }
+ * toNested(array([1, 2, 3, 4], options)) // => [[[1, 3], [2, 4]]]
+ */
+export interface ArrayOptions extends NdArrayOptions {
+  /** The source, if it is not the first argument. */
+  readonly buffer?: ArraySource
+  /** Default: that of a typed source, else the one that the values suggest. */
+  readonly dtype?: DType
+  /** How a flat source lies, and how nested input is stored. `same` and `any` ask an ndarray. */
+  readonly order?: Order | 'any' | 'same'
+  readonly shape?: Shape
+  /** `false` keeps nested lists as elements, and makes the default dtype `generic`. */
+  readonly flatten?: boolean
+  /** Copy even when no cast needs it. */
+  readonly copy?: boolean
+  /** Adds leading dimensions of size 1 up to this many. */
+  readonly ndmin?: number
+  /** For a typed source; default `'safe'`. Plain values are checked unless it is `'unsafe'`. */
+  readonly casting?: Casting
+}
+
+const RULES = {
+  buffer: ANYTHING,
+  dtype: DTYPE,
+  order: oneOf(['row-major', 'column-major', 'any', 'same']),
+  shape: SHAPE,
+  flatten: BOOLEAN,
+  copy: BOOLEAN,
+  ndmin: COUNT,
+  casting: CASTING,
+  ...TRAIT_RULES,
+}
+
+type Options = Omit<ArrayOptions, 'buffer'>
+
+function resolveOrder(order: ArrayOptions['order'], x: NdArray | undefined): Order {
+  if (order === 'same') return x?.order ?? 'row-major'
+  if (order !== 'any') return order ?? 'row-major'
+  if (x === undefined) return 'row-major'
+  const { ROW_MAJOR_CONTIGUOUS: rows, COLUMN_MAJOR_CONTIGUOUS: columns } = x.flags
+  return rows === columns ? x.order : rows ? 'row-major' : 'column-major'
+}
+
+/** A record over a source that has a dtype of its own, if it has one. */
+function typedSource(source: unknown): NdArray | undefined {
+  if (isArrayInput(source)) return adopt('array', source)
+  if (!isBuffer(source)) {
+    throw new TypeError(mustBe('array', 'the source', 'an array, a buffer or an ndarray', source))
+  }
+  if (Array.isArray(source)) return undefined
+  const dtype = dtypeOfBuffer(source) ?? 'generic'
+  const layout = { shape: [source.length], strides: [1], offset: 0 }
+  return checkedRecord('array', { dtype, data: source, order: 'row-major', ...layout }, undefined)
+}
+
+function fromTyped(x: NdArray, order: Order, options: Options): NdArray {
+  const { dtype = x.dtype, casting = 'safe', copy } = options
+  if (x.dtype === 'generic' && dtype !== 'generic') {
+    return fromGeneric('array', x, { dtype, casting, order })
+  }
+  checkCast('array', x.dtype, dtype, casting)
+  return copy || dtype !== x.dtype ? copyAs('array', x, dtype, order) : x
+}
+
+function fromPlain(source: unknown[], order: Order, options: Options): NdArray {
+  const { flatten = true, dtype = flatten ? undefined : 'generic', casting, copy, shape } = options
+  const x = fromNested('array', source, { dtype, casting, flatten, order })
+  if (x.ndims === 1) return dtype === 'generic' && !copy ? packed(dtype, source, x.shape, order) : x
+  if (shape === undefined || order === 'row-major') return x
+  // Nested input is read as it is written, whichever way it is stored.
+  return copyAs('array', withShape(x, shape, 'row-major'), x.dtype, order)
+}
+
+function withShape(x: NdArray, shape: Shape, order: Order): NdArray {
+  if (sameList(x.shape, shape)) return x
+  if (sizeOf(shape) === x.length) return reshaped('array', x, shape, order)
+  throw new RangeError(`array: ${x.length} elements cannot take shape ${show(shape)}`)
+}
+
+function build(source: unknown, options: Options): NdArray {
+  const typed = source === undefined ? undefined : typedSource(source)
+  const order = resolveOrder(options.order, typed)
+  const shape = options.shape && checkShape('array', options.shape)
+  let x: NdArray
+  if (typed) x = fromTyped(typed, order, options)
+  else if (source) x = fromPlain(source as unknown[], order, { ...options, shape })
+  else if (shape) x = blank('array', options.dtype ?? 'float64', shape, order)
+  else throw new TypeError('array: give a source, a buffer or a shape')
+
+  const { ndmin = 0, readonly = isReadonly(x), codegen = typed?.codegen } = options
+  checkRank('array', ndmin)
+  if (shape) x = withShape(x, shape, order)
+  if (ndmin > x.ndims) {
+    x = withShape(x, [...new Array<number>(ndmin - x.ndims).fill(1), ...x.shape], order)
+  }
+  if (isReadonly(x) && !readonly) {
+    throw new TypeError('array: the source is read-only; { copy: true } gives a writable array')
+  }
+  return recordsOf({ ...x, order }, x, traitsOf({ ...options, readonly, codegen }))(x.offset)
+}
+
+export type Leaf<S> = S extends readonly (infer Item)[] | (TypedArray & Iterable<infer Item>)
+  ? Leaf<Item>
+  : S
+
+type OwnDType<S, O> = S extends ArrayInput
+  ? DTypeIn<AsNdArray<S>>
+  : S extends readonly unknown[]
+    ? O extends { readonly flatten: false }
+      ? 'generic'
+      : Exclude<DTypeOfValue<Leaf<S>>, 'generic'> extends infer D extends DType
+        ? [D] extends [never]
+          ? DType
+          : D
+        : never
+    : DTypeOfBuffer<S>
+
+type OwnElement<S, O> = S extends ArrayInput
+  ? ItemOf<AsNdArray<S>>
+  : O extends { readonly flatten: false }
+    ? ItemOf<S>
+    : Leaf<S>
+
+/** The dtype that options `O` ask for, or else `Default`. */
+export type DTypeOption<O, Default extends DType> = O extends {
+  readonly dtype: infer D extends DType
+}
+  ? D
+  : O extends { readonly dtype?: infer D }
+    ? 'dtype' extends keyof O
+      ? Extract<D, DType> | Default
+      : Default
+    : Default
+
+type Made<S, O, D extends DType = DTypeOption<O, OwnDType<S, O>>> = NdArray<
+  D,
+  ElementAs<D, OwnElement<S, O>>
+>
+
+/**
+ * Makes an array from nested arrays, a typed array, a Buffer or another ndarray, or from a shape
+ * alone. It copies only if it must. Plain values are checked: what is ragged, or does not fit the
+ * dtype, throws with its position.
+ *
+ * @example
+ * array([[1, 2], [3, 4]]).shape // => [2, 2]
+ * array([true, false]).dtype // => 'bool'
+ * array([1, 300], { dtype: 'uint8' }) // throws array: the element at [1] is 300, which does not fit uint8
+ */
+export function array<S extends ArraySource, const O extends ArrayOptions = object>(
+  source: S,
+  options?: O,
+): Made<S, O>
+export function array<const O extends ArrayOptions>(
+  options: O,
+): Made<O extends { readonly buffer: infer S } ? S : number[], O>
+export function array(first: unknown, second?: unknown): unknown {
+  const optionsOnly =
+    second === undefined && isPlainObject(first) && !isArrayInput(first) && !isBuffer(first)
+  const options = checkOptions('array', optionsOnly ? first : second, RULES)
+  return build(optionsOnly || first === undefined ? options.buffer : first, options)
+}

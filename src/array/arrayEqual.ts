@@ -1,0 +1,45 @@
+import { BOOLEAN, checkOptions } from '../check/rules.js'
+import { sameValue } from '../dtype/convert.js'
+import { elements } from '../engine/iterators.js'
+import { sameList } from '../layout/shape.js'
+import { adopt, isArrayInput } from './adopt.js'
+import type { ArrayInput, NdArray } from './types.js'
+
+interface Options {
+  readonly equalNaN?: boolean
+}
+
+/** Whether two arrays have one shape, and `same` holds at every position. */
+export function everyPair<A, B>(
+  a: NdArray<NdArray['dtype'], A>,
+  b: NdArray<NdArray['dtype'], B>,
+  same: (a: A, b: B) => boolean,
+): boolean {
+  if (!sameList(a.shape, b.shape)) return false
+  const others = elements<B>(b, a.order)
+  for (const element of a) if (!same(element, others.next().value as B)) return false
+  return true
+}
+
+export const sameOrBothNaN = (a: unknown, b: unknown): boolean =>
+  sameValue(a, b) || (!sameValue(a, a) && !sameValue(b, b))
+
+/**
+ * Whether two arrays have the same shape and equal values, whatever their dtypes and layouts. NaN
+ * equals nothing, unless `equalNaN` is set.
+ *
+ * @example
+ * arrayEqual(array([1, 2]), array([1n, 2n])) // => true
+ * arrayEqual(array([NaN]), array([NaN]), { equalNaN: true }) // => true
+ */
+export function arrayEqual(a: ArrayInput, b: ArrayInput, options?: Options): boolean
+export function arrayEqual(b: ArrayInput, options?: Options): (a: ArrayInput) => boolean
+export function arrayEqual(...args: unknown[]): unknown {
+  const fn = 'arrayEqual'
+  const [other, options] = isArrayInput(args[1]) ? args.slice(1) : args
+  const { equalNaN } = checkOptions(fn, options, { equalNaN: BOOLEAN })
+  const b = adopt(fn, other)
+  const run = (a: unknown): boolean =>
+    everyPair(adopt(fn, a), b, equalNaN ? sameOrBothNaN : sameValue)
+  return isArrayInput(args[1]) ? run(args[0]) : run
+}

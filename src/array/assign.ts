@@ -1,0 +1,43 @@
+import { checkOptions } from '../check/rules.js'
+import { isTypedArray } from '../dtype/buffer.js'
+import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
+import type { Scalar } from '../dtype/convert.js'
+import type { TypedArray } from '../dtype/packed.js'
+import { copyInto } from '../engine/elementwise.js'
+import { adopt, isArrayInput } from './adopt.js'
+import { array } from './array.js'
+import { copyAs } from './copy.js'
+import { fromNested } from './fromNested.js'
+import { inputFor } from './overlap.js'
+import { checkWritable } from './record.js'
+import type { ArrayInput, AsNdArray, ItemOf, NdArray } from './types.js'
+
+function sourceFor(target: NdArray, source: unknown, casting: Casting): NdArray {
+  if (!isArrayInput(source) && !isTypedArray(source)) {
+    return fromNested('assign', source, { dtype: target.dtype, casting })
+  }
+  const x = isTypedArray(source) ? array(source) : adopt('assign', source)
+  checkCast('assign', x.dtype, target.dtype, casting)
+  // A generic element may turn out not to convert, and that must show before the first write.
+  return x.dtype === 'generic' && target.dtype !== x.dtype ? copyAs('assign', x, target.dtype) : x
+}
+
+/**
+ * Writes `source`, broadcast, into `target` and returns `target`. The two may overlap. An array
+ * must pass `casting` (default `'mostly-safe'`); plain values are checked by value.
+ *
+ * @example
+ * const x = array([1, 2, 3, 4])
+ * toNested(assign(x, flip(x, 0))) // => [4, 3, 2, 1]
+ */
+export function assign<X extends ArrayInput>(
+  target: X,
+  source: ArrayInput | TypedArray | readonly unknown[] | Scalar | ItemOf<AsNdArray<X>>,
+  options?: { readonly casting?: Casting },
+): X {
+  const { casting = 'mostly-safe' } = checkOptions('assign', options, { casting: CASTING })
+  const out = adopt('assign', target, 'target')
+  checkWritable('assign', out)
+  copyInto('assign', out, inputFor('assign', out, sourceFor(out, source, casting)))
+  return target
+}

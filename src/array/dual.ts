@@ -1,0 +1,69 @@
+// The two ways to call a function on arrays: `rows(x, options)` and `pipe(x, rows(options))`.
+
+import { show } from '../check/show.js'
+import { adopt, adoptAll, isArrayInput } from './adopt.js'
+import type { ArrayInput, AsNdArray, NdArray } from './types.js'
+
+/** A result type that depends on the input: `type` is written in terms of `this['input']`. */
+export interface Result {
+  readonly input: unknown
+  readonly type: unknown
+}
+
+export type Apply<R extends Result, Input> = (R & { readonly input: Input })['type']
+
+/** The result has the dtype and the elements of the input. */
+export interface SameArray extends Result {
+  readonly type: this['input']
+}
+
+export type ArrayStep<R extends Result> = <X extends ArrayInput>(x: X) => Apply<R, AsNdArray<X>>
+
+/** A function of an array and at least one more argument. */
+export interface Dual<Args extends unknown[], R extends Result> {
+  <X extends ArrayInput>(x: X, ...args: Args): Apply<R, AsNdArray<X>>
+  (...args: Args): ArrayStep<R>
+}
+
+/**
+ * A function of an array and an optional argument, which `pipe` also takes bare. It has a single
+ * signature, because the dtype would not survive `pipe` through overloads.
+ */
+export type Bare<Arg, R extends Result> = <X extends ArrayInput | Arg | undefined = undefined>(
+  first?: X,
+  second?: X extends ArrayInput ? Arg : never,
+) => X extends ArrayInput ? Apply<R, AsNdArray<X>> : ArrayStep<R>
+
+/** Takes the arguments other than the subject, checks them, and gives the rest of the work. */
+export type Prepare<Subject> = (...args: unknown[]) => (subject: Subject) => unknown
+
+/** What a function works on: how to tell it from the other arguments, and how to check it. */
+export interface SubjectKind<Subject> {
+  readonly name: string
+  readonly is: (first: unknown) => boolean
+  readonly take: (fn: string, subject: unknown) => Subject
+}
+
+const ARRAY: SubjectKind<NdArray> = { name: 'an ndarray', is: isArrayInput, take: adopt }
+export const ARRAYS: SubjectKind<NdArray[]> = { name: 'a list', is: Array.isArray, take: adoptAll }
+
+/** Builds both forms of a function. `F`, its public type, comes from the declaration. */
+export function dualOn<F, Subject>(
+  kind: SubjectKind<Subject>,
+  fn: string,
+  prepare: Prepare<Subject>,
+): F {
+  const arity = prepare.length
+  return ((...args: unknown[]): unknown => {
+    const skip = kind.is(args[0]) ? 1 : 0
+    if (args.length > skip + arity && args.slice(skip + arity).some((arg) => arg !== undefined)) {
+      const cause = skip ? 'too many arguments' : `the first argument must be ${kind.name}`
+      throw new TypeError(`${fn}: ${cause}, got ${args.map((arg) => show(arg)).join(', ')}`)
+    }
+    // No function takes more than two arguments beside its subject.
+    const run = prepare(args[skip], args[skip + 1])
+    return skip ? run(kind.take(fn, args[0])) : (subject: unknown) => run(kind.take(fn, subject))
+  }) as F
+}
+
+export const dual = <F>(fn: string, prepare: Prepare<NdArray>): F => dualOn(ARRAY, fn, prepare)

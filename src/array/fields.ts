@@ -1,0 +1,66 @@
+import { BOOLEAN, check, COUNT, INTEGERS, type Checked } from '../check/rules.js'
+import { show } from '../check/show.js'
+import { MODE, SUBMODE, type IndexMode } from '../layout/indexing.js'
+import { checkShape, extentOf, sizeOf, type Layout } from '../layout/shape.js'
+
+/**
+ * How an array treats indices and writes.
+ *
+ * @example
+ * const options: NdArrayOptions = { submode: ['wrap', 'clamp'], readonly: true }
+ * array([[1, 2], [3, 4]], options).get(-1, 9) // => 4
+ */
+export interface NdArrayOptions {
+  /** For `iget` and `iset`, and the default of `submode`. Default `'throw'`. */
+  readonly mode?: IndexMode
+  /** For `get` and `set`: one mode for each dimension, recycled. */
+  readonly submode?: readonly IndexMode[]
+  readonly readonly?: boolean
+  /** `false` keeps work on this array and its views off the generated loops. */
+  readonly codegen?: boolean
+}
+
+/** What a record knows beyond its six fields. */
+export type Traits = Required<NdArrayOptions>
+
+export const TRAIT_RULES = { mode: MODE, submode: SUBMODE, readonly: BOOLEAN, codegen: BOOLEAN }
+
+const THROW: readonly IndexMode[] = Object.freeze(['throw'])
+
+export const traitsOf = ({
+  mode = 'throw',
+  submode,
+  readonly = false,
+  codegen = true,
+}: Checked<typeof TRAIT_RULES>): Traits => ({
+  mode,
+  submode: submode || mode !== 'throw' ? Object.freeze([...(submode ?? [mode])]) : THROW,
+  readonly,
+  codegen,
+})
+
+/** A checked copy of a layout, which must stay inside a buffer of `length` elements. */
+export function checkLayout(
+  fn: string,
+  length: number,
+  given: { readonly [K in keyof Layout]: unknown },
+): Layout {
+  const shape = checkShape(fn, given.shape)
+  const strides = [...check(fn, 'strides', given.strides, INTEGERS)]
+  const offset = check(fn, 'offset', given.offset, COUNT)
+  const isPoint = shape.length === 0 && strides.length === 1 && strides[0] === 0
+  if (strides.length !== shape.length && !isPoint) {
+    const expected = shape.length === 0 ? '[0]' : 'one for each dimension'
+    throw new RangeError(
+      `${fn}: strides for shape ${show(shape)} must be ${expected}, got ${show(strides)}`,
+    )
+  }
+  const [low, high] = extentOf({ shape, strides, offset })
+  if (sizeOf(shape) > 0 && (low < 0 || high >= length)) {
+    throw new RangeError(
+      `${fn}: shape ${show(shape)}, strides ${show(strides)} and offset ${offset} ` +
+        `reach indices ${low} to ${high}, outside a buffer of length ${length}`,
+    )
+  }
+  return { shape, strides, offset }
+}

@@ -1,0 +1,65 @@
+import { check, isObject, mustBe } from '../check/rules.js'
+import { show } from '../check/show.js'
+import { checkDType, infoOf, type DType } from '../dtype/table.js'
+import { checkShape, ORDER, sizeOf } from '../layout/shape.js'
+import { fromNested } from './fromNested.js'
+import { packed } from './record.js'
+import type { NdArray } from './types.js'
+
+const FN = 'fromJSON'
+
+/** The number or bigint that `item` spells. Anything else is left for the check by value. */
+function unspell(item: unknown, type: unknown): unknown {
+  if (typeof item !== 'string') return item
+  if (type === 'bigint') return /^-?\d+$/.test(item) ? BigInt(item) : item
+  return type === 'number' && /^(NaN|-?Infinity)$/.test(item) ? Number(item) : item
+}
+
+function decode(dtype: DType, data: readonly unknown[], spelled: unknown): unknown[] {
+  const { kind, family } = infoOf(dtype)
+  if (kind === 'generic')
+    return data.map((item, i) => unspell(item, isObject(spelled) && spelled[i]))
+  if (kind !== 'float' && kind !== 'complex') return data.map((item) => unspell(item, family))
+  // stdlib's JSON has null for NaN and for both infinities.
+  const numbers = data.map((item) => (item === null ? NaN : unspell(item, 'number')))
+  if (kind === 'float') return numbers
+  return Array.from({ length: data.length / 2 }, (_, i) => ({
+    re: numbers[2 * i],
+    im: numbers[2 * i + 1],
+  }))
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch (cause) {
+    throw new TypeError(`${FN}: the text is not JSON: ${(cause as Error).message}`, { cause })
+  }
+}
+
+/**
+ * Reads what `toJSON` wrote, ours or stdlib's, from the object or from its text.
+ *
+ * @example
+ * const text = JSON.stringify(array([1, Infinity]))
+ * toNested(fromJSON(text)) // => [1, Infinity]
+ */
+export function fromJSON(input: string | object): NdArray {
+  const json = typeof input === 'string' ? parse(input) : input
+  if (!isObject(json) || json.type !== 'ndarray' || !Array.isArray(json.data)) {
+    throw new TypeError(mustBe(FN, 'the JSON', `an object with type: 'ndarray' and data`, json))
+  }
+  const dtype = checkDType(FN, json.dtype)
+  const shape = checkShape(FN, json.shape)
+  const order = check(FN, 'order', json.order, ORDER)
+  const needed = sizeOf(shape) * (infoOf(dtype).kind === 'complex' ? 2 : 1)
+  if (json.data.length !== needed) {
+    throw new RangeError(
+      `${FN}: ${dtype}${show(shape)} needs ${needed} items of data, got ${json.data.length}`,
+    )
+  }
+  // `strides` goes unread: stdlib writes those of the view, which do not describe `data`.
+  const { data } = fromNested(FN, decode(dtype, json.data, json.spelled), { dtype, flatten: false })
+  const readonly = isObject(json.flags) && json.flags.READONLY === true
+  return packed(dtype, data, shape, order, { readonly })
+}

@@ -1,0 +1,56 @@
+import { classNameOf, read } from '../dtype/buffer.js'
+import { isComplex } from '../dtype/convert.js'
+import { elements } from '../engine/iterators.js'
+import { offsetAt, subscriptsOf } from '../layout/indexing.js'
+import { packedLayout } from '../layout/shape.js'
+import type { NdArray, NdArrayJSON } from './types.js'
+
+const partsOf = (x: NdArray, element: unknown): unknown[] =>
+  x.dtype !== 'generic' && isComplex(element) ? [element.re, element.im] : [element]
+
+/** The strides that go with the viewed elements alone. */
+const ownStrides = (x: NdArray): number[] =>
+  x.ndims === 0 ? [0] : [...packedLayout(x.shape, x.order).strides]
+
+export function toJSON(x: NdArray): NdArrayJSON {
+  const data: unknown[] = []
+  let spelled: NdArrayJSON['spelled']
+  for (const element of elements(x, x.order)) {
+    for (const part of partsOf(x, element)) {
+      const type = typeof part
+      const needsText = type === 'bigint' || (type === 'number' && !Number.isFinite(part))
+      if (needsText && x.dtype === 'generic') (spelled ??= {})[data.length] = type
+      data.push(needsText ? String(part) : part)
+    }
+  }
+  return {
+    type: 'ndarray',
+    dtype: x.dtype,
+    flags: { READONLY: x.flags.READONLY },
+    order: x.order,
+    shape: [...x.shape],
+    strides: ownStrides(x),
+    data,
+    ...(spelled && { spelled }),
+  }
+}
+
+const MAX_LISTED = 100
+
+/** stdlib's format: the call that would make the array. */
+export function toText(x: NdArray): string {
+  const list = (items: readonly unknown[]): string => `[ ${items.join(', ')} ]`
+  const run = (start: number, length: number): string[] =>
+    Array.from({ length }, (_, i) => {
+      const index = offsetAt('toString', x, subscriptsOf(x.shape, start + i, x.order), ['throw'])
+      return partsOf(x, read(x.data, index))
+        .map((part) => (typeof part === 'bigint' ? `${part}n` : String(part)))
+        .join(', ')
+    })
+  const listed = list(
+    x.length > MAX_LISTED ? [...run(0, 3), '...', ...run(x.length - 3, 3)] : run(0, x.length),
+  )
+  const data = x.dtype === 'generic' ? listed : `new ${classNameOf(x.dtype)}( ${listed} )`
+  const shape = x.ndims === 0 ? '[]' : list(x.shape)
+  return `ndarray( '${x.dtype}', ${data}, ${shape}, ${list(ownStrides(x))}, 0, '${x.order}' )`
+}

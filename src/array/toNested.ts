@@ -1,0 +1,36 @@
+import { isAccessor, type Indexed } from '../dtype/buffer.js'
+import { perDType } from '../engine/codegen.js'
+import { dual, type Bare, type Result } from './dual.js'
+import type { ItemOf, NdArray, Nested } from './types.js'
+
+const listLoop = perDType((data: Indexed<unknown>, start: number, step: number, count: number) => {
+  const list = new Array<unknown>(count)
+  for (let n = 0, i = start; n < count; n++, i += step) list[n] = data[i]
+  return list
+})
+
+/** The elements from dimension `dim` inwards. */
+export function nestedOf(x: NdArray, dim: number = 0, offset: number = x.offset): unknown {
+  const { data, shape } = x
+  if (dim === shape.length) return isAccessor(data) ? data.get(offset) : data[offset]
+  const count = shape[dim]
+  const step = x.strides[dim]
+  if (dim === shape.length - 1 && !isAccessor(data)) {
+    return listLoop(x, count)(data, offset, step, count)
+  }
+  const list = new Array<unknown>(count)
+  for (let n = 0; n < count; n++) list[n] = nestedOf(x, dim + 1, offset + n * step)
+  return list
+}
+
+interface ToNested extends Result {
+  readonly type: Nested<ItemOf<this['input']>>
+}
+
+/**
+ * The elements as nested arrays. An array with no dimensions gives its one element.
+ *
+ * @example
+ * toNested(array([1, 2, 3, 4], { shape: [2, 2] })) // => [[1, 2], [3, 4]]
+ */
+export const toNested: Bare<never, ToNested> = dual('toNested', () => (x) => nestedOf(x))

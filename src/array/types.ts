@@ -1,0 +1,129 @@
+import type { DataBuffer } from '../dtype/buffer.js'
+import type { DType, ElementOf } from '../dtype/table.js'
+import type { IndexMode } from '../layout/indexing.js'
+import type { Order, Shape } from '../layout/shape.js'
+
+/**
+ * A frozen view of a buffer as an n-dimensional array. `E` follows from the dtype, except that a
+ * `generic` array names its own element type.
+ *
+ * @example
+ * const x: NdArray<'int32'> = array([[1, 2], [3, 4]], { dtype: 'int32' })
+ * x.get(1, 0) // => 3
+ * x.strides // => [2, 1]
+ */
+export interface NdArray<D extends DType = DType, E = ElementOf<D>> extends Iterable<E> {
+  readonly dtype: D
+  readonly data: DataBuffer<E>
+  readonly shape: Shape
+  /** In elements. An array with no dimensions has `[0]`. */
+  readonly strides: readonly number[]
+  readonly offset: number
+  /** The order of `iget`, of iteration and of JSON. */
+  readonly order: Order
+  readonly ndims: number
+  /** The number of elements. */
+  readonly length: number
+  readonly byteLength: D extends 'generic' ? null : number
+  readonly BYTES_PER_ELEMENT: D extends 'generic' ? null : number
+  readonly flags: {
+    readonly ROW_MAJOR_CONTIGUOUS: boolean
+    readonly COLUMN_MAJOR_CONTIGUOUS: boolean
+    readonly READONLY: boolean
+  }
+  readonly mode: IndexMode
+  readonly submode: readonly IndexMode[]
+  readonly codegen: boolean
+  get(...subs: number[]): E
+  iget(index: number): E
+  set(...subsThenValue: [...subs: number[], value: E]): this
+  iset(index: number, value: E): this
+  toString(): string
+  toJSON(): NdArrayJSON
+}
+
+/**
+ * An array as JSON. It holds only the viewed elements, in `order`.
+ *
+ * @example
+ * const json: NdArrayJSON = array([1, NaN]).toJSON()
+ * json.data // => [1, 'NaN']
+ */
+export interface NdArrayJSON {
+  readonly type: 'ndarray'
+  readonly dtype: DType
+  readonly flags: { readonly READONLY: boolean }
+  readonly order: Order
+  readonly shape: number[]
+  readonly strides: number[]
+  readonly data: unknown[]
+  /** In a `generic` array, the positions in `data` whose text stands for a number or a bigint. */
+  readonly spelled?: Record<number, 'number' | 'bigint'>
+}
+
+/**
+ * What a function on arrays takes: one of ours, or a stdlib or scijs ndarray.
+ *
+ * @example
+ * const x: ArrayInput = { data: Int8Array.of(1, 2), shape: [2], stride: [-1], offset: 1 }
+ * toNested(x) // => [2, 1]
+ */
+export type ArrayInput = {
+  readonly data: object
+  readonly shape: Shape
+  readonly offset?: number
+} & ({ readonly strides: readonly number[] } | { readonly stride: readonly number[] })
+
+interface DTypesByTag {
+  Float64Array: 'float64'
+  Float32Array: 'float32'
+  Float16Array: 'float16'
+  BigInt64Array: 'int64'
+  Int32Array: 'int32'
+  Int16Array: 'int16'
+  Int8Array: 'int8'
+  BigUint64Array: 'uint64'
+  Uint32Array: 'uint32'
+  Uint16Array: 'uint16'
+  Uint8Array: 'uint8'
+  Uint8ClampedArray: 'uint8c'
+}
+
+export type DTypeOfBuffer<B> = B extends { readUInt8: unknown }
+  ? 'binary'
+  : B extends { readonly [Symbol.toStringTag]: infer Tag extends keyof DTypesByTag }
+    ? DTypesByTag[Tag]
+    : B extends readonly unknown[]
+      ? 'generic'
+      : DType
+
+/** The element type of dtype `D`, where a generic array would have elements of type `E`. */
+export type ElementAs<D extends DType, E> = D extends 'generic' ? E : ElementOf<D>
+
+type Adopted<D extends DType, Data> = NdArray<
+  D,
+  ElementAs<D, Data extends (infer E)[] ? E : unknown>
+>
+
+/** The record that stands for an input. */
+export type AsNdArray<X> =
+  X extends NdArray<infer D, infer E>
+    ? NdArray<D, E>
+    : X extends { readonly dtype: infer D extends DType; readonly data: infer Data }
+      ? Adopted<D, Data>
+      : X extends { readonly data: infer Data }
+        ? Adopted<DTypeOfBuffer<Data>, Data>
+        : never
+
+export type ItemOf<X> = X extends Iterable<infer E> ? E : never
+
+export type DTypeIn<X> = X extends { readonly dtype: infer D extends DType } ? D : never
+
+/**
+ * An element, or arrays of them nested to any depth.
+ *
+ * @example
+ * const nested: Nested<number> = toNested(zeros([1, 2]))
+ * nested // => [[0, 0]]
+ */
+export type Nested<E> = E | Nested<E>[]

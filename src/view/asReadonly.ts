@@ -1,0 +1,13 @@
+import { dual, type Bare, type SameArray } from '../array/dual.js'
+import { recordsOf } from '../array/record.js'
+
+/**
+ * A view that refuses writes. It still shows those made through other views.
+ *
+ * @example
+ * asReadonly(array([1, 2])).flags.READONLY // => true
+ */
+export const asReadonly: Bare<never, SameArray> = dual('asReadonly', () => (x) => {
+  const { mode, submode, codegen } = x
+  return recordsOf(x, x, { mode, submode, codegen, readonly: true })(x.offset)
+})

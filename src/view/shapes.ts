@@ -1,0 +1,32 @@
+// Views under a shape that the caller gives.
+
+import { reshaped } from '../array/copy.js'
+import { dual, type Dual, type SameArray } from '../array/dual.js'
+import { view } from '../array/record.js'
+import { check, INTEGERS } from '../check/rules.js'
+import { broadcastLayout } from '../layout/broadcast.js'
+import { resolveShape } from '../layout/reshape.js'
+import { checkShape, type Shape } from '../layout/shape.js'
+
+/**
+ * The same elements, read in row-major order, under another shape. One size may be `-1`. It is a
+ * view unless no strides can express it.
+ *
+ * @example
+ * toNested(reshape(arange(6), [2, -1])) // => [[0, 1, 2], [3, 4, 5]]
+ */
+export const reshape: Dual<[shape: Shape], SameArray> = dual('reshape', (given) => {
+  const shape = [...check('reshape', 'shape', given, INTEGERS)]
+  return (x) => reshaped('reshape', x, resolveShape('reshape', shape, x.length), 'row-major')
+})
+
+/**
+ * A read-only view that repeats the array to fill `shape`.
+ *
+ * @example
+ * toNested(broadcastTo(array([1, 2]), [2, 2])) // => [[1, 2], [1, 2]]
+ */
+export const broadcastTo: Dual<[shape: Shape], SameArray> = dual('broadcastTo', (given) => {
+  const shape = checkShape('broadcastTo', given)
+  return (x) => view(x, broadcastLayout('broadcastTo', x, shape), true)
+})

@@ -1,0 +1,16 @@
+import { dual, type Dual, type SameArray } from '../array/dual.js'
+import { view } from '../array/record.js'
+import { parseSlice, sliceLayout, type SliceSpec } from '../layout/slice.js'
+
+/**
+ * A view of part of an array, by NumPy's rules. Dimensions that the spec leaves out stay whole.
+ *
+ * @example
+ * const x = array([[1, 2, 3], [4, 5, 6]])
+ * toNested(slice(x, '1:, ::-1')) // => [[6, 5, 4]]
+ * toNested(slice(x, [null, { start: 1 }])) // => [[2, 3], [5, 6]]
+ */
+export const slice: Dual<[spec: SliceSpec], SameArray> = dual('slice', (spec) => {
+  const terms = parseSlice(spec)
+  return (x) => view(x, sliceLayout(x, terms))
+})
