@@ -1,0 +1,75 @@
+import type { DTypeOption } from '../array/array.js'
+import { isArrayInput } from '../array/adopt.js'
+import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
+import type { ElementAs, ItemOf, NdArray } from '../array/types.js'
+import { checkOptions } from '../check/rules.js'
+import { isPlainObject } from '../check/show.js'
+import type { Casting } from '../dtype/casting.js'
+import type { DTypeOfValue } from '../dtype/convert.js'
+import type { TypedArray } from '../dtype/packed.js'
+import type { DType } from '../dtype/table.js'
+import type { Shape } from '../layout/shape.js'
+import { Pile, PILE_RULES } from './pile.js'
+import { isIterable } from './sources.js'
+import { fold } from './terminals.js'
+
+/**
+ * The options of {@link collect}.
+ *
+ * @example
+ * const options: CollectOptions = { dtype: 'uint8', shape: [-1, 2] }
+ * toNested(collect([1, 2, 3, 4], options)) // => [[1, 2], [3, 4]]
+ */
+export interface CollectOptions {
+  /** Default: that of the first item. */
+  readonly dtype?: DType
+  /** The shape of the whole result. One size may be `-1`. */
+  readonly shape?: Shape
+  /** For items that are arrays. Scalars are checked by value unless it is `'unsafe'`. */
+  readonly casting?: Casting
+}
+
+type DTypeOfItem<A> = [A] extends [ArrayInput]
+  ? DTypeIn<AsNdArray<A>>
+  : [A] extends [TypedArray]
+    ? DTypeOfBuffer<A>
+    : [A] extends [readonly (infer Inner)[]]
+      ? DTypeOfValue<Inner extends readonly (infer Leaf)[] ? Leaf : Inner>
+      : DTypeOfValue<A>
+
+export type Collected<A, O, D extends DType = DTypeOption<O, DTypeOfItem<A>>> = NdArray<
+  D,
+  ElementAs<D, A extends ArrayInput ? ItemOf<AsNdArray<A>> : A>
+>
+
+/** Whether the first argument of a bare-or-called step is its options, rather than its source. */
+export const isOptions = (first: unknown): boolean =>
+  first === undefined ||
+  (isPlainObject(first) &&
+    !isIterable(first) &&
+    !isArrayInput(first) &&
+    !(Symbol.asyncIterator in first))
+
+const addTo = (pile: Pile, item: unknown): Pile => (pile.add(item), pile)
+
+/**
+ * Gathers scalars into an array, or arrays of one shape along a new first dimension.
+ *
+ * @example
+ * pipe(array([[1, 2], [3, 4]]), columns, collect, toNested) // => [[1, 3], [2, 4]]
+ * pipe([1, 2], collect({ dtype: 'int8' })).data // => Int8Array(2) [1, 2]
+ */
+export const collect = ((first: unknown, second: unknown): unknown => {
+  const options = checkOptions('collect', isOptions(first) ? first : second, PILE_RULES)
+  const run = (source: unknown): NdArray =>
+    fold('collect', source as Iterable<unknown>, new Pile('collect', options), addTo).toArray()
+  return isOptions(first) ? run : run(first)
+}) as <
+  const S extends Iterable<unknown> | CollectOptions | undefined = undefined,
+  const O extends CollectOptions = object,
+>(
+  source?: S,
+  options?: O,
+) => S extends Iterable<unknown>
+  ? Collected<ItemOf<S>, O>
+  : <A>(source: Iterable<A>) => Collected<A, S>

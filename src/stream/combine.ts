@@ -1,0 +1,109 @@
+// Operators that run more than one iterable, and so have more than one to close.
+
+import { check, FUNCTION, hasMethod, mustBe } from '../check/rules.js'
+import { operator, type Operator } from './operator.js'
+import { toStream } from './sources.js'
+import { Stream } from './stream.js'
+
+/** A run that is safe to close at any time and any number of times. */
+function* runOf<A>(source: Iterable<A>): Generator<A, void> {
+  for (const item of source) yield item
+}
+
+function* flattened<A, B>(source: Iterable<A>, f: (item: A) => Iterable<B>): Generator<B> {
+  for (const item of source) for (const inner of toStream('flatMap', f(item))) yield inner
+}
+
+/**
+ * Yields the items of `f(item)` for each item in turn.
+ *
+ * @example
+ * pipe([1, 2], flatMap((v) => [v, -v]), toArray) // => [1, -1, 2, -2]
+ */
+export function flatMap<A, B>(f: (item: A) => Iterable<B>): Operator<A, B> {
+  check('flatMap', 'the callback', f, FUNCTION)
+  return operator('flatMap', (source) => flattened(source, f))
+}
+
+function* zipped<A, B>(source: Iterable<A>, other: Iterable<B>): Generator<[A, B]> {
+  const partners = runOf(other)
+  try {
+    for (const item of source) {
+      const partner = partners.next()
+      if (partner.done) return
+      yield [item, partner.value]
+    }
+  } finally {
+    partners.return()
+  }
+}
+
+/**
+ * Pairs each item with one of `other`, until either ends.
+ *
+ * @example
+ * pipe([1, 2, 3], zip(['a', 'b']), toArray) // => [[1, 'a'], [2, 'b']]
+ */
+export function zip<B>(other: Iterable<B>): <A>(source: Iterable<A>) => Stream<[A, B]> {
+  const partners = toStream('zip', other)
+  return <A>(source: Iterable<A>) =>
+    operator('zip', (s: Iterable<A>) => zipped(s, partners))(source)
+}
+
+/** The two halves of each stream that `concat` made. */
+const halves = new WeakMap<Stream<unknown>, readonly [Stream<unknown>, Stream<unknown>]>()
+
+/** Keeps its own stack, so that any number of streams can be joined. */
+function* joined<A>(first: Stream<A>, second: Stream<A>): Generator<A> {
+  const pending = [second, first]
+  for (let part = pending.pop(); part; part = pending.pop()) {
+    const pair = halves.get(part) as [Stream<A>, Stream<A>] | undefined
+    if (pair) pending.push(pair[1], pair[0])
+    else for (const item of part) yield item
+  }
+}
+
+/**
+ * Yields the items of `other` after those of the source.
+ *
+ * @example
+ * pipe([1, 2], concat([3]), toArray) // => [1, 2, 3]
+ */
+export function concat<B>(other: Iterable<B>): <A>(source: Iterable<A>) => Stream<A | B> {
+  const second = toStream('concat', other)
+  return <A>(source: Iterable<A>) => {
+    const first = toStream('concat', source)
+    const whole = operator('concat', () => joined<A | B>(first, second))(first)
+    halves.set(whole, [first, second])
+    return whole
+  }
+}
+
+function* staged<A, B>(source: Stream<A>, stage: (source: Stream<A>) => Iterable<B>): Generator<B> {
+  const runs: Generator<A, void>[] = []
+  const open = (): Iterator<A> => runs[runs.push(runOf(source)) - 1]
+  try {
+    const items = stage(new Stream({ label: () => 'through', open, upstream: source.recipe }))
+    if (!hasMethod(items, Symbol.iterator)) {
+      throw new TypeError(mustBe('through', 'the result of the stage', 'an iterable', items))
+    }
+    for (const item of items) yield item
+  } finally {
+    for (const run of runs) run.return()
+  }
+}
+
+/**
+ * Makes a generator function a stage. It is called afresh on each run, and the source is closed
+ * even if it steps by hand and forgets to.
+ *
+ * @example
+ * const twice = through(function* (source: Iterable<number>) {
+ *   for (const v of source) yield* [v, v]
+ * })
+ * pipe([1, 2], twice, toArray) // => [1, 1, 2, 2]
+ */
+export function through<A, B>(stage: (source: Stream<A>) => Iterable<B>): Operator<A, B> {
+  check('through', 'the stage', stage, FUNCTION)
+  return operator('through', (source) => staged(source, stage))
+}

@@ -1,0 +1,35 @@
+import type { Stage } from '../engine/fuse.js'
+import { toStream } from './sources.js'
+import { Stream } from './stream.js'
+
+/**
+ * A step from any iterable to a stream.
+ *
+ * @example
+ * const halve: Operator<number, number> = map((v) => v / 2)
+ * toArray(halve([2, 4])) // => [1, 2]
+ */
+export type Operator<A, B> = (source: Iterable<A>) => Stream<B>
+
+/** An operator that changes no item. */
+export type Selector = <A>(source: Iterable<A>) => Stream<A>
+
+/**
+ * Makes an operator from the generator function that is its meaning. With a `stage`, which must
+ * mean the same, a terminal may run it inside one fused loop instead.
+ */
+export const operator =
+  <A, B>(label: string, run: (source: Stream<A>) => Iterator<B>, stage?: Stage): Operator<A, B> =>
+  (source) => {
+    const upstream = toStream(label, source)
+    return new Stream({
+      label: () => label,
+      open: () => run(upstream),
+      upstream: upstream.recipe,
+      stage,
+    })
+  }
+
+/** Lets a step without arguments be used bare or called. `F` comes from the declaration. */
+export const bareOrCalled = <F>(step: (source: never) => unknown): F =>
+  ((...args: never[]) => (args.length === 0 ? step : step(args[0]))) as F

@@ -1,0 +1,192 @@
+import type { ItemOf } from '../array/types.js'
+import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
+import type { Stage } from '../engine/fuse.js'
+import { bareOrCalled, operator, type Operator, type Selector } from './operator.js'
+import type { Stream } from './stream.js'
+
+/** An operator that has a callback and a stage of its own name. */
+const withCallback = <A, B>(
+  kind: Stage['kind'],
+  f: unknown,
+  run: (source: Iterable<A>) => Iterator<B>,
+  initial?: unknown,
+): Operator<A, B> =>
+  operator(kind, run, { kind, callback: check(kind, 'the callback', f, FUNCTION), initial })
+
+// The generators stand at the top level, and not inside their operators, because each new closure
+// of a generator function gets a prototype of its own, which is slow to make.
+
+export function* mapped<A, B>(source: Iterable<A>, f: (item: A) => B): Generator<B> {
+  for (const item of source) yield f(item)
+}
+
+/**
+ * Applies `f` to each item.
+ *
+ * @example
+ * pipe([1, 2], map((v) => v * 10), toArray) // => [10, 20]
+ */
+export const map = <A, B>(f: (item: A) => B): Operator<A, B> =>
+  withCallback('map', f, (source) => mapped(source, f))
+
+function* filtered<A>(source: Iterable<A>, keep: (item: A) => unknown): Generator<A> {
+  for (const item of source) if (keep(item)) yield item
+}
+
+/**
+ * Keeps the items that pass. A type guard narrows them.
+ *
+ * @example
+ * pipe([1, null, 3], filter((v) => v !== null), toArray) // => [1, 3]
+ */
+export function filter<A, B extends A>(keep: (item: A) => item is B): Operator<A, B>
+export function filter<A>(
+  keep: (item: A) => unknown,
+): <B extends A>(source: Iterable<B>) => Stream<B>
+export function filter<A>(keep: (item: A) => unknown): Operator<A, A> {
+  return withCallback('filter', keep, (source) => filtered(source, keep))
+}
+
+function* tapped<A>(source: Iterable<A>, f: (item: A) => unknown): Generator<A> {
+  for (const item of source) {
+    f(item)
+    yield item
+  }
+}
+
+/**
+ * Calls `f` on each item as it passes.
+ *
+ * @example
+ * const seen: number[] = []
+ * pipe([1, 2, 3], tap((v) => seen.push(v)), first) // => 1
+ * seen // => [1]
+ */
+export const tap = <A>(f: (item: A) => unknown): Operator<A, A> =>
+  withCallback('tap', f, (source) => tapped(source, f))
+
+function* scanned<A, B>(source: Iterable<A>, total: B, f: (total: B, item: A) => B): Generator<B> {
+  for (const item of source) yield (total = f(total, item))
+}
+
+/**
+ * Yields the accumulator after each item. The initial value is not yielded.
+ *
+ * @example
+ * pipe([1, 2, 3], scan(0, (total, v) => total + v), toArray) // => [1, 3, 6]
+ */
+export const scan = <A, B>(initial: B, f: (total: B, item: A) => B): Operator<A, B> =>
+  withCallback('scan', f, (source) => scanned(source, initial, f), initial)
+
+function* taken<A>(source: Iterable<A>, left: number): Generator<A> {
+  if (left === 0) return
+  for (const item of source) {
+    yield item
+    if (--left === 0) return
+  }
+}
+
+/**
+ * The first `n` items. It never pulls one more.
+ *
+ * @example
+ * pipe([1, 2, 3], take(2), toArray) // => [1, 2]
+ */
+export function take(n: number): Selector {
+  // A fused loop would read an element before it learnt that none is wanted.
+  const stage =
+    check('take', 'n', n, LIMIT) > 0 ? ({ kind: 'take', initial: n } as const) : undefined
+  return operator(`take(${n})`, (source) => taken(source, n), stage) as Selector
+}
+
+function* dropped<A>(source: Iterable<A>, left: number): Generator<A> {
+  for (const item of source) {
+    if (left > 0) left--
+    else yield item
+  }
+}
+
+/**
+ * All but the first `n` items.
+ *
+ * @example
+ * pipe([1, 2, 3], drop(2), toArray) // => [3]
+ */
+export function drop(n: number): Selector {
+  const stage = { kind: 'drop', initial: check('drop', 'n', n, LIMIT) } as const
+  return operator(`drop(${n})`, (source) => dropped(source, n), stage) as Selector
+}
+
+function* takenWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Generator<A> {
+  for (const item of source) {
+    if (!test(item)) return
+    yield item
+  }
+}
+
+/**
+ * The items before the first that fails.
+ *
+ * @example
+ * pipe([1, 2, 9, 3], takeWhile((v) => v < 5), toArray) // => [1, 2]
+ */
+export function takeWhile<A, B extends A>(test: (item: A) => item is B): Operator<A, B>
+export function takeWhile<A>(test: (item: A) => unknown): Operator<A, A>
+export function takeWhile<A>(test: (item: A) => unknown): Operator<A, A> {
+  return withCallback('takeWhile', test, (source) => takenWhile(source, test))
+}
+
+function* droppedWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Generator<A> {
+  let dropping: unknown = true
+  for (const item of source) if (!(dropping &&= test(item))) yield item
+}
+
+/**
+ * The items from the first that fails on.
+ *
+ * @example
+ * pipe([1, 2, 9, 3], dropWhile((v) => v < 5), toArray) // => [9, 3]
+ */
+export const dropWhile = <A>(test: (item: A) => unknown): Operator<A, A> =>
+  withCallback('dropWhile', test, (source) => droppedWhile(source, test), true)
+
+function* enumerated<A>(source: Iterable<A>): Generator<[number, A]> {
+  let index = 0
+  for (const item of source) yield [index++, item]
+}
+
+/**
+ * Pairs each item with its position.
+ *
+ * @example
+ * pipe(['a', 'b'], enumerate, toArray) // => [[0, 'a'], [1, 'b']]
+ */
+export const enumerate: <S extends Iterable<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends Iterable<unknown>
+  ? Stream<[index: number, item: ItemOf<S>]>
+  : <A>(source: Iterable<A>) => Stream<[index: number, item: A]> = bareOrCalled(
+  operator('enumerate', enumerated, { kind: 'enumerate', initial: 0 }),
+)
+
+function* chunked<A>(source: Iterable<A>, n: number): Generator<A[]> {
+  let chunk: A[] = []
+  for (const item of source) {
+    if (chunk.push(item) < n) continue
+    yield chunk
+    chunk = []
+  }
+  if (chunk.length > 0) yield chunk
+}
+
+/**
+ * Groups the items in lists of `n`. The last may be shorter.
+ *
+ * @example
+ * pipe([1, 2, 3], chunksOf(2), toArray) // => [[1, 2], [3]]
+ */
+export function chunksOf(n: number): <A>(source: Iterable<A>) => Stream<A[]> {
+  check('chunksOf', 'n', n, POSITIVE)
+  return <A>(source: Iterable<A>) =>
+    operator(`chunksOf(${n})`, (s: Iterable<A>) => chunked(s, n))(source)
+}

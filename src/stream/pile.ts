@@ -1,0 +1,145 @@
+import { adopt, isArrayInput } from '../array/adopt.js'
+import { array } from '../array/array.js'
+import { fromNested } from '../array/fromNested.js'
+import { packed } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
+import { INTEGERS, type Checked } from '../check/rules.js'
+import { show, showArray } from '../check/show.js'
+import { allocate, bytesOf, hasMemory, isTypedArray, read, write } from '../dtype/buffer.js'
+import type { DataBuffer } from '../dtype/buffer.js'
+import { CASTING, checkCast } from '../dtype/casting.js'
+import { admit, numericAdmission, type Admission } from '../dtype/convert.js'
+import { DTYPE, infoOf, type DType } from '../dtype/table.js'
+import { copyInto } from '../engine/elementwise.js'
+import { relaid } from '../engine/operand.js'
+import { resolveShape } from '../layout/reshape.js'
+import { checkRank, packedLayout, sameList, sizeOf, type Shape } from '../layout/shape.js'
+
+export const PILE_RULES = { dtype: DTYPE, shape: INTEGERS, casting: CASTING }
+
+export type PileOptions = Checked<typeof PILE_RULES> & { readonly concatenate?: boolean }
+
+const POINT: Shape = []
+
+/**
+ * Lays items end to end in row-major order: along a new first dimension, or with `concatenate`
+ * along their own. The first item settles the shape, and the dtype unless the options do.
+ */
+export class Pile {
+  /** The number of elements in the buffer. */
+  held = 0
+  private items = 0
+  private length = 0
+  private rule: Admission | undefined
+  private inner: Shape | undefined
+  private data: DataBuffer = []
+  private readonly where = (): string => `item ${this.items}`
+
+  constructor(
+    private readonly fn: string,
+    private readonly options: PileOptions,
+  ) {}
+
+  get dtype(): DType {
+    return this.rule?.dtype ?? this.options.dtype ?? 'float64'
+  }
+
+  /** The shape of all the items so far. */
+  get shape(): Shape {
+    const own = [this.length, ...(this.inner ?? [])]
+    return this.options.shape ? resolveShape(this.fn, this.options.shape, sizeOf(own)) : own
+  }
+
+  add(item: unknown): void {
+    const x = this.accept(item)
+    if (x) this.append(x)
+  }
+
+  /** Checks an item and counts it. A scalar is stored. An array is returned, to be appended. */
+  accept(item: unknown): NdArray | undefined {
+    const x = typeof item === 'object' ? this.arrayOf(item) : undefined
+    if (x) this.acceptArray(x)
+    else {
+      this.rule ??= numericAdmission(this.fn, item, this.options)
+      this.extend(POINT)
+      const element = admit(this.rule, item, this.where)
+      this.reserve(1)
+      write(this.data, this.held++, element)
+    }
+    this.items++
+    return x
+  }
+
+  /** Stores the elements of an accepted array, or of its next part. */
+  append(x: NdArray): void {
+    this.reserve(x.length)
+    const layout = packedLayout(x.shape, 'row-major', this.held)
+    const target = { dtype: this.dtype, data: this.data, order: x.order, codegen: x.codegen }
+    copyInto(this.fn, relaid(target, layout), x)
+    this.held += x.length
+  }
+
+  /** Empties the buffer. What it held is valid until the next item. */
+  drain(): NdArray {
+    const held = packed(this.dtype, this.data, [this.held], 'row-major')
+    this.held = 0
+    return held
+  }
+
+  /** All the items as one array, if none were drained. */
+  toArray(): NdArray {
+    const { shape } = this
+    if (this.held === 0 || this.held < this.data.length) this.resize(this.held)
+    return packed(this.dtype, this.data, shape, 'row-major')
+  }
+
+  private arrayOf(item: unknown): NdArray | undefined {
+    if (isArrayInput(item)) return adopt(this.fn, item)
+    if (this.options.dtype === 'generic') return undefined
+    if (isTypedArray(item)) return array(item)
+    if (!Array.isArray(item)) return undefined
+    const dtype = this.rule?.dtype ?? this.options.dtype
+    return fromNested(`${this.fn}: ${this.where()}`, item, { dtype, casting: this.options.casting })
+  }
+
+  private acceptArray(x: NdArray): void {
+    const { fn, options } = this
+    const dtype = options.dtype ?? x.dtype
+    this.rule ??= { ...numericAdmission(fn, 0, options), dtype }
+    // Only a dtype that the caller chose may round floats.
+    const casting = options.casting ?? (options.dtype ? 'mostly-safe' : 'safe')
+    if (x.dtype !== this.dtype) {
+      checkCast(`${fn}: ${this.where()} is ${showArray(x)}`, x.dtype, this.dtype, casting)
+    }
+    this.extend(x.shape)
+  }
+
+  private extend(shape: Shape): void {
+    const { concatenate } = this.options
+    if (concatenate && shape.length === 0) {
+      throw new RangeError(`${this.fn}: ${this.where()} has no dimension to concatenate along`)
+    }
+    const inner = concatenate ? shape.slice(1) : shape
+    if (this.inner === undefined) checkRank(this.fn, (this.inner = inner).length + 1)
+    if (inner !== this.inner && !sameList(inner, this.inner)) {
+      const expected = concatenate ? `[${['n', ...this.inner].join(', ')}]` : show(this.inner)
+      throw new RangeError(
+        `${this.fn}: ${this.where()} has shape ${show(shape)}, but those before it have ${expected}`,
+      )
+    }
+    this.length += concatenate ? shape[0] : 1
+  }
+
+  private reserve(count: number): void {
+    const needed = this.held + count
+    if (needed > this.data.length) this.resize(Math.max(needed, 2 * this.data.length, 8))
+  }
+
+  private resize(capacity: number): void {
+    const old = this.data
+    this.data = allocate(this.fn, this.dtype, capacity)
+    if (hasMemory(old) && hasMemory(this.data)) {
+      bytesOf(this.data).set(bytesOf(old).subarray(0, this.held * infoOf(this.dtype).bytes))
+    } else for (let i = 0; i < this.held; i++) write(this.data, i, read(old, i))
+  }
+}

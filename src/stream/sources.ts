@@ -1,0 +1,57 @@
+import { adopt, isArrayInput } from '../array/adopt.js'
+import type { NdArray } from '../array/types.js'
+import { hasMethod, mustBe } from '../check/rules.js'
+import { show, showArray } from '../check/show.js'
+import { isTypedArray } from '../dtype/buffer.js'
+import { elements } from '../engine/iterators.js'
+import type { Order } from '../layout/shape.js'
+import { Stream } from './stream.js'
+
+const started = new WeakSet<object>()
+
+/** Notes that a run has begun on something that cannot be rewound, and refuses a second. */
+export function claim<T extends object>(oneShot: T): T {
+  if (started.has(oneShot)) {
+    throw new TypeError(
+      'this one-shot source, such as a generator object, has been used by an earlier run; ' +
+        'make a new one for each run, or keep its items with toArray',
+    )
+  }
+  started.add(oneShot)
+  return oneShot
+}
+
+export const isIterable = (value: unknown): value is Iterable<unknown> =>
+  typeof value === 'string' || hasMethod(value, Symbol.iterator)
+
+export const labelOf = (source: unknown): string =>
+  Array.isArray(source) || isTypedArray(source)
+    ? `${source.constructor.name}(${source.length})`
+    : typeof source === 'string'
+      ? show(source)
+      : 'iterable'
+
+export const valuesOf = <A>(x: NdArray, order: Order): Stream<A> =>
+  new Stream({
+    label: () => `values of ${showArray(x)}`,
+    open: () => elements(x, order),
+    source: { name: 'values', size: x.length, arrays: [x], elementsIn: order },
+  })
+
+/** Any iterable as a stream. `fn` is the public function that was given it. */
+export function toStream<A>(fn: string, source: Iterable<A>): Stream<A> {
+  if (source instanceof Stream) return source as Stream<A>
+  if (isArrayInput(source)) {
+    const x = adopt(fn, source)
+    return valuesOf(x, x.order)
+  }
+  if (!isIterable(source)) {
+    const hint = hasMethod(source, Symbol.asyncIterator) ? '; for async ones use ndpipe/async' : ''
+    throw new TypeError(mustBe(fn, 'the source', 'an iterable', source) + hint)
+  }
+  const iterate = (): Iterator<A> => source[Symbol.iterator]()
+  return new Stream({
+    label: () => labelOf(source),
+    open: Array.isArray(source) ? iterate : () => claim(iterate()),
+  })
+}

@@ -1,0 +1,143 @@
+import type { ItemOf } from '../array/types.js'
+import { check, FUNCTION } from '../check/rules.js'
+import { reduceFused, shouldFuse, type Stage } from '../engine/fuse.js'
+import { bareOrCalled } from './operator.js'
+import { dropWhile, filter, take, tap } from './operators.js'
+import { toStream } from './sources.js'
+import type { Recipe } from './stream.js'
+
+/** Every terminal ends here: in one fused loop where that is possible and pays, else in generators. */
+export function fold<A, B>(
+  fn: string,
+  source: Iterable<A>,
+  initial: B,
+  f: (total: B, item: A) => B,
+): B {
+  const stream = toStream(fn, source)
+  const stages: Stage[] = []
+  let head: Recipe<unknown> = stream.recipe
+  for (; head.stage && head.upstream; head = head.upstream) stages.push(head.stage)
+  if (head.source && shouldFuse(head.source, stages)) {
+    return reduceFused(head.source, head.open, stages.reverse(), initial, f)
+  }
+  let total = initial
+  for (const item of stream) total = f(total, item)
+  return total
+}
+
+const append = <A>(list: A[], item: A): A[] => (list.push(item), list)
+const increment = (n: number): number => n + 1
+
+const countOf = (fn: string, source: Iterable<unknown>): number => fold(fn, source, 0, increment)
+
+/** A list of the first item, or an empty one. */
+export const headOf = <A>(fn: string, source: Iterable<A>): A[] =>
+  fold(fn, take(1)(toStream(fn, source)), [] as A[], append)
+
+/** A list of the first item that passes, or an empty one. */
+export function firstMatch<A>(
+  fn: string,
+  test: (item: A) => unknown,
+): (source: Iterable<A>) => A[] {
+  check(fn, 'the callback', test, FUNCTION)
+  return (source) => headOf(fn, filter(test)(toStream(fn, source)))
+}
+
+/**
+ * Combines the items from left to right.
+ *
+ * @example
+ * pipe([1, 2, 3], reduce(0, (total, v) => total + v)) // => 6
+ */
+export function reduce<A, B>(initial: B, f: (total: B, item: A) => B): (source: Iterable<A>) => B {
+  check('reduce', 'the callback', f, FUNCTION)
+  return (source) => fold('reduce', source, initial, f)
+}
+
+/**
+ * Calls `f` on each item.
+ *
+ * @example
+ * const seen: number[] = []
+ * pipe([1, 2], forEach((v) => seen.push(v)))
+ * seen // => [1, 2]
+ */
+export function forEach<A>(f: (item: A) => unknown): (source: Iterable<A>) => void {
+  check('forEach', 'the callback', f, FUNCTION)
+  return (source) => void countOf('forEach', tap(f)(toStream('forEach', source)))
+}
+
+/**
+ * The items in a list.
+ *
+ * @example
+ * toArray(indices([1, 2])) // => [[0, 0], [0, 1]]
+ */
+export const toArray: <S extends Iterable<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends Iterable<unknown> ? ItemOf<S>[] : <A>(source: Iterable<A>) => A[] = bareOrCalled(
+  (source: Iterable<unknown>) => fold('toArray', source, [] as unknown[], append),
+)
+
+/**
+ * The number of items.
+ *
+ * @example
+ * pipe(zeros([3, 2]), rows, count) // => 3
+ */
+export const count: <S extends Iterable<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends Iterable<unknown> ? number : (source: Iterable<unknown>) => number = bareOrCalled(
+  (source: Iterable<unknown>) => countOf('count', source),
+)
+
+/**
+ * The first item, or `undefined` if there is none.
+ *
+ * @example
+ * first([7, 8]) // => 7
+ */
+export const first: <S extends Iterable<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends Iterable<unknown>
+  ? ItemOf<S> | undefined
+  : <A>(source: Iterable<A>) => A | undefined = bareOrCalled(
+  (source: Iterable<unknown>) => headOf('first', source)[0],
+)
+
+/**
+ * The first item that passes, or `undefined`.
+ *
+ * @example
+ * pipe([1, 4, 9], find((v) => v > 2)) // => 4
+ */
+export function find<A, B extends A>(
+  test: (item: A) => item is B,
+): (source: Iterable<A>) => B | undefined
+export function find<A>(test: (item: A) => unknown): (source: Iterable<A>) => A | undefined
+export function find<A>(test: (item: A) => unknown): (source: Iterable<A>) => A | undefined {
+  const search = firstMatch('find', test)
+  return (source) => search(source)[0]
+}
+
+/**
+ * Whether any item passes. It stops at the first that does.
+ *
+ * @example
+ * pipe([1, 4], some((v) => v > 2)) // => true
+ */
+export function some<A>(test: (item: A) => unknown): (source: Iterable<A>) => boolean {
+  const search = firstMatch('some', test)
+  return (source) => search(source).length > 0
+}
+
+/**
+ * Whether all items pass. It stops at the first that does not.
+ *
+ * @example
+ * pipe([1, 4], every((v) => v > 2)) // => false
+ */
+export function every<A>(test: (item: A) => unknown): (source: Iterable<A>) => boolean {
+  check('every', 'the callback', test, FUNCTION)
+  return (source) => headOf('every', dropWhile(test)(toStream('every', source))).length === 0
+}

@@ -1,0 +1,37 @@
+import { adopt } from '../array/adopt.js'
+import { nestedOf } from '../array/toNested.js'
+import type { ArrayInput, AsNdArray, ItemOf, Nested } from '../array/types.js'
+import { hasMethod } from '../check/rules.js'
+import { bareOrCalled, operator } from '../stream/operator.js'
+import { mapped } from '../stream/operators.js'
+import { isIterable } from '../stream/sources.js'
+import type { Stream } from '../stream/stream.js'
+
+type Arrays<X> = Iterable<X> | Iterator<X>
+type NestedEach<X> = Stream<Nested<ItemOf<AsNdArray<X>>>>
+
+const convert = (item: unknown): unknown => nestedOf(adopt('toArrayEach', item, 'each item'))
+
+const convertEach = operator('toArrayEach', (source) => mapped(source, convert), {
+  kind: 'map',
+  callback: convert,
+})
+
+/**
+ * Each array as nested arrays. The source may also be a bare iterator.
+ *
+ * @example
+ * pipe(array([[1, 2], [3, 4]]), columns, toArrayEach, toArray) // => [[1, 3], [2, 4]]
+ */
+export const toArrayEach: <S extends Arrays<ArrayInput> | undefined = undefined>(
+  source?: S,
+) => S extends Arrays<infer X>
+  ? NestedEach<X>
+  : <X extends ArrayInput>(source: Arrays<X>) => NestedEach<X> = bareOrCalled(
+  (source: Arrays<unknown>) =>
+    convertEach(
+      !isIterable(source) && hasMethod(source, 'next')
+        ? { [Symbol.iterator]: () => source }
+        : (source as Iterable<unknown>),
+    ),
+)

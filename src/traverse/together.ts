@@ -1,0 +1,93 @@
+// Traversals of several arrays at once, after broadcasting.
+
+import { ARRAYS, dualOn } from '../array/dual.js'
+import { view, viewsOf } from '../array/record.js'
+import type { ArrayInput, AsNdArray, ItemOf, NdArray } from '../array/types.js'
+import { check, checkOptions, POSITIVE } from '../check/rules.js'
+import { read } from '../dtype/buffer.js'
+import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
+import { pickDims, sizeOf, type Layout, type Order } from '../layout/shape.js'
+import type { Stream } from '../stream/stream.js'
+import { lastDims, originsOf } from './stacks.js'
+import { checkViewOptions, isToBeReadonly, ORDER_RULES, traversal } from './traversal.js'
+import type { OrderOptions, ViewOptions } from './traversal.js'
+
+/** Views of one shape. Those that had to be stretched are read-only. */
+function broadcastAll(fn: string, arrays: readonly NdArray[]): NdArray[] {
+  const shape = broadcastShapes(
+    fn,
+    arrays.map((x) => x.shape),
+  )
+  return arrays.map((x) =>
+    view(x, broadcastLayout(fn, x, shape), x.length !== sizeOf(shape) || undefined),
+  )
+}
+
+type Tuples<Xs> = Stream<{ -readonly [K in keyof Xs]: ItemOf<AsNdArray<Xs[K]>> }>
+
+/**
+ * A tuple of the arrays' elements at each position, by default in row-major order.
+ *
+ * @example
+ * toArray(zipValues([array([1, 2]), array([true])])) // => [[1, true], [2, true]]
+ */
+export const zipValues: <
+  const Xs extends readonly ArrayInput[] | OrderOptions | undefined = undefined,
+>(
+  arrays?: Xs,
+  options?: OrderOptions,
+) => Xs extends readonly unknown[]
+  ? Tuples<Xs>
+  : <const Ys extends readonly ArrayInput[]>(arrays: Ys) => Tuples<Ys> = dualOn(
+  ARRAYS,
+  'zipValues',
+  (options) => {
+    const { order } = checkOptions('zipValues', options, ORDER_RULES)
+    return (arrays) =>
+      traversal('zipValues', arrays, broadcastAll('zipValues', arrays), order, (offsets) =>
+        arrays.map((x, k) => read(x.data, offsets[k])),
+      )
+  },
+)
+
+/** Adds a dimension that changes fastest in `order`, and along which nothing moves. */
+function withTurns({ shape, strides, offset }: Layout, turns: number, order: Order): Layout {
+  const at = order === 'row-major' ? shape.length : 0
+  return { shape: shape.toSpliced(at, 0, turns), strides: strides.toSpliced(at, 0, 0), offset }
+}
+
+type InterleaveArgs = [n: number, options?: ViewOptions]
+
+/**
+ * The subarrays of `n` dimensions of each array in turn.
+ *
+ * @example
+ * const [a, b] = [array([[1], [2]]), array([[8], [9]])]
+ * toArray(toArrayEach(interleaveSubarrays([a, b], 1))) // => [[1], [8], [2], [9]]
+ */
+export const interleaveSubarrays: {
+  <Xs extends readonly ArrayInput[]>(
+    arrays: Xs,
+    ...args: InterleaveArgs
+  ): Stream<AsNdArray<Xs[number]>>
+  (
+    ...args: InterleaveArgs
+  ): <Xs extends readonly ArrayInput[]>(arrays: Xs) => Stream<AsNdArray<Xs[number]>>
+} = dualOn(ARRAYS, 'interleaveSubarrays', (n, given) => {
+  const fn = 'interleaveSubarrays'
+  const keep = lastDims(check(fn, 'n', n, POSITIVE))
+  const options = checkViewOptions(fn, given)
+  const { order = 'row-major' } = options
+  return (arrays) => {
+    const stretched = broadcastAll(fn, arrays)
+    const kept = keep(fn, stretched[0])
+    const viewers = stretched.map((x) =>
+      viewsOf(x, pickDims(x, kept), isToBeReadonly(fn, x, options)),
+    )
+    const origins = stretched.map((x) => withTurns(originsOf(x, kept), arrays.length, order))
+    return traversal(fn, arrays, origins, order, (offsets, subs) => {
+      const turn = subs[order === 'row-major' ? subs.length - 1 : 0]
+      return viewers[turn](offsets[turn])
+    })
+  }
+})

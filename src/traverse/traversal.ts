@@ -1,0 +1,70 @@
+import type { Result } from '../array/dual.js'
+import { checkWritable } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
+import { BOOLEAN, checkOptions } from '../check/rules.js'
+import { show, showArray } from '../check/show.js'
+import { positions, type MakeItem } from '../engine/iterators.js'
+import { ORDER, sizeOf, type Layout, type Order } from '../layout/shape.js'
+import { Stream } from '../stream/stream.js'
+
+/**
+ * The option that every traversal has.
+ *
+ * @example
+ * const options: OrderOptions = { order: 'column-major' }
+ * toArray(indices([2, 2], options)) // => [[0, 0], [1, 0], [0, 1], [1, 1]]
+ */
+export interface OrderOptions {
+  readonly order?: Order
+}
+
+/**
+ * The options of the traversals that yield views or cells.
+ *
+ * @example
+ * const x = zeros([2, 2])
+ * const options: ViewOptions = { readonly: false }
+ * for (const row of rows(x, options)) row.set(0, 7)
+ * toNested(x) // => [[7, 0], [7, 0]]
+ */
+export interface ViewOptions extends OrderOptions {
+  /** Default true. `false` throws if the array is read-only. */
+  readonly readonly?: boolean
+}
+
+export const ORDER_RULES = { order: ORDER }
+export const VIEW_RULES = { order: ORDER, readonly: BOOLEAN }
+
+export const checkViewOptions = (fn: string, options: unknown): ViewOptions =>
+  checkOptions(fn, options, VIEW_RULES)
+
+/** Whether the items are to be read-only. Writable ones need a writable array. */
+export function isToBeReadonly(fn: string, x: NdArray, { readonly = true }: ViewOptions): boolean {
+  if (!readonly) checkWritable(fn, x)
+  return readonly
+}
+
+export function checkNdims(fn: string, x: Layout, least: number): void {
+  if (x.shape.length >= least) return
+  throw new RangeError(`${fn}: needs ${least} or more dimensions, got shape ${show(x.shape)}`)
+}
+
+export interface Views extends Result {
+  readonly type: Stream<this['input']>
+}
+
+/** A stream of `make` at each position of `layouts`, which share a shape and lie in `arrays`. */
+export function traversal<A>(
+  fn: string,
+  arrays: readonly NdArray[],
+  layouts: readonly Layout[],
+  order: Order | undefined,
+  make: MakeItem<A>,
+): Stream<A> {
+  const { shape } = layouts[0]
+  return new Stream({
+    label: () => `${fn} of ${arrays.map(showArray).join(', ') || show(shape)}`,
+    open: () => positions(shape, layouts, order ?? 'row-major', make),
+    source: { name: fn, size: sizeOf(shape), arrays },
+  })
+}
