@@ -1,0 +1,68 @@
+/**
+ * Lazy, typed iteration over n-dimensional arrays.
+ *
+ * @module ndpipe
+ */
+
+export { flow, pipe } from 'fp-ts/lib/function.js'
+
+export type { Accessor, DataBuffer } from './dtype/buffer.js'
+export { canCast, type Casting } from './dtype/casting.js'
+export type { Scalar } from './dtype/convert.js'
+export type { Complex } from './dtype/packed.js'
+export { promotionRules } from './dtype/promotion.js'
+export { dtypes, type DType, type ElementOf } from './dtype/table.js'
+
+export { ind2sub, sub2ind, type IndexMode } from './layout/indexing.js'
+export type { Order, Shape } from './layout/shape.js'
+export type { SliceRange, SliceSpec } from './layout/slice.js'
+
+export { configure } from './engine/codegen.js'
+
+export { asArray } from './array/adopt.js'
+export { array, type ArrayOptions } from './array/array.js'
+export { arrayEqual } from './array/arrayEqual.js'
+export { assign } from './array/assign.js'
+export { concatenate } from './array/concatenate.js'
+export { cast, copy, withValue } from './array/copy.js'
+export type { NdArrayOptions } from './array/fields.js'
+export { fromJSON } from './array/fromJSON.js'
+export { arange, fromFunction, full, linspace, ones, zeros } from './array/makers.js'
+export type { MakeOptions } from './array/makers.js'
+export { ndarray } from './array/record.js'
+export { toNested } from './array/toNested.js'
+export type { ArrayInput, NdArray, NdArrayJSON, Nested } from './array/types.js'
+
+export { asReadonly } from './view/asReadonly.js'
+export { diagonal, expandDims, flip, squeeze, transpose } from './view/dimensions.js'
+export { broadcastTo, reshape } from './view/shapes.js'
+export { slice } from './view/slice.js'
+
+export { collect, type CollectOptions } from './stream/collect.js'
+export { concat, flatMap, through, zip } from './stream/combine.js'
+export type { Operator } from './stream/operator.js'
+export { chunksOf, drop, dropWhile, enumerate, filter } from './stream/operators.js'
+export { map, scan, take, takeWhile, tap } from './stream/operators.js'
+export type { Stream } from './stream/stream.js'
+export { count, every, find, first, forEach, reduce, some, toArray } from './stream/terminals.js'
+
+export { batches, tileEntries, tiles, windowEntries, windows } from './traverse/blocks.js'
+export { cells, entries, indices, values, type Cell } from './traverse/elements.js'
+export { columnEntries, laneEntries, matrixEntries, rowEntries } from './traverse/stacks.js'
+export { columns, lanes, matrices, rows, selectDimension } from './traverse/stacks.js'
+export { stackEntries, stacks, subarrays } from './traverse/stacks.js'
+export { toArrayEach } from './traverse/toArrayEach.js'
+export { interleaveSubarrays, zipValues } from './traverse/together.js'
+export type { OrderOptions, ViewOptions } from './traverse/traversal.js'
+
+export { add, divide, multiply, pow, subtract } from './math/binaryFunctions.js'
+export { equal, greater, less, maximum, minimum } from './math/binaryFunctions.js'
+export { dispatch, type Kernel } from './math/dispatch.js'
+export { binary, unary } from './math/kernels.js'
+export { mapValues, zipWith } from './math/mapValues.js'
+export { argmax, argmin, max, mean, min, product, std, sum, variance } from './math/reductions.js'
+export type { ReduceOptions } from './math/reductions.js'
+export { clip, where } from './math/ternaryFunctions.js'
+export type { MathOptions } from './math/types.js'
+export { abs, ceil, cos, exp, floor, log, negate, round } from './math/unaryFunctions.js'
+export { sign, sin, sqrt, square, tanh } from './math/unaryFunctions.js'

@@ -1,0 +1,150 @@
+import { isRecord } from '../array/record.js'
+import { show } from '../check/show.js'
+import { sameValue } from '../dtype/convert.js'
+import { isIntegral } from '../dtype/table.js'
+import * as complex from './complex.js'
+import { define } from './define.js'
+import type { Operation } from './operation.js'
+import { powerBySquaring } from './power.js'
+import type { Binary } from './types.js'
+
+/**
+ * `a + b`, with broadcasting and promotion. Integers wrap. Every binary function has this form,
+ * the pipe form `add(b)`, and `add.assign(a, b, out)`.
+ *
+ * @example
+ * toNested(add(array([[10], [20]]), array([1, 2, 3]))) // => [[11, 12, 13], [21, 22, 23]]
+ */
+export const add: Binary = define('add', 2, {
+  number: (a, b) => a + b,
+  bigint: (a, b) => a + b,
+  boolean: (a, b) => a || b,
+  complex: complex.add,
+})
+
+/**
+ * `a - b`. In a pipe, the piped value is `a`.
+ *
+ * @example
+ * pipe([5, 7], subtract(1)) // => [4, 6]
+ */
+export const subtract: Binary = define('subtract', 2, {
+  number: (a, b) => a - b,
+  bigint: (a, b) => a - b,
+  complex: complex.subtract,
+})
+
+/**
+ * `a * b`.
+ *
+ * @example
+ * multiply([1, 2], [3, 4]) // => [3, 8]
+ */
+export const multiply: Binary = define('multiply', 2, {
+  number: (a, b) => a * b,
+  wrapping: Math.imul,
+  bigint: (a, b) => a * b,
+  boolean: (a, b) => a && b,
+  complex: complex.multiply,
+})
+
+/**
+ * `a / b`. Integers give float64.
+ *
+ * @example
+ * divide(Uint8Array.of(1, 3), 2) // => Float64Array(2) [0.5, 1.5]
+ */
+export const divide: Binary<'float'> = define('divide', 2, {
+  gives: 'float',
+  number: (a, b) => a / b,
+  complex: complex.divide,
+})
+
+const refuseNegativePowers: Operation['prepare'] = (terms, dtype) => {
+  if (!isIntegral(dtype)) return terms
+  for (const exponent of isRecord(terms[1]) ? terms[1] : [terms[1]]) {
+    if ((exponent as number) >= 0) continue
+    throw new RangeError(
+      `pow: ${dtype} cannot take the negative power ${show(exponent)}; pass { dtype: 'float64' }`,
+    )
+  }
+  return terms
+}
+
+/**
+ * `a` to the power `b`. Integers wrap, and refuse a negative power.
+ *
+ * @example
+ * pow([2, 3], 2) // => [4, 9]
+ */
+export const pow: Binary = define('pow', 2, {
+  // JavaScript has NaN for 1 ** NaN and for (-1) ** Infinity, where IEEE 754 has 1.
+  number: (a, b) => (a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b),
+  wrapping: (a, b) =>
+    Math.abs(a ** b) < 2 ** 31 ? Math.round(a ** b) : powerBySquaring(Math.imul, 1, a, BigInt(b)),
+  bigint: (a, b) => powerBySquaring((x, y) => BigInt.asUintN(64, x * y), 1n, a, b),
+  boolean: (a, b) => a || !b,
+  complex: complex.pow,
+  prepare: refuseNegativePowers,
+})
+
+/**
+ * The smaller of `a` and `b`. NaN propagates.
+ *
+ * @example
+ * minimum([1, 5], 3) // => [1, 3]
+ */
+export const minimum: Binary = define('minimum', 2, {
+  number: Math.min,
+  bigint: (a, b) => (a < b ? a : b),
+  boolean: (a, b) => a && b,
+})
+
+/**
+ * The larger of `a` and `b`. NaN propagates.
+ *
+ * @example
+ * maximum([1, 5], 3) // => [3, 5]
+ */
+export const maximum: Binary = define('maximum', 2, {
+  number: Math.max,
+  bigint: (a, b) => (a > b ? a : b),
+  boolean: (a, b) => a || b,
+})
+
+/** One function serves every ordered family, and any mix of them. */
+function comparison(
+  fn: string,
+  test: (a: never, b: never) => boolean,
+  more?: Operation,
+): Binary<'bool'> {
+  const f = test as (a: unknown, b: unknown) => boolean
+  return define(fn, 2, { gives: 'bool', number: f, bigint: f, boolean: f, unknown: f, ...more })
+}
+
+/**
+ * Whether `a` equals `b`, as bool.
+ *
+ * @example
+ * equal([1, 2, NaN], [1, 3, NaN]) // => [true, false, false]
+ */
+export const equal: Binary<'bool'> = comparison('equal', (a, b) => a === b, {
+  complex: sameValue,
+  unknown: sameValue,
+})
+
+/**
+ * Whether `a < b`, as bool.
+ *
+ * @example
+ * pipe([1, 5], less(3)) // => [true, false]
+ */
+export const less: Binary<'bool'> = comparison('less', (a, b) => a < b)
+
+/**
+ * Whether `a > b`, as bool.
+ *
+ * @example
+ * pipe([1, 5], greater(3)) // => [false, true]
+ */
+export const greater: Binary<'bool'> = comparison('greater', (a, b) => a > b)

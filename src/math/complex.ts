@@ -1,0 +1,77 @@
+// Complex arithmetic on principal branches.
+
+import type { Complex } from '../dtype/packed.js'
+import { powerBySquaring } from './power.js'
+
+export const add = (a: Complex, b: Complex): Complex => ({ re: a.re + b.re, im: a.im + b.im })
+
+export const subtract = (a: Complex, b: Complex): Complex => ({ re: a.re - b.re, im: a.im - b.im })
+
+export const multiply = (a: Complex, b: Complex): Complex => ({
+  re: a.re * b.re - a.im * b.im,
+  im: a.re * b.im + a.im * b.re,
+})
+
+const over = (z: Complex, divisor: number): Complex => ({ re: z.re / divisor, im: z.im / divisor })
+
+/** Divides through by the larger part of `b` first, so that no square overflows. */
+export function divide(a: Complex, b: Complex): Complex {
+  if (b.im === 0) return over(a, b.re)
+  const scale = Math.max(Math.abs(b.re), Math.abs(b.im))
+  const { re, im } = over(b, scale)
+  return over(over(multiply(a, { re, im: -im }), re * re + im * im), scale)
+}
+
+/** Applies a real function to each part. */
+export const byParts =
+  (f: (x: number) => number) =>
+  (z: Complex): Complex => ({ re: f(z.re), im: f(z.im) })
+
+export const abs = (z: Complex): number => Math.hypot(z.re, z.im)
+
+export const sign = (z: Complex): Complex => (abs(z) === 0 ? { re: 0, im: 0 } : over(z, abs(z)))
+
+export function sqrt(z: Complex): Complex {
+  // The smaller part of the root comes from the larger one, because a subtraction would cancel.
+  const large = Math.sqrt(abs(z) / 2 + Math.abs(z.re) / 2)
+  const small = z.im === 0 ? 0 : Number.isFinite(z.im) ? Math.abs(z.im) / (2 * large) : large
+  const side = z.im < 0 || Object.is(z.im, -0) ? -1 : 1
+  return z.re < 0 ? { re: small, im: side * large } : { re: large, im: side * small }
+}
+
+export function exp({ re, im }: Complex): Complex {
+  const size = Math.exp(re)
+  return { re: size * Math.cos(im), im: im === 0 ? im : size * Math.sin(im) }
+}
+
+export const log = (z: Complex): Complex => ({ re: Math.log(abs(z)), im: Math.atan2(z.im, z.re) })
+
+export const sin = ({ re, im }: Complex): Complex => ({
+  re: Math.sin(re) * Math.cosh(im),
+  im: Math.cos(re) * Math.sinh(im),
+})
+
+export const cos = ({ re, im }: Complex): Complex => ({
+  re: Math.cos(re) * Math.cosh(im),
+  im: -Math.sin(re) * Math.sinh(im),
+})
+
+export function tanh({ re, im }: Complex): Complex {
+  const divisor = Math.sinh(re) ** 2 + Math.cos(im) ** 2
+  return {
+    re: divisor === Infinity ? Math.sign(re) : (Math.sinh(re) * Math.cosh(re)) / divisor,
+    im: (Math.sin(im) * Math.cos(im)) / divisor,
+  }
+}
+
+export const ONE: Complex = { re: 1, im: 0 }
+
+/** Small whole powers are multiplied out, which keeps exact results exact. */
+export function pow(base: Complex, exponent: Complex): Complex {
+  if (exponent.im === 0 && Number.isInteger(exponent.re) && Math.abs(exponent.re) < 100) {
+    const power = powerBySquaring(multiply, { ...ONE }, base, BigInt(Math.abs(exponent.re)))
+    return exponent.re < 0 ? divide(ONE, power) : power
+  }
+  if (abs(base) === 0) return exponent.re > 0 ? { re: 0, im: 0 } : { re: NaN, im: NaN }
+  return exp(multiply(exponent, log(base)))
+}

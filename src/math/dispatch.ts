@@ -1,0 +1,84 @@
+import { adopt } from '../array/adopt.js'
+import { checkWritable } from '../array/record.js'
+import type { ArrayInput, NdArray } from '../array/types.js'
+import { ANYTHING, check, COUNT, either, FUNCTION, listOf, NULL, POSITIVE } from '../check/rules.js'
+import { checkDType, type DType } from '../dtype/table.js'
+
+const FN = 'dispatch'
+const LIST = listOf(ANYTHING, 'a list')
+
+/**
+ * Does the work for one signature of a {@link dispatch}: it gets the inputs, then the outputs.
+ *
+ * @example
+ * const fill: Kernel<number> = ([out], value) => assign(out, value)
+ * toNested(dispatch(fill, ['float64'], [7], 1, 0, 1)(zeros([2]))) // => [7, 7]
+ */
+export type Kernel<Data = never> = (arrays: NdArray[], data: Data) => unknown
+
+type Dispatcher<Nout> = <Xs extends ArrayInput[]>(
+  ...arrays: Xs
+) => Nout extends 0
+  ? undefined
+  : Nout extends 1
+    ? Xs extends [...unknown[], infer Out]
+      ? Out
+      : Xs[number]
+    : Xs[number][]
+
+function checkLength(name: string, length: number, expected: number, why: string): void {
+  if (length === expected) return
+  throw new RangeError(`${FN}: ${name} must have ${expected} entries (${why}), got ${length}`)
+}
+
+/**
+ * Makes a function that picks a kernel by the dtypes of its arguments, as stdlib's does. `types`
+ * lists `nargs` dtypes for each signature. `kernels` and `data` have one entry for each, though one
+ * kernel may serve all, and `data` may be null. The function returns its output, or a list of them.
+ *
+ * @example
+ * const scale = dispatch(unary, ['float64', 'float64', 'int8', 'int8'], [(v: number) => v / 2, (v: number) => v >> 1], 2, 1, 1)
+ * toNested(scale(array([3]), zeros([1]))) // => [1.5]
+ */
+export function dispatch<Data, Nout extends number>(
+  kernels: Kernel<NoInfer<Data>> | readonly Kernel<NoInfer<Data>>[],
+  types: readonly DType[],
+  data: readonly Data[] | null,
+  nargs: number,
+  nin: number,
+  nout: Nout,
+): Dispatcher<Nout> {
+  check(FN, 'kernels', kernels, either(FUNCTION, listOf(FUNCTION, 'a list of functions')))
+  const dtypes = check(FN, 'types', types, LIST).map((name) => checkDType(FN, name, 'each type'))
+  check(FN, 'data', data, either(LIST, NULL))
+  check(FN, 'nargs', nargs, POSITIVE)
+  if (check(FN, 'nin', nin, COUNT) + check(FN, 'nout', nout, COUNT) !== nargs) {
+    throw new RangeError(`${FN}: nargs must be nin + nout, got ${nargs} for ${nin} + ${nout}`)
+  }
+  const count = typeof kernels === 'function' ? Math.ceil(dtypes.length / nargs) : kernels.length
+  checkLength('types', dtypes.length, Math.max(count, 1) * nargs, `${nargs} for each signature`)
+  if (data !== null) checkLength('data', data.length, count, 'one for each signature')
+  const signatures = Array.from({ length: count }, (_, i) => ({
+    text: `(${dtypes.slice(i * nargs, (i + 1) * nargs).join(', ')})`,
+    kernel: (typeof kernels === 'function' ? kernels : kernels[i]) as (
+      ...args: unknown[]
+    ) => unknown,
+    extra: data === null ? [] : [data[i]],
+  }))
+
+  return ((...args: unknown[]): unknown => {
+    if (args.length !== nargs) {
+      throw new TypeError(`${FN}: this function takes ${nargs} arrays, got ${args.length}`)
+    }
+    const arrays = args.map((x, i) => adopt(FN, x, i < nin ? `input ${i}` : `output ${i - nin}`))
+    const given = `(${arrays.map((x) => x.dtype).join(', ')})`
+    const match = signatures.find(({ text }) => text === given)
+    if (match === undefined) {
+      const known = signatures.map(({ text }) => text).join(', ')
+      throw new TypeError(`${FN}: no kernel for dtypes ${given}; the signatures are ${known}`)
+    }
+    for (const out of arrays.slice(nin)) checkWritable(FN, out)
+    match.kernel(arrays, ...match.extra)
+    return nout === 0 ? undefined : nout === 1 ? args[nin] : args.slice(nin)
+  }) as Dispatcher<Nout>
+}

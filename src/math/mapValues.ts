@@ -1,0 +1,117 @@
+// Element-wise work with a caller's function.
+
+import { adopt, isArrayInput } from '../array/adopt.js'
+import { dual } from '../array/dual.js'
+import type { ArrayInput, AsNdArray, ElementAs, ItemOf, NdArray } from '../array/types.js'
+import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
+import { read, write } from '../dtype/buffer.js'
+import { admission, admit, type Admission, type Convert } from '../dtype/convert.js'
+import type { DTypeOfValue } from '../dtype/convert.js'
+import { DTYPE, infoOf, type DType } from '../dtype/table.js'
+import { mapInto, type ElementFunction } from '../engine/elementwise.js'
+import { relaid } from '../engine/operand.js'
+import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
+import { fastestFirst, narrow, ORDER, sizeOf, type Layout, type Order } from '../layout/shape.js'
+import { outputFor } from './define.js'
+
+const RULES = { dtype: DTYPE, order: ORDER }
+
+/** Checks a callback's results. Numbers pass at once, and the buffer narrows them. */
+export function resultCheck(rule: Admission): Convert {
+  const checked = (value: unknown): unknown => admit(rule, value, () => 'a result of the callback')
+  if (infoOf(rule.dtype).family !== 'number') return checked
+  return (value) => (typeof value === 'number' ? value : checked(value))
+}
+
+/** The positions after the first that have 0 in the dimensions slower than `dims[level]`. */
+function remainder(layout: Layout, dims: readonly number[], level: number): Layout {
+  const pinned = dims.slice(level + 1).reduce((part, dim) => narrow(part, dim, 0, 1), layout)
+  return narrow(pinned, dims[level], 1, layout.shape[dims[level]] - 1)
+}
+
+function mapArrays(
+  fn: string,
+  arrays: readonly NdArray[],
+  f: ElementFunction,
+  options: Checked<typeof RULES>,
+): NdArray {
+  const { dtype, order = arrays[0].order } = options
+  const shape = broadcastShapes(
+    fn,
+    arrays.map((x) => x.shape),
+  )
+  if (sizeOf(shape) === 0) return outputFor(fn, dtype ?? 'float64', arrays, order)
+  // The first result settles the dtype, so it is computed apart, before there is an output.
+  const first = f(...(arrays.map((x) => read(x.data, x.offset)) as never[]))
+  const rule = admission(fn, first, { dtype, casting: dtype && 'unsafe' })
+  const store = resultCheck(rule)
+  const out = outputFor(fn, rule.dtype, arrays, order)
+  write(out.data, 0, store(first))
+  const dims = fastestFirst(shape.length, order)
+  for (const level of dims.keys()) {
+    const [target, ...inputs] = [out, ...arrays].map((x) =>
+      relaid(x, remainder(broadcastLayout(fn, x, shape), dims, level)),
+    )
+    mapInto(target, { fn, f, inputs, store, order })
+  }
+  return out
+}
+
+interface Options<D> {
+  readonly dtype?: D
+  readonly order?: Order
+}
+
+type Element<X> = ItemOf<AsNdArray<X>>
+type Mapped<D extends DType, B> = NoInfer<NdArray<D, ElementAs<D, B>>>
+
+/**
+ * A new array of `f` of each element, called in the order of the result. Without `dtype`, the first
+ * result decides: numbers give `float64`, so nothing is truncated.
+ *
+ * @example
+ * toNested(mapValues(array([1, 2], { dtype: 'uint8' }), (v) => v / 2)) // => [0.5, 1]
+ */
+export const mapValues: {
+  <X extends ArrayInput, B, D extends DType = DTypeOfValue<B>>(
+    x: X,
+    f: (element: Element<X>) => B,
+    options?: Options<D>,
+  ): Mapped<D, B>
+  <A, B, D extends DType = DTypeOfValue<B>>(
+    f: (element: A) => B,
+    options?: Options<D>,
+  ): (x: NdArray<DType, A>) => Mapped<D, B>
+} = dual('mapValues', (callback, given) => {
+  const f = check('mapValues', 'the callback', callback, FUNCTION)
+  const options = checkOptions('mapValues', given, RULES)
+  return (x) => mapArrays('mapValues', [x], f, options)
+})
+
+/**
+ * Like {@link mapValues}, for the pairs of elements of two arrays after broadcasting.
+ *
+ * @example
+ * toNested(zipWith(array([3, 5]), array([4, 12]), Math.hypot)) // => [5, 13]
+ */
+export function zipWith<
+  X extends ArrayInput,
+  Y extends ArrayInput,
+  C,
+  D extends DType = DTypeOfValue<C>,
+>(a: X, b: Y, f: (a: Element<X>, b: Element<Y>) => C, options?: Options<D>): Mapped<D, C>
+export function zipWith<A, Y extends ArrayInput, C, D extends DType = DTypeOfValue<C>>(
+  b: Y,
+  f: (a: A, b: Element<Y>) => C,
+  options?: Options<D>,
+): (a: NdArray<DType, A>) => Mapped<D, C>
+export function zipWith(...args: unknown[]): unknown {
+  const fn = 'zipWith'
+  const isPiped = !isArrayInput(args[1]) && typeof args[2] !== 'function'
+  const [other, callback, given] = isPiped ? args : args.slice(1)
+  const b = adopt(fn, other)
+  const f = check(fn, 'the callback', callback, FUNCTION)
+  const options = checkOptions(fn, given, RULES)
+  const run = (a: unknown): NdArray => mapArrays(fn, [adopt(fn, a), b], f, options)
+  return isPiped ? run : run(args[0])
+}

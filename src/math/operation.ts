@@ -1,0 +1,100 @@
+// Which dtype an element-wise operation works in, and which it gives.
+
+import { isRecord } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
+import { dtypeOfValue, familyOf, fit, type Scalar } from '../dtype/convert.js'
+import { commonDType } from '../dtype/promotion.js'
+import { dtypes, infoOf, isIntegral, type DType, type Families } from '../dtype/table.js'
+import type { ElementFunction } from '../engine/elementwise.js'
+
+export type Term = NdArray | Scalar
+
+/** `float`: integers and bools become float64. `real`: complex becomes real. `bool`: a comparison. */
+export type Gives = 'same' | 'float' | 'real' | 'bool'
+
+/** An element-wise function, for each family of elements where it makes sense. */
+export type Operation = {
+  readonly [F in keyof Families]?: (a: Families[F], b: Families[F], c: Families[F]) => unknown
+} & {
+  /** For integers that wrap, where float64 arithmetic would lose the low bits. */
+  readonly wrapping?: (a: number, b: number) => number
+  readonly gives?: Gives
+  /** The first term is a condition, read as bool, and takes no part in promotion. */
+  readonly conditional?: boolean
+  /** Adjusts or refuses the terms once the dtype is known, before anything is written. */
+  readonly prepare?: (terms: readonly Term[], dtype: DType) => readonly Term[]
+}
+
+export function functionFor(operation: Operation, dtype: DType): ElementFunction | undefined {
+  const { family, kind } = infoOf(dtype)
+  if (kind === 'binary') return operation.unknown
+  const wraps = family === 'number' && isIntegral(dtype) && dtype !== 'uint8c'
+  return (wraps ? operation.wrapping : undefined) ?? operation[family]
+}
+
+const isWhole = (dtype: DType): boolean => isIntegral(dtype) || dtype === 'bool'
+
+/** A scalar does not widen an array of its own kind or a higher one. */
+function withScalar(dtype: DType, scalar: Scalar): DType {
+  const family = familyOf(scalar)
+  if (dtype === 'generic' || family === 'boolean') return dtype
+  if (family === 'complex') {
+    return isWhole(dtype) || infoOf(dtype).digits > 24 ? 'complex128' : 'complex64'
+  }
+  if (dtype === 'bool') return dtypeOfValue(scalar)
+  return isIntegral(dtype) && family === 'number' && !Number.isInteger(scalar) ? 'float64' : dtype
+}
+
+function promoted(fn: string, terms: readonly Term[]): DType {
+  const common = (a: DType, b: DType): DType => commonDType(fn, a, b)
+  const arrays = terms.filter(isRecord)
+  if (arrays.length === 0) return terms.map(dtypeOfValue).reduce(common)
+  const scalars = terms.filter((term) => !isRecord(term)) as Scalar[]
+  return scalars.reduce(withScalar, arrays.map((x) => x.dtype).reduce(common))
+}
+
+/** True if `to` can stand for every value of `from`, as NumPy sees it. */
+export const widens = (from: DType, to: DType): boolean =>
+  from === to || (from !== 'binary' && to !== 'binary' && commonDType('', from, to) === to)
+
+/** Whether `dtype` could change the outcome of comparing these terms. */
+const blurs = (dtype: DType, terms: readonly Term[]): boolean =>
+  terms.some((term) =>
+    isRecord(term)
+      ? infoOf(term.dtype).family === 'bigint' && dtype === 'float64'
+      : fit(dtype, term) === undefined && infoOf(dtype).kind !== 'complex',
+  )
+
+/** The dtype to work in. A wider `target`, the dtype of the output, widens the work as well. */
+export function workingDType(
+  fn: string,
+  operation: Operation,
+  terms: readonly Term[],
+  target?: DType,
+): DType {
+  const values = operation.conditional ? terms.slice(1) : terms
+  let dtype = promoted(fn, values)
+  if (operation.gives === 'float' && isWhole(dtype)) dtype = 'float64'
+  if (operation.gives === 'bool') {
+    // JavaScript compares numbers with bigints exactly, so such terms stay as they are.
+    if (dtype !== 'generic' && blurs(dtype, values)) return 'generic'
+  } else if (
+    target &&
+    target !== 'generic' &&
+    widens(dtype, target) &&
+    functionFor(operation, target)
+  ) {
+    dtype = target
+  }
+  if (functionFor(operation, dtype)) return dtype
+  throw new TypeError(`${fn}: not defined for dtype ${dtype}; cast the array to another first`)
+}
+
+export function resultDType({ gives }: Operation, working: DType): DType {
+  if (gives === 'bool') return 'bool'
+  const { kind, digits } = infoOf(working)
+  if (gives !== 'real' || kind !== 'complex') return working
+  return dtypes().find(
+    (dtype) => infoOf(dtype).kind === 'float' && infoOf(dtype).digits === digits,
+  )!
+}

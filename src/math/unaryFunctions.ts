@@ -1,0 +1,146 @@
+import { identity } from '../dtype/convert.js'
+import { roundHalfEven } from '../dtype/float16.js'
+import type { Complex } from '../dtype/packed.js'
+import * as complex from './complex.js'
+import { define } from './define.js'
+import type { Operation } from './operation.js'
+import type { Unary } from './types.js'
+
+const fractional = (
+  fn: string,
+  number: (x: number) => number,
+  onComplex: (z: Complex) => Complex,
+): Unary<'float'> => define(fn, 1, { gives: 'float', number, complex: onComplex })
+
+const rounding = (fn: string, operation: Operation): Unary =>
+  define(fn, 1, { bigint: identity, boolean: identity, ...operation })
+
+/**
+ * The absolute value of a number, an array-like or an ndarray. It keeps the dtype, except that
+ * complex gives real. `abs.assign(x, out)` broadcasts into `out` and returns it.
+ *
+ * @example
+ * abs(-2) // => 2
+ * abs([-1, 2]) // => [1, 2]
+ * toNested(abs.assign(array([-1, 2]), zeros([2, 2]))) // => [[1, 2], [1, 2]]
+ */
+export const abs: Unary<'real'> = define('abs', 1, {
+  gives: 'real',
+  number: Math.abs,
+  bigint: (x) => (x < 0n ? -x : x),
+  boolean: identity,
+  complex: complex.abs,
+})
+
+/**
+ * `-x`. Unsigned integers wrap.
+ *
+ * @example
+ * negate([1, -2]) // => [-1, 2]
+ */
+export const negate: Unary = define('negate', 1, {
+  number: (x) => -x,
+  bigint: (x) => -x,
+  complex: complex.byParts((x) => -x),
+})
+
+/**
+ * -1, 0 or 1; for a complex number, the one of size 1 in its direction.
+ *
+ * @example
+ * sign([-5, 0, 3]) // => [-1, 0, 1]
+ */
+export const sign: Unary = define('sign', 1, {
+  number: (x) => Math.sign(x) + 0,
+  bigint: (x) => (x < 0n ? -1n : x > 0n ? 1n : 0n),
+  complex: complex.sign,
+})
+
+/**
+ * `x * x`. Integers wrap.
+ *
+ * @example
+ * square([3, -4]) // => [9, 16]
+ */
+export const square: Unary = define('square', 1, {
+  number: (x) => x * x,
+  wrapping: (x) => Math.imul(x, x),
+  bigint: (x) => x * x,
+  boolean: identity,
+  complex: (z) => complex.multiply(z, z),
+})
+
+/**
+ * The square root. Integers give float64.
+ *
+ * @example
+ * sqrt(Uint8Array.of(4, 9)) // => Float64Array(2) [2, 3]
+ */
+export const sqrt: Unary<'float'> = fractional('sqrt', Math.sqrt, complex.sqrt)
+
+/**
+ * e to the power `x`.
+ *
+ * @example
+ * exp([0]) // => [1]
+ */
+export const exp: Unary<'float'> = fractional('exp', Math.exp, complex.exp)
+
+/**
+ * The natural logarithm.
+ *
+ * @example
+ * log([1, 0]) // => [0, -Infinity]
+ */
+export const log: Unary<'float'> = fractional('log', Math.log, complex.log)
+
+/**
+ * The sine of an angle in radians.
+ *
+ * @example
+ * sin([0, Math.PI / 2]) // => [0, 1]
+ */
+export const sin: Unary<'float'> = fractional('sin', Math.sin, complex.sin)
+
+/**
+ * The cosine of an angle in radians.
+ *
+ * @example
+ * cos([0, Math.PI]) // => [1, -1]
+ */
+export const cos: Unary<'float'> = fractional('cos', Math.cos, complex.cos)
+
+/**
+ * The hyperbolic tangent.
+ *
+ * @example
+ * tanh([0, Infinity]) // => [0, 1]
+ */
+export const tanh: Unary<'float'> = fractional('tanh', Math.tanh, complex.tanh)
+
+/**
+ * Rounds down, and keeps the dtype.
+ *
+ * @example
+ * floor([1.5, -1.5]) // => [1, -2]
+ */
+export const floor: Unary = rounding('floor', { number: Math.floor })
+
+/**
+ * Rounds up, and keeps the dtype.
+ *
+ * @example
+ * ceil([1.5, -1.5]) // => [2, -1]
+ */
+export const ceil: Unary = rounding('ceil', { number: Math.ceil })
+
+/**
+ * Rounds to the nearest integer. As in NumPy, a half goes to the even one.
+ *
+ * @example
+ * round([0.5, 1.5, 2.6]) // => [0, 2, 3]
+ */
+export const round: Unary = rounding('round', {
+  number: roundHalfEven,
+  complex: complex.byParts(roundHalfEven),
+})
