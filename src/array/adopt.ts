@@ -3,15 +3,14 @@ import { showArray } from '../check/show.js'
 import { dtypeOfBuffer, isBuffer, isTypedArray } from '../dtype/buffer.js'
 import { DTYPE, dtypeName } from '../dtype/table.js'
 import { checkShape, packedLayout } from '../layout/shape.js'
-import { checkedRecord, isRecord, ndarray } from './record.js'
+import { checkedRecord, isRecord } from './record.js'
 import type { ArrayInput, AsNdArray, NdArray } from './types.js'
 
 type Foreign = Readonly<Record<string, unknown>>
 
 /** Whether a function on arrays should take this for its array rather than for its options. */
 export const isArrayInput = (value: unknown): value is ArrayInput =>
-  // Naming `ndarray` keeps its link to the records from being dropped by a bundler.
-  value instanceof ndarray || (isObject(value) && 'data' in value && 'shape' in value)
+  isRecord(value) || (isObject(value) && 'data' in value && 'shape' in value)
 
 const toList = (value: unknown): unknown => (isTypedArray(value) ? [...value] : value)
 

@@ -52,7 +52,7 @@ function tabulate(
   const { dtype = 'float64', order = 'row-major' } = options
   let rule = admission(fn, undefined, options)
   let out: NdArray | undefined
-  const writes = positions(shape, [packedLayout(shape, order)], 'row-major', (offsets, subs) => {
+  const writes = positions([packedLayout(shape, order)], 'row-major', (offsets, subs) => {
     const value = f(...subs)
     out ??= blank(fn, (rule = admission(fn, value, options)).dtype, shape, order, options)
     write(

@@ -29,6 +29,12 @@ class ArrayRecord implements NdArray {
     Object.freeze(this)
   }
 
+  static {
+    // stdlib makes views with `new x.constructor(…)`, and tests its name, which minifiers change.
+    this.prototype.constructor = Object.defineProperty(construct, 'name', { value: 'ndarray' })
+    construct.prototype = this.prototype
+  }
+
   static isReadonly(x: NdArray): boolean {
     return (x as ArrayRecord).#traits.readonly
   }
@@ -211,18 +217,9 @@ interface NdArrayConstructor {
   readonly prototype: NdArray
 }
 
-/** Records name this as their constructor, because stdlib makes views with `new x.constructor`. */
-function publicConstructor(): NdArrayConstructor {
-  function ndarray(...fields: Fields<unknown, unknown>): NdArray {
-    const [dtype, data, shape, strides, offset, order, options] = fields
-    return checkedRecord('ndarray', { dtype, data, shape, strides, offset, order }, options)
-  }
-  ndarray.prototype = ArrayRecord.prototype
-  ArrayRecord.prototype.constructor = ndarray
-  // stdlib also tests the name, which a minifier would change.
-  return Object.defineProperty(ndarray, 'name', {
-    value: 'ndarray',
-  }) as unknown as NdArrayConstructor
+function construct(...fields: Fields<unknown, unknown>): NdArray {
+  const [dtype, data, shape, strides, offset, order, options] = fields
+  return checkedRecord('ndarray', { dtype, data, shape, strides, offset, order }, options)
 }
 
 /**
@@ -233,4 +230,4 @@ function publicConstructor(): NdArrayConstructor {
  * const x = ndarray('int8', Int8Array.of(1, 2, 3, 4), [2, 2], [-2, 1], 2, 'row-major')
  * toNested(x) // => [[3, 4], [1, 2]]
  */
-export const ndarray: NdArrayConstructor = publicConstructor()
+export const ndarray = construct as unknown as NdArrayConstructor

@@ -3,6 +3,7 @@
 
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import type { DType } from '../dtype/table.js'
+import { callSite } from './callSite.js'
 import type { Operand } from './operand.js'
 
 export type Subject = Pick<Operand, 'dtype' | 'codegen'>
@@ -10,14 +11,14 @@ export type Subject = Pick<Operand, 'dtype' | 'codegen'>
 /** With fewer elements, finding the loop costs more than it saves. */
 const MIN_ELEMENTS = 512
 const MAX_LOOPS = 256
-/** A callback that has handled this many elements has earned loops that no other shares. */
-const VETERAN_ELEMENTS = 2 ** 20
+/** From here on, a stack trace costs little beside the work. */
+const MIN_ELEMENTS_BY_CALLER = 2 ** 17
+/** Unrolled, callbacks with more text than this would be too much for V8 to inline. */
+const MAX_UNROLLED_TEXT = 160
 
 let enabled = true
 let hostAllows: boolean | undefined
-let serial = 0
 const loops = new Map<string, unknown>()
-const callbacks = new WeakMap<object, { readonly id: number; elements: number }>()
 
 /**
  * Sets options for the whole library. With `codegen: false` it never tries to compile code, which
@@ -35,7 +36,7 @@ export function configure(options: { readonly codegen?: boolean }): void {
 function compile<F>(expression: string): F {
   // The number defeats V8's cache of equal sources, which would share their type feedback.
   // eslint-disable-next-line @typescript-eslint/no-implied-eval
-  const build = new Function(`'use strict'; return (${expression}) // ${serial++}`) as () => F
+  const build = new Function(`'use strict'; return (${expression}) // ${Math.random()}`) as () => F
   return build()
 }
 
@@ -55,21 +56,29 @@ export const shouldGenerate = (elements: number, operands: readonly Subject[]): 
   operands.every((x) => x.codegen) &&
   (hostAllows ??= probe())
 
-/**
- * A cache key for a callback. Its text lets closures made anew on each run find a warm loop. Equal
- * text may come from different places, though, so a long-lived callback goes by identity.
- */
-export function keyOf(callback: object, elements: number): string {
-  let seen = callbacks.get(callback)
-  if (seen === undefined) callbacks.set(callback, (seen = { id: serial++, elements: 0 }))
-  if (seen.elements >= VETERAN_ELEMENTS) return `#${seen.id}`
-  seen.elements += elements
-  return Function.prototype.toString.call(callback)
-}
+const textOf = (callback: unknown): string =>
+  typeof callback === 'function' ? Function.prototype.toString.call(callback) : ''
 
-/** The loop under `key`, compiled from `source` if need be. `key` never becomes code. */
-export function generate<F>(key: string, source: () => string): F {
-  const loop = (loops.get(key) as F | undefined) ?? compile<F>(source())
+/**
+ * A cache key for a caller's callbacks. Their text lets closures made anew on each run find a warm
+ * loop. But V8 inlines neither of two equal texts from different places once a loop has seen both,
+ * so large runs are also told apart by where they were called from.
+ */
+export const keyOf = (callbacks: readonly unknown[], elements: number = 0): string =>
+  [...callbacks.map(textOf), elements >= MIN_ELEMENTS_BY_CALLER && callSite()].join('\n')
+
+export const areTiny = (callbacks: readonly unknown[]): boolean =>
+  callbacks.map(textOf).join('').length <= MAX_UNROLLED_TEXT
+
+/** `text(0)`, `text(1)` and so on, for templates. */
+export const repeat = (
+  times: number,
+  text: (k: number) => string,
+  separator: string = ' ',
+): string => Array.from({ length: times }, (_, k) => text(k)).join(separator)
+
+function cached<F>(key: string, make: () => F): F {
+  const loop = (loops.get(key) as F | undefined) ?? make()
   // A Map keeps the order of insertion, so its first key is the one used least recently.
   loops.delete(key)
   loops.set(key, loop)
@@ -77,10 +86,16 @@ export function generate<F>(key: string, source: () => string): F {
   return loop
 }
 
+/** The loop under `key`, compiled from `source` if need be. `key` never becomes code. */
+export const generate = <F>(key: string, source: () => string): F =>
+  cached(key, () => compile<F>(source()))
+
+/** The copy of `template` under `key`. */
+export const copyFor = <F>(key: string, template: F): F => cached(key, () => copyOf(template))
+
 /**
  * Gives each dtype its own copy of `template`, once enough elements have gone through it, in one
- * call or in many. The copy is compiled from the template's text, so a template must refer to
- * nothing outside itself.
+ * call or in many.
  */
 export function perDType<F>(template: F): (x: Subject, elements: number) => F {
   const uses = new Map<DType, { elements: number; copy?: F }>()
@@ -94,6 +109,7 @@ export function perDType<F>(template: F): (x: Subject, elements: number) => F {
   }
 }
 
+/** A copy is compiled from the template's text, so a template must refer to nothing outside itself. */
 function copyOf<F>(template: F): F {
   try {
     return compile<F>(String(template))

@@ -1,8 +1,9 @@
+import { isBulk } from '../dtype/buffer.js'
 import { converter, identity, type Convert } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
 import { axesOf, distance, inMemoryOrder, mergeAxes } from '../layout/axes.js'
 import { sizeOf, type Order } from '../layout/shape.js'
-import { generate, keyOf, shouldGenerate } from './codegen.js'
+import { areTiny, generate, keyOf, repeat, shouldGenerate } from './codegen.js'
 import type { Operand } from './operand.js'
 import { forEachPanel, leadWith, type Cut } from './panels.js'
 import { Stage, type DirectTrack } from './staging.js'
@@ -45,30 +46,33 @@ const plainLoop: Loop = (elementFunction, store, rows, count, [out, a, b, c]) =>
 }
 
 const UNROLL = 8
-const TILE = 64
+/** Long runs suit memory. In a file each element of a run may be on another page, so they are short. */
+const TILE = { memory: 512, file: 16 }
 
-/** The same loop for a fixed number of tracks. Unrolling pays only if `f` is tiny. */
+/** The same loop for a fixed number of tracks. Where all move as one, they share an index. */
 function loopSource(tracks: number, stores: boolean, unrolls: boolean): string {
-  const list = (length: number, text: (k: number) => string, separator = ', '): string =>
-    Array.from({ length }, (_, k) => text(k)).join(separator)
+  const each = (text: (k: number) => string, separator = ', '): string =>
+    repeat(tracks, text, separator)
   const statement = (index: (k: number) => string): string => {
-    const call = `f(${list(tracks - 1, (k) => `d${k + 1}[${index(k + 1)}]`)})`
+    const call = `f(${repeat(tracks - 1, (k) => `d${k + 1}[${index(k + 1)}]`, ', ')})`
     return `d0[${index(0)}] = ${stores ? `store(${call})` : call};`
   }
-  const inStep = `
-    if (${list(tracks, (k) => `s${k} === 1 && i${k} === i0`, ' && ')}) {
+  const advance = each((k) => `i${k} += s${k}`)
+  const unrolled = `
+    if (${each((k) => `s${k} === 1 && i${k} === i0`, ' && ')}) {
       for (const end = i0 + n - ${UNROLL}; i0 <= end; i0 += ${UNROLL}) {
-        ${list(UNROLL, (j) => statement(() => `i0 + ${j}`), ' ')}
+        ${repeat(UNROLL, (j) => statement(() => `i0 + ${j}`))}
       }
       n %= ${UNROLL};
-      ${list(tracks, (k) => `i${k} = i0`)};
-    }`
+      ${each((k) => `i${k} = i0`)};
+    }
+    for (; n >= 4; n -= 4) { ${repeat(4, () => `${statement((k) => `i${k}`)} ${advance};`)} }`
   return `(f, store, rows, count, t) => {
-    const ${list(tracks, (k) => `d${k} = t[${k}].data, s${k} = t[${k}].step`)};
+    const ${each((k) => `d${k} = t[${k}].data, s${k} = t[${k}].step`)};
     for (let row = 0; row < rows; row++) {
-      let n = count, ${list(tracks, (k) => `i${k} = t[${k}].start + row * t[${k}].rowStep`)};
-      ${unrolls ? inStep : ''}
-      for (; n > 0; n--, ${list(tracks, (k) => `i${k} += s${k}`)}) ${statement((k) => `i${k}`)}
+      let n = count, ${each((k) => `i${k} = t[${k}].start + row * t[${k}].rowStep`)};
+      ${unrolls ? unrolled : ''}
+      for (; n > 0; n--, ${advance}) ${statement((k) => `i${k}`)}
     }
   }`
 }
@@ -76,10 +80,9 @@ function loopSource(tracks: number, stores: boolean, unrolls: boolean): string {
 function loopFor(operands: readonly Operand[], { f, as, store, order }: Mapping): Loop {
   const size = sizeOf(operands[0].shape)
   if (!shouldGenerate(size, operands)) return plainLoop
-  const stores = store !== undefined && store !== identity
-  const dtypes = operands.map((x) => x.dtype)
-  const key = ['map', dtypes, as, order, stores && keyOf(store, 0), keyOf(f, size)].join('\n')
-  return generate(key, () => loopSource(operands.length, stores, order === undefined))
+  // Only a caller's function is owed an order, and only such a one can have a twin elsewhere.
+  const key = [operands.map((x) => x.dtype), as, keyOf([f, store], order ? size : 0)].join('\n')
+  return generate(key, () => loopSource(operands.length, store !== undefined, areTiny([f])))
 }
 
 /** Follows the output's memory, in tiles if an input's memory lies another way. */
@@ -90,7 +93,10 @@ function cutFor(operands: readonly Operand[], order: Order | undefined): Cut {
   for (let k = 1; k < operands.length && axes.length > 1; k++) {
     const [fastest] = inMemoryOrder(axes, k)
     if (axes[0].strides[k] !== 0 && distance(fastest, k) < distance(axes[0], k)) {
-      return { axes: leadWith(axes, axes[0], fastest), tile: TILE }
+      return {
+        axes: leadWith(axes, axes[0], fastest),
+        tile: isBulk(operands[k].data) ? TILE.file : TILE.memory,
+      }
     }
   }
   return { axes }

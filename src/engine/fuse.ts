@@ -3,7 +3,7 @@
 import { isAccessor } from '../dtype/buffer.js'
 import { axesOf, mergeAxes } from '../layout/axes.js'
 import type { Order } from '../layout/shape.js'
-import { generate, keyOf, shouldGenerate } from './codegen.js'
+import { areTiny, generate, keyOf, repeat, shouldGenerate } from './codegen.js'
 import type { Operand } from './operand.js'
 import { forEachPanel, PANEL_SIZE, type Track } from './panels.js'
 
@@ -14,9 +14,9 @@ const STAGES = {
   tap: (f, _, next) => `${f}(v); ${next}`,
   scan: (f, total, next) => `v = ${total} = ${f}(${total}, v); ${next}`,
   enumerate: (_, index, next) => `v = [${index}++, v]; ${next}`,
-  take: (_, left, next) => `${next} if (--${left} === 0) break run;`,
+  take: (_, left, next) => `${next} if (--${left} === 0) { done = Infinity; break run; }`,
   drop: (_, left, next) => `if (${left} > 0) ${left}--; else { ${next} }`,
-  takeWhile: (f, _, next) => `if (!${f}(v)) break run; ${next}`,
+  takeWhile: (f, _, next) => `if (!${f}(v)) { done = Infinity; break run; } ${next}`,
   dropWhile: (f, dropping, next) => `if (!(${dropping} &&= ${f}(v))) { ${next} }`,
 } satisfies Record<string, (callback: string, state: string, next: string) => string>
 
@@ -37,57 +37,62 @@ export interface Source {
 }
 
 const MAX_STAGES = 32
+const UNROLL = 4
 
-/** Runs one panel, or as many items from an iterator. False once the pipeline wants no more. */
+/**
+ * Runs the items of a panel, or as many from an iterator, from number `done` on. It returns how
+ * many are done by then, or Infinity if the pipeline wants no more.
+ */
 type Loop = (
   callbacks: readonly unknown[],
   state: unknown[],
+  input: Track | Iterator<unknown>,
   rows: number,
   count: number,
-  input: Track | Iterator<unknown>,
-) => boolean
+  done: number,
+) => number
 
-const overPanel = (element: string, body: string): string => `
-  for (let row = 0, data = input.data, step = input.step; row < rows; row++) {
-    for (let n = 0, i = input.start + row * input.rowStep; n < count; n++, i += step) {
-      let v = ${element}; ${body}
-    }
-  }`
+const FETCH = {
+  indexed: 'let v = data[i]; i += step;',
+  accessor: 'let v = data.get(i); i += step;',
+  iterator:
+    'const item = input.next(); if (item.done) { done = Infinity; break run; } let v = item.value;',
+}
 
-const overIterator = (body: string): string => `
-  for (let n = 0; n < count; n++) {
-    const item = input.next();
-    if (item.done) break run;
-    let v = item.value; ${body}
-  }`
-
-// A variable that only ever holds numbers stays in a register. So the accumulator lives in
-// `number` for as long as it is one, and in `other` from then on.
-const REDUCE = `
-  if (numeric) {
-    const result = reducer(number, v);
-    if (typeof result === 'number') number = result;
-    else { numeric = false; other = result; }
-  } else other = reducer(other, v);`
-
-function loopSource(stages: readonly Stage[], element: string | undefined): string {
-  const forStages = (text: (k: number) => string): string => stages.map((_, k) => text(k)).join('')
+/**
+ * A variable that only ever holds numbers stays in a register. So a `numeric` loop returns early,
+ * for the other kind to take over, as soon as the accumulator turns into something else.
+ */
+function loopSource(
+  stages: readonly Stage[],
+  fetch: string,
+  numeric: boolean,
+  unroll: number,
+): string {
+  const last = stages.length
+  const reduce = numeric
+    ? `const result = reducer(total, v);
+       if (typeof result === 'number') total = result; else { state[${last}] = result; turned = true; }`
+    : 'total = reducer(total, v);'
   const body = stages.reduceRight(
     (next, { kind }, k) => STAGES[kind](`f${k}`, `s${k}`, next),
-    REDUCE,
+    reduce,
   )
-  return `(callbacks, state, rows, count, input) => {
-    ${forStages((k) => `const f${k} = callbacks[${k}]; let s${k} = state[${k}];`)}
-    const reducer = callbacks[${stages.length}];
-    let other = state[${stages.length}], numeric = typeof other === 'number';
-    let number = numeric ? +other : 0, more = false;
+  const item = `{ ${fetch} ${body} n++; if (turned) { done = row * count + n; break run; } }`
+  return `(callbacks, state, input, rows, count, done) => {
+    ${repeat(last, (k) => `const f${k} = callbacks[${k}]; let s${k} = state[${k}];`)}
+    const reducer = callbacks[${last}], { data, start = 0, step = 0, rowStep = 0 } = input;
+    let total = ${numeric ? '+' : ''}state[${last}], turned = false;
     run: {
-      ${element === undefined ? overIterator(body) : overPanel(element, body)}
-      more = true;
+      for (let n = done % count, row = (done - n) / count; row < rows; row++, n = 0) {
+        let i = start + row * rowStep + n * step;
+        while (n < count) { ${repeat(unroll, () => item, 'if (n === count) break;')} }
+      }
+      done = rows * count;
     }
-    ${forStages((k) => `state[${k}] = s${k};`)}
-    state[${stages.length}] = numeric ? number : other;
-    return more;
+    ${repeat(last, (k) => `state[${k}] = s${k};`)}
+    if (!turned) state[${last}] = total;
+    return done;
   }`
 }
 
@@ -104,17 +109,33 @@ export function reduceFused<B>(
 ): B {
   const callbacks = [...stages.map((stage) => stage.callback), reducer]
   const state = [...stages.map((stage) => stage.initial), initial]
-  const element = elementsIn && (isAccessor(x.data) ? 'data.get(i)' : 'data[i]')
-  const kinds = stages.map((stage) => stage.kind)
-  const key = [name, x?.dtype, element, kinds, ...callbacks.map((f) => f && keyOf(f, size))]
-  const loop = generate<Loop>(key.join('\n'), () => loopSource(stages, element))
-  if (elementsIn === undefined) {
-    for (const input = open(); loop(callbacks, state, 1, PANEL_SIZE, input););
-  } else {
-    const axes = mergeAxes(axesOf(x.shape, [x], elementsIn))
-    forEachPanel([x], { axes }, (rows, count, [track]) =>
-      loop(callbacks, state, rows, count, track),
-    )
+  const fetch = !elementsIn ? 'iterator' : isAccessor(x.data) ? 'accessor' : 'indexed'
+  const key = [
+    name,
+    x?.dtype,
+    fetch,
+    stages.map((stage) => stage.kind),
+    keyOf(callbacks, size),
+  ].join()
+  const loopFor = (numeric: boolean): Loop =>
+    generate(`${numeric} ${key}`, () => {
+      const unroll = fetch === 'indexed' && areTiny(callbacks) ? UNROLL : 1
+      return loopSource(stages, FETCH[fetch], numeric, unroll)
+    })
+
+  let numeric = typeof initial === 'number'
+  let loop = loopFor(numeric)
+  const run = (input: Track | Iterator<unknown>, rows: number, count: number): boolean => {
+    let done = loop(callbacks, state, input, rows, count, 0)
+    if (numeric && done !== Infinity && typeof state.at(-1) !== 'number') {
+      loop = loopFor((numeric = false))
+      done = loop(callbacks, state, input, rows, count, done)
+    }
+    return done !== Infinity
   }
-  return state[stages.length] as B
+  if (elementsIn) {
+    const axes = mergeAxes(axesOf(x.shape, [x], elementsIn))
+    forEachPanel([x], { axes }, (rows, count, tracks) => run(tracks[0], rows, count))
+  } else for (const input = open(); run(input, 1, PANEL_SIZE););
+  return state.at(-1) as B
 }

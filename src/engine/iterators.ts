@@ -1,7 +1,7 @@
 import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { axesOf, mergeAxes, unitAxis } from '../layout/axes.js'
-import { sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
-import { perDType } from './codegen.js'
+import { sizeOf, type Layout, type Order } from '../layout/shape.js'
+import { copyFor, generate, perDType, repeat, shouldGenerate } from './codegen.js'
 import type { Operand } from './operand.js'
 import { Walker } from './walker.js'
 
@@ -28,15 +28,20 @@ class Positions<A> implements IterableIterator<A> {
   }
 }
 
-/** One item for each position of `shape`, in `order`, following all of `layouts` at once. */
+/**
+ * One item for each position of `layouts`, which share a shape, in `order`. Walks with the same
+ * `kind` share a copy of the iterator, into which V8 can then inline their `make`.
+ */
 export function positions<A>(
-  shape: Shape,
   layouts: readonly Layout[],
   order: Order,
   make: MakeItem<A>,
+  kind?: string,
 ): IterableIterator<A> {
+  const { shape } = layouts[0]
   const offsets = layouts.map((layout) => layout.offset)
-  return new Positions(new Walker(axesOf(shape, layouts, order), offsets, shape.length), make)
+  const Iterator = kind === undefined ? Positions : copyFor(`positions ${kind}`, Positions)
+  return new Iterator(new Walker(axesOf(shape, layouts, order), offsets, shape.length), make)
 }
 
 const elementsClass = perDType(
@@ -80,7 +85,7 @@ export function elements<E>(x: Operand, order: Order): IterableIterator<E> {
   const { data, shape } = x
   const size = sizeOf(shape)
   if (isAccessor(data) || size === 0) {
-    return positions(shape, [x], order, (offsets) => read(data, offsets[0]) as E)
+    return positions([x], order, (offsets) => read(data, offsets[0]) as E)
   }
   const axes = mergeAxes(axesOf(shape, [x], order))
   const run = axes.shift() ?? unitAxis([x])
@@ -89,14 +94,16 @@ export function elements<E>(x: Operand, order: Order): IterableIterator<E> {
   return new Elements(data, outer, run.size, run.strides[0]) as IterableIterator<E>
 }
 
-const indexedEntries = perDType((data: Indexed<unknown>): MakeItem<unknown> => (offsets, subs) => [
-  subs.slice(),
-  data[offsets[0]],
-])
-
-/** Makes `[subscripts, element]`. */
+/** Makes `[subscripts, element]`. A list literal of the right length is far cheaper than a copy. */
 export function entryMaker(x: Operand): MakeItem<unknown> {
-  const { data } = x
-  if (isAccessor(data)) return (offsets, subs) => [subs.slice(), data.get(offsets[0])]
-  return indexedEntries(x, sizeOf(x.shape))(data)
+  const { data, shape } = x
+  if (isAccessor(data) || !shouldGenerate(sizeOf(shape), [x])) {
+    return (offsets, subs) => [subs.slice(), read(data, offsets[0])]
+  }
+  const source = (): string =>
+    `(data) => (offsets, subs) => [[${repeat(shape.length, (dim) => `subs[${dim}],`)}], data[offsets[0]]]`
+  return generate<(data: unknown) => MakeItem<unknown>>(
+    `entry ${x.dtype} ${shape.length}`,
+    source,
+  )(data)
 }

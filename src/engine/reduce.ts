@@ -28,7 +28,7 @@ export interface Destination {
   readonly ranks?: Layout
 }
 
-const TILE = 32
+const TILE = 16
 
 /** Follows the input's memory. A run must stay within one slot, so it may have to lie across that. */
 function cutFor(layouts: readonly Layout[]): Cut {

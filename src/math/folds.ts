@@ -11,16 +11,17 @@ import type { Fold } from '../engine/reduce.js'
 export const sumFold = perDType<Fold<number, number>>((state, slot, x, i, step, count) => {
   let sum = state[slot]
   let lost = state[slot + 1]
-  for (let left = count; left > 0; i += step) {
-    let part = x[i]
-    if (left >= 8) {
-      part = part + x[(i += step)] + (x[(i += step)] + x[(i += step)])
-      part += x[(i += step)] + x[(i += step)] + (x[(i += step)] + x[(i += step)])
-      left -= 8
-    } else left--
-    const next = sum + part
-    const added = next - sum
-    lost += sum - (next - added) + (part - added)
+  let left = count
+  for (; left % 8 > 0; left--, i += step) {
+    const next = sum + x[i]
+    lost += sum - (next - (next - sum)) + (x[i] - (next - sum))
+    sum = next
+  }
+  for (; left > 0; left -= 8, i += step) {
+    const half = x[i] + x[(i += step)] + (x[(i += step)] + x[(i += step)])
+    const tree = half + (x[(i += step)] + x[(i += step)] + (x[(i += step)] + x[(i += step)]))
+    const next = sum + tree
+    lost += sum - (next - (next - sum)) + (tree - (next - sum))
     sum = next
   }
   state[slot] = sum

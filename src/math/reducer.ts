@@ -31,7 +31,7 @@ export interface Reducer {
 /** A reduction as it was called. */
 export interface Job {
   readonly fn: string
-  readonly reducers: Partial<Record<Family, Reducer>>
+  readonly reducers: { readonly number: Reducer } & Partial<Record<Family, Reducer>>
   readonly ddof: number
 }
 
@@ -80,8 +80,9 @@ function foldArray(
 const shortState = new Float64Array(4) as Indexed<number> as Indexed<never>
 
 export function reduceWhole(job: Job, x: NdArray): unknown {
-  const reducer = reducerFor(job, x.dtype)
-  if (reducer === job.reducers.number && isOneRun(x) && infoOf(x.dtype).family === 'number') {
+  const isNumeric = infoOf(x.dtype).family === 'number'
+  const reducer = isNumeric ? job.reducers.number : reducerFor(job, x.dtype)
+  if (isNumeric && isOneRun(x)) {
     const { seed } = reducer
     const count = x.shape[0]
     for (let i = 0; i < seed.length; i++) shortState[i] = seed[i] as never

@@ -14,6 +14,8 @@ export interface Recipe<A> extends Link {
   /** Set on a traversal and on an operator that the engine can fuse. */
   readonly source?: Source
   readonly stage?: Stage
+  /** Set on a traversal that can give its views as nested lists without making the views. */
+  readonly asLists?: () => Stream<unknown>
 }
 
 export function describe(last: Link): string {

@@ -2,6 +2,7 @@
 
 import { dual, type Bare, type Dual, type Result } from '../array/dual.js'
 import { viewsOf } from '../array/record.js'
+import { nestedOf } from '../array/toNested.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, check, checkOptions, INTEGER, INTEGERS, POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'
@@ -30,7 +31,13 @@ function views(
   inner: Layout = pickDims(x, kept),
 ): unknown {
   const viewAt = viewsOf(x, inner, isToBeReadonly(fn, x, options))
-  return traversal(fn, [x], [originsOf(x, kept)], options.order, (offsets) => viewAt(offsets[0]))
+  const origins = [originsOf(x, kept)]
+  const asLists = (): Stream<unknown> => {
+    const model = viewAt(x.offset)
+    const listAt = (offsets: readonly number[]): unknown => nestedOf(model, 0, offsets[0])
+    return traversal(`${fn} as lists`, [x], origins, options.order, listAt)
+  }
+  return traversal(fn, [x], origins, options.order, (offsets) => viewAt(offsets[0]), asLists)
 }
 
 const indexedViews: Walk = (fn, x, kept, options) => {

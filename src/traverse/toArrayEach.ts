@@ -4,8 +4,8 @@ import type { ArrayInput, AsNdArray, ItemOf, Nested } from '../array/types.js'
 import { hasMethod } from '../check/rules.js'
 import { bareOrCalled, operator } from '../stream/operator.js'
 import { mapped } from '../stream/operators.js'
-import { isIterable } from '../stream/sources.js'
-import type { Stream } from '../stream/stream.js'
+import { isIterable, toStream } from '../stream/sources.js'
+import { Stream } from '../stream/stream.js'
 
 type Arrays<X> = Iterable<X> | Iterator<X>
 type NestedEach<X> = Stream<Nested<ItemOf<AsNdArray<X>>>>
@@ -17,6 +17,17 @@ const convertEach = operator('toArrayEach', (source) => mapped(source, convert),
   callback: convert,
 })
 
+function listsOf(source: Arrays<unknown>): Stream<unknown> {
+  const isBare = !isIterable(source) && hasMethod(source, 'next')
+  const arrays = toStream(
+    'toArrayEach',
+    (isBare ? { [Symbol.iterator]: () => source } : source) as Iterable<unknown>,
+  )
+  const lists = arrays.recipe.asLists?.()
+  if (lists === undefined) return convertEach(arrays)
+  return new Stream({ ...lists.recipe, label: () => 'toArrayEach', upstream: arrays.recipe })
+}
+
 /**
  * Each array as nested arrays. The source may also be a bare iterator.
  *
@@ -27,11 +38,4 @@ export const toArrayEach: <S extends Arrays<ArrayInput> | undefined = undefined>
   source?: S,
 ) => S extends Arrays<infer X>
   ? NestedEach<X>
-  : <X extends ArrayInput>(source: Arrays<X>) => NestedEach<X> = bareOrCalled(
-  (source: Arrays<unknown>) =>
-    convertEach(
-      !isIterable(source) && hasMethod(source, 'next')
-        ? { [Symbol.iterator]: () => source }
-        : (source as Iterable<unknown>),
-    ),
-)
+  : <X extends ArrayInput>(source: Arrays<X>) => NestedEach<X> = bareOrCalled(listsOf)

@@ -3,6 +3,7 @@ import { checkWritable } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import { show, showArray } from '../check/show.js'
+import { shouldGenerate } from '../engine/codegen.js'
 import { positions, type MakeItem } from '../engine/iterators.js'
 import { ORDER, sizeOf, type Layout, type Order } from '../layout/shape.js'
 import { Stream } from '../stream/stream.js'
@@ -60,11 +61,16 @@ export function traversal<A>(
   layouts: readonly Layout[],
   order: Order | undefined,
   make: MakeItem<A>,
+  asLists?: () => Stream<unknown>,
 ): Stream<A> {
   const { shape } = layouts[0]
+  const size = sizeOf(shape)
+  const kind = (): string | undefined =>
+    shouldGenerate(size, arrays) ? `${fn} ${arrays[0]?.dtype} ${shape.length}` : undefined
   return new Stream({
     label: () => `${fn} of ${arrays.map(showArray).join(', ') || show(shape)}`,
-    open: () => positions(shape, layouts, order ?? 'row-major', make),
-    source: { name: fn, size: sizeOf(shape), arrays },
+    open: () => positions(layouts, order ?? 'row-major', make, kind()),
+    source: { name: fn, size, arrays },
+    asLists,
   })
 }

@@ -1,0 +1,12 @@
+// Each group runs in its own process, so that it starts from the same state as any other.
+
+import { machine, spawn } from './harness.js'
+
+console.log(machine())
+spawn('traversals.js', ['float64'])
+spawn('traversals.js', ['forbidden'], { flags: ['--disallow-code-generation-from-strings'] })
+spawn('traversals.js', ['transposed'])
+spawn('traversals.js', ['uint8'])
+spawn('math.js')
+spawn('scaling.js', [], { flags: ['--expose-gc', '--no-compilation-cache'] })
+spawn('startup.js')
