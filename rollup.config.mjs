@@ -1,4 +1,5 @@
-import { readFileSync, rmSync } from 'node:fs'
+import { cpSync, readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
 import typescript from '@rollup/plugin-typescript'
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -7,7 +8,7 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 const input = Object.fromEntries(
   Object.keys(manifest.exports)
     .filter((subpath) => !subpath.endsWith('.json'))
-    .map((subpath) => [subpath === '.' ? 'index' : subpath.slice(2), `src/${subpath}/index.ts`]),
+    .map((subpath) => [subpath.slice(2) || 'index', join('src', subpath, 'index.ts')]),
 )
 
 /** Where calls start in a syntax tree, leaving out those that wait inside a function. */
@@ -33,6 +34,7 @@ const markPure = {
 /** `dist/cjs` is a CommonJS package, so TypeScript reads its copy of the declarations as such. */
 const commonJsScope = {
   name: 'commonjs-scope',
+  resolveImportMeta: () => `require('node:url').pathToFileURL(__filename).href`,
   generateBundle(_, bundle) {
     const emit = (fileName, source) => this.emitFile({ type: 'asset', fileName, source })
     emit('cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n')
@@ -42,11 +44,23 @@ const commonJsScope = {
   },
 }
 
+const prepareDist = {
+  name: 'prepare-dist',
+  buildStart() {
+    rmSync('dist', { recursive: true, force: true })
+    cpSync('src/native/include', 'dist/include', { recursive: true })
+  },
+}
+
+/** One file for all that the entry points share: each further file adds to the time of an import. */
+const CORE = /src[\\/](check|dtype|layout|engine|array|view|stream|traverse|math)[\\/]/
+
 const output = (format, plugins) => ({
   dir: 'dist',
   format,
   entryFileNames: `${format}/[name].js`,
   chunkFileNames: `${format}/shared-[name].js`,
+  manualChunks: (id) => (CORE.test(id) ? 'core' : undefined),
   generatedCode: 'es2015',
   minifyInternalExports: false,
   plugins,
@@ -57,7 +71,7 @@ export default {
   external: [/^node:/, /^fp-ts\//, 'fflate', 'zarrita'],
   output: [output('esm', [markPure]), output('cjs', [commonJsScope])],
   plugins: [
-    { name: 'clean', buildStart: () => rmSync('dist', { recursive: true, force: true }) },
+    prepareDist,
     typescript({ outDir: 'dist/esm', declaration: true, noEmitOnError: true }),
   ],
   onwarn(warning) {

@@ -1,7 +1,8 @@
 import { isObject, mustBe } from '../check/rules.js'
 import { showArray } from '../check/show.js'
-import { dtypeOfBuffer, isBuffer, isTypedArray } from '../dtype/buffer.js'
-import { DTYPE, dtypeName } from '../dtype/table.js'
+import { bufferOver, dtypeOfBuffer, hasMemory, isAccessor, isBuffer } from '../dtype/buffer.js'
+import { isTypedArray, type Accessor } from '../dtype/buffer.js'
+import { DTYPE, dtypeName, type DType } from '../dtype/table.js'
 import { checkShape, packedLayout } from '../layout/shape.js'
 import { checkedRecord, isRecord } from './record.js'
 import type { ArrayInput, AsNdArray, NdArray } from './types.js'
@@ -19,29 +20,45 @@ function shapeOf({ shape, dims, data, width, height }: Foreign): unknown {
   return toList(shape ?? dims) ?? (isImage ? [height, width, 4] : undefined)
 }
 
+/** npyjs gives NumPy's codes, and these do not show in the class of the buffer. */
+const NUMPY_CODES = new Map<unknown, DType>([
+  ['b1', 'bool'],
+  ['c8', 'complex64'],
+  ['c16', 'complex128'],
+])
+
 /** The dtype that the foreign array states in our terms, or else the one that its buffer implies. */
-function dtypeOf({ dtype, type }: Foreign, data: unknown): unknown {
-  const stated = dtypeName(dtype ?? type)
+function dtypeOf(x: Foreign, data: unknown): unknown {
+  // An ONNX type that we lack, such as int4, must be refused: its bytes are not its elements.
+  if ('dims' in x && typeof x.type === 'string') return x.type === 'string' ? 'generic' : x.type
+  const stated = dtypeName(x.dtype)
   const implied = isBuffer(data) ? dtypeOfBuffer(data) : undefined
-  // npyjs gives NumPy's codes, and these three do not show in the class of the buffer.
-  const coded = { b1: 'bool', c8: 'complex64', c16: 'complex128' }[String(stated)]
-  if (coded !== undefined) return coded
   if (stated === 'f2' && implied === 'uint16') return 'float16'
-  // ONNX Runtime has types such as int4, whose bytes are not their elements.
-  if (dtype === undefined && typeof type === 'string' && type !== 'string') return type
-  return DTYPE.is(stated) && stated !== 'generic' ? stated : (implied ?? 'generic')
+  return DTYPE.is(stated) ? stated : (NUMPY_CODES.get(stated) ?? implied ?? 'generic')
+}
+
+function bufferOf({ data, stride }: Foreign): unknown {
+  // A structured clone of a packed buffer has lost its class and kept its storage.
+  if (!isBuffer(data)) return isObject(data) ? (data.storage ?? data) : data
+  if (stride === undefined || !isAccessor(data) || dtypeOfBuffer(data)) return data
+  // What is left is an accessor of scijs or zarrita, whose `set` takes the index first.
+  if (hasMemory(data) && typeof data.get(0) === 'boolean') return bufferOver('bool', data)
+  const swapped: Accessor<unknown> = {
+    length: data.length,
+    get: (index) => data.get(index),
+    set: (value, index) => data.set(index, value as number),
+  }
+  return swapped
 }
 
 function fromForeign(fn: string, x: Foreign, givenShape: unknown): NdArray {
   const shape = checkShape(fn, givenShape)
-  // A structured clone of a packed buffer has lost its class and kept its storage.
-  const data = isObject(x.data) && !isBuffer(x.data) ? (x.data.storage ?? x.data) : x.data
+  const data = bufferOf(x)
   const order = x.order === 'column-major' || x.fortranOrder === true ? 'column-major' : 'row-major'
   const strides = toList(x.strides ?? x.stride) ?? packedLayout(shape, order).strides
-  const dtype = dtypeName(x.dtype) === 'generic' && 'strides' in x ? 'generic' : dtypeOf(x, data)
   return checkedRecord(
     fn,
-    { dtype, data, shape, strides, offset: x.offset ?? 0, order },
+    { dtype: dtypeOf(x, data), data, shape, strides, offset: x.offset ?? 0, order },
     {
       readonly: isObject(x.flags) && x.flags.READONLY === true,
       // stdlib has no public way to read an array's modes.

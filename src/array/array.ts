@@ -1,6 +1,6 @@
 import { ANYTHING, BOOLEAN, checkOptions, COUNT, mustBe, oneOf } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
-import { dtypeOfBuffer, isBuffer, type DataBuffer } from '../dtype/buffer.js'
+import { dtypeOfBuffer, isBuffer, isTypedArray, type DataBuffer } from '../dtype/buffer.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
@@ -75,6 +75,10 @@ function typedSource(source: unknown): NdArray | undefined {
   const layout = { shape: [source.length], strides: [1], offset: 0 }
   return checkedRecord('array', { dtype, data: source, order: 'row-major', ...layout }, undefined)
 }
+
+/** The record for an ndarray or a typed array. Other values have no dtype of their own. */
+export const ownArray = (fn: string, value: unknown): NdArray | undefined =>
+  isArrayInput(value) ? adopt(fn, value) : isTypedArray(value) ? typedSource(value) : undefined
 
 function fromTyped(x: NdArray, order: Order, options: Options): NdArray {
   const { dtype = x.dtype, casting = 'safe', copy } = options
@@ -155,7 +159,7 @@ export type DTypeOption<O, Default extends DType> = O extends {
       : Default
     : Default
 
-type Made<S, O, D extends DType = DTypeOption<O, OwnDType<S, O>>> = NdArray<
+export type Made<S, O, D extends DType = DTypeOption<O, OwnDType<S, O>>> = NdArray<
   D,
   ElementAs<D, OwnElement<S, O>>
 >

@@ -1,11 +1,10 @@
 import { checkOptions } from '../check/rules.js'
-import { isTypedArray } from '../dtype/buffer.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import type { Scalar } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import { copyInto } from '../engine/elementwise.js'
-import { adopt, isArrayInput } from './adopt.js'
-import { array } from './array.js'
+import { adopt } from './adopt.js'
+import { ownArray } from './array.js'
 import { copyAs } from './copy.js'
 import { fromNested } from './fromNested.js'
 import { inputFor } from './overlap.js'
@@ -13,10 +12,8 @@ import { checkWritable } from './record.js'
 import type { ArrayInput, AsNdArray, ItemOf, NdArray } from './types.js'
 
 function sourceFor(target: NdArray, source: unknown, casting: Casting): NdArray {
-  if (!isArrayInput(source) && !isTypedArray(source)) {
-    return fromNested('assign', source, { dtype: target.dtype, casting })
-  }
-  const x = isTypedArray(source) ? array(source) : adopt('assign', source)
+  const x = ownArray('assign', source)
+  if (x === undefined) return fromNested('assign', source, { dtype: target.dtype, casting })
   checkCast('assign', x.dtype, target.dtype, casting)
   // A generic element may turn out not to convert, and that must show before the first write.
   return x.dtype === 'generic' && target.dtype !== x.dtype ? copyAs('assign', x, target.dtype) : x

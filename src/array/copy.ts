@@ -33,8 +33,8 @@ export const copy: Bare<{ readonly order?: Order }, SameArray> = dual('copy', (o
   return (x) => copyAs('copy', x, x.dtype, order)
 })
 
-type CastArgs<D> = [dtype: D, options?: { readonly casting?: Casting }]
-type Cast<X, D extends DType> = NdArray<D, ElementAs<D, ItemOf<AsNdArray<X>>>>
+export type CastArgs<D> = [dtype: D, options?: { readonly casting?: Casting }]
+export type Cast<X, D extends DType> = NdArray<D, ElementAs<D, ItemOf<AsNdArray<X>>>>
 
 /**
  * A copy in another dtype. By default any cast is allowed, and converts as typed arrays do.

@@ -1,7 +1,7 @@
 import { checkOptions, either, INTEGER, isInteger, mustBe, NULL } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
 import { resolveIndex } from './indexing.js'
-import { checkRank, type Layout } from './shape.js'
+import { checkRank, type Layout, type Shape } from './shape.js'
 
 /**
  * Part of one dimension, by NumPy's rules: `stop` is left out, negative positions count from the
@@ -71,10 +71,17 @@ export function parseSlice(spec: unknown): SliceTerm[] {
   throw new TypeError(`slice: ... may appear only once, got ${show(spec)}`)
 }
 
-function resolveRange(
-  range: SliceRange,
-  size: number,
-): [start: number, step: number, count: number] {
+/** What a slice takes from one dimension. */
+export interface Selection {
+  readonly start: number
+  readonly step: number
+  readonly count: number
+  readonly dropped?: boolean
+}
+
+const NEW_DIMENSION: Selection = { start: 0, step: 1, count: 1 }
+
+function resolveRange(range: SliceRange, size: number): Selection {
   const step = range.step ?? 1
   const [low, high] = step > 0 ? [0, size] : [-1, size - 1]
   const clip = (position: number | null | undefined, absent: number): number =>
@@ -82,40 +89,46 @@ function resolveRange(
       ? Math.min(Math.max(position < 0 ? position + size : position, low), high)
       : absent
   const start = clip(range.start, step > 0 ? low : high)
-  const count = Math.ceil((clip(range.stop, step > 0 ? high : low) - start) / step)
+  const count = Math.max(Math.ceil((clip(range.stop, step > 0 ? high : low) - start) / step), 0)
   // A step that is never taken could be large enough to spoil the stride.
-  return count > 1 ? [start, step, count] : count > 0 ? [start, 1, 1] : [0, 1, 0]
+  return { start: count > 0 ? start : 0, step: count > 1 ? step : 1, count }
+}
+
+/** A selection for each dimension of `shape`, with the new dimensions in between. */
+export function resolveSlice(shape: Shape, terms: readonly SliceTerm[]): (Selection | 'new')[] {
+  const used = terms.filter((term) => typeof term !== 'string').length
+  if (used > shape.length) {
+    throw new RangeError(`slice: ${used} terms are too many for shape ${show(shape)}`)
+  }
+  const rest = new Array<SliceRange>(shape.length - used).fill({})
+  let dim = -1
+  return (terms.includes('...') ? terms : [...terms, '...' as const])
+    .flatMap((term) => (term === '...' ? rest : [term]))
+    .map((term) => {
+      if (term === 'new') return term
+      const size = shape[++dim]
+      if (typeof term !== 'number') return resolveRange(term, size)
+      return {
+        start: resolveIndex('slice', term, size, 'normalize', dim),
+        step: 1,
+        count: 1,
+        dropped: true,
+      }
+    })
 }
 
 export function sliceLayout(layout: Layout, terms: readonly SliceTerm[]): Layout {
-  const used = terms.filter((term) => typeof term !== 'string').length
-  if (used > layout.shape.length) {
-    throw new RangeError(`slice: ${used} terms are too many for shape ${show(layout.shape)}`)
-  }
-  const rest = new Array<SliceRange>(layout.shape.length - used).fill({})
-  const spelledOut = (terms.includes('...') ? terms : [...terms, '...' as const]).flatMap((term) =>
-    term === '...' ? rest : [term],
-  )
   const shape: number[] = []
   const strides: number[] = []
   let offset = layout.offset
   let dim = 0
-  for (const term of spelledOut) {
-    if (term === 'new') {
-      shape.push(1)
-      strides.push(0)
-      continue
-    }
-    const stride = layout.strides[dim]
-    if (typeof term === 'number') {
-      offset += stride * resolveIndex('slice', term, layout.shape[dim], 'normalize', dim)
-    } else {
-      const [start, step, count] = resolveRange(term, layout.shape[dim])
-      offset += stride * start
-      shape.push(count)
-      strides.push(stride * step)
-    }
-    dim++
+  for (const selection of resolveSlice(layout.shape, terms)) {
+    const { start, step, count, dropped } = selection === 'new' ? NEW_DIMENSION : selection
+    const stride = selection === 'new' ? 0 : layout.strides[dim++]
+    offset += stride * start
+    if (dropped) continue
+    shape.push(count)
+    strides.push(stride * step)
   }
   checkRank('slice', shape.length)
   return { shape, strides, offset }

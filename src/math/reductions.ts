@@ -1,10 +1,9 @@
-import { adopt, isArrayInput } from '../array/adopt.js'
-import { array } from '../array/array.js'
+import { isArrayInput } from '../array/adopt.js'
+import { ownArray } from '../array/array.js'
 import { fromGeneric } from '../array/fromNested.js'
 import type { ArrayInput, AsNdArray, DTypeIn, ItemOf, NdArray } from '../array/types.js'
 import { BOOLEAN, checkOptions, either, FINITE, INTEGER, INTEGERS } from '../check/rules.js'
 import type { Rules } from '../check/rules.js'
-import { isTypedArray } from '../dtype/buffer.js'
 import { identity, type DTypeOfValue, type Scalar } from '../dtype/convert.js'
 import type { DType, ElementOf, OfKind } from '../dtype/table.js'
 import { allDims, checkDims } from '../layout/shape.js'
@@ -71,12 +70,12 @@ const SPREAD_RULES = { ...RULES, ddof: FINITE }
 function run(job: Job, input: unknown, { dims, keepdims = false }: ReduceOptions): unknown {
   const { fn } = job
   const isWhole = dims === undefined && !keepdims
-  if (!isArrayInput(input) && !isTypedArray(input)) {
+  const given = ownArray(fn, input)
+  if (given === undefined) {
     const stream = toStream(fn, input as Iterable<unknown>)
     if (isWhole) return reduceStream(job, stream)
     throw new TypeError(`${fn}: dims and keepdims need an ndarray, got ${String(stream)}`)
   }
-  const given = isArrayInput(input) ? adopt(fn, input) : array(input)
   const x = given.dtype === 'generic' ? fromGeneric(fn, given) : given
   if (isWhole) return reduceWhole(job, x)
   return reduceDims(job, x, checkDims(fn, [dims ?? allDims(x.ndims)].flat(), x.shape), keepdims)

@@ -50,6 +50,14 @@ export const isOptions = (first: unknown): boolean =>
     !isArrayInput(first) &&
     !(Symbol.asyncIterator in first))
 
+/** Builds `collect`, bare or called, from a way to fill a pile. `F` comes from the declaration. */
+export const collector = <F>(fill: (source: unknown, pile: Pile) => unknown): F =>
+  ((first: unknown, second: unknown): unknown => {
+    const options = checkOptions('collect', isOptions(first) ? first : second, PILE_RULES)
+    const run = (source: unknown): unknown => fill(source, new Pile('collect', options))
+    return isOptions(first) ? run : run(first)
+  }) as F
+
 const addTo = (pile: Pile, item: unknown): Pile => (pile.add(item), pile)
 
 /**
@@ -59,12 +67,7 @@ const addTo = (pile: Pile, item: unknown): Pile => (pile.add(item), pile)
  * pipe(array([[1, 2], [3, 4]]), columns, collect, toNested) // => [[1, 3], [2, 4]]
  * pipe([1, 2], collect({ dtype: 'int8' })).data // => Int8Array(2) [1, 2]
  */
-export const collect = ((first: unknown, second: unknown): unknown => {
-  const options = checkOptions('collect', isOptions(first) ? first : second, PILE_RULES)
-  const run = (source: unknown): NdArray =>
-    fold('collect', source as Iterable<unknown>, new Pile('collect', options), addTo).toArray()
-  return isOptions(first) ? run : run(first)
-}) as <
+export const collect: <
   const S extends Iterable<unknown> | CollectOptions | undefined = undefined,
   const O extends CollectOptions = object,
 >(
@@ -72,4 +75,6 @@ export const collect = ((first: unknown, second: unknown): unknown => {
   options?: O,
 ) => S extends Iterable<unknown>
   ? Collected<ItemOf<S>, O>
-  : <A>(source: Iterable<A>) => Collected<A, S>
+  : <A>(source: Iterable<A>) => Collected<A, S> = collector((source, pile) =>
+  fold('collect', source as Iterable<unknown>, pile, addTo).toArray(),
+)

@@ -1,11 +1,11 @@
-import { adopt, isArrayInput } from '../array/adopt.js'
-import { array } from '../array/array.js'
+import { isArrayInput } from '../array/adopt.js'
+import { ownArray } from '../array/array.js'
 import { fromNested } from '../array/fromNested.js'
 import { packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { INTEGERS, type Checked } from '../check/rules.js'
 import { show, showArray } from '../check/show.js'
-import { allocate, bytesOf, hasMemory, isTypedArray, read, write } from '../dtype/buffer.js'
+import { allocate, bytesOf, hasMemory, read, write } from '../dtype/buffer.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import { CASTING, checkCast } from '../dtype/casting.js'
 import { admit, numericAdmission, type Admission } from '../dtype/convert.js'
@@ -42,6 +42,11 @@ export class Pile {
 
   get dtype(): DType {
     return this.rule?.dtype ?? this.options.dtype ?? 'float64'
+  }
+
+  /** Settled by the first item. */
+  get ndims(): number {
+    return this.options.shape?.length ?? 1 + (this.inner?.length ?? 0)
   }
 
   /** The shape of all the items so far. */
@@ -94,10 +99,9 @@ export class Pile {
   }
 
   private arrayOf(item: unknown): NdArray | undefined {
-    if (isArrayInput(item)) return adopt(this.fn, item)
-    if (this.options.dtype === 'generic') return undefined
-    if (isTypedArray(item)) return array(item)
-    if (!Array.isArray(item)) return undefined
+    // In a generic pile, lists and typed arrays are elements.
+    if (this.options.dtype === 'generic' && !isArrayInput(item)) return undefined
+    if (!Array.isArray(item)) return ownArray(this.fn, item)
     const dtype = this.rule?.dtype ?? this.options.dtype
     return fromNested(`${this.fn}: ${this.where()}`, item, { dtype, casting: this.options.casting })
   }

@@ -49,8 +49,9 @@ export class Stream<A> implements Iterable<A> {
   #cursor: Iterator<A> | undefined
 
   /** @internal */
-  constructor(recipe: Recipe<A>) {
+  constructor(recipe: Recipe<A>, cursor?: Iterator<A>) {
     this.recipe = recipe
+    this.#cursor = cursor
   }
 
   [Symbol.iterator](): Iterator<A> {

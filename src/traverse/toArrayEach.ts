@@ -8,7 +8,7 @@ import { isIterable, toStream } from '../stream/sources.js'
 import { Stream } from '../stream/stream.js'
 
 type Arrays<X> = Iterable<X> | Iterator<X>
-type NestedEach<X> = Stream<Nested<ItemOf<AsNdArray<X>>>>
+export type NestedEach<X> = Stream<Nested<ItemOf<AsNdArray<X>>>>
 
 const convert = (item: unknown): unknown => nestedOf(adopt('toArrayEach', item, 'each item'))
 

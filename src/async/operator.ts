@@ -1,0 +1,40 @@
+import { Run } from './run.js'
+import { toAsyncStream, type AsyncSource } from './sources.js'
+import { AsyncStream } from './stream.js'
+
+/**
+ * A step from any source to an async stream.
+ *
+ * @example
+ * const halve: AsyncOperator<number, number> = map((v) => v / 2)
+ * await toArray(halve([2, 4])) // => [1, 2]
+ */
+export type AsyncOperator<A, B> = (source: AsyncSource<A>) => AsyncStream<B>
+
+/** An operator that changes no item. */
+export type AsyncSelector = <A>(source: AsyncSource<A>) => AsyncStream<A>
+
+/** Starts a run of another source, which will be closed along with the operator's own. */
+export type Open = <T>(source: AsyncSource<T>) => Run<T>
+
+/** Makes an operator from an async generator function, which need not close anything itself. */
+export const operator =
+  <A, B>(
+    label: string,
+    body: (source: Run<A>, open: Open) => AsyncIterator<B>,
+  ): AsyncOperator<A, B> =>
+  (source) => {
+    const upstream = toAsyncStream(label, source)
+    const start = (): Run<B> => {
+      const runs = new Set<Run<unknown>>()
+      const open: Open = (other) => {
+        for (const run of runs) if (run.isClosed()) runs.delete(run)
+        const run = toAsyncStream(label, other).recipe.open()
+        runs.add(run)
+        return run
+      }
+      const closeAll = (): unknown => Promise.all(Array.from(runs, (run) => run.return()))
+      return new Run(body(open(upstream), open), closeAll)
+    }
+    return new AsyncStream({ label: () => label, open: start, upstream: upstream.recipe })
+  }

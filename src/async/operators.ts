@@ -1,0 +1,213 @@
+// The operators of stream/operators.ts for async sources. Every callback may return a promise.
+
+import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
+import { bareOrCalled } from '../stream/operator.js'
+import { operator, type AsyncOperator, type AsyncSelector, type Open } from './operator.js'
+import type { Run } from './run.js'
+import { toAsyncStream, type AsyncSource } from './sources.js'
+import type { AsyncStream } from './stream.js'
+
+export type ItemOfSource<S> = S extends AsyncSource<infer A> ? A : never
+
+function withCallback<A, B>(
+  fn: string,
+  f: unknown,
+  body: (source: Run<A>, open: Open) => AsyncIterator<B>,
+): AsyncOperator<A, B> {
+  check(fn, 'the callback', f, FUNCTION)
+  return operator(fn, body)
+}
+
+/**
+ * Keeps the items that pass.
+ *
+ * @example
+ * await pipe([1, 2, 3], filter(async (v) => v !== 2), toArray) // => [1, 3]
+ */
+export function filter<A, B extends A>(keep: (item: A) => item is B): AsyncOperator<A, B>
+export function filter<A>(keep: (item: A) => unknown): AsyncOperator<A, A>
+export function filter<A>(keep: (item: A) => unknown): AsyncOperator<A, A> {
+  return withCallback('filter', keep, async function* (source) {
+    for await (const item of source) if (await keep(item)) yield item
+  })
+}
+
+/**
+ * Calls `f` on each item as it passes, and waits for it.
+ *
+ * @example
+ * const seen: number[] = []
+ * await pipe([1, 2], tap((v) => seen.push(v)), first) // => 1
+ * seen // => [1]
+ */
+export const tap = <A>(f: (item: A) => unknown): AsyncOperator<A, A> =>
+  withCallback('tap', f, async function* (source) {
+    for await (const item of source) {
+      await f(item)
+      yield item
+    }
+  })
+
+/**
+ * Yields the items of `f(item)` for each item in turn.
+ *
+ * @example
+ * await pipe([1, 2], flatMap((v) => [v, -v]), toArray) // => [1, -1, 2, -2]
+ */
+export const flatMap = <A, B>(
+  f: (item: A) => AsyncSource<B> | PromiseLike<AsyncSource<B>>,
+): AsyncOperator<A, B> =>
+  withCallback('flatMap', f, async function* (source, open) {
+    for await (const item of source) yield* open(await f(item))
+  })
+
+/**
+ * Yields the accumulator after each item.
+ *
+ * @example
+ * await pipe([1, 2, 3], scan(0, (total, v) => total + v), toArray) // => [1, 3, 6]
+ */
+export const scan = <A, B>(
+  initial: B,
+  f: (total: B, item: A) => B | PromiseLike<B>,
+): AsyncOperator<A, B> =>
+  withCallback('scan', f, async function* (source) {
+    let total = initial
+    for await (const item of source) yield (total = await f(total, item))
+  })
+
+/**
+ * The first `n` items.
+ *
+ * @example
+ * await pipe([1, 2, 3], take(2), toArray) // => [1, 2]
+ */
+export const take = (n: number): AsyncSelector =>
+  operator(`take(${check('take', 'n', n, LIMIT)})`, async function* (source) {
+    for (let left = n; left > 0; left--) {
+      const item = await source.next()
+      if (item.done) return
+      yield item.value
+    }
+  }) as AsyncSelector
+
+/**
+ * All but the first `n` items.
+ *
+ * @example
+ * await pipe([1, 2, 3], drop(2), toArray) // => [3]
+ */
+export const drop = (n: number): AsyncSelector =>
+  operator(`drop(${check('drop', 'n', n, LIMIT)})`, async function* (source) {
+    let seen = 0
+    for await (const item of source) if (seen++ >= n) yield item
+  }) as AsyncSelector
+
+/**
+ * The items before the first that fails.
+ *
+ * @example
+ * await pipe([1, 9, 3], takeWhile((v) => v < 5), toArray) // => [1]
+ */
+export function takeWhile<A, B extends A>(test: (item: A) => item is B): AsyncOperator<A, B>
+export function takeWhile<A>(test: (item: A) => unknown): AsyncOperator<A, A>
+export function takeWhile<A>(test: (item: A) => unknown): AsyncOperator<A, A> {
+  return withCallback('takeWhile', test, async function* (source) {
+    for await (const item of source) {
+      if (!(await test(item))) return
+      yield item
+    }
+  })
+}
+
+/**
+ * The items from the first that fails on.
+ *
+ * @example
+ * await pipe([1, 9, 3], dropWhile((v) => v < 5), toArray) // => [9, 3]
+ */
+export const dropWhile = <A>(test: (item: A) => unknown): AsyncOperator<A, A> =>
+  withCallback('dropWhile', test, async function* (source) {
+    let dropping: unknown = true
+    for await (const item of source) if (!(dropping &&= await test(item))) yield item
+  })
+
+/**
+ * Pairs each item with its position.
+ *
+ * @example
+ * await pipe(['a'], enumerate, toArray) // => [[0, 'a']]
+ */
+export const enumerate: <S extends AsyncSource<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends undefined
+  ? <A>(source: AsyncSource<A>) => AsyncStream<[index: number, item: A]>
+  : AsyncStream<[index: number, item: ItemOfSource<S>]> = bareOrCalled(
+  operator('enumerate', async function* (source) {
+    let index = 0
+    for await (const item of source) yield [index++, item]
+  }),
+)
+
+/**
+ * Groups the items in lists of `n`. The last may be shorter.
+ *
+ * @example
+ * await pipe([1, 2, 3], chunksOf(2), toArray) // => [[1, 2], [3]]
+ */
+export const chunksOf = (n: number): (<A>(source: AsyncSource<A>) => AsyncStream<A[]>) =>
+  operator(`chunksOf(${check('chunksOf', 'n', n, POSITIVE)})`, async function* <A>(source: Run<A>) {
+    const chunk: A[] = []
+    for await (const item of source) if (chunk.push(item) === n) yield chunk.splice(0)
+    if (chunk.length > 0) yield chunk
+  })
+
+/**
+ * Pairs each item with one of `other`, until either ends.
+ *
+ * @example
+ * await pipe([1, 2, 3], zip(['a', 'b']), toArray) // => [[1, 'a'], [2, 'b']]
+ */
+export function zip<B>(other: AsyncSource<B>): <A>(source: AsyncSource<A>) => AsyncStream<[A, B]> {
+  const second = toAsyncStream('zip', other)
+  return operator('zip', async function* <A>(source: Run<A>, open: Open): AsyncGenerator<[A, B]> {
+    const partners = open(second)
+    for await (const item of source) {
+      const partner = await partners.next()
+      if (partner.done) return
+      yield [item, partner.value]
+    }
+  })
+}
+
+/**
+ * Yields the items of `other` after those of the source.
+ *
+ * @example
+ * await pipe([1], concat([2]), toArray) // => [1, 2]
+ */
+export function concat<B>(
+  other: AsyncSource<B>,
+): <A>(source: AsyncSource<A>) => AsyncStream<A | B> {
+  const second = toAsyncStream('concat', other)
+  return operator('concat', async function* <A>(source: Run<A>, open: Open): AsyncGenerator<A | B> {
+    yield* source
+    yield* open(second)
+  })
+}
+
+/**
+ * Makes an async generator function a stage. It is called afresh on each run.
+ *
+ * @example
+ * const twice = through(async function* (source: AsyncIterable<number>) {
+ *   for await (const v of source) yield* [v, v]
+ * })
+ * await pipe([1, 2], twice, toArray) // => [1, 1, 2, 2]
+ */
+export const through = <A, B>(
+  stage: (source: AsyncIterableIterator<A>) => AsyncSource<B>,
+): AsyncOperator<A, B> =>
+  withCallback('through', stage, async function* (source, open) {
+    yield* open(stage(source))
+  })

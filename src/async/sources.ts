@@ -1,0 +1,69 @@
+import { hasMethod, mustBe } from '../check/rules.js'
+import { claim, isIterable, toStream } from '../stream/sources.js'
+import { describe } from '../stream/stream.js'
+import { ignore, Run } from './run.js'
+import { AsyncStream } from './stream.js'
+
+/** A web `ReadableStream`. Not every browser makes those async iterable. */
+export interface WebStream<A> {
+  getReader(): {
+    read(): Promise<{ done: false; value: A } | { done: true; value?: unknown }>
+    cancel(): Promise<void>
+    releaseLock(): void
+  }
+}
+
+/**
+ * What async operators take: an async iterable such as a Node stream, a web stream, or a plain
+ * iterable, whose promises are awaited.
+ *
+ * @example
+ * const source: AsyncSource<number> = [1, Promise.resolve(2)]
+ * await toArray(source) // => [1, 2]
+ */
+export type AsyncSource<A> = AsyncIterable<A> | Iterable<A | PromiseLike<A>> | WebStream<A>
+
+function openWebStream<A>(source: WebStream<A>): Run<A> {
+  const reader = claim(source).getReader()
+  return new Run({ next: () => reader.read() as Promise<IteratorResult<A>> }, async () => {
+    // Cancelling a stream that failed only repeats its error.
+    await reader.cancel().catch(ignore)
+    reader.releaseLock()
+  })
+}
+
+interface NodeStream<A> extends AsyncIterable<A> {
+  on(event: 'error', listener: () => void): unknown
+  destroy(): void
+}
+
+function openNodeStream<A>(source: NodeStream<A>): Run<A> {
+  // An error that comes before the first pull, or after an early exit, must not end the process.
+  claim(source).on('error', ignore)
+  return new Run(source[Symbol.asyncIterator](), () => source.destroy())
+}
+
+async function* awaited<A>(source: Iterable<A | PromiseLike<A>>): AsyncGenerator<A> {
+  for (const item of source) yield await item
+}
+
+/** Any source as an async stream. `fn` is the public function that was given it. */
+export function toAsyncStream<A>(fn: string, source: AsyncSource<A>): AsyncStream<A> {
+  const stream = (label: string, open: () => Run<A>): AsyncStream<A> =>
+    new AsyncStream({ label: () => label, open })
+  if (source instanceof AsyncStream) return source as AsyncStream<A>
+  if (hasMethod(source, 'getReader')) {
+    return stream('web stream', () => openWebStream(source as WebStream<A>))
+  }
+  if (hasMethod(source, Symbol.asyncIterator)) {
+    const iterable = source as NodeStream<A>
+    return hasMethod(source, 'destroy') && hasMethod(source, 'pipe')
+      ? stream('Node stream', () => openNodeStream(iterable))
+      : stream('async iterable', () => new Run(claim(iterable[Symbol.asyncIterator]())))
+  }
+  if (!isIterable(source)) {
+    throw new TypeError(mustBe(fn, 'the source', 'an iterable, async or not, or a stream', source))
+  }
+  const items = toStream(fn, source)
+  return stream(describe(items.recipe), () => new Run(awaited(items)))
+}

@@ -1,0 +1,180 @@
+// The terminals of stream/terminals.ts for async sources. Each gives a promise.
+
+import { check, FUNCTION } from '../check/rules.js'
+import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
+import { bareOrCalled } from '../stream/operator.js'
+import type { ItemOfSource } from './operators.js'
+import { toAsyncStream, type AsyncSource } from './sources.js'
+
+type Terminal<A, B> = (source: AsyncSource<A>) => Promise<B>
+
+async function fold<A, B>(
+  fn: string,
+  source: AsyncSource<A>,
+  initial: B,
+  f: (total: B, item: A) => B | PromiseLike<B>,
+): Promise<B> {
+  let total = initial
+  for await (const item of toAsyncStream(fn, source)) total = await f(total, item)
+  return total
+}
+
+/** Gives `report` a list of the first item whose test comes out as `wanted`, or an empty list. */
+function search<A, B>(
+  fn: string,
+  test: (item: A) => unknown,
+  wanted: boolean,
+  report: (found: A[]) => B,
+): Terminal<A, B> {
+  check(fn, 'the callback', test, FUNCTION)
+  return async (source) => {
+    for await (const item of toAsyncStream(fn, source)) {
+      if (Boolean(await test(item)) === wanted) return report([item])
+    }
+    return report([])
+  }
+}
+
+/**
+ * Combines the items from left to right.
+ *
+ * @example
+ * await pipe([1, 2, 3], reduce(0, (total, v) => total + v)) // => 6
+ */
+export function reduce<A, B>(
+  initial: B,
+  f: (total: B, item: A) => B | PromiseLike<B>,
+): Terminal<A, B> {
+  check('reduce', 'the callback', f, FUNCTION)
+  return (source) => fold('reduce', source, initial, f)
+}
+
+/**
+ * Calls `f` on each item, and waits for it before pulling the next.
+ *
+ * @example
+ * const seen: number[] = []
+ * await pipe([1, 2], forEach((v) => seen.push(v)))
+ * seen // => [1, 2]
+ */
+export function forEach<A>(f: (item: A) => unknown): Terminal<A, void> {
+  check('forEach', 'the callback', f, FUNCTION)
+  return async (source) => {
+    for await (const item of toAsyncStream('forEach', source)) await f(item)
+  }
+}
+
+/**
+ * The items in a list.
+ *
+ * @example
+ * await toArray([Promise.resolve(1)]) // => [1]
+ */
+export const toArray: <S extends AsyncSource<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends undefined
+  ? <A>(source: AsyncSource<A>) => Promise<A[]>
+  : Promise<ItemOfSource<S>[]> = bareOrCalled((source: AsyncSource<unknown>) =>
+  fold('toArray', source, [] as unknown[], (list, item) => (list.push(item), list)),
+)
+
+/**
+ * The number of items.
+ *
+ * @example
+ * await count([7, 8]) // => 2
+ */
+export const count: <S extends AsyncSource<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends undefined ? Terminal<unknown, number> : Promise<number> = bareOrCalled(
+  (source: AsyncSource<unknown>) => fold('count', source, 0, (n) => n + 1),
+)
+
+/**
+ * The first item, or `undefined`.
+ *
+ * @example
+ * await first([7, 8]) // => 7
+ */
+export const first: <S extends AsyncSource<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends undefined
+  ? <A>(source: AsyncSource<A>) => Promise<A | undefined>
+  : Promise<ItemOfSource<S> | undefined> = bareOrCalled(
+  search(
+    'first',
+    () => true,
+    true,
+    (found) => found[0],
+  ),
+)
+
+/**
+ * The first item that passes, or `undefined`.
+ *
+ * @example
+ * await pipe([1, 4, 9], find((v) => v > 2)) // => 4
+ */
+export function find<A, B extends A>(test: (item: A) => item is B): Terminal<A, B | undefined>
+export function find<A>(test: (item: A) => unknown): Terminal<A, A | undefined>
+export function find<A>(test: (item: A) => unknown): Terminal<A, A | undefined> {
+  return search('find', test, true, (found) => found[0])
+}
+
+/**
+ * Whether any item passes.
+ *
+ * @example
+ * await pipe([1, 4], some((v) => v > 2)) // => true
+ */
+export const some = <A>(test: (item: A) => unknown): Terminal<A, boolean> =>
+  search('some', test, true, (found) => found.length > 0)
+
+/**
+ * Whether all items pass.
+ *
+ * @example
+ * await pipe([1, 4], every((v) => v > 2)) // => false
+ */
+export const every = <A>(test: (item: A) => unknown): Terminal<A, boolean> =>
+  search('every', test, false, (found) => found.length === 0)
+
+/**
+ * Gathers scalars into an array, or arrays of one shape along a new first dimension.
+ *
+ * @example
+ * toNested(await pipe([[1, 2], [3, 4]], collect({ dtype: 'uint8' }))) // => [[1, 2], [3, 4]]
+ */
+export const collect: <
+  const S extends AsyncSource<unknown> | CollectOptions | undefined = undefined,
+  const O extends CollectOptions = object,
+>(
+  source?: S,
+  options?: O,
+) => S extends AsyncSource<unknown>
+  ? Promise<Collected<ItemOfSource<S>, O>>
+  : <A>(source: AsyncSource<A>) => Promise<Collected<A, S>> = collector(async (source, pile) => {
+  for await (const item of toAsyncStream('collect', source as AsyncSource<unknown>)) pile.add(item)
+  return pile.toArray()
+})
+
+/**
+ * A web `ReadableStream` that pulls an item only when one is read. Cancelling closes the source.
+ *
+ * @example
+ * await toReadableStream([1, 2]).getReader().read() // => { value: 1, done: false }
+ */
+export const toReadableStream: <S extends AsyncSource<unknown> | undefined = undefined>(
+  source?: S,
+) => S extends undefined
+  ? <A>(source: AsyncSource<A>) => ReadableStream<A>
+  : ReadableStream<ItemOfSource<S>> = bareOrCalled((source: AsyncSource<unknown>) => {
+  const run = toAsyncStream('toReadableStream', source).recipe.open()
+  const pull = async (controller: ReadableStreamDefaultController): Promise<void> => {
+    const item = await run.next()
+    if (item.done) controller.close()
+    else controller.enqueue(item.value)
+  }
+  const cancel = async (): Promise<void> => void (await run.return())
+  return new ReadableStream({ pull, cancel }, { highWaterMark: 0 })
+})
