@@ -1,0 +1,92 @@
+import { isTypedArray, read, type BulkBuffer, type DataBuffer } from '../dtype/buffer.js'
+import type { Indexed } from '../dtype/buffer.js'
+
+/** Elements kept elsewhere, of `itemBytes` each. */
+export interface Backing {
+  readonly length: number
+  readonly itemBytes: number
+  /** Fills `bytes` with the elements from `start` on, and gives a buffer of them. */
+  load(start: number, bytes: Uint8Array): DataBuffer
+}
+
+interface Page {
+  readonly start: number
+  readonly end: number
+  readonly bytes: Uint8Array
+  readonly data: DataBuffer
+}
+
+const PAGE_BYTES = 2 ** 18
+/** A small cache gets smaller pages rather than fewer than this, so that a tile's rows all fit. */
+const MIN_PAGES = 32
+
+const NO_PAGE: Page = { start: 0, end: 0, bytes: new Uint8Array(0), data: [] }
+
+/**
+ * A read-only buffer behind a bounded cache of pages. Elements are copied out and no page is lent,
+ * so a page's memory can be used again as soon as it is evicted.
+ */
+export class PagedBuffer implements BulkBuffer {
+  readonly length: number
+  readonly #backing: Backing
+  readonly #perPage: number
+  readonly #maxPages: number
+  /** By start, in order of use. */
+  readonly #pages = new Map<number, Page>()
+  #last = NO_PAGE
+
+  constructor(backing: Backing, cacheBytes: number) {
+    const pageBytes = Math.min(PAGE_BYTES, cacheBytes / MIN_PAGES)
+    this.length = backing.length
+    this.#backing = backing
+    this.#perPage = Math.max(Math.floor(pageBytes / backing.itemBytes), 1)
+    this.#maxPages = Math.max(Math.floor(cacheBytes / (this.#perPage * backing.itemBytes)), 1)
+  }
+
+  get(index: number): unknown {
+    const page = this.#pageAt(index)
+    return read(page.data, index - page.start)
+  }
+
+  set(): never {
+    throw new TypeError('set: a file-backed buffer is read-only')
+  }
+
+  readRun(start: number, count: number, target: Indexed<unknown>, at: number): void {
+    for (let done = 0; done < count;) {
+      const page = this.#pageAt(start + done)
+      const from = start + done - page.start
+      const length = Math.min(count - done, page.data.length - from)
+      if (isTypedArray(page.data) && isTypedArray(target)) {
+        target.set(page.data.subarray(from, from + length) as never, at + done)
+      } else for (let i = 0; i < length; i++) target[at + done + i] = read(page.data, from + i)
+      done += length
+    }
+  }
+
+  #pageAt(index: number): Page {
+    if (index >= this.#last.start && index < this.#last.end) return this.#last
+    const start = index - (index % this.#perPage)
+    const page = this.#pages.get(start) ?? this.#load(start)
+    this.#pages.delete(start)
+    this.#pages.set(start, page)
+    return (this.#last = page)
+  }
+
+  #load(start: number): Page {
+    const { length, itemBytes } = this.#backing
+    const end = Math.min(start + this.#perPage, length)
+    const bytes = this.#evict() ?? new Uint8Array(Math.min(this.#perPage, length) * itemBytes)
+    const data = this.#backing.load(start, bytes.subarray(0, (end - start) * itemBytes))
+    return { start, end, bytes, data }
+  }
+
+  /** The memory of the page used least recently, if the cache is full. */
+  #evict(): Uint8Array | undefined {
+    if (this.#pages.size < this.#maxPages) return undefined
+    const [oldest] = this.#pages.values()
+    this.#pages.delete(oldest.start)
+    this.#last = NO_PAGE
+    return oldest.bytes
+  }
+}

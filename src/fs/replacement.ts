@@ -1,0 +1,74 @@
+import { randomBytes } from 'node:crypto'
+import * as fs from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import { promisify } from 'node:util'
+import type { Block } from '../npy/writer.js'
+import { MAX_TRANSFER, withFile } from './file.js'
+
+/** A new file that takes the place of `path` only once it is whole and on disk. */
+export class Replacement {
+  private readonly target: string
+  private readonly temporary: string
+  private fd: number | undefined
+
+  constructor(fn: string, path: string) {
+    const old = fs.statSync(path, { throwIfNoEntry: false })
+    if (old && !old.isFile()) throw new TypeError(`${fn}: ${path} is not a regular file`)
+    // A symbolic link stays, and the file behind it is replaced.
+    this.target = old ? fs.realpathSync(path) : path
+    if (old) fs.accessSync(this.target, fs.constants.W_OK)
+    const name = `.${basename(this.target).slice(0, 50)}.${randomBytes(6).toString('hex')}.tmp`
+    this.temporary = join(dirname(this.target), name)
+    this.fd = fs.openSync(this.temporary, 'wx', old?.mode)
+    // The umask may have narrowed the mode. Some file systems have no modes, which is no failure.
+    if (old) attempt(() => fs.fchmodSync(this.fd!, old.mode))
+  }
+
+  writeSync({ bytes, position }: Block): void {
+    for (let done = 0; done < bytes.length;) {
+      const part = bytes.subarray(done, done + MAX_TRANSFER)
+      done += fs.writeSync(this.fd!, part, 0, part.length, position + done)
+    }
+  }
+
+  async write({ bytes, position }: Block): Promise<void> {
+    for (let done = 0; done < bytes.length;) {
+      const part = bytes.subarray(done, done + MAX_TRANSFER)
+      done += (await promisify(fs.write)(this.fd!, part, 0, part.length, position + done))
+        .bytesWritten
+    }
+  }
+
+  /** Does the slow part of {@link commit} without blocking. */
+  flush(): Promise<void> {
+    return promisify(fs.fsync)(this.fd!)
+  }
+
+  commit(): void {
+    fs.fsyncSync(this.fd!)
+    this.close()
+    fs.renameSync(this.temporary, this.target)
+    // This makes the rename itself durable, on the systems that can sync a folder.
+    attempt(() => withFile(dirname(this.target), fs.fsyncSync))
+  }
+
+  /** Removes the temporary file, if it is still there. It never hides the error that led here. */
+  discard(): void {
+    attempt(() => this.close())
+    attempt(() => fs.unlinkSync(this.temporary))
+  }
+
+  private close(): void {
+    const { fd } = this
+    this.fd = undefined
+    if (fd !== undefined) fs.closeSync(fd)
+  }
+}
+
+function attempt(step: () => void): void {
+  try {
+    step()
+  } catch {
+    // Each caller says why the step may fail.
+  }
+}

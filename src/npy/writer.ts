@@ -1,0 +1,98 @@
+import type { NdArray } from '../array/types.js'
+import { BOOLEAN } from '../check/rules.js'
+import { bytesOf, type Memory } from '../dtype/buffer.js'
+import { infoOf } from '../dtype/table.js'
+import type { Order } from '../layout/shape.js'
+import { Pile, PILE_RULES, type PileOptions } from '../stream/pile.js'
+import { batches } from '../traverse/blocks.js'
+import { selectDimension } from '../traverse/stacks.js'
+import { transpose } from '../view/dimensions.js'
+import { encode } from './encode.js'
+import { descrOf } from './format.js'
+import { encodeHeader, headerRoom } from './header.js'
+
+export const WRITER_RULES = { ...PILE_RULES, concatenate: BOOLEAN }
+
+const BLOCK_ELEMENTS = 2 ** 17
+
+/** Bytes for a place in the file. They are valid until the next block is asked for. */
+export interface Block {
+  readonly bytes: Uint8Array
+  readonly position: number
+}
+
+const NO_BLOCKS: readonly Block[] = []
+
+/** Parts of `x`, none larger than a block, in row-major order. */
+function* pieces(x: NdArray): Generator<NdArray> {
+  const perBlock = Math.floor(BLOCK_ELEMENTS / (x.length / x.shape[0]))
+  if (x.length <= BLOCK_ELEMENTS) yield x
+  else if (perBlock > 0) yield* batches(x, perBlock)
+  else for (const part of selectDimension(x, 0)) yield* pieces(part)
+}
+
+/** Turns items into the blocks of a .npy file in bounded memory. The header comes last. */
+export class NpyWriter {
+  private readonly pile: Pile
+  private written = 0
+
+  /** In column-major `order`, the items are the transpose of the array to be written. */
+  constructor(
+    private readonly fn: string,
+    options: PileOptions,
+    private readonly order: Order = 'row-major',
+  ) {
+    this.pile = new Pile(fn, options)
+    this.checkDType()
+  }
+
+  add(item: unknown): Iterable<Block> {
+    const x = this.pile.accept(item)
+    this.checkDType()
+    if (x && x.length > BLOCK_ELEMENTS) return this.addLarge(x)
+    if (x) this.pile.append(x)
+    return this.pile.held < BLOCK_ELEMENTS ? NO_BLOCKS : [this.drain()]
+  }
+
+  *finish(): Generator<Block> {
+    const { pile, order } = this
+    const shape = order === 'row-major' ? pile.shape : pile.shape.toReversed()
+    if (pile.held > 0) yield this.drain()
+    yield { bytes: encodeHeader(descrOf(pile.dtype), shape, order), position: 0 }
+  }
+
+  /** The width of strings would be known only at the end. */
+  private checkDType(): void {
+    if (this.pile.dtype !== 'generic') return
+    throw new TypeError(`${this.fn}: a stream of dtype generic cannot be saved; collect it first`)
+  }
+
+  private *addLarge(x: NdArray): Generator<Block> {
+    for (const piece of pieces(x)) {
+      if (this.pile.held > 0) yield this.drain()
+      this.pile.append(piece)
+    }
+  }
+
+  private drain(): Block {
+    const { data, length, dtype } = this.pile.drain()
+    const bytes = bytesOf(data as unknown as Memory).subarray(0, length * infoOf(dtype).bytes)
+    const position = headerRoom(this.pile.ndims) + this.written
+    this.written += bytes.length
+    return { bytes, position }
+  }
+}
+
+/** The blocks of a file that holds `x`. The options may change its dtype or its shape. */
+export function* blocksOf(fn: string, x: NdArray, options: PileOptions): Generator<Block> {
+  if (x.dtype === 'generic' && options.dtype === undefined && options.shape === undefined) {
+    yield { bytes: encode(fn, x), position: 0 }
+    return
+  }
+  const order = options.shape ? 'row-major' : x.order
+  const item = order === 'row-major' ? x : transpose(x)
+  const whole = { ...options, shape: options.shape ?? item.shape, concatenate: x.ndims > 0 }
+  const writer = new NpyWriter(fn, whole, order)
+  yield* writer.add(item)
+  yield* writer.finish()
+}
