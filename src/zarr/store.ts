@@ -1,0 +1,35 @@
+import { hasMethod, mustBe } from '../check/rules.js'
+import { show } from '../check/show.js'
+import { DTYPE, type DType } from '../dtype/table.js'
+import type { NdArray } from '../array/types.js'
+
+/**
+ * What ndpipe needs of a zarrita `Array`.
+ *
+ * @example
+ * import * as zarr from 'zarrita'
+ * const z: ZarrArray<'int16'> = await zarr.create(new Map(), { shape: [4], chunkShape: [2], dtype: 'int16' })
+ * z.chunks // => [2]
+ */
+export interface ZarrArray<D extends string = string> {
+  readonly shape: readonly number[]
+  readonly chunks: readonly number[]
+  readonly dtype: D
+  readonly fillValue?: unknown
+  getChunk(coords: number[], options?: { signal?: AbortSignal }): Promise<object>
+}
+
+/** Zarr's numeric dtypes have our names. Its strings are generic. */
+export type ArrayOf<D extends string> = D extends DType ? NdArray<D> : NdArray<'generic'>
+
+export const dtypeOfZarr = (z: ZarrArray): DType => (DTYPE.is(z.dtype) ? z.dtype : 'generic')
+
+export function checkZarr(fn: string, z: ZarrArray): void {
+  if (!hasMethod(z, 'getChunk')) throw new TypeError(mustBe(fn, 'the array', 'a zarrita Array', z))
+  // zarrita would read the bit pattern of a float, such as '0x7fc00000', as that integer.
+  if (DTYPE.is(z.dtype) && typeof z.fillValue === 'string') {
+    throw new TypeError(
+      `${fn}: zarrita cannot read the fill value ${show(z.fillValue)}; write it as a number or "NaN"`,
+    )
+  }
+}
