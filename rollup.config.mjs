@@ -11,12 +11,12 @@ const input = Object.fromEntries(
     .map((subpath) => [subpath.slice(2) || 'index', join('src', subpath, 'index.ts')]),
 )
 
-/** Where calls start in a syntax tree, leaving out those that wait inside a function. */
-function callsAtLoad(node) {
-  if (typeof node !== 'object' || node === null || /Function|Class/.test(node.type)) return []
-  const inner = Object.values(node).flatMap(callsAtLoad)
-  return /^(Call|New)Expression$/.test(node.type) ? [node.start, ...inner] : inner
-}
+/** Whether evaluating a syntax tree runs code, as far as a bundler can tell. */
+const runsCode = (node) =>
+  typeof node === 'object' &&
+  node !== null &&
+  !/Function|Class/.test(node.type) &&
+  (/^(Call|New|Member|Spread)/.test(node.type) || Object.values(node).some(runsCode))
 
 /**
  * Most exports are made by a factory, as in `const rows = dual(…)`. None has a side effect, and
@@ -25,10 +25,19 @@ function callsAtLoad(node) {
 const markPure = {
   name: 'mark-pure',
   renderChunk(code) {
-    const declarations = this.parse(code).body.filter(({ type }) => type === 'VariableDeclaration')
-    const starts = [...new Set(callsAtLoad(declarations))].sort((a, b) => b - a)
-    return starts.reduce((text, at) => `${text.slice(0, at)}/*#__PURE__*/${text.slice(at)}`, code)
+    const values = this.parse(code).body.flatMap(({ declarations = [] }) =>
+      declarations.map(({ init }) => init),
+    )
+    const wrap = (text, { start, end }) =>
+      `${text.slice(0, start)}/*#__PURE__*/ (() => (${text.slice(start, end)}))()${text.slice(end)}`
+    return values.filter(runsCode).reduceRight(wrap, code)
   },
+}
+
+/** The declarations carry the documentation. In the code it would only slow the import. */
+const dropDocs = {
+  name: 'drop-docs',
+  renderChunk: (code) => code.replace(/^ *\/\*\*[^]*?\*\/\n/gm, ''),
 }
 
 /** `dist/cjs` is a CommonJS package, so TypeScript reads its copy of the declarations as such. */
@@ -69,7 +78,7 @@ const output = (format, plugins) => ({
 export default {
   input,
   external: [/^node:/, /^fp-ts\//, 'fflate', 'zarrita'],
-  output: [output('esm', [markPure]), output('cjs', [commonJsScope])],
+  output: [output('esm', [dropDocs, markPure]), output('cjs', [dropDocs, commonJsScope])],
   plugins: [
     prepareDist,
     typescript({ outDir: 'dist/esm', declaration: true, noEmitOnError: true }),

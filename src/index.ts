@@ -19,7 +19,7 @@ export type { SliceRange, SliceSpec } from './layout/slice.js'
 
 export { configure } from './engine/codegen.js'
 
-export { asArray } from './array/adopt.js'
+export { asArray } from './array/asArray.js'
 export { array, type ArrayOptions } from './array/array.js'
 export { arrayEqual } from './array/arrayEqual.js'
 export { assign } from './array/assign.js'

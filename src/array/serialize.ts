@@ -1,7 +1,6 @@
-import { classNameOf, read } from '../dtype/buffer.js'
+import { classNameOf } from '../dtype/buffer.js'
 import { isComplex } from '../dtype/convert.js'
 import { elements } from '../engine/iterators.js'
-import { offsetAt, subscriptsOf } from '../layout/indexing.js'
 import { packedLayout } from '../layout/shape.js'
 import type { NdArray, NdArrayJSON } from './types.js'
 
@@ -41,12 +40,11 @@ const MAX_LISTED = 100
 export function toText(x: NdArray): string {
   const list = (items: readonly unknown[]): string => `[ ${items.join(', ')} ]`
   const run = (start: number, length: number): string[] =>
-    Array.from({ length }, (_, i) => {
-      const index = offsetAt('toString', x, subscriptsOf(x.shape, start + i, x.order), ['throw'])
-      return partsOf(x, read(x.data, index))
+    Array.from({ length }, (_, i) =>
+      partsOf(x, x.iget(start + i))
         .map((part) => (typeof part === 'bigint' ? `${part}n` : String(part)))
-        .join(', ')
-    })
+        .join(', '),
+    )
   const listed = list(
     x.length > MAX_LISTED ? [...run(0, 3), '...', ...run(x.length - 3, 3)] : run(0, x.length),
   )

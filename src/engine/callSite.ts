@@ -1,8 +1,13 @@
+/** With fewer elements, a stack trace would cost too much beside the work. */
+const MIN_ELEMENTS = 2 ** 17
+
 /**
- * Where the caller's code called the library: the first line of the stack that is neither ours nor
- * `pipe`. Where a bundle hides the difference, the whole stack. It is only ever a cache key.
+ * A further cache key for large runs of a caller's callbacks. Once a loop has seen equal text from
+ * two places, V8 inlines neither, so each place gets its own. This is the first line of the stack
+ * that is neither ours nor `pipe`; where a bundle hides the difference, the whole stack.
  */
-export function callSite(): string {
+export function callSite(elements: number): string {
+  if (elements < MIN_ELEMENTS) return ''
   const stack = new Error().stack ?? ''
   const ownFolder = /[^\s(@]*[\\/]/.exec(stack)?.[0] ?? ''
   const isCallers = (line: string): boolean =>

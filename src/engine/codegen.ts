@@ -3,7 +3,6 @@
 
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import type { DType } from '../dtype/table.js'
-import { callSite } from './callSite.js'
 import type { Operand } from './operand.js'
 
 export type Subject = Pick<Operand, 'dtype' | 'codegen'>
@@ -11,8 +10,6 @@ export type Subject = Pick<Operand, 'dtype' | 'codegen'>
 /** With fewer elements, finding the loop costs more than it saves. */
 const MIN_ELEMENTS = 512
 const MAX_LOOPS = 256
-/** From here on, a stack trace costs little beside the work. */
-const MIN_ELEMENTS_BY_CALLER = 2 ** 17
 /** Unrolled, callbacks with more text than this would be too much for V8 to inline. */
 const MAX_UNROLLED_TEXT = 160
 
@@ -59,13 +56,8 @@ export const shouldGenerate = (elements: number, operands: readonly Subject[]): 
 const textOf = (callback: unknown): string =>
   typeof callback === 'function' ? Function.prototype.toString.call(callback) : ''
 
-/**
- * A cache key for a caller's callbacks. Their text lets closures made anew on each run find a warm
- * loop. But V8 inlines neither of two equal texts from different places once a loop has seen both,
- * so large runs are also told apart by where they were called from.
- */
-export const keyOf = (callbacks: readonly unknown[], elements: number = 0): string =>
-  [...callbacks.map(textOf), elements >= MIN_ELEMENTS_BY_CALLER && callSite()].join('\n')
+/** A cache key for callbacks. Their text lets closures made anew on each run find a warm loop. */
+export const keyOf = (callbacks: readonly unknown[]): string => callbacks.map(textOf).join('\n')
 
 export const areTiny = (callbacks: readonly unknown[]): boolean =>
   callbacks.map(textOf).join('').length <= MAX_UNROLLED_TEXT

@@ -22,6 +22,8 @@ export interface Mapping {
   readonly store?: Convert
   /** The order of the calls. Without it, whichever is fastest. */
   readonly order?: Order
+  /** The `callSite`, if `f` is a caller's. */
+  readonly site?: string
 }
 
 /** Track 0 is the output, and the others are the inputs. */
@@ -77,11 +79,9 @@ function loopSource(tracks: number, stores: boolean, unrolls: boolean): string {
   }`
 }
 
-function loopFor(operands: readonly Operand[], { f, as, store, order }: Mapping): Loop {
-  const size = sizeOf(operands[0].shape)
-  if (!shouldGenerate(size, operands)) return plainLoop
-  // Only a caller's function is owed an order, and only such a one can have a twin elsewhere.
-  const key = [operands.map((x) => x.dtype), as, keyOf([f, store], order ? size : 0)].join('\n')
+function loopFor(operands: readonly Operand[], { f, as, store, site }: Mapping): Loop {
+  if (!shouldGenerate(sizeOf(operands[0].shape), operands)) return plainLoop
+  const key = [operands.map((x) => x.dtype), as, keyOf([f, store]), site].join('\n')
   return generate(key, () => loopSource(operands.length, store !== undefined, areTiny([f])))
 }
 

@@ -3,6 +3,7 @@
 import { isAccessor } from '../dtype/buffer.js'
 import { axesOf, mergeAxes } from '../layout/axes.js'
 import type { Order } from '../layout/shape.js'
+import { callSite } from './callSite.js'
 import { areTiny, generate, keyOf, repeat, shouldGenerate } from './codegen.js'
 import type { Operand } from './operand.js'
 import { forEachPanel, PANEL_SIZE, type Track } from './panels.js'
@@ -115,7 +116,8 @@ export function reduceFused<B>(
     x?.dtype,
     fetch,
     stages.map((stage) => stage.kind),
-    keyOf(callbacks, size),
+    keyOf(callbacks),
+    callSite(size),
   ].join()
   const loopFor = (numeric: boolean): Loop =>
     generate(`${numeric} ${key}`, () => {

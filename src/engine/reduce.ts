@@ -63,6 +63,29 @@ export function reduceInto(fn: string, x: Operand, as: DType, fold: Fold, to: De
   stage?.release()
 }
 
-/** True if one call of a fold does all that {@link reduceInto} would, with none of its set-up. */
-export const isOneRun = (x: Operand): boolean =>
-  x.shape.length === 1 && x.shape[0] > 0 && x.shape[0] <= PANEL_SIZE && !isAccessor(x.data)
+/** True if one call of a fold does all that {@link reduceInto} would. */
+export const isOneRun = ({ shape }: Operand): boolean =>
+  shape.length === 1 && shape[0] > 0 && shape[0] <= PANEL_SIZE
+
+/** No caller's code runs while this is in use, so one is enough. */
+const runState = new Float64Array(4) as Indexed<unknown> as Indexed<never>
+
+/**
+ * Folds one run of numbers from `seed`, with none of the set-up of {@link reduceInto}, which would
+ * dwarf the work on a short row. The state that it gives is valid until the next call.
+ */
+export function reduceRun(
+  fn: string,
+  x: Operand,
+  fold: Fold,
+  seed: readonly unknown[],
+): Indexed<never> {
+  const count = x.shape[0]
+  const own = { data: x.data, start: x.offset, step: x.strides[0], rowStep: 0 }
+  const stage = isAccessor(x.data) ? Stage.forInput(fn, x, x.dtype) : undefined
+  const { data, start, step } = stage?.load(1, count, own) ?? own
+  for (let i = 0; i < seed.length; i++) runState[i] = seed[i] as never
+  fold(runState, 0, data as Indexed<never>, start, step, count, 0, 1)
+  stage?.release()
+  return runState
+}

@@ -16,7 +16,7 @@ interface Page {
   readonly data: DataBuffer
 }
 
-const PAGE_BYTES = 2 ** 18
+const PAGE_BYTES = 2 ** 19
 /** A small cache gets smaller pages rather than fewer than this, so that a tile's rows all fit. */
 const MIN_PAGES = 32
 
@@ -34,6 +34,8 @@ export class PagedBuffer implements BulkBuffer {
   /** By start, in order of use. */
   readonly #pages = new Map<number, Page>()
   #last = NO_PAGE
+  /** How many pages in a row have each been the one after the last. */
+  #streak = 0
 
   constructor(backing: Backing, cacheBytes: number) {
     const pageBytes = Math.min(PAGE_BYTES, cacheBytes / MIN_PAGES)
@@ -67,6 +69,7 @@ export class PagedBuffer implements BulkBuffer {
   #pageAt(index: number): Page {
     if (index >= this.#last.start && index < this.#last.end) return this.#last
     const start = index - (index % this.#perPage)
+    this.#streak = start === this.#last.end ? this.#streak + 1 : 0
     const page = this.#pages.get(start) ?? this.#load(start)
     this.#pages.delete(start)
     this.#pages.set(start, page)
@@ -81,12 +84,16 @@ export class PagedBuffer implements BulkBuffer {
     return { start, end, bytes, data }
   }
 
-  /** The memory of the page used least recently, if the cache is full. */
+  /**
+   * If the cache is full, the memory of the page used least recently. A scan longer than the cache
+   * gains nothing from it, and takes the page just read, which the processor still has at hand.
+   */
   #evict(): Uint8Array | undefined {
     if (this.#pages.size < this.#maxPages) return undefined
-    const [oldest] = this.#pages.values()
-    this.#pages.delete(oldest.start)
+    const [page] =
+      this.#streak > this.#maxPages && this.#last !== NO_PAGE ? [this.#last] : this.#pages.values()
+    this.#pages.delete(page.start)
     this.#last = NO_PAGE
-    return oldest.bytes
+    return page.bytes
   }
 }

@@ -3,6 +3,7 @@ import { inputFor } from '../array/overlap.js'
 import { checkWritable } from '../array/record.js'
 import type { ArrayInput, AsNdArray, ItemOf } from '../array/types.js'
 import { check, FUNCTION } from '../check/rules.js'
+import { callSite } from '../engine/callSite.js'
 import { mapInto } from '../engine/elementwise.js'
 import { resultCheck } from './mapValues.js'
 
@@ -17,7 +18,14 @@ function run(fn: string, count: number, arrays: unknown, callback: unknown): voi
   const out = inputs.pop()!
   checkWritable(fn, out)
   const store = resultCheck({ fn, dtype: out.dtype, inferred: false, unsafe: true })
-  mapInto(out, { fn, f, inputs: inputs.map((x) => inputFor(fn, out, x)), store, order: out.order })
+  mapInto(out, {
+    fn,
+    f,
+    inputs: inputs.map((x) => inputFor(fn, out, x)),
+    store,
+    order: out.order,
+    site: callSite(out.length),
+  })
 }
 
 /**

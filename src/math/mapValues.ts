@@ -8,6 +8,7 @@ import { read, write } from '../dtype/buffer.js'
 import { admission, admit, type Admission, type Convert } from '../dtype/convert.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
 import { DTYPE, infoOf, type DType } from '../dtype/table.js'
+import { callSite } from '../engine/callSite.js'
 import { mapInto, type ElementFunction } from '../engine/elementwise.js'
 import { relaid } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
@@ -47,12 +48,13 @@ function mapArrays(
   const store = resultCheck(rule)
   const out = outputFor(fn, rule.dtype, arrays, order)
   write(out.data, 0, store(first))
+  const site = callSite(out.length)
   const dims = fastestFirst(shape.length, order)
   for (const level of dims.keys()) {
     const [target, ...inputs] = [out, ...arrays].map((x) =>
       relaid(x, remainder(broadcastLayout(fn, x, shape), dims, level)),
     )
-    mapInto(target, { fn, f, inputs, store, order })
+    mapInto(target, { fn, f, inputs, store, order, site })
   }
   return out
 }

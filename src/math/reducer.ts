@@ -8,7 +8,7 @@ import { dtypeOfValue, familyOf } from '../dtype/convert.js'
 import { infoOf, type DType, type Family } from '../dtype/table.js'
 import type { Subject } from '../engine/codegen.js'
 import { PANEL_SIZE } from '../engine/panels.js'
-import { isOneRun, reduceInto, type Fold } from '../engine/reduce.js'
+import { isOneRun, reduceInto, reduceRun, type Fold } from '../engine/reduce.js'
 import { borrow, giveBack } from '../engine/staging.js'
 import { packedLayout, sizeOf, type Layout, type Shape } from '../layout/shape.js'
 import { allowsCodegen, type Stream } from '../stream/stream.js'
@@ -76,28 +76,13 @@ function foldArray(
   return state
 }
 
-/** The state of a short run. No caller's code runs while it is in use, so one is enough. */
-const shortState = new Float64Array(4) as Indexed<number> as Indexed<never>
-
 export function reduceWhole(job: Job, x: NdArray): unknown {
-  const isNumeric = infoOf(x.dtype).family === 'number'
-  const reducer = isNumeric ? job.reducers.number : reducerFor(job, x.dtype)
-  if (isNumeric && isOneRun(x)) {
-    const { seed } = reducer
+  if (isOneRun(x) && infoOf(x.dtype).family === 'number') {
+    const { fold, seed, finish } = job.reducers.number
     const count = x.shape[0]
-    for (let i = 0; i < seed.length; i++) shortState[i] = seed[i] as never
-    reducer.fold(x, count)(
-      shortState,
-      0,
-      x.data as Indexed<never>,
-      x.offset,
-      x.strides[0],
-      count,
-      0,
-      1,
-    )
-    return reducer.finish(shortState, 0, count, job.ddof)
+    return finish(reduceRun(job.fn, x, fold(x, count), seed), 0, count, job.ddof)
   }
+  const reducer = reducerFor(job, x.dtype)
   const state = foldArray(
     job,
     reducer,

@@ -36,7 +36,8 @@ export function race(name, contenders, { rounds = ROUNDS, sameResult = true } = 
     for (let runs = 0, ms = 0; runs < WARM_UP.runs || ms < WARM_UP.ms; runs++) ms += time(run)
   }
   for (let round = 0; round < rounds; round++) {
-    for (const { run, times } of entries) times.push(time(run))
+    // Whoever runs next pays for the garbage of the one before, so the order alternates.
+    for (const { run, times } of round % 2 ? entries.toReversed() : entries) times.push(time(run))
   }
   return Object.fromEntries(entries.map(({ who, times }) => [who, median(times)]))
 }
