@@ -126,9 +126,12 @@ function build(source: unknown, options: Options): NdArray {
   return recordsOf({ ...x, order }, x, traitsOf({ ...options, readonly, codegen }))(x.offset)
 }
 
-export type Leaf<S> = S extends readonly (infer Item)[] | (TypedArray & Iterable<infer Item>)
-  ? Leaf<Item>
-  : S
+/** The limit on depth is for recursive types, such as `Nested`. */
+export type Leaf<S, Depth extends 0[] = []> = Depth['length'] extends 8
+  ? never
+  : S extends readonly (infer Item)[] | (TypedArray & Iterable<infer Item>)
+    ? Leaf<Item, [...Depth, 0]>
+    : S
 
 type OwnDType<S, O> = S extends ArrayInput
   ? DTypeIn<AsNdArray<S>>

@@ -5,7 +5,7 @@ import { copyInto } from '../engine/elementwise.js'
 import { offsetAt } from '../layout/indexing.js'
 import { reshapeLayout } from '../layout/reshape.js'
 import { ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
-import { dual, type Bare, type SameArray } from './dual.js'
+import { dual, type Bare, type Piped, type SameArray } from './dual.js'
 import { blank, store, view } from './record.js'
 import type { ArrayInput, AsNdArray, ElementAs, ItemOf, NdArray } from './types.js'
 
@@ -44,7 +44,7 @@ export type Cast<X, D extends DType> = NdArray<D, ElementAs<D, ItemOf<AsNdArray<
  */
 export const cast: {
   <X extends ArrayInput, D extends DType>(x: X, ...args: CastArgs<D>): Cast<X, D>
-  <D extends DType>(...args: CastArgs<D>): <X extends ArrayInput>(x: X) => Cast<X, D>
+  <D extends DType>(...args: CastArgs<D>): Piped<D, <X extends ArrayInput>(x: X) => Cast<X, D>>
 } = dual('cast', (name, options) => {
   const dtype = checkDType('cast', name)
   const { casting = 'unsafe' } = checkOptions('cast', options, { casting: CASTING })
@@ -65,7 +65,10 @@ export const withValue: {
   <V>(
     subs: readonly number[],
     value: V,
-  ): <X extends ArrayInput>(x: X & (V extends ItemOf<AsNdArray<X>> ? X : never)) => AsNdArray<X>
+  ): Piped<
+    V,
+    <X extends ArrayInput>(x: X & (V extends ItemOf<AsNdArray<X>> ? X : never)) => AsNdArray<X>
+  >
 } = dual('withValue', (given, value) => {
   const subs = [...check('withValue', 'subs', given, INTEGERS)]
   return (x) => {

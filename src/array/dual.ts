@@ -19,6 +19,13 @@ export interface SameArray extends Result {
 
 export type ArrayStep<R extends Result> = <X extends ArrayInput>(x: X) => Apply<R, AsNdArray<X>>
 
+/**
+ * `Step`, hidden until the type parameter `T` is known. If a generic overload plainly gives a
+ * function, TypeScript puts off every call of it until too late for a call around that one, as in
+ * `concatenate([cast(x, 'int8'), y])`.
+ */
+export type Piped<T, Step> = [T] extends [never] ? never : Step
+
 /** A function of an array and at least one more argument. */
 export interface Dual<Args extends unknown[], R extends Result> {
   <X extends ArrayInput>(x: X, ...args: Args): Apply<R, AsNdArray<X>>
@@ -32,7 +39,7 @@ export interface Dual<Args extends unknown[], R extends Result> {
 export type Bare<Arg, R extends Result> = <X extends ArrayInput | Arg | undefined = undefined>(
   first?: X,
   second?: X extends ArrayInput ? Arg : never,
-) => X extends ArrayInput ? Apply<R, AsNdArray<X>> : ArrayStep<R>
+) => [X] extends [ArrayInput] ? Apply<R, AsNdArray<X>> : ArrayStep<R>
 
 /** Takes the arguments other than the subject, checks them, and gives the rest of the work. */
 export type Prepare<Subject> = (...args: unknown[]) => (subject: Subject) => unknown

@@ -136,7 +136,7 @@ export function arange<D extends DType = 'float64'>(
     | [start: number, stop: number, step: number, options?: MakeOptions<D>]
 ): Numbers<NoInfer<D>> {
   const bounds: unknown[] = args.filter((arg, i) => i === 0 || arg !== undefined)
-  const given = bounds.length > 1 && isPlainObject(bounds.at(-1)) ? bounds.pop() : undefined
+  const given = bounds.length > (isPlainObject(bounds.at(-1)) ? 1 : 3) ? bounds.pop() : undefined
   const options = checkOptions('arange', given, RULES)
   if (bounds.length < 2) bounds.unshift(0)
   const [start, stop, step] = ['start', 'stop', 'step'].map((name, i) =>

@@ -31,8 +31,8 @@ class ArrayRecord implements NdArray {
 
   static {
     // stdlib makes views with `new x.constructor(…)`, and tests its name, which minifiers change.
-    this.prototype.constructor = Object.defineProperty(construct, 'name', { value: 'ndarray' })
-    construct.prototype = this.prototype
+    this.prototype.constructor = Object.defineProperty(ndarray, 'name', { value: 'ndarray' })
+    ndarray.prototype = this.prototype
   }
 
   static isReadonly(x: NdArray): boolean {
@@ -217,7 +217,7 @@ interface NdArrayConstructor {
   readonly prototype: NdArray
 }
 
-function construct(...fields: Fields<unknown, unknown>): NdArray {
+function ndarray(...fields: Fields<unknown, unknown>): NdArray {
   const [dtype, data, shape, strides, offset, order, options] = fields
   return checkedRecord('ndarray', { dtype, data, shape, strides, offset, order }, options)
 }
@@ -230,4 +230,6 @@ function construct(...fields: Fields<unknown, unknown>): NdArray {
  * const x = ndarray('int8', Int8Array.of(1, 2, 3, 4), [2, 2], [-2, 1], 2, 'row-major')
  * toNested(x) // => [[3, 4], [1, 2]]
  */
-export const ndarray = construct as unknown as NdArrayConstructor
+const typedNdarray = ndarray as unknown as NdArrayConstructor
+
+export { typedNdarray as ndarray }

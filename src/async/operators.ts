@@ -1,5 +1,6 @@
 // The operators of stream/operators.ts for async sources. Every callback may return a promise.
 
+import type { ItemOf } from '../array/types.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
 import { bareOrCalled } from '../stream/operator.js'
 import { operator, type AsyncOperator, type AsyncSelector, type Open } from './operator.js'
@@ -7,7 +8,8 @@ import type { Run } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
 import type { AsyncStream } from './stream.js'
 
-export type ItemOfSource<S> = S extends AsyncSource<infer A> ? A : never
+export type ItemOfSource<S> =
+  S extends ReadableStream<infer A> ? A : S extends AsyncIterable<infer A> ? A : Awaited<ItemOf<S>>
 
 function withCallback<A, B>(
   fn: string,

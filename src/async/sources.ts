@@ -4,15 +4,6 @@ import { describe } from '../stream/stream.js'
 import { ignore, Run } from './run.js'
 import { AsyncStream } from './stream.js'
 
-/** A web `ReadableStream`. Not every browser makes those async iterable. */
-export interface WebStream<A> {
-  getReader(): {
-    read(): Promise<{ done: false; value: A } | { done: true; value?: unknown }>
-    cancel(): Promise<void>
-    releaseLock(): void
-  }
-}
-
 /**
  * What async operators take: an async iterable such as a Node stream, a web stream, or a plain
  * iterable, whose promises are awaited.
@@ -21,9 +12,10 @@ export interface WebStream<A> {
  * const source: AsyncSource<number> = [1, Promise.resolve(2)]
  * await toArray(source) // => [1, 2]
  */
-export type AsyncSource<A> = AsyncIterable<A> | Iterable<A | PromiseLike<A>> | WebStream<A>
+export type AsyncSource<A> = AsyncIterable<A> | Iterable<A | PromiseLike<A>> | ReadableStream<A>
 
-function openWebStream<A>(source: WebStream<A>): Run<A> {
+/** Through a reader, because not every browser makes these async iterable. */
+function openWebStream<A>(source: ReadableStream<A>): Run<A> {
   const reader = claim(source).getReader()
   return new Run({ next: () => reader.read() as Promise<IteratorResult<A>> }, async () => {
     // Cancelling a stream that failed only repeats its error.
@@ -53,7 +45,7 @@ export function toAsyncStream<A>(fn: string, source: AsyncSource<A>): AsyncStrea
     new AsyncStream({ label: () => label, open })
   if (source instanceof AsyncStream) return source as AsyncStream<A>
   if (hasMethod(source, 'getReader')) {
-    return stream('web stream', () => openWebStream(source as WebStream<A>))
+    return stream('web stream', () => openWebStream(source as ReadableStream<A>))
   }
   if (hasMethod(source, Symbol.asyncIterator)) {
     const iterable = source as NodeStream<A>

@@ -18,7 +18,8 @@ export interface AsyncRecipe<A> extends Link {
 export class AsyncStream<A> implements AsyncIterable<A> {
   /** @internal */
   readonly recipe: AsyncRecipe<A>
-  #cursor: Run<A> | 'closed' | undefined
+  /** @internal */
+  private cursor: Run<A> | 'closed' | undefined
 
   /** @internal */
   constructor(recipe: AsyncRecipe<A>) {
@@ -30,13 +31,13 @@ export class AsyncStream<A> implements AsyncIterable<A> {
   }
 
   async next(): Promise<IteratorResult<A, undefined>> {
-    const cursor = (this.#cursor ??= this.recipe.open())
+    const cursor = (this.cursor ??= this.recipe.open())
     return cursor === 'closed' ? DONE : cursor.next()
   }
 
   async return<R = undefined>(value?: R): Promise<IteratorReturnResult<R>> {
-    const cursor = this.#cursor
-    this.#cursor = 'closed'
+    const cursor = this.cursor
+    this.cursor = 'closed'
     if (cursor !== 'closed') await cursor?.return()
     return { value: value as R, done: true }
   }

@@ -49,7 +49,7 @@ export const Functor: Functor1<URI> = { URI, map: (fa, f) => map(f)(fa) }
  * The index is the position in the stream.
  *
  * @example
- * toArray(FunctorWithIndex.mapWithIndex(values(array([5, 5])), (i, v) => i + v)) // => [5, 6]
+ * toArray(FunctorWithIndex.mapWithIndex(fromIterable([5, 5]), (i, v) => i + v)) // => [5, 6]
  */
 export const FunctorWithIndex: FunctorWithIndex1<URI, number> = {
   ...Functor,
@@ -60,7 +60,7 @@ export const FunctorWithIndex: FunctorWithIndex1<URI, number> = {
  * Applies every function to every item, as for arrays.
  *
  * @example
- * toArray(Apply.ap(of((v: number) => -v), values(array([1, 2])))) // => [-1, -2]
+ * toArray(Apply.ap(of((v: number) => -v), fromIterable([1, 2]))) // => [-1, -2]
  */
 export const Apply: Apply1<URI> = {
   ...Functor,
@@ -96,7 +96,7 @@ export const Monad: Monad1<URI> = { ...Chain, of }
  * `reduceRight` has to hold all the items; the others hold none.
  *
  * @example
- * Foldable.reduceRight(values(array([1, 2])), '', (v, text) => text + v) // => '21'
+ * Foldable.reduceRight(fromIterable([1, 2]), '', (v, text) => text + v) // => '21'
  */
 export const Foldable: Foldable1<URI> = {
   URI,
@@ -115,7 +115,7 @@ const separate = <A, B>(fa: Stream<Either<A, B>>): Separated<Stream<A>, Stream<B
  * The two sides of a partition each run the source.
  *
  * @example
- * toArray(Filterable.partition(values(array([1, 2, 3])), (v) => v > 1).right) // => [2, 3]
+ * toArray(Filterable.partition(fromIterable([1, 2, 3]), (v) => v > 1).right) // => [2, 3]
  */
 export const Filterable: Filterable1<URI> = {
   ...Functor,

@@ -20,6 +20,7 @@ import { foldMap } from './operators.js'
  * NaN, as the laws of `Eq` demand.
  *
  * @example
+ * import { array } from 'ndpipe'
  * getEq().equals(array([[1, NaN]]), transpose(array([[1], [NaN]]))) // => true
  */
 export const getEq = <E = unknown>(
@@ -32,6 +33,7 @@ export const getEq = <E = unknown>(
  * Shows the dtype, the shape and every element, on one line.
  *
  * @example
+ * import { array } from 'ndpipe'
  * getShow().show(array([[1, 2], [3, 4]])) // => 'float64[2, 2] [[1, 2], [3, 4]]'
  */
 export function getShow<E = unknown>(elements: Show<E> = { show }): Show<NdArray<DType, E>> {
@@ -47,6 +49,7 @@ export function getShow<E = unknown>(elements: Show<E> = { show }): Show<NdArray
  * give what the dtype cannot hold.
  *
  * @example
+ * import { array } from 'ndpipe'
  * import * as N from 'fp-ts/lib/number.js'
  * pipe(array([[1, 2], [3, 4]]), reduceAlong(N.MonoidProduct)(0), toNested) // => [3, 8]
  */

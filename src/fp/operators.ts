@@ -53,6 +53,7 @@ export const getMonoid = <A = never>(): Monoid<Stream<A>> => ({
  * order, so that equal arrays give equal results.
  *
  * @example
+ * import { array } from 'ndpipe'
  * import * as S from 'fp-ts/lib/string.js'
  * pipe(array([[1, 2], [3, 4]]), foldMap(S.Monoid)(String)) // => '1234'
  */
@@ -100,6 +101,7 @@ export function traverseWith<F, A, B>(
  * Runs an effect for each item, in order, and gathers the results in a stream.
  *
  * @example
+ * import { array } from 'ndpipe'
  * import * as O from 'fp-ts/lib/Option.js'
  * const positive = traverse(O.Applicative)((v: number) => (v > 0 ? O.some(v) : O.none))
  * pipe(array([1, 2]), values, positive, O.map(toArray)) // => { _tag: 'Some', value: [1, 2] }

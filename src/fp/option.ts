@@ -20,6 +20,7 @@ function lookupIn(subs: readonly number[], input: unknown): Option<unknown> {
  * The element at `subs`, or `None` if there is no such place. It ignores index modes.
  *
  * @example
+ * import { array } from 'ndpipe'
  * pipe(array([[1, 2]]), lookup([0, 1])) // => { _tag: 'Some', value: 2 }
  * lookup(array([[1, 2]]), [1, 0]) // => { _tag: 'None' }
  */

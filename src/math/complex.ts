@@ -64,14 +64,14 @@ export function tanh({ re, im }: Complex): Complex {
   }
 }
 
-export const ONE: Complex = { re: 1, im: 0 }
-
 /** Small whole powers are multiplied out, which keeps exact results exact. */
 export function pow(base: Complex, exponent: Complex): Complex {
-  if (exponent.im === 0 && Number.isInteger(exponent.re) && Math.abs(exponent.re) < 100) {
-    const power = powerBySquaring(multiply, { ...ONE }, base, BigInt(Math.abs(exponent.re)))
-    return exponent.re < 0 ? divide(ONE, power) : power
+  if (abs(base) === 0 && abs(exponent) !== 0) {
+    return exponent.re > 0 ? { re: 0, im: 0 } : { re: NaN, im: NaN }
   }
-  if (abs(base) === 0) return exponent.re > 0 ? { re: 0, im: 0 } : { re: NaN, im: NaN }
+  if (exponent.im === 0 && Number.isInteger(exponent.re) && Math.abs(exponent.re) < 100) {
+    const power = powerBySquaring(multiply, { re: 1, im: 0 }, base, BigInt(Math.abs(exponent.re)))
+    return exponent.re < 0 ? divide({ re: 1, im: 0 }, power) : power
+  }
   return exp(multiply(exponent, log(base)))
 }

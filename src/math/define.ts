@@ -72,7 +72,7 @@ function compute(
   )
   const asked = target?.dtype ?? options.dtype
   const working = workingDType(fn, operation, terms, asked)
-  const result = resultDType(operation, working)
+  const result = resultDType(operation, working, asked)
   const dtype = asked ?? (!operation.unknown && given.some(isGeneric) ? 'generic' : result)
   if (!widens(result, dtype)) checkCast(fn, result, dtype, options.casting ?? 'same-kind')
 

@@ -1,7 +1,7 @@
 // Element-wise work with a caller's function.
 
 import { adopt, isArrayInput } from '../array/adopt.js'
-import { dual } from '../array/dual.js'
+import { dual, type Piped } from '../array/dual.js'
 import type { ArrayInput, AsNdArray, ElementAs, ItemOf, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
 import { read, write } from '../dtype/buffer.js'
@@ -83,7 +83,7 @@ export const mapValues: {
   <A, B, D extends DType = DTypeOfValue<B>>(
     f: (element: A) => B,
     options?: Options<D>,
-  ): (x: NdArray<DType, A>) => Mapped<D, B>
+  ): Piped<D, (x: NdArray<DType, A>) => Mapped<D, B>>
 } = dual('mapValues', (callback, given) => {
   const f = check('mapValues', 'the callback', callback, FUNCTION)
   const options = checkOptions('mapValues', given, RULES)
@@ -106,7 +106,7 @@ export function zipWith<A, Y extends ArrayInput, C, D extends DType = DTypeOfVal
   b: Y,
   f: (a: A, b: Element<Y>) => C,
   options?: Options<D>,
-): (a: NdArray<DType, A>) => Mapped<D, C>
+): Piped<D, (a: NdArray<DType, A>) => Mapped<D, C>>
 export function zipWith(...args: unknown[]): unknown {
   const fn = 'zipWith'
   const isPiped = !isArrayInput(args[1]) && typeof args[2] !== 'function'

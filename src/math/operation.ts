@@ -4,13 +4,13 @@ import { isRecord } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { dtypeOfValue, familyOf, fit, type Scalar } from '../dtype/convert.js'
 import { commonDType } from '../dtype/promotion.js'
-import { dtypes, infoOf, isIntegral, type DType, type Families } from '../dtype/table.js'
+import { dtypes, infoOf, isIntegral, type DType, type Families, type Kind } from '../dtype/table.js'
 import type { ElementFunction } from '../engine/elementwise.js'
 
 export type Term = NdArray | Scalar
 
-/** `float`: integers and bools become float64. `real`: complex becomes real. `bool`: a comparison. */
-export type Gives = 'same' | 'float' | 'real' | 'bool'
+/** `float`: integers and bools become float64. `magnitude`: complex becomes real. `bool`: a comparison. */
+export type Gives = 'same' | 'float' | 'magnitude' | 'bool'
 
 /** An element-wise function, for each family of elements where it makes sense. */
 export type Operation = {
@@ -37,7 +37,7 @@ const isWhole = (dtype: DType): boolean => isIntegral(dtype) || dtype === 'bool'
 /** A scalar does not widen an array of its own kind or a higher one. */
 function withScalar(dtype: DType, scalar: Scalar): DType {
   const family = familyOf(scalar)
-  if (dtype === 'generic' || family === 'boolean') return dtype
+  if (dtype === 'generic' || dtype === 'binary' || family === 'boolean') return dtype
   if (family === 'complex') {
     return isWhole(dtype) || infoOf(dtype).digits > 24 ? 'complex128' : 'complex64'
   }
@@ -90,11 +90,12 @@ export function workingDType(
   throw new TypeError(`${fn}: not defined for dtype ${dtype}; cast the array to another first`)
 }
 
-export function resultDType({ gives }: Operation, working: DType): DType {
-  if (gives === 'bool') return 'bool'
-  const { kind, digits } = infoOf(working)
-  if (gives !== 'real' || kind !== 'complex') return working
-  return dtypes().find(
-    (dtype) => infoOf(dtype).kind === 'float' && infoOf(dtype).digits === digits,
-  )!
+export function resultDType({ gives }: Operation, working: DType, target?: DType): DType {
+  if (gives !== 'magnitude') return gives === 'bool' ? 'bool' : working
+  const { kind, bytes } = infoOf(working)
+  const find = (wanted: Kind, size: number): DType =>
+    dtypes().find((dtype) => infoOf(dtype).kind === wanted && infoOf(dtype).bytes === size)!
+  if (kind === 'complex') return find('float', bytes / 2)
+  // A magnitude is never negative, so an unsigned dtype of the same size holds it exactly.
+  return kind === 'int' && target && infoOf(target).kind === 'uint' ? find('uint', bytes) : working
 }

@@ -96,15 +96,18 @@ export const MEAN: Reducers = {
   complex: byParts(realMean, 'complex128', asComplex),
 }
 
-const varianceOf = (state: State, slot: number, count: number, ddof: number): number =>
-  state[slot + 3] / Math.max(count - ddof, 0)
+const realSquares = overFloats([0, 0, 0, 0], spreadFold, (state, slot) => state[slot + 3])
+const complexSquares = byParts(realSquares, 'float64', (re, im) => re + im)
 
 /** A measure of spread, given as a function of the variance. */
 export function spread(f: (variance: number) => number): Reducers {
-  const variance = overFloats([0, 0, 0, 0], spreadFold, varianceOf)
-  const real: Reducer = { ...variance, finish: (...args) => f(varianceOf(...args)) }
-  const onComplex = byParts(variance, 'float64', (re, im) => f(re + im))
-  return { number: real, boolean: real, bigint: real, complex: onComplex }
+  const from = (squares: Reducer): Reducer => ({
+    ...squares,
+    finish: (state, slot, count, ddof) =>
+      f((squares.finish(state, slot, count, ddof) as number) / Math.max(count - ddof, 0)),
+  })
+  const real = from(realSquares)
+  return { number: real, boolean: real, bigint: real, complex: from(complexSquares) }
 }
 
 export function extreme(best: 'least' | 'greatest', report: 'element' | 'rank'): Reducers {

@@ -16,8 +16,8 @@ import { extreme, MEAN, PRODUCT, spread, SUM } from './reducers.js'
  * With either option, a reduction gives an array rather than a scalar.
  *
  * @example
- * const options: ReduceOptions = { dims: [0], keepdims: true }
- * toNested(sum(array([[1, 2], [3, 4]]), options) as NdArray) // => [[4, 6]]
+ * const options = { dims: [0], keepdims: true } satisfies ReduceOptions
+ * toNested(sum(array([[1, 2], [3, 4]]), options)) // => [[4, 6]]
  */
 export interface ReduceOptions {
   /** The dimensions to reduce. Default: all. */
@@ -41,11 +41,20 @@ interface Outcomes<D extends DType> {
 
 type Input = ArrayInput | Iterable<Scalar>
 
+type DTypeOfItem<E> = [E] extends [never]
+  ? 'float64'
+  : unknown extends E
+    ? DTypeOfItem<Scalar>
+    : E extends Scalar
+      ? DTypeOfValue<E>
+      : never
+
+/** A generic array counts as what its elements are. */
+type Numeric<D, E> = D extends 'generic' ? DTypeOfItem<E> : Extract<D, DType>
+
 type DTypeOfInput<X> = X extends ArrayInput
-  ? DTypeIn<AsNdArray<X>> extends 'generic'
-    ? DTypeOfValue<ItemOf<AsNdArray<X>>>
-    : DTypeIn<AsNdArray<X>>
-  : DTypeOfValue<ItemOf<X>>
+  ? Numeric<DTypeIn<AsNdArray<X>>, ItemOf<AsNdArray<X>>>
+  : DTypeOfItem<ItemOf<X>>
 
 type Shaped<D extends DType, O> = O extends
   { readonly dims: number | readonly number[] } | { readonly keepdims: true }
@@ -58,11 +67,11 @@ type Reduced<X, K extends keyof Outcomes<DType>, O> = Shaped<Outcomes<DTypeOfInp
 
 type Reduction<K extends keyof Outcomes<DType>, Options = ReduceOptions> = <
   X extends Input | Options | undefined = undefined,
-  const O extends Options | object = object,
+  const O extends Options | undefined = undefined,
 >(
   x?: X,
-  options?: O & Options,
-) => X extends Input ? Reduced<X, K, O> : <Y extends Input>(x: Y) => Reduced<Y, K, X>
+  options?: O,
+) => [X] extends [Input] ? Reduced<X, K, O> : <Y extends Input>(x: Y) => Reduced<Y, K, X>
 
 const RULES = { dims: either(INTEGER, INTEGERS), keepdims: BOOLEAN }
 const SPREAD_RULES = { ...RULES, ddof: FINITE }

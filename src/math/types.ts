@@ -1,6 +1,7 @@
 // The types of element-wise functions. They mirror the rules in operation.ts.
 
 import type { DTypeOption, Leaf } from '../array/array.js'
+import type { Piped } from '../array/dual.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer, NdArray } from '../array/types.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import type { Casting } from '../dtype/casting.js'
@@ -27,8 +28,8 @@ export interface MathOptions {
   readonly casting?: Casting
 }
 
-type ScalarList = readonly (Scalar | ScalarList)[]
-type Input = ArrayInput | Scalar | ScalarList | ArrayLike<Scalar>
+type Lists<E> = E | readonly E[]
+type Input = ArrayInput | ArrayLike<Scalar> | Lists<Lists<Lists<Lists<Scalar>>>>
 type Output = ArrayInput | TypedArray | unknown[]
 type AssignOptions = Pick<MathOptions, 'casting'>
 
@@ -80,7 +81,7 @@ type Given<D extends DType, G extends Gives> = G extends 'bool'
     ? D extends Integral | 'bool'
       ? 'float64'
       : D
-    : G extends 'real'
+    : G extends 'magnitude'
       ? D extends 'complex128'
         ? 'float64'
         : D extends 'complex64'
@@ -120,7 +121,7 @@ export interface Unary<G extends Gives = 'same'> {
   <X extends Input | MathOptions | undefined = undefined, const O extends MathOptions = object>(
     x?: X,
     options?: O,
-  ): X extends Input ? Computed<[X], G, O> : <Y extends Input>(x: Y) => Computed<[Y], G, X>
+  ): [X] extends [Input] ? Computed<[X], G, O> : <Y extends Input>(x: Y) => Computed<[Y], G, X>
   assign<Out extends Output>(x: Input, out: Out, options?: AssignOptions): Out
 }
 
@@ -133,7 +134,7 @@ export interface Binary<G extends Gives = 'same'> {
   <B extends Input, const O extends MathOptions = object>(
     b: B,
     options?: O,
-  ): <A extends Input>(a: A) => Computed<[A, B], G, O>
+  ): Piped<B, <A extends Input>(a: A) => Computed<[A, B], G, O>>
   assign<Out extends Output>(a: Input, b: Input, out: Out, options?: AssignOptions): Out
 }
 
@@ -152,6 +153,6 @@ export interface Ternary<Conditional extends boolean = false> {
     b: B,
     c: C,
     options?: O,
-  ): <A extends Input>(a: A) => Ternarily<A, B, C, O, Conditional>
+  ): Piped<B, <A extends Input>(a: A) => Ternarily<A, B, C, O, Conditional>>
   assign<Out extends Output>(a: Input, b: Input, c: Input, out: Out, options?: AssignOptions): Out
 }

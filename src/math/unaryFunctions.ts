@@ -24,8 +24,8 @@ const rounding = (fn: string, operation: Operation): Unary =>
  * abs([-1, 2]) // => [1, 2]
  * toNested(abs.assign(array([-1, 2]), zeros([2, 2]))) // => [[1, 2], [1, 2]]
  */
-export const abs: Unary<'real'> = define('abs', 1, {
-  gives: 'real',
+export const abs: Unary<'magnitude'> = define('abs', 1, {
+  gives: 'magnitude',
   number: Math.abs,
   bigint: (x) => (x < 0n ? -x : x),
   boolean: identity,

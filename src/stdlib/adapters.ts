@@ -45,17 +45,15 @@ type Stdlibs<S, O> = S extends readonly unknown[]
   ? Made<S, O, DTypeOption<O, 'float64'>>
   : Made<S, O>
 
-const UNSAFE = { casting: 'unsafe' }
-
 /**
- * stdlib's `abs`. Unlike ours, it casts the result to any dtype that is asked for.
+ * stdlib's `abs`: ours, with the dtype also as one of stdlib's objects.
  *
  * @example
- * ndarray2array(abs(array([-1.5]), { dtype: 'int8' })) // => [1]
+ * ndarray2array(abs(array([-1.5]), { dtype: 'generic' })) // => [1.5]
  */
 export const abs = Object.assign(
-  (x: unknown, options?: unknown) => (ourAbs as Loose)(x, withDefaults(options, UNSAFE)),
-  { assign: (x: unknown, out: unknown) => (ourAbs.assign as Loose)(x, out, UNSAFE) },
+  (x: unknown, options?: unknown) => (ourAbs as Loose)(x, withDefaults(options, {})),
+  { assign: (...args: Parameters<typeof ourAbs.assign>) => ourAbs.assign(...args) },
 ) as typeof ourAbs
 
 type Ind2subArgs = Parameters<typeof ourInd2sub>

@@ -33,6 +33,8 @@ export function allowsCodegen(last: Recipe<unknown>): boolean {
 
 const FINISHED: Iterator<never, undefined> = { next: () => ({ value: undefined, done: true }) }
 
+// The declarations show no private member of Stream, so its ESM and CommonJS types are one type.
+
 /**
  * A lazy recipe for items. Each `for…of` or terminal starts a fresh run. `next` and `return` step
  * through one more run by hand, without affecting the others.
@@ -46,12 +48,13 @@ const FINISHED: Iterator<never, undefined> = { next: () => ({ value: undefined, 
 export class Stream<A> implements Iterable<A> {
   /** @internal */
   readonly recipe: Recipe<A>
-  #cursor: Iterator<A> | undefined
+  /** @internal */
+  private cursor: Iterator<A> | undefined
 
   /** @internal */
   constructor(recipe: Recipe<A>, cursor?: Iterator<A>) {
     this.recipe = recipe
-    this.#cursor = cursor
+    this.cursor = cursor
   }
 
   [Symbol.iterator](): Iterator<A> {
@@ -59,12 +62,12 @@ export class Stream<A> implements Iterable<A> {
   }
 
   next(): IteratorResult<A, undefined> {
-    return (this.#cursor ??= this.recipe.open()).next() as IteratorResult<A, undefined>
+    return (this.cursor ??= this.recipe.open()).next() as IteratorResult<A, undefined>
   }
 
   return<R = undefined>(value?: R): IteratorReturnResult<R> {
-    const cursor = this.#cursor
-    this.#cursor = FINISHED
+    const cursor = this.cursor
+    this.cursor = FINISHED
     cursor?.return?.()
     return { value: value as R, done: true }
   }
