@@ -1,0 +1,77 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { basename } from 'node:path'
+import * as nd from 'ndpipe'
+import ts from 'typescript'
+import { test } from 'uvu'
+import { equal, same } from '../support/assert.js'
+import { inRoot } from '../support/files.js'
+import { buildFolder, errorsIn, strictProgram, writeIn } from '../support/typescript.js'
+
+const folder = buildFolder('types')
+const HEAD = `import * as nd from 'ndpipe'
+import { typeOf } from '../../test/types/expect.js'
+declare function of<D extends nd.DType>(dtype: D): nd.NdArray<D, D extends 'generic' ? number : nd.ElementOf<D>>
+`
+
+/** States, for the compiler, the dtype that each call gives when it runs. */
+function claims(name, others) {
+  const lines = nd.dtypes().flatMap((dtype) =>
+    others.flatMap(([text, ...values]) => {
+      try {
+        const result = nd[name](nd.ones([1], { dtype }), ...values)
+        return [`typeOf(nd.${name}(of('${dtype}'), ${text}).dtype).is<'${result.dtype}'>()`]
+      } catch (error) {
+        if (/not defined for dtype|no dtype holds/.test(error.message)) return []
+        throw error
+      }
+    }),
+  )
+  return writeIn(folder, `dtype-of-${name}.ts`, HEAD + lines.join('\n'))
+}
+
+const arrays = nd.dtypes().map((dtype) => [`of('${dtype}')`, nd.ones([1], { dtype })])
+const scalars = [
+  ['1', 1],
+  ['0.5', 0.5],
+  ['1n', 1n],
+  ['true', true],
+  ['{ re: 1, im: 1 }', { re: 1, im: 1 }],
+]
+
+const files = [
+  ...readdirSync(inRoot('test/types'))
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => inRoot('test/types', name)),
+  ...['add', 'divide'].map((name) => claims(name, [...arrays, ...scalars])),
+  ...['abs', 'sqrt'].map((name) => claims(name, [['']])),
+  ...['sum', 'mean', 'max', 'std'].map((name) => claims(name, [['{ dims: 0 }', { dims: 0 }]])),
+]
+const wrong = writeIn(
+  folder,
+  'wrong.ts',
+  `${HEAD}typeOf(of('int8')).is<nd.NdArray>()\ntypeOf(JSON.parse('')).is<1>()`,
+)
+const program = strictProgram([...files, wrong])
+
+for (const file of files) test(basename(file), () => equal(errorsIn(program, file), []))
+
+test('a wrong claim does not compile', () => same(errorsIn(program, wrong).length, 2))
+
+test('the declarations have no any', () => {
+  const hasAny = (node) => node.kind === ts.SyntaxKind.AnyKeyword || ts.forEachChild(node, hasAny)
+  const declarations = readdirSync(inRoot('dist/esm'), { recursive: true }).filter((name) =>
+    name.endsWith('.d.ts'),
+  )
+  const parsed = (name) =>
+    ts.createSourceFile(
+      name,
+      readFileSync(inRoot('dist/esm', name), 'utf8'),
+      ts.ScriptTarget.Latest,
+    )
+  equal(
+    declarations.filter((name) => hasAny(parsed(name))),
+    [],
+  )
+})
+
+test.run()

@@ -1,0 +1,63 @@
+// Every name here is a promise to users. Add to the lists freely; never take from them.
+
+import { readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { test } from 'uvu'
+import { equal, ok } from '../support/assert.js'
+import { inRoot } from '../support/files.js'
+
+const STREAMS = `chunksOf collect concat count drop dropWhile enumerate every filter find first flatMap
+  forEach map reduce scan some take takeWhile tap through toArray zip`
+
+const NAMES = {
+  ndpipe: `${STREAMS} pipe flow configure canCast dtypes promotionRules ind2sub sub2ind
+    arange array asArray fromFunction fromJSON full linspace ndarray ones zeros
+    arrayEqual assign cast concatenate copy toNested withValue
+    asReadonly broadcastTo diagonal expandDims flip reshape slice squeeze transpose
+    batches cells columnEntries columns entries indices interleaveSubarrays laneEntries lanes
+    matrices matrixEntries rowEntries rows selectDimension stackEntries stacks subarrays
+    tileEntries tiles toArrayEach values windowEntries windows zipValues
+    dispatch unary binary mapValues zipWith clip where
+    abs ceil cos exp floor log negate round sign sin sqrt square tanh
+    add divide equal greater less maximum minimum multiply pow subtract
+    argmax argmin max mean min product std sum variance`,
+  'ndpipe/async': `${STREAMS} prefetch toReadableStream withSignal`,
+  'ndpipe/npy': 'decodeNpy decodeNpz encodeNpy encodeNpz streamNpy',
+  'ndpipe/fs': 'loadNpy loadNpz openNpy saveNpy saveNpz writeNpy',
+  'ndpipe/zarr': 'writeZarr zarrBatches zarrTiles',
+  'ndpipe/fp': `URI Applicative Apply Chain Filterable Foldable Functor FunctorWithIndex Monad
+    Traversable Unfoldable Do apS bind bindTo let filterMap foldMap fromIterable getMonoid of
+    traverse getEq getShow reduceAlong findFirst head lookup
+    array broadcastTo cast decodeNpy reshape slice runTaskEither toTaskEither`,
+  'ndpipe/stdlib': `abs array dispatch dtypes ind2sub ndarray ndarray2array promotionRules unary
+    nditer2arrayEach nditerColumnEntries nditerColumns nditerEntries nditerIndices
+    nditerInterleaveSubarrays nditerMatrices nditerMatrixEntries nditerRowEntries nditerRows
+    nditerSelectDimension nditerStacks nditerSubarrays nditerValues`,
+  'ndpipe/native': 'addonKernel headerDir serializeMeta',
+}
+
+const require = createRequire(import.meta.url)
+
+test('every entry point is listed', () => {
+  const { exports } = JSON.parse(readFileSync(inRoot('package.json'), 'utf8'))
+  equal(
+    Object.keys(exports).map((path) => path.replace('.', 'ndpipe')),
+    [...Object.keys(NAMES), 'ndpipe/package.json'],
+  )
+})
+
+for (const [entry, names] of Object.entries(NAMES)) {
+  test(`${entry} exports these names, by import and by require`, async () => {
+    for (const loaded of [await import(entry), require(entry)])
+      equal(Object.keys(loaded).sort(), names.split(/\s+/).sort())
+  })
+}
+
+test('the ESM and CommonJS builds take each other’s arrays and streams', async () => {
+  const [esm, cjs] = [await import('ndpipe'), require('ndpipe')]
+  const x = esm.array([[true, false]], { readonly: true })
+  equal(cjs.toArray(cjs.toArrayEach(esm.rows(x))), [[true, false]])
+  ok(cjs.transpose(x).flags.READONLY && cjs.sum(x) === 1)
+})
+
+test.run()
