@@ -1,0 +1,208 @@
+// Files written by NumPy, zarr-python and us, each read by the other side.
+
+import { createReadStream, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { FileSystemStore } from '@zarrita/storage'
+import * as nd from 'ndpipe'
+import { toArray } from 'ndpipe/async'
+import { loadNpy, loadNpz, openNpy, saveNpy, saveNpz } from 'ndpipe/fs'
+import { streamNpy } from 'ndpipe/npy'
+import { writeZarr, zarrBatches } from 'ndpipe/zarr'
+import { test } from 'uvu'
+import * as zarr from 'zarrita'
+import { equal, holds, same, throws } from '../support/assert.js'
+import { scratchFolder } from '../support/files.js'
+import { nest } from '../support/oracle.js'
+import { python } from '../support/python.js'
+import { importPeer } from '../peers/load.js'
+
+const folder = scratchFolder()
+const inFolder = (name) => join(folder, name)
+
+const CODES = {
+  f8: 'float64',
+  f4: 'float32',
+  f2: 'float16',
+  i8: 'int64',
+  i4: 'int32',
+  i2: 'int16',
+  i1: 'int8',
+  u8: 'uint64',
+  u4: 'uint32',
+  u2: 'uint16',
+  u1: 'uint8',
+  b1: 'bool',
+  c16: 'complex128',
+  c8: 'complex64',
+  U3: 'generic',
+  S3: 'generic',
+}
+
+/** Both sides count 0, 5, 10, … in row-major order, and then put that in the dtype. */
+function expected(code, shape) {
+  const convert = { i8: BigInt, u8: BigInt, b1: Boolean, U3: String, S3: String }[code]
+  const element = (n) => (code[0] === 'c' ? { re: n, im: 1 } : (convert?.(n) ?? n))
+  return nest(shape, (subs) => element(5 * subs.reduce((sum, i, dim) => sum * shape[dim] + i, 0)))
+}
+
+const MAKE = `
+def make(f):
+    x = 5 * np.arange(np.prod(f['shape'], dtype=int)).reshape(f['shape'])
+    return np.array(x + 1j if f['code'][0] == 'c' else x).astype(f['bytes'] + f['code'], order=f['order'])
+`
+
+const files = Object.keys(CODES)
+  .flatMap((code) =>
+    ['<', '>'].flatMap((bytes) =>
+      ['C', 'F'].flatMap((order) =>
+        [[], [0, 2], [5], [2, 3, 4]].map((shape) => ({ code, bytes, order, shape })),
+      ),
+    ),
+  )
+  .map((file, i) => ({ ...file, version: (i % 3) + 1, path: inFolder(`${i}.npy`) }))
+
+test.before(() => {
+  python(
+    'numpy',
+    `${MAKE}
+for f in given:
+    with open(f['path'], 'wb') as out: np.lib.format.write_array(out, make(f), (f['version'], 0))
+result = None`,
+    files,
+  )
+})
+
+test("we read NumPy's every dtype, byte order, layout and version", async () => {
+  for (const { code, shape, order, path } of files) {
+    for (const x of [loadNpy(path), openNpy(path)]) {
+      equal([x.dtype, x.shape], [CODES[code], shape])
+      holds(x, expected(code, shape))
+    }
+    if (order === 'F' || !shape[0]) continue
+    holds(
+      nd.concatenate(
+        await toArray(streamNpy(createReadStream(path, { highWaterMark: 37 }), { size: 2 })),
+      ),
+      expected(code, shape),
+    )
+  }
+})
+
+test('NumPy reads ours back equal', () => {
+  for (const { path } of files) saveNpy(`${path}.ours`, openNpy(path))
+  const all = Object.fromEntries(files.map(({ path }, i) => [i, loadNpy(path)]))
+  saveNpz(inFolder('stored.npz'), all)
+  saveNpz(inFolder('compressed.npz'), all, { compress: true })
+  const checked = python(
+    'numpy',
+    `${MAKE}
+archives = [np.load(given['folder'] + name) for name in ['/stored.npz', '/compressed.npz']]
+result = 0
+for i, f in enumerate(given['files']):
+    want = make(f).astype(str) if f['code'][0] in 'US' else make(f)
+    for got in [np.load(f['path'] + '.ours')] + [archive[str(i)] for archive in archives]:
+        assert np.array_equal(got, want) and got.flags.f_contiguous == want.flags.f_contiguous, f
+        assert want.size == 0 or want.dtype.kind == 'U' or got.dtype == want.dtype.newbyteorder('='), f
+        result += 1`,
+    { folder, files },
+  )
+  same(checked, 3 * files.length)
+})
+
+test('NumPy reads a stream that we saved', () => {
+  saveNpy(inFolder('stream.npy'), nd.pipe(nd.arange(600_000), nd.reshape([-1, 3]), nd.rows))
+  equal(
+    python(
+      'numpy',
+      `x = np.load(given, mmap_mode='r'); result = [x.shape, x.sum()]`,
+      inFolder('stream.npy'),
+    ),
+    [[200_000, 3], 179999700000],
+  )
+})
+
+test('we read savez and savez_compressed, ZIP64 included, and refuse what we lack', () => {
+  python(
+    'numpy',
+    `
+import os, zipfile
+os.chdir(given)
+arrays = {'__proto__': np.arange(3, dtype='u1'), 'größe': np.eye(2).T}
+np.savez('a.npz', np.int8(7), **arrays)
+np.savez_compressed('b.npz', np.int8(7), **arrays)
+zipfile.ZIP64_LIMIT = zipfile.ZIP_FILECOUNT_LIMIT = 1
+np.savez_compressed('c.npz', np.int8(7), **arrays)
+np.save('object.npy', np.array([{}]))
+np.save('structured.npy', np.zeros(1, dtype=[('名', 'f4')]))
+np.save('datetime.npy', np.array(['2020'], dtype='M8[D]'))
+result = None`,
+    folder,
+  )
+  for (const name of ['a.npz', 'b.npz', 'c.npz']) {
+    const entries = Object.entries(loadNpz(inFolder(name))).map(([key, x]) => [key, nd.toNested(x)])
+    equal(entries, [
+      ['__proto__', [0, 1, 2]],
+      [
+        'größe',
+        [
+          [1, 0],
+          [0, 1],
+        ],
+      ],
+      ['arr_0', 7],
+    ])
+  }
+  for (const kind of ['object', 'structured', 'datetime']) {
+    throws(
+      () => loadNpy(inFolder(`${kind}.npy`)),
+      TypeError,
+      new RegExp(`${kind} dtype.*in NumPy, save`),
+    )
+  }
+})
+
+test('asArray takes what npyjs reads', async () => {
+  const { parse } = await importPeer('npyjs')
+  for (const { code, bytes, shape, path } of files) {
+    if (bytes === '>' || code === 'S3') continue
+    holds(nd.asArray(parse(new Uint8Array(readFileSync(path)).buffer)), expected(code, shape))
+  }
+})
+
+test('stores of zarr-python are read, and written to', async () => {
+  const stores = [
+    { dtype: '<f4', order: 'C', compressor: 'Blosc' },
+    { dtype: '>i4', order: 'F', compressor: 'Zlib' },
+    { dtype: '<i8', order: 'C', compressor: 'Zstd' },
+    { dtype: '|u1', order: 'F', compressor: null },
+  ].map((store, i) => ({ ...store, path: inFolder(`${i}.zarr`) }))
+  python(
+    'zarr',
+    `
+import numcodecs, zarr
+for s in given:
+    compressor = s['compressor'] and getattr(numcodecs, s['compressor'])()
+    z = zarr.open(s['path'], 'w', shape=(7, 5), chunks=(3, 2), dtype=s['dtype'], order=s['order'], compressor=compressor, fill_value=9)
+    z[:4] = np.arange(20).reshape(4, 5)
+result = None`,
+    stores,
+  )
+  for (const { path, compressor } of stores) {
+    const z = await zarr.open(new FileSystemStore(path), { kind: 'array' })
+    const x = nd.concatenate(await toArray(zarrBatches(z, 2)))
+    holds(
+      nd.cast(x, 'float64'),
+      nest([7, 5], ([i, j]) => (i < 4 ? 5 * i + j : 9)),
+    )
+    // zarrita can decode zlib, and cannot encode it.
+    if (compressor !== 'Zlib') await writeZarr(z, nd.tileEntries(nd.add(x, 1), [2, 4]))
+  }
+  const written = python(
+    'zarr',
+    `import zarr\nresult = [zarr.open(s['path'])[:].tolist() for s in given if s['compressor'] != 'Zlib']`,
+    stores,
+  )
+  equal(written, Array(3).fill(nest([7, 5], ([i, j]) => (i < 4 ? 5 * i + j + 1 : 10))))
+})
+
+test.run()
