@@ -1,7 +1,7 @@
 import { isObject, mustBe } from '../check/rules.js'
 import { showArray } from '../check/show.js'
-import { bufferOver, dtypeOfBuffer, hasMemory, isAccessor, isBuffer } from '../dtype/buffer.js'
-import { isTypedArray, type Accessor } from '../dtype/buffer.js'
+import { dtypeOfBuffer, isAccessor, isBuffer } from '../dtype/buffer.js'
+import type { Accessor } from '../dtype/buffer.js'
 import { DTYPE, dtypeName } from '../dtype/table.js'
 import { checkedRecord, isRecord } from './record.js'
 import type { ArrayInput, NdArray } from './types.js'
@@ -12,12 +12,9 @@ export type Foreign = Readonly<Record<string, unknown>>
 export const isArrayInput = (value: unknown): value is ArrayInput =>
   isRecord(value) || (isObject(value) && 'data' in value && 'shape' in value)
 
-export const toList = (value: unknown): unknown => (isTypedArray(value) ? [...value] : value)
-
 /** The accessors of scijs and zarrita, which say `stride`, take the index first in `set`. */
 function bufferOf({ data, stride }: Foreign): unknown {
   if (!stride || !isBuffer(data) || !isAccessor(data) || dtypeOfBuffer(data)) return data
-  if (hasMemory(data) && typeof data.get(0) === 'boolean') return bufferOver('bool', data)
   const swapped: Accessor<unknown> = {
     length: data.length,
     get: (index) => data.get(index),
@@ -33,8 +30,8 @@ function fromForeign(fn: string, x: Foreign): NdArray {
     // Other libraries have names of their own, and then the buffer tells.
     dtype: DTYPE.is(stated) ? stated : (isBuffer(data) && dtypeOfBuffer(data)) || 'generic',
     data,
-    shape: toList(x.shape),
-    strides: toList(x.strides ?? x.stride),
+    shape: x.shape,
+    strides: x.strides ?? x.stride,
     offset: x.offset ?? 0,
     order: x.order === 'column-major' ? x.order : 'row-major',
   }

@@ -1,10 +1,12 @@
 import { isObject, mustBe } from '../check/rules.js'
-import { dtypeOfBuffer, isBuffer, isTypedArray } from '../dtype/buffer.js'
+import { bufferOver, dtypeOfBuffer, hasMemory, isAccessor } from '../dtype/buffer.js'
+import { isBuffer, isTypedArray } from '../dtype/buffer.js'
 import { checkDType, type DType } from '../dtype/table.js'
 import { checkShape, packedLayout } from '../layout/shape.js'
-import { adopt, toList, type Foreign } from './adopt.js'
+import { adopt, type Foreign } from './adopt.js'
+import { toList } from './fields.js'
 import { isRecord } from './record.js'
-import type { AsNdArray } from './types.js'
+import type { AsNdArray, NdArray } from './types.js'
 
 /** npyjs gives NumPy's codes, and these do not show in the class of the buffer. */
 const NUMPY_CODES = new Map<unknown, DType>([
@@ -27,13 +29,31 @@ function dtypeOf({ dtype, type, dims, data }: Foreign): unknown {
   return isHalf ? 'float16' : (NUMPY_CODES.get(dtype) ?? dtype)
 }
 
-/** Describes an array from any source as stdlib or scijs would. */
-function strided(x: Foreign, shape: readonly number[]): Foreign {
+function bufferOf({ data }: Foreign): unknown {
   // A structured clone of a packed buffer has lost its class and kept its storage.
-  const data = isObject(x.data) && !isBuffer(x.data) ? (x.data.storage ?? x.data) : x.data
-  if ('strides' in x || 'stride' in x) return data === x.data ? x : { ...x, data }
+  if (!isBuffer(data)) return isObject(data) ? (data.storage ?? data) : data
+  // zarrita's array of booleans is known by what it holds, as a bundler may rename it.
+  const isBits =
+    isAccessor(data) && hasMemory(data) && !dtypeOfBuffer(data) && typeof data.get(0) === 'boolean'
+  return isBits ? bufferOver('bool', data) : data
+}
+
+/** Describes an array from any source as stdlib or scijs would, and adopts that. */
+export function adoptAny(fn: string, x: unknown): NdArray {
+  if (isRecord(x)) return x
+  const given = isObject(x) && 'data' in x ? shapeOf(x) : undefined
+  if (!isObject(x) || given === undefined) {
+    throw new TypeError(mustBe(fn, 'the array', 'an object with data and a shape', x))
+  }
+  const data = bufferOf(x)
+  if ('strides' in x || 'stride' in x) return adopt(fn, data === x.data ? x : { ...x, data })
   const order = x.fortranOrder === true ? 'column-major' : 'row-major'
-  return { dtype: dtypeOf(x), data, order, ...packedLayout(shape, order) }
+  return adopt(fn, {
+    dtype: dtypeOf(x),
+    data,
+    order,
+    ...packedLayout(checkShape(fn, given), order),
+  })
 }
 
 type Adoptable = { readonly data: object } & (
@@ -54,9 +74,5 @@ export function asArray<X extends Adoptable>(
   foreign: X,
 ): AsNdArray<X extends { readonly type: infer D } ? X & { readonly dtype: D } : X>
 export function asArray(x: unknown): unknown {
-  if (isRecord(x)) return x
-  const shape = isObject(x) && 'data' in x ? shapeOf(x) : undefined
-  if (shape !== undefined)
-    return adopt('asArray', strided(x as Foreign, checkShape('asArray', shape)))
-  throw new TypeError(mustBe('asArray', 'the array', 'an object with data and a shape', x))
+  return adoptAny('asArray', x)
 }

@@ -1,6 +1,7 @@
 // The two ways to call a function on arrays: `rows(x, options)` and `pipe(x, rows(options))`.
 
-import { show } from '../check/show.js'
+import { isObject } from '../check/rules.js'
+import { isPlainObject, show } from '../check/show.js'
 import { adopt, adoptAll, isArrayInput } from './adopt.js'
 import type { ArrayInput, AsNdArray, NdArray } from './types.js'
 
@@ -41,6 +42,11 @@ export type Bare<Arg, R extends Result> = <X extends ArrayInput | Arg | undefine
   second?: X extends ArrayInput ? Arg : never,
 ) => [X] extends [ArrayInput] ? Apply<R, AsNdArray<X>> : ArrayStep<R>
 
+/** Like {@link Bare}, for a function of the array alone. */
+export type Alone<R extends Result> = <X extends ArrayInput | undefined = undefined>(
+  x?: X,
+) => [X] extends [ArrayInput] ? Apply<R, AsNdArray<X>> : ArrayStep<R>
+
 /** Takes the arguments other than the subject, checks them, and gives the rest of the work. */
 export type Prepare<Subject> = (...args: unknown[]) => (subject: Subject) => unknown
 
@@ -54,6 +60,10 @@ export interface SubjectKind<Subject> {
 const ARRAY: SubjectKind<NdArray> = { name: 'an ndarray', is: isArrayInput, take: adopt }
 export const ARRAYS: SubjectKind<NdArray[]> = { name: 'a list', is: Array.isArray, take: adoptAll }
 
+/** No argument but the subject is ever one of these. */
+const isInstance = (value: unknown): boolean =>
+  isObject(value) && !isPlainObject(value) && !Array.isArray(value)
+
 /** Builds both forms of a function. `F`, its public type, comes from the declaration. */
 export function dualOn<F, Subject>(
   kind: SubjectKind<Subject>,
@@ -63,7 +73,10 @@ export function dualOn<F, Subject>(
   const arity = prepare.length
   return ((...args: unknown[]): unknown => {
     const skip = kind.is(args[0]) ? 1 : 0
-    if (args.length > skip + arity && args.slice(skip + arity).some((arg) => arg !== undefined)) {
+    const extras =
+      args.length > skip + arity && args.slice(skip + arity).some((arg) => arg !== undefined)
+    // With no argument to mistake them for, the extras of `list.map(toNested)` do no harm.
+    if (skip ? extras && arity > 0 : extras || isInstance(args[0])) {
       const cause = skip ? 'too many arguments' : `the first argument must be ${kind.name}`
       throw new TypeError(`${fn}: ${cause}, got ${args.map((arg) => show(arg)).join(', ')}`)
     }

@@ -1,5 +1,6 @@
 import { BOOLEAN, check, COUNT, INTEGERS, type Checked } from '../check/rules.js'
 import { show } from '../check/show.js'
+import { isTypedArray } from '../dtype/buffer.js'
 import { MODE, SUBMODE, type IndexMode } from '../layout/indexing.js'
 import { checkShape, extentOf, sizeOf, type Layout } from '../layout/shape.js'
 
@@ -25,8 +26,6 @@ export type Traits = Required<NdArrayOptions>
 
 export const TRAIT_RULES = { mode: MODE, submode: SUBMODE, readonly: BOOLEAN, codegen: BOOLEAN }
 
-const THROW: readonly IndexMode[] = Object.freeze(['throw'])
-
 export const traitsOf = ({
   mode = 'throw',
   submode,
@@ -34,10 +33,12 @@ export const traitsOf = ({
   codegen = true,
 }: Checked<typeof TRAIT_RULES>): Traits => ({
   mode,
-  submode: submode || mode !== 'throw' ? Object.freeze([...(submode ?? [mode])]) : THROW,
+  submode: submode ? [...submode] : [mode],
   readonly,
   codegen,
 })
+
+export const toList = (value: unknown): unknown => (isTypedArray(value) ? [...value] : value)
 
 /** A checked copy of a layout, which must stay inside a buffer of `length` elements. */
 export function checkLayout(
@@ -45,8 +46,8 @@ export function checkLayout(
   length: number,
   given: { readonly [K in keyof Layout]: unknown },
 ): Layout {
-  const shape = checkShape(fn, given.shape)
-  const strides = [...check(fn, 'strides', given.strides, INTEGERS)]
+  const shape = checkShape(fn, toList(given.shape))
+  const strides = [...check(fn, 'strides', toList(given.strides), INTEGERS)]
   const offset = check(fn, 'offset', given.offset, COUNT)
   const isPoint = shape.length === 0 && strides.length === 1 && strides[0] === 0
   if (strides.length !== shape.length && !isPoint) {

@@ -1,9 +1,11 @@
-import { check, isObject, mustBe } from '../check/rules.js'
+import { check, INTEGERS, isObject, mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { checkDType, infoOf, type DType } from '../dtype/table.js'
-import { checkShape, ORDER, sizeOf } from '../layout/shape.js'
+import { checkShape, isContiguous, ORDER, packedLayout, sizeOf } from '../layout/shape.js'
+import type { Order, Shape } from '../layout/shape.js'
+import { traitsOf } from './fields.js'
 import { fromNested } from './fromNested.js'
-import { packed } from './record.js'
+import { recordsOf } from './record.js'
 import type { NdArray } from './types.js'
 
 const FN = 'fromJSON'
@@ -27,6 +29,16 @@ function decode(dtype: DType, data: readonly unknown[], spelled: unknown): unkno
     re: numbers[2 * i],
     im: numbers[2 * i + 1],
   }))
+}
+
+/**
+ * stdlib writes the strides of the view. Where those leave no gaps, as for a transposed array, they
+ * describe the data. Otherwise they do not, and the data is in `order`.
+ */
+function orderOfData(shape: Shape, strides: unknown, order: Order): Order {
+  const describes = (each: Order): boolean =>
+    INTEGERS.is(strides) && isContiguous({ shape, strides, offset: 0 }, each)
+  return ([order, 'row-major', 'column-major'] as const).find(describes) ?? order
 }
 
 function parse(text: string): unknown {
@@ -58,8 +70,8 @@ export function fromJSON(input: string | object): NdArray {
       `${FN}: ${dtype}${show(shape)} needs ${needed} items of data, got ${json.data.length}`,
     )
   }
-  // `strides` goes unread: stdlib writes those of the view, which do not describe `data`.
   const { data } = fromNested(FN, decode(dtype, json.data, json.spelled), { dtype, flatten: false })
   const readonly = isObject(json.flags) && json.flags.READONLY === true
-  return packed(dtype, data, shape, order, { readonly })
+  const layout = packedLayout(shape, orderOfData(shape, json.strides, order))
+  return recordsOf({ dtype, data, order }, layout, traitsOf({ readonly }))(0)
 }

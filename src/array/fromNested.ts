@@ -1,8 +1,9 @@
 import { show } from '../check/show.js'
-import { isTypedArray, write } from '../dtype/buffer.js'
+import { isTypedArray } from '../dtype/buffer.js'
 import type { Casting } from '../dtype/casting.js'
 import { admit, numericAdmission } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
+import { writerFor } from '../engine/access.js'
 import { checkRank, type Order, type Shape } from '../layout/shape.js'
 import { blank } from './record.js'
 import { nestedOf } from './toNested.js'
@@ -79,6 +80,7 @@ function fill(
   const out = blank(fn, rule.dtype, shape, options.order ?? 'row-major', {
     codegen: options.codegen,
   })
+  const write = writerFor(out, out.length)
   const path: number[] = []
   const where = (): string => at(path)
   const visit = (node: unknown, offset: number): void => {

@@ -1,15 +1,16 @@
 import { check, checkOptions, COUNT, BOOLEAN, FINITE, FUNCTION } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
-import { write } from '../dtype/buffer.js'
 import { admission, admit, type DTypeOfValue } from '../dtype/convert.js'
 import { DTYPE, type DType } from '../dtype/table.js'
+import { writerFor } from '../engine/access.js'
 import { copyInto } from '../engine/elementwise.js'
-import { positions } from '../engine/iterators.js'
 import { relaid } from '../engine/operand.js'
+import { Walker } from '../engine/walker.js'
+import { axesOf } from '../layout/axes.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { checkShape, ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { TRAIT_RULES, type NdArrayOptions } from './fields.js'
-import { blank } from './record.js'
+import { blank, packed } from './record.js'
 import type { ElementAs, NdArray } from './types.js'
 
 /**
@@ -31,12 +32,7 @@ const RULES = { dtype: DTYPE, order: ORDER, ...TRAIT_RULES }
 /** A new array of one value, checked by value. */
 function filled(fn: string, shape: Shape, value: unknown, options: MakeOptions): NdArray {
   const rule = admission(fn, value, options)
-  const point = blank(fn, rule.dtype, [], 'row-major')
-  write(
-    point.data,
-    0,
-    admit(rule, value, () => 'the value'),
-  )
+  const point = packed(rule.dtype, [admit(rule, value, () => 'the value')], [], 'row-major')
   const out = blank(fn, rule.dtype, shape, options.order ?? 'row-major', options)
   copyInto(fn, out, relaid(point, broadcastLayout(fn, point, shape)))
   return out
@@ -50,19 +46,17 @@ function tabulate(
   options: MakeOptions,
 ): NdArray {
   const { dtype = 'float64', order = 'row-major' } = options
-  let rule = admission(fn, undefined, options)
-  let out: NdArray | undefined
-  const writes = positions([packedLayout(shape, order)], 'row-major', (offsets, subs) => {
-    const value = f(...subs)
-    out ??= blank(fn, (rule = admission(fn, value, options)).dtype, shape, order, options)
-    write(
-      out.data,
-      offsets[0],
-      admit(rule, value, () => `the element at ${show(subs)}`),
-    )
-  })
-  while (!writes.next().done);
-  return out ?? blank(fn, dtype, shape, order, options)
+  const layout = packedLayout(shape, order)
+  const walker = new Walker(axesOf(shape, [layout], 'row-major'), [0], shape.length)
+  if (!walker.advance()) return blank(fn, dtype, shape, order, options)
+  const first = f(...walker.subs)
+  const rule = admission(fn, first, options)
+  const out = blank(fn, rule.dtype, shape, order, options)
+  const write = writerFor(out, out.length)
+  const where = (): string => `the element at ${show(walker.subs)}`
+  write(out.data, 0, admit(rule, first, where))
+  while (walker.advance()) write(out.data, walker.offsets[0], admit(rule, f(...walker.subs), where))
+  return out
 }
 
 /**

@@ -1,10 +1,11 @@
 import { check, checkOptions } from '../check/rules.js'
 import { show, showArray } from '../check/show.js'
-import { allocate, checkBuffer, read, write, type DataBuffer } from '../dtype/buffer.js'
+import { allocate, checkBuffer, type DataBuffer } from '../dtype/buffer.js'
 import { coerce, isComplex } from '../dtype/convert.js'
 import { checkDType, infoOf, type DType } from '../dtype/table.js'
+import { readerFor, writerFor } from '../engine/access.js'
 import { elements } from '../engine/iterators.js'
-import { offsetAt, resolveIndex, subscriptsOf, type IndexMode } from '../layout/indexing.js'
+import { offsetAt, offsetOfNth, resolveIndex, type IndexMode } from '../layout/indexing.js'
 import { isContiguous, ORDER, packedLayout, sizeOf } from '../layout/shape.js'
 import type { Layout, Order, Shape } from '../layout/shape.js'
 import { checkLayout, TRAIT_RULES, traitsOf, type NdArrayOptions, type Traits } from './fields.js'
@@ -12,9 +13,15 @@ import { INSPECT, print } from './print.js'
 import { toJSON, toText } from './serialize.js'
 import type { ElementAs, NdArray, NdArrayJSON } from './types.js'
 
+/** What the records of one layout share. V8 reads its lists much faster than the frozen ones. */
+interface Shared extends Layout {
+  readonly traits: Traits
+  readonly length: number
+}
+
 /** Trusts its arguments: `shape` and `strides` are frozen, and the layout is inside the buffer. */
 class ArrayRecord implements NdArray {
-  readonly #traits: Traits
+  readonly #shared: Shared
 
   constructor(
     readonly dtype: DType,
@@ -23,9 +30,9 @@ class ArrayRecord implements NdArray {
     readonly strides: readonly number[],
     readonly offset: number,
     readonly order: Order,
-    traits: Traits,
+    shared: Shared,
   ) {
-    this.#traits = traits
+    this.#shared = shared
     Object.freeze(this)
   }
 
@@ -36,7 +43,7 @@ class ArrayRecord implements NdArray {
   }
 
   static isReadonly(x: NdArray): boolean {
-    return (x as ArrayRecord).#traits.readonly
+    return (x as ArrayRecord).#shared.traits.readonly
   }
 
   get ndims(): number {
@@ -44,7 +51,7 @@ class ArrayRecord implements NdArray {
   }
 
   get length(): number {
-    return sizeOf(this.shape)
+    return this.#shared.length
   }
 
   get BYTES_PER_ELEMENT(): number | null {
@@ -59,41 +66,41 @@ class ArrayRecord implements NdArray {
     return Object.freeze({
       ROW_MAJOR_CONTIGUOUS: isContiguous(this, 'row-major'),
       COLUMN_MAJOR_CONTIGUOUS: isContiguous(this, 'column-major'),
-      READONLY: this.#traits.readonly,
+      READONLY: this.#shared.traits.readonly,
     })
   }
 
   get mode(): IndexMode {
-    return this.#traits.mode
+    return this.#shared.traits.mode
   }
 
   get submode(): readonly IndexMode[] {
-    return this.#traits.submode
+    return Object.freeze([...this.#shared.traits.submode])
   }
 
   get codegen(): boolean {
-    return this.#traits.codegen
+    return this.#shared.traits.codegen
   }
 
   get(...subs: number[]): unknown {
-    return read(this.data, offsetAt('get', this, subs, this.submode))
+    return readerFor(this, 1)(this.data, this.#at('get', subs))
   }
 
   iget(index?: number): unknown {
-    return read(this.data, linearOffset('iget', this, index ?? (this.ndims === 0 ? 0 : index)))
+    return readerFor(this, 1)(this.data, this.#nth('iget', index ?? (this.ndims === 0 ? 0 : index)))
   }
 
   set(...args: unknown[]): this {
     if (args.length === 0) throw new TypeError('set: a value must follow the subscripts')
     const value = args.pop()
-    store('set', this, offsetAt('set', this, args, this.submode), value)
+    store('set', this, this.#at('set', args), value)
     return this
   }
 
   iset(...args: unknown[]): this {
     // As in stdlib, an array with no dimensions needs no index.
     const [index, value] = this.ndims === 0 && args.length === 1 ? [0, args[0]] : args
-    store('iset', this, linearOffset('iset', this, index), value)
+    store('iset', this, this.#nth('iset', index), value)
     return this
   }
 
@@ -112,11 +119,15 @@ class ArrayRecord implements NdArray {
   [INSPECT](): string {
     return print(this)
   }
-}
 
-function linearOffset(fn: string, x: NdArray, index: unknown): number {
-  const subs = subscriptsOf(x.shape, resolveIndex(fn, index, x.length, x.mode), x.order)
-  return offsetAt(fn, x, subs, x.submode)
+  #at(fn: string, subs: readonly unknown[]): number {
+    return this.offset + offsetAt(fn, this.#shared, subs, this.#shared.traits.submode)
+  }
+
+  #nth(fn: string, index: unknown): number {
+    const position = resolveIndex(fn, index, this.length, this.mode)
+    return this.offset + offsetOfNth(this.#shared, position, this.order)
+  }
 }
 
 export const isRecord = (value: unknown): value is NdArray => value instanceof ArrayRecord
@@ -137,26 +148,27 @@ export function store(fn: string, x: NdArray, index: number, value: unknown): vo
   if (isComplex(value) && x.dtype !== 'generic' && infoOf(x.dtype).kind !== 'complex') {
     throw new TypeError(`${fn}: cannot store ${show(value)} as ${x.dtype}`)
   }
-  write(x.data, index, coerce(fn, x.dtype, value))
+  writerFor(x, 1)(x.data, index, coerce(fn, x.dtype, value))
 }
 
-const POINT_STRIDES = Object.freeze([0])
-
 /**
- * Makes records that differ only in offset, and share the layout's lists, which it freezes. The
- * caller vouches that they stay inside the buffer.
+ * Makes records that differ only in offset, and share everything else. The caller vouches
+ * that they stay inside the buffer.
  */
 export function recordsOf(
   { dtype, data, order }: Pick<NdArray, 'dtype' | 'data' | 'order'>,
   layout: Omit<Layout, 'offset'>,
   traits: Traits,
 ): (offset: number) => NdArray {
-  const shape = Object.freeze(layout.shape)
   // Adding 0 turns the -0 of a reversed zero stride into 0.
-  const strides = shape.length ? Object.freeze(layout.strides.map((s) => s + 0)) : POINT_STRIDES
+  const steps = layout.shape.length > 0 ? [...layout.strides].map((stride) => stride + 0) : [0]
+  const sizes = [...layout.shape]
+  const shared = { shape: sizes, strides: steps, offset: 0, length: sizeOf(sizes), traits }
+  const shape = Object.freeze(sizes.slice())
+  const strides = Object.freeze(steps.slice())
   // Only an array without elements can get a negative offset.
   return (offset) =>
-    new ArrayRecord(dtype, data, shape, strides, offset > 0 ? offset : 0, order, traits)
+    new ArrayRecord(dtype, data, shape, strides, offset > 0 ? offset : 0, order, shared)
 }
 
 /** Makes views of `x`. As in stdlib, they have the default index modes. */
@@ -169,7 +181,7 @@ export const viewsOf = (
 export const view = (x: NdArray, layout: Layout, readonly: boolean = isReadonly(x)): NdArray =>
   viewsOf(x, layout, readonly)(layout.offset)
 
-/** A record over a buffer that holds its elements side by side. It takes `shape` for its own. */
+/** A record over a buffer that holds its elements side by side. */
 export const packed = (
   dtype: DType,
   data: DataBuffer,

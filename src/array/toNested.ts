@@ -1,6 +1,6 @@
 import { isAccessor, type Indexed } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
-import { dual, type Bare, type Result } from './dual.js'
+import { dual, type Alone, type Result } from './dual.js'
 import type { ItemOf, NdArray, Nested } from './types.js'
 
 const listLoop = perDType((data: Indexed<unknown>, start: number, step: number, count: number) => {
@@ -33,4 +33,4 @@ interface ToNested extends Result {
  * @example
  * toNested(array([1, 2, 3, 4], { shape: [2, 2] })) // => [[1, 2], [3, 4]]
  */
-export const toNested: Bare<never, ToNested> = dual('toNested', () => (x) => nestedOf(x))
+export const toNested: Alone<ToNested> = dual('toNested', () => (x) => nestedOf(x))

@@ -1,4 +1,4 @@
-import { Run } from './run.js'
+import { ignore, Run } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
 import { AsyncStream } from './stream.js'
 
@@ -27,13 +27,19 @@ export const operator =
     const upstream = toAsyncStream(label, source)
     const start = (): Run<B> => {
       const runs = new Set<Run<unknown>>()
+      let isClosed = false
       const open: Open = (other) => {
         for (const run of runs) if (run.isClosed()) runs.delete(run)
         const run = toAsyncStream(label, other).recipe.open()
-        runs.add(run)
+        // A body that was closed in mid-pull runs on to its next yield, and may get here.
+        if (isClosed) run.return().catch(ignore)
+        else runs.add(run)
         return run
       }
-      const closeAll = (): unknown => Promise.all(Array.from(runs, (run) => run.return()))
+      const closeAll = (): unknown => {
+        isClosed = true
+        return Promise.all(Array.from(runs, (run) => run.return()))
+      }
       return new Run(body(open(upstream), open), closeAll)
     }
     return new AsyncStream({ label: () => label, open: start, upstream: upstream.recipe })

@@ -3,6 +3,7 @@
 import { check, FUNCTION } from '../check/rules.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
 import { bareOrCalled } from '../stream/operator.js'
+import { Pile } from '../stream/pile.js'
 import type { ItemOfSource } from './operators.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
 
@@ -153,7 +154,8 @@ export const collect: <
   options?: O,
 ) => S extends AsyncSource<unknown>
   ? Promise<Collected<ItemOfSource<S>, O>>
-  : <A>(source: AsyncSource<A>) => Promise<Collected<A, S>> = collector(async (source, pile) => {
+  : <A>(source: AsyncSource<A>) => Promise<Collected<A, S>> = collector(async (source, options) => {
+  const pile = new Pile('collect', options)
   for await (const item of toAsyncStream('collect', source as AsyncSource<unknown>)) pile.add(item)
   return pile.toArray()
 })

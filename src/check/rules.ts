@@ -29,13 +29,14 @@ const NO_OPTIONS = {}
 export function checkOptions<R extends Rules>(fn: string, options: unknown, rules: R): Checked<R> {
   if (options === undefined) return NO_OPTIONS
   if (!isPlainObject(options)) {
-    const isData = Array.isArray(options) || ArrayBuffer.isView(options)
-    const hint = isData ? '; to use plain data as an ndarray, pass it through array()' : ''
+    const hint = Array.isArray(options)
+      ? '; to use a list as an ndarray, pass it through array()'
+      : ''
     throw new TypeError(mustBe(fn, 'options', 'an object', options) + hint)
   }
   for (const name of Object.keys(options)) {
     if (!Object.hasOwn(rules, name)) {
-      const known = Object.keys(rules).join(', ') || 'none'
+      const known = Object.keys(rules).join(', ')
       throw new TypeError(`${fn}: unknown option ${show(name)}; the options are: ${known}`)
     }
     if (options[name] !== undefined) check(fn, name, options[name], rules[name])

@@ -44,12 +44,12 @@ export interface Memory {
 }
 
 export const isAccessor = <E>(data: DataBuffer<E>): data is Accessor<E> =>
-  typeof (data as Accessor<E>).get === 'function'
+  !ArrayBuffer.isView(data) && 'get' in data
 
 export const isBulk = (data: DataBuffer): data is BulkBuffer => 'readRun' in data
 
 export const isTypedArray = (value: unknown): value is TypedArray =>
-  ArrayBuffer.isView(value) && 'length' in value
+  ArrayBuffer.isView(value) && !(value instanceof DataView)
 
 /** True for typed arrays, our packed buffers, and stdlib's complex and boolean arrays. */
 export const hasMemory = (data: object): data is Memory =>
@@ -64,17 +64,20 @@ export const isBuffer = (value: unknown): value is DataBuffer =>
     typeof value.get === 'function' &&
     typeof value.set === 'function')
 
+// The engine copies these two from their text, so they must not call `isAccessor`. `isView` goes
+// first because it is nearly free, and a property that a typed array lacks is slow to look up.
+
 export const read = <E>(data: DataBuffer<E>, index: number): E =>
-  isAccessor(data) ? data.get(index) : data[index]
+  !ArrayBuffer.isView(data) && 'get' in data ? data.get(index) : (data as Indexed<E>)[index]
 
 export function write<E>(data: DataBuffer<E>, index: number, value: E): void {
-  if (isAccessor(data)) data.set(value, index)
-  else data[index] = value
+  if (!ArrayBuffer.isView(data) && 'get' in data) data.set(value, index)
+  else (data as Indexed<E>)[index] = value
 }
 
 const pack = (dtype: DType, storage: TypedArray): DataBuffer => {
   const { Packed } = infoOf(dtype)
-  return Packed ? new Packed(storage as NumberArray) : storage
+  return Packed ? new Packed(storage as NumberArray, dtype) : storage
 }
 
 /** A buffer of `length` zeros. */
@@ -111,11 +114,9 @@ const BY_CLASS_NAME = new Map(dtypes().map((dtype) => [classNameOf(dtype), dtype
 export function dtypeOfBuffer(data: DataBuffer): DType | undefined {
   if (Array.isArray(data)) return undefined
   if (isTypedArray(data)) return 'readUInt8' in data ? 'binary' : BY_CLASS_NAME.get(tagOf(data))
-  if (!(data instanceof PackedBuffer)) return BY_CLASS_NAME.get(data.constructor?.name)
-  return dtypes().find((dtype) => {
-    const { Packed, Storage } = infoOf(dtype)
-    return data.constructor === Packed && tagOf(data.storage) === Storage?.name
-  })
+  return data instanceof PackedBuffer
+    ? (data.dtype as DType)
+    : BY_CLASS_NAME.get(data.constructor?.name)
 }
 
 const tagOf = (data: TypedArray): string => data[Symbol.toStringTag]

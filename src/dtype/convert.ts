@@ -1,6 +1,6 @@
 import { isObject } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { allocate, read, write, type DataBuffer } from './buffer.js'
+import { fromHalf, roundHalfEven, toHalf } from './float16.js'
 import type { Complex } from './packed.js'
 import { infoOf, isIntegral, type DType, type Family } from './table.js'
 
@@ -60,30 +60,29 @@ export const sameValue = (a: unknown, b: unknown): boolean =>
       realPart(a) == realPart(b) && imaginaryPart(a) === imaginaryPart(b)
     : a === b
 
-function toFamily(dtype: DType, value: Scalar): Scalar {
-  const { family } = infoOf(dtype)
-  const real = realPart(value)
-  if (family === 'complex') return { re: Number(real), im: imaginaryPart(value) }
-  if (family === 'boolean') return !sameValue(value, 0)
-  if (family === 'bigint') {
-    return typeof real === 'number'
-      ? BigInt(Number.isFinite(real) ? Math.trunc(real) : 0)
-      : BigInt(real)
-  }
-  // A bigint drops its high bits first: as a float it would lose the low ones, which are kept.
-  const wraps = typeof real === 'bigint' && infoOf(dtype).kind !== 'float' && dtype !== 'uint8c'
-  return Number(wraps ? BigInt.asIntN(32, real) : real)
-}
-
-const cells: Partial<Record<DType, DataBuffer>> = {}
+const roundTo = (digits: number, value: number): number =>
+  digits === 53 ? value : digits === 24 ? Math.fround(value) : fromHalf(toHalf(value))
 
 /** What `dtype` makes of a value: wrapped, clamped or rounded, as a typed array does it. */
 export function coerce(fn: string, dtype: DType, value: unknown): unknown {
-  if (dtype === 'generic') return value
+  if (dtype === 'generic' || (dtype === 'float64' && typeof value === 'number')) return value
   if (!isScalar(value)) throw new TypeError(`${fn}: cannot store ${show(value)} as ${dtype}`)
-  const cell = (cells[dtype] ??= allocate(fn, dtype, 1))
-  write(cell, 0, familyOf(value) === infoOf(dtype).family ? value : toFamily(dtype, value))
-  return read(cell, 0)
+  const { kind, bytes, digits } = infoOf(dtype)
+  const real = realPart(value)
+  if (kind === 'bool') return real != 0 || imaginaryPart(value) !== 0
+  if (kind === 'float') return roundTo(digits, Number(real))
+  if (kind === 'complex') {
+    return { re: roundTo(digits, Number(real)), im: roundTo(digits, imaginaryPart(value)) }
+  }
+  if (dtype === 'uint8c') return roundHalfEven(Math.min(Math.max(Number(real) || 0, 0), 255))
+  if (bytes === 8) {
+    const whole = typeof real !== 'number' ? real : Number.isFinite(real) ? Math.trunc(real) : 0
+    return kind === 'int' ? BigInt.asIntN(64, BigInt(whole)) : BigInt.asUintN(64, BigInt(whole))
+  }
+  // A bigint drops its high bits first: as a float it would lose the low ones, which are kept.
+  const unused = 32 - 8 * bytes
+  const shifted = Number(typeof real === 'bigint' ? BigInt.asIntN(32, real) : real) << unused
+  return kind === 'int' ? shifted >> unused : shifted >>> unused
 }
 
 const overflows = (before: number, after: number): boolean =>
@@ -91,7 +90,7 @@ const overflows = (before: number, after: number): boolean =>
 
 /** Whether `stored`, the result of {@link coerce}, is still `value`. Floats may round a number. */
 function survives(dtype: DType, value: Scalar, stored: Scalar): boolean {
-  if (sameValue(value, stored)) return true
+  if (value === stored || sameValue(value, stored)) return true
   if (isIntegral(dtype) || dtype === 'bool' || dtype === 'binary') return false
   if (typeof value === 'bigint' || (!isComplex(stored) && imaginaryPart(value) !== 0)) return false
   return (
@@ -102,7 +101,6 @@ function survives(dtype: DType, value: Scalar, stored: Scalar): boolean {
 
 /** `value` as an element of `dtype`, or `undefined` if it is not one. Not for `generic`. */
 export function fit(dtype: DType, value: unknown): Scalar | undefined {
-  if (dtype === 'float64' && typeof value === 'number') return value
   if (!isScalar(value)) return undefined
   const stored = coerce('', dtype, value) as Scalar
   return survives(dtype, value, stored) ? stored : undefined
@@ -120,7 +118,7 @@ export interface Admission {
 /** `value` as an element. `where` names its position, and is called only for an error. */
 export function admit(rule: Admission, value: unknown, where: () => string): unknown {
   const { fn, dtype } = rule
-  if (dtype === 'generic') return value
+  if (dtype === 'generic' || (dtype === 'float64' && typeof value === 'number')) return value
   const family = familyOf(value)
   if (family === 'unknown' || (rule.inferred && family !== infoOf(dtype).family)) {
     throw new TypeError(
@@ -151,8 +149,11 @@ export const numericAdmission: typeof admission = (fn, first, options) =>
 
 export const identity = <T>(value: T): T => value
 
-/** Makes elements of `from` ready to be stored in a buffer that {@link allocate} made for `to`. */
-export const converter = (fn: string, from: DType, to: DType): Convert =>
-  to === 'generic' || infoOf(from).family === infoOf(to).family
-    ? identity
-    : (value) => coerce(fn, to, value)
+/** Makes elements of `from` ready to be stored in a buffer that `allocate` made for `to`. */
+export function converter(fn: string, from: DType, to: DType): Convert {
+  const [source, target] = [infoOf(from).family, infoOf(to).family]
+  if (to === 'generic' || source === target) return identity
+  const isPlain =
+    source === 'boolean' ? target === 'number' : source === 'bigint' && to === 'float64'
+  return isPlain ? Number : (value) => coerce(fn, to, value)
+}

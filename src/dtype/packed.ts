@@ -33,6 +33,7 @@ export abstract class PackedBuffer<E> {
 
   constructor(
     readonly storage: NumberArray,
+    readonly dtype: string,
     slotsPerElement: number = 1,
   ) {
     this.length = Math.floor(storage.length / slotsPerElement)
@@ -75,8 +76,8 @@ export class Float16Buffer extends PackedBuffer<number> {
 }
 
 export class ComplexBuffer extends PackedBuffer<Complex> {
-  constructor(storage: NumberArray) {
-    super(storage, 2)
+  constructor(storage: NumberArray, dtype: string) {
+    super(storage, dtype, 2)
   }
 
   get(index: number): Complex {

@@ -31,7 +31,7 @@ export interface DTypeInfo {
   /** The typed array that holds the bytes. */
   readonly Storage?: StorageConstructor
   /** The accessor over `Storage`, where that does not hold the elements as they are. */
-  readonly Packed?: new (storage: NumberArray) => PackedBuffer<unknown>
+  readonly Packed?: new (storage: NumberArray, dtype: string) => PackedBuffer<unknown>
 }
 
 const row = <K extends Kind, F extends Family>(
@@ -86,9 +86,7 @@ export type OfKind<K extends Kind> = {
   [D in DType]: (typeof TABLE)[D]['kind'] extends K ? D : never
 }[DType]
 
-const INFO = new Map<string, DTypeInfo>(Object.entries(TABLE))
-
-export const infoOf = (dtype: DType): DTypeInfo => INFO.get(dtype)!
+export const infoOf = (dtype: DType): DTypeInfo => TABLE[dtype]
 
 /**
  * Lists every dtype.
@@ -96,7 +94,7 @@ export const infoOf = (dtype: DType): DTypeInfo => INFO.get(dtype)!
  * @example
  * dtypes().slice(0, 4) // => ['float64', 'float32', 'float16', 'int64']
  */
-export const dtypes = (): DType[] => [...INFO.keys()] as DType[]
+export const dtypes = (): DType[] => Object.keys(TABLE) as DType[]
 
 export const isIntegral = (dtype: DType): boolean => infoOf(dtype).kind.endsWith('int')
 

@@ -90,11 +90,10 @@ export const copyFor = <F>(key: string, template: F): F => cached(key, () => cop
  * call or in many.
  */
 export function perDType<F>(template: F): (x: Subject, elements: number) => F {
-  const uses = new Map<DType, { elements: number; copy?: F }>()
+  const uses: Partial<Record<DType, { elements: number; copy?: F }>> = {}
   return (x, elements) => {
     if (!enabled || !x.codegen) return template
-    let use = uses.get(x.dtype)
-    if (use === undefined) uses.set(x.dtype, (use = { elements: 0 }))
+    const use = (uses[x.dtype] ??= { elements: 0 })
     if (use.copy !== undefined) return use.copy
     use.elements += elements
     return shouldGenerate(use.elements, [x]) ? (use.copy = copyOf(template)) : template

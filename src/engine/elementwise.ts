@@ -1,5 +1,6 @@
 import { isBulk } from '../dtype/buffer.js'
 import { converter, identity, type Convert } from '../dtype/convert.js'
+import { BoolBuffer } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import { axesOf, distance, inMemoryOrder, mergeAxes } from '../layout/axes.js'
 import { sizeOf, type Order } from '../layout/shape.js'
@@ -105,7 +106,11 @@ function cutFor(operands: readonly Operand[], order: Order | undefined): Cut {
 /** Runs a mapping. The caller has dealt with any overlap of `out` and the inputs. */
 export function mapInto(out: Operand, mapping: Mapping): void {
   const { fn, f, inputs, as, store = identity, order } = mapping
-  const operands = [out, ...inputs]
+  // A byte array turns booleans into 1 and 0 by itself, which spares comparisons a stage.
+  const operands = [
+    out.data instanceof BoolBuffer ? { ...out, codegen: out.codegen, data: out.data.storage } : out,
+    ...inputs,
+  ]
   const loop = loopFor(operands, mapping)
   const stages = operands.map((x, k) =>
     k === 0 ? Stage.forOutput(fn, x) : Stage.forInput(fn, x, as?.[k - 1] ?? x.dtype),

@@ -29,6 +29,7 @@ export interface Destination {
 }
 
 const TILE = 16
+const SMALL_MATRIX = 256
 
 /** Follows the input's memory. A run must stay within one slot, so it may have to lie across that. */
 function cutFor(layouts: readonly Layout[]): Cut {
@@ -63,29 +64,36 @@ export function reduceInto(fn: string, x: Operand, as: DType, fold: Fold, to: De
   stage?.release()
 }
 
-/** True if one call of a fold does all that {@link reduceInto} would. */
-export const isOneRun = ({ shape }: Operand): boolean =>
-  shape.length === 1 && shape[0] > 0 && shape[0] <= PANEL_SIZE
+/** True for a row or a small matrix, on which the set-up of {@link reduceInto} would dwarf the work. */
+export const isSmall = (ndims: number, size: number): boolean =>
+  size > 0 && (ndims === 1 ? size <= PANEL_SIZE : ndims === 2 && size <= SMALL_MATRIX)
 
 /** No caller's code runs while this is in use, so one is enough. */
-const runState = new Float64Array(4) as Indexed<unknown> as Indexed<never>
+const smallState = new Float64Array(4) as Indexed<unknown> as Indexed<never>
 
-/**
- * Folds one run of numbers from `seed`, with none of the set-up of {@link reduceInto}, which would
- * dwarf the work on a short row. The state that it gives is valid until the next call.
- */
-export function reduceRun(
+/** Folds a small array of numbers from `seed`. The state that it gives is valid until the next call. */
+export function reduceSmall(
   fn: string,
   x: Operand,
   fold: Fold,
   seed: readonly unknown[],
 ): Indexed<never> {
-  const count = x.shape[0]
-  const own = { data: x.data, start: x.offset, step: x.strides[0], rowStep: 0 }
+  const { shape, strides } = x
+  const last = shape.length - 1
+  const rows = last > 0 ? shape[0] : 1
+  const count = shape[last]
+  const own = {
+    data: x.data,
+    start: x.offset,
+    step: strides[last],
+    rowStep: last > 0 ? strides[0] : 0,
+  }
   const stage = isAccessor(x.data) ? Stage.forInput(fn, x, x.dtype) : undefined
-  const { data, start, step } = stage?.load(1, count, own) ?? own
-  for (let i = 0; i < seed.length; i++) runState[i] = seed[i] as never
-  fold(runState, 0, data as Indexed<never>, start, step, count, 0, 1)
+  const { data, start, step, rowStep } = stage?.load(rows, count, own) ?? own
+  for (let i = 0; i < seed.length; i++) smallState[i] = seed[i] as never
+  for (let row = 0; row < rows; row++) {
+    fold(smallState, 0, data as Indexed<never>, start + row * rowStep, step, count, row * count, 1)
+  }
   stage?.release()
-  return runState
+  return smallState
 }

@@ -6,7 +6,7 @@ import type { Accessor, Indexed } from '../dtype/buffer.js'
 import { coerce, converter, identity, type Convert } from '../dtype/convert.js'
 import { PackedBuffer } from '../dtype/packed.js'
 import { infoOf, type DType } from '../dtype/table.js'
-import { perDType } from './codegen.js'
+import { copyFor, shouldGenerate } from './codegen.js'
 import type { Operand } from './operand.js'
 import { PANEL_SIZE, type Track } from './panels.js'
 
@@ -27,23 +27,22 @@ export function giveBack(dtype: DType, scratch: Indexed<unknown>): void {
   if (isTypedArray(scratch)) spare[dtype] = scratch
 }
 
-const transferLoop = perDType(
-  (convert: Convert, rows: number, count: number, from: Track, to: Track): void => {
-    const source = from.data as Accessor<unknown> & Indexed<unknown>
-    const target = to.data as Accessor<unknown> & Indexed<unknown>
-    const gets = typeof source.get === 'function'
-    const sets = typeof target.get === 'function'
-    for (let row = 0; row < rows; row++) {
-      let i = from.start + row * from.rowStep
-      let k = to.start + row * to.rowStep
-      for (let n = 0; n < count; n++, i += from.step, k += to.step) {
-        const value = convert(gets ? source.get(i) : source[i])
-        if (sets) target.set(value, k)
-        else target[k] = value
-      }
+/** It is copied from its text, so it must refer to nothing outside itself. */
+function transfer(convert: Convert, rows: number, count: number, from: Track, to: Track): void {
+  const source = from.data as Accessor<unknown> & Indexed<unknown>
+  const target = to.data as Accessor<unknown> & Indexed<unknown>
+  const gets: boolean = 'get' in source
+  const sets: boolean = 'get' in target
+  for (let row = 0; row < rows; row++) {
+    let i = from.start + row * from.rowStep
+    let k = to.start + row * to.rowStep
+    for (let n = 0; n < count; n++, i += from.step, k += to.step) {
+      const value = convert(gets ? source.get(i) : source[i])
+      if (sets) target.set(value, k)
+      else target[k] = value
     }
-  },
-)
+  }
+}
 
 const turned = <Data>(track: Track<Data>): Track<Data> => ({
   data: track.data,
@@ -95,16 +94,24 @@ export class Stage {
       for (let row = 0; row < rows; row++) {
         from.data.readRun(from.start + row * from.rowStep, count, this.scratch, row * count)
       }
-    } else transferLoop(this.x, rows * count)(this.convert, rows, count, from, to)
+    } else this.transfer('in', rows, count, from, to)
     return to
   }
 
   /** Copies out what a loop wrote to {@link blank}. */
   store(rows: number, count: number, to: Track): void {
-    transferLoop(this.x, rows * count)(this.convert, rows, count, this.blank(count), to)
+    this.transfer('out', rows, count, this.blank(count), to)
   }
 
   release(): void {
     giveBack(this.dtype, this.scratch)
+  }
+
+  private transfer(way: string, rows: number, count: number, from: Track, to: Track): void {
+    const { x, dtype, convert } = this
+    const loop = shouldGenerate(rows * count, [x])
+      ? copyFor(way + x.dtype + dtype, transfer)
+      : transfer
+    loop(convert, rows, count, from, to)
   }
 }

@@ -55,6 +55,21 @@ export function offsetAt(
   return index
 }
 
+/** The buffer index of the element that comes at `index` in `order`. */
+export function offsetOfNth(
+  { shape, strides, offset }: Layout,
+  index: number,
+  order: Order,
+): number {
+  for (let i = 0; i < shape.length; i++) {
+    const dim = order === 'row-major' ? shape.length - 1 - i : i
+    const position = index % shape[dim]
+    offset += position * strides[dim]
+    index = (index - position) / shape[dim]
+  }
+  return offset
+}
+
 /** The subscripts of the element that comes at `index` in `order`. */
 export function subscriptsOf(shape: Shape, index: number, order: Order): number[] {
   const subs = [...shape]

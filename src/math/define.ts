@@ -4,12 +4,12 @@ import { adopt, isArrayInput } from '../array/adopt.js'
 import { array } from '../array/array.js'
 import { fromGeneric, fromNested } from '../array/fromNested.js'
 import { inputFor } from '../array/overlap.js'
-import { blank, checkWritable, isRecord } from '../array/record.js'
+import { blank, checkWritable, isRecord, packed } from '../array/record.js'
 import { nestedOf } from '../array/toNested.js'
 import type { NdArray } from '../array/types.js'
 import { checkOptions, isInteger, isObject, mustBe } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
-import { isBuffer, write } from '../dtype/buffer.js'
+import { isBuffer } from '../dtype/buffer.js'
 import { CASTING, checkCast } from '../dtype/casting.js'
 import { coerce, fit, isScalar, type Convert } from '../dtype/convert.js'
 import { DTYPE, infoOf, isIntegral, type DType } from '../dtype/table.js'
@@ -45,9 +45,7 @@ function scalarArray(fn: string, scalar: unknown, dtype: DType): NdArray {
   if (isExact && fit(dtype, scalar) === undefined) {
     throw new RangeError(`${fn}: ${show(scalar)} does not fit ${dtype}; pass a wider { dtype }`)
   }
-  const x = blank(fn, dtype, [], 'row-major')
-  write(x.data, 0, coerce(fn, dtype, scalar))
-  return x
+  return packed(dtype, [coerce(fn, dtype, scalar)], [], 'row-major')
 }
 
 /** Takes a result of dtype `from` to the family of `to`, unless storing it does all that is needed. */

@@ -3,12 +3,13 @@
 import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { show } from '../check/show.js'
-import { write, type Indexed } from '../dtype/buffer.js'
+import type { Indexed } from '../dtype/buffer.js'
 import { dtypeOfValue, familyOf } from '../dtype/convert.js'
 import { infoOf, type DType, type Family } from '../dtype/table.js'
+import { writerFor } from '../engine/access.js'
 import type { Subject } from '../engine/codegen.js'
 import { PANEL_SIZE } from '../engine/panels.js'
-import { isOneRun, reduceInto, reduceRun, type Fold } from '../engine/reduce.js'
+import { isSmall, reduceInto, reduceSmall, type Fold } from '../engine/reduce.js'
 import { borrow, giveBack } from '../engine/staging.js'
 import { packedLayout, sizeOf, type Layout, type Shape } from '../layout/shape.js'
 import { allowsCodegen, type Stream } from '../stream/stream.js'
@@ -77,10 +78,10 @@ function foldArray(
 }
 
 export function reduceWhole(job: Job, x: NdArray): unknown {
-  if (isOneRun(x) && infoOf(x.dtype).family === 'number') {
+  const count = x.length
+  if (isSmall(x.ndims, count) && infoOf(x.dtype).family === 'number') {
     const { fold, seed, finish } = job.reducers.number
-    const count = x.shape[0]
-    return finish(reduceRun(job.fn, x, fold(x, count), seed), 0, count, job.ddof)
+    return finish(reduceSmall(job.fn, x, fold(x, count), seed), 0, count, job.ddof)
   }
   const reducer = reducerFor(job, x.dtype)
   const state = foldArray(
@@ -90,7 +91,7 @@ export function reduceWhole(job: Job, x: NdArray): unknown {
     x.shape.map(() => 1),
     x.shape,
   )
-  return reducer.finish(state, 0, x.length, job.ddof)
+  return reducer.finish(state, 0, count, job.ddof)
 }
 
 export function reduceDims(
@@ -106,6 +107,7 @@ export function reduceDims(
   const out = blank(job.fn, reducer.gives ?? x.dtype, shape, 'row-major', { codegen: x.codegen })
   const state = foldArray(job, reducer, x, kept, reduced)
   const count = sizeOf(reduced)
+  const write = writerFor(out, out.length)
   for (let i = 0, slots = out.length; i < slots; i++) {
     write(out.data, i, reducer.finish(state, i * reducer.seed.length, count, job.ddof))
   }

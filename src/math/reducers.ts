@@ -46,10 +46,11 @@ function byParts(
     fold: (subject, elements): Fold<Complex, number> => {
       const foldPart = real.fold(subject, elements) as Fold<number, number>
       return (state, slot, x, i, step, count) => {
-        for (const [k, part] of (['re', 'im'] as const).entries()) {
-          const parts = Array.from({ length: count }, (_, n) => x[i + n * step][part])
-          foldPart(state, slot + k * width, parts, 0, 1, count, 0, 0)
-        }
+        const parts = new Array<number>(count)
+        for (let n = 0; n < count; n++) parts[n] = x[i + n * step].re
+        foldPart(state, slot, parts, 0, 1, count, 0, 0)
+        for (let n = 0; n < count; n++) parts[n] = x[i + n * step].im
+        foldPart(state, slot + width, parts, 0, 1, count, 0, 0)
       }
     },
     finish: (state, slot, count, ddof) =>

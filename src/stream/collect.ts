@@ -9,8 +9,9 @@ import type { DTypeOfValue } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import type { Shape } from '../layout/shape.js'
-import { Pile, PILE_RULES } from './pile.js'
-import { isIterable } from './sources.js'
+import { Pile, PILE_RULES, type PileOptions } from './pile.js'
+import { isIterable, toStream } from './sources.js'
+import { allowsCodegen } from './stream.js'
 import { fold } from './terminals.js'
 
 /**
@@ -50,11 +51,11 @@ export const isOptions = (first: unknown): boolean =>
     !isArrayInput(first) &&
     !(Symbol.asyncIterator in first))
 
-/** Builds `collect`, bare or called, from a way to fill a pile. `F` comes from the declaration. */
-export const collector = <F>(fill: (source: unknown, pile: Pile) => unknown): F =>
+/** Builds `collect`, bare or called, from a way to gather a source. `F` comes from the declaration. */
+export const collector = <F>(fill: (source: unknown, options: PileOptions) => unknown): F =>
   ((first: unknown, second: unknown): unknown => {
     const options = checkOptions('collect', isOptions(first) ? first : second, PILE_RULES)
-    const run = (source: unknown): unknown => fill(source, new Pile('collect', options))
+    const run = (source: unknown): unknown => fill(source, options)
     return isOptions(first) ? run : run(first)
   }) as F
 
@@ -75,6 +76,8 @@ export const collect: <
   options?: O,
 ) => S extends Iterable<unknown>
   ? Collected<ItemOf<S>, O>
-  : <A>(source: Iterable<A>) => Collected<A, S> = collector((source, pile) =>
-  fold('collect', source as Iterable<unknown>, pile, addTo).toArray(),
-)
+  : <A>(source: Iterable<A>) => Collected<A, S> = collector((source, options) => {
+  const stream = toStream('collect', source as Iterable<unknown>)
+  const pile = new Pile('collect', options, allowsCodegen(stream.recipe))
+  return fold('collect', stream, pile, addTo).toArray()
+})

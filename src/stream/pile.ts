@@ -8,8 +8,9 @@ import { show, showArray } from '../check/show.js'
 import { allocate, bytesOf, hasMemory, read, write } from '../dtype/buffer.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import { CASTING, checkCast } from '../dtype/casting.js'
-import { admit, numericAdmission, type Admission } from '../dtype/convert.js'
+import { admit, converter, numericAdmission, type Admission } from '../dtype/convert.js'
 import { DTYPE, infoOf, type DType } from '../dtype/table.js'
+import { readerFor, writerFor } from '../engine/access.js'
 import { copyInto } from '../engine/elementwise.js'
 import { relaid } from '../engine/operand.js'
 import { resolveShape } from '../layout/reshape.js'
@@ -19,6 +20,7 @@ export const PILE_RULES = { dtype: DTYPE, shape: INTEGERS, casting: CASTING }
 
 export type PileOptions = Checked<typeof PILE_RULES> & { readonly concatenate?: boolean }
 
+const SHORT_ROW = 64
 const POINT: Shape = []
 
 /**
@@ -33,11 +35,13 @@ export class Pile {
   private rule: Admission | undefined
   private inner: Shape | undefined
   private data: DataBuffer = []
+  private capacity = 0
   private readonly where = (): string => `item ${this.items}`
 
   constructor(
     private readonly fn: string,
     private readonly options: PileOptions,
+    readonly codegen: boolean = true,
   ) {}
 
   get dtype(): DType {
@@ -69,7 +73,7 @@ export class Pile {
       this.extend(POINT)
       const element = admit(this.rule, item, this.where)
       this.reserve(1)
-      write(this.data, this.held++, element)
+      writerFor(this, 1)(this.data, this.held++, element)
     }
     this.items++
     return x
@@ -78,9 +82,11 @@ export class Pile {
   /** Stores the elements of an accepted array, or of its next part. */
   append(x: NdArray): void {
     this.reserve(x.length)
-    const layout = packedLayout(x.shape, 'row-major', this.held)
-    const target = { dtype: this.dtype, data: this.data, order: x.order, codegen: x.codegen }
-    copyInto(this.fn, relaid(target, layout), x)
+    if (x.ndims === 1 && x.length <= SHORT_ROW) this.copyRow(x)
+    else {
+      const target = { dtype: this.dtype, data: this.data, order: x.order, codegen: x.codegen }
+      copyInto(this.fn, relaid(target, packedLayout(x.shape, 'row-major', this.held)), x)
+    }
     this.held += x.length
   }
 
@@ -94,8 +100,8 @@ export class Pile {
   /** All the items as one array, if none were drained. */
   toArray(): NdArray {
     const { shape } = this
-    if (this.held === 0 || this.held < this.data.length) this.resize(this.held)
-    return packed(this.dtype, this.data, shape, 'row-major')
+    if (this.held === 0 || this.held < this.capacity) this.resize(this.held)
+    return packed(this.dtype, this.data, shape, 'row-major', { codegen: this.codegen })
   }
 
   private arrayOf(item: unknown): NdArray | undefined {
@@ -134,13 +140,25 @@ export class Pile {
     this.length += concatenate ? shape[0] : 1
   }
 
+  /** For a short row, `copyInto` takes longer to set up than this does to finish. */
+  private copyRow(x: NdArray): void {
+    const { data, offset, length } = x
+    const step = x.strides[0]
+    const convert = converter(this.fn, x.dtype, this.dtype)
+    const get = readerFor(x, length)
+    const set = writerFor({ dtype: this.dtype, codegen: x.codegen }, length)
+    for (let i = 0; i < length; i++)
+      set(this.data, this.held + i, convert(get(data, offset + i * step)))
+  }
+
   private reserve(count: number): void {
     const needed = this.held + count
-    if (needed > this.data.length) this.resize(Math.max(needed, 2 * this.data.length, 8))
+    if (needed > this.capacity) this.resize(Math.max(needed, 2 * this.capacity, 8))
   }
 
   private resize(capacity: number): void {
     const old = this.data
+    this.capacity = capacity
     this.data = allocate(this.fn, this.dtype, capacity)
     if (hasMemory(old) && hasMemory(this.data)) {
       bytesOf(this.data).set(bytesOf(old).subarray(0, this.held * infoOf(this.dtype).bytes))

@@ -13,8 +13,7 @@ const started = new WeakSet<object>()
 export function claim<T extends object>(oneShot: T): T {
   if (started.has(oneShot)) {
     throw new TypeError(
-      'this one-shot source, such as a generator object, has been used by an earlier run; ' +
-        'make a new one for each run, or keep its items with toArray',
+      'a one-shot source, such as a generator object, cannot run twice; toArray keeps its items',
     )
   }
   started.add(oneShot)

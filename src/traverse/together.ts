@@ -4,7 +4,7 @@ import { ARRAYS, dualOn } from '../array/dual.js'
 import { view, viewsOf } from '../array/record.js'
 import type { ArrayInput, AsNdArray, ItemOf, NdArray } from '../array/types.js'
 import { check, checkOptions, POSITIVE } from '../check/rules.js'
-import { read } from '../dtype/buffer.js'
+import { readerFor } from '../engine/access.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { pickDims, sizeOf, type Layout, type Order } from '../layout/shape.js'
 import type { Stream } from '../stream/stream.js'
@@ -43,10 +43,13 @@ export const zipValues: <
   'zipValues',
   (options) => {
     const { order } = checkOptions('zipValues', options, ORDER_RULES)
-    return (arrays) =>
-      traversal('zipValues', arrays, broadcastAll('zipValues', arrays), order, (offsets) =>
-        arrays.map((x, k) => read(x.data, offsets[k])),
+    return (arrays) => {
+      const stretched = broadcastAll('zipValues', arrays)
+      const readers = stretched.map((x) => readerFor(x, x.length))
+      return traversal('zipValues', arrays, stretched, order, (offsets) =>
+        readers.map((read, k) => read(arrays[k].data, offsets[k])),
       )
+    }
   },
 )
 

@@ -1,4 +1,4 @@
-import { dual, type Bare, type SameArray } from '../array/dual.js'
+import { dual, type Alone, type SameArray } from '../array/dual.js'
 import { recordsOf } from '../array/record.js'
 
 /**
@@ -7,7 +7,7 @@ import { recordsOf } from '../array/record.js'
  * @example
  * asReadonly(array([1, 2])).flags.READONLY // => true
  */
-export const asReadonly: Bare<never, SameArray> = dual('asReadonly', () => (x) => {
+export const asReadonly: Alone<SameArray> = dual('asReadonly', () => (x) => {
   const { mode, submode, codegen } = x
   return recordsOf(x, x, { mode, submode, codegen, readonly: true })(x.offset)
 })

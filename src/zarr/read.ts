@@ -1,4 +1,4 @@
-import { adopt } from '../array/adopt.js'
+import { adoptAny } from '../array/asArray.js'
 import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { map, SIGNAL, withSignal } from '../async/flow.js'
@@ -68,7 +68,7 @@ function tilesIn(
   const spacings = z.shape.map((size, dim) => tiling(size, z.chunks[dim]))
   const load = async (index: number): Promise<Tile> => {
     const coords = subscriptsOf(gridOf(z), index, 'row-major')
-    const chunk = adopt(`${fn}: chunk ${show(coords)}`, await z.getChunk(coords, { signal }))
+    const chunk = adoptAny(`${fn}: chunk ${show(coords)}`, await z.getChunk(coords, { signal }))
     const spec = rangesAt(z.shape, spacings, coords)
     return [
       spec,

@@ -8,5 +8,6 @@ spawn('traversals.js', ['forbidden'], { flags: ['--disallow-code-generation-from
 spawn('traversals.js', ['transposed'])
 spawn('traversals.js', ['uint8'])
 spawn('math.js')
+spawn('arrays.js')
 spawn('scaling.js', [], { flags: ['--expose-gc', '--no-compilation-cache'] })
 spawn('startup.js')

@@ -105,6 +105,7 @@ test('csv reads numbers, and refuses what it would misread', () => {
   throws(() => convert('a;b\n1;2\n'), Error, /line 2: '1;2' is not a number/)
   throws(() => convert('1,2\n3,4\n'), Error, /line 1: expected the names/)
   throws(() => convert('a,b\n1\n'), Error, /Invalid Record Length/)
+  throws(() => convert(''), Error, /the file is empty/)
   ok(!existsSync(to))
   convert('\ufeffa,b\r\n1.5, "-2"\r\n\r\n3e2,.5\r\n')
   holds(loadNpy(to), [

@@ -181,6 +181,17 @@ test('an abort reaches a stalled source through the steps between', async () => 
   equal([node.destroyed, cancelled, web.locked], [true, 1, false])
 })
 
+test('a source that was waiting its turn is not started after an abort', async () => {
+  const [second, log] = watchedAsync([1])
+  await rejects(
+    pipe(new PassThrough(), later.concat(second), withSignal(AbortSignal.timeout(1)), (s) =>
+      Promise.all([toArray(s), sleep(20)]),
+    ),
+  )
+  await sleep(5)
+  same(log.pulled, 0)
+})
+
 test('a stream is closed even if nothing is pulled', async () => {
   const [a, b] = [Readable.from([1]), Readable.from([1])]
   equal(await pipe(a, map(fail), take(0), toArray), [])

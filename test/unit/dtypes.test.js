@@ -61,6 +61,34 @@ test('300 as uint8 is 44 on every path, and an error under safe casting', () => 
   }
 })
 
+test('a lone value is converted as a typed array would convert it', () => {
+  const classes = {
+    float32: Float32Array,
+    int32: Int32Array,
+    int16: Int16Array,
+    int8: Int8Array,
+    uint32: Uint32Array,
+    uint16: Uint16Array,
+    uint8: Uint8Array,
+    uint8c: Uint8ClampedArray,
+  }
+  const numbers = fc.oneof(
+    fc.double(),
+    fc.integer({ min: -600, max: 600 }).map((n) => n / 2),
+    fc.maxSafeInteger(),
+  )
+  forAll(
+    [fc.constantFrom(...Object.keys(classes)), numbers],
+    (dtype, value) => {
+      same(
+        ndarray(dtype, [0], [1], [1], 0, 'row-major').set(0, value).get(0),
+        classes[dtype].of(value)[0],
+      )
+    },
+    3000,
+  )
+})
+
 test('casts between families', () => {
   holds(cast(array([2n ** 53n + 257n, -1n]), 'uint8'), [1, 255])
   holds(cast(array([2n ** 40n, -1n]), 'uint8c'), [255, 0])

@@ -156,6 +156,7 @@ test('streams are stacked or concatenated, by either writer', async () => {
       x,
     )
     equal(await saved(nd.transpose(x), { dtype: 'float32' }), nd.cast(nd.transpose(x), 'float32'))
+    equal(await saved(reshape(x, [1, 2, -1, 1])), reshape(x, [1, 2, -1, 1]))
     equal(await saved(x.data, { shape: [2, -1] }), x)
     equal(await saved(nd.take(140_000)(x)), arange(140_000))
     holds(await saved([true, false]), [true, false])
@@ -230,6 +231,10 @@ test('an abort closes the source and leaves the old file', async () => {
     { name: 'AbortError' },
   )
   ok(source.destroyed)
+  const late = new AbortController()
+  await rejects(writeNpy(path, [], { signal: late.signal, onProgress: () => late.abort() }), {
+    name: 'AbortError',
+  })
   isUntouched()
 })
 

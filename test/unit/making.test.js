@@ -257,7 +257,17 @@ test('an array assigned its own reverse', () => {
 
 test('concatenate joins and promotes', () => {
   const [a, b] = [array([[1, 2]], { dtype: 'uint8' }), array([[-3, 4]], { dtype: 'int8' })]
-  same(concatenate([a, b]).dtype, 'int16')
+  const joined = (...dtypes) => concatenate(dtypes.map((dtype) => zeros([1], { dtype }))).dtype
+  equal(
+    [
+      joined('uint8', 'int8'),
+      joined('int8', 'bool'),
+      joined('uint32', 'int64'),
+      joined('int64', 'complex64'),
+      joined('uint64', 'int8'),
+    ],
+    ['int16', 'int8', 'int64', 'complex128', 'float64'],
+  )
   holds(pipe([a, b], concatenate), [
     [1, 2],
     [-3, 4],
@@ -280,6 +290,7 @@ test('arrayEqual compares shapes and values', () => {
     !arrayEqual(array([NaN]), array([NaN])) &&
       !arrayEqual(array([2 ** 53]), array([2n ** 53n + 1n])),
   )
+  ok(!arrayEqual(array([NaN]), array([1]), { equalNaN: true }))
   ok(!arrayEqual(array(['1'], { dtype: 'generic' }), array([1])))
 })
 

@@ -196,6 +196,7 @@ test('complex functions', () => {
   close(nd.exp(nd.log(w)), w)
   close(add(nd.square(nd.sin(w)), nd.square(nd.cos(w))), z(1, 0))
   close(nd.tanh(w), nd.divide(nd.subtract(nd.exp(add(w, w)), 1), add(nd.exp(add(w, w)), 1)))
+  equal([nd.exp(z(1000, 0)), nd.sqrt(z(1, Infinity))], [z(Infinity, 0), z(Infinity, Infinity)])
   close(nd.pow(w, 0.5), nd.sqrt(w))
   equal([nd.sqrt(z(-4, 0)), nd.sqrt(z(-4, -0)), nd.sqrt(z(0, 0))], [z(0, 2), z(0, -2), z(0, 0)])
   equal(
@@ -307,6 +308,13 @@ test('mapValues calls its function once for each element, in order', () => {
     equal(seen, allSubs(shape, order).map(at))
   }
   forAll([cases()], check)
+  const wordy = (v) =>
+    [
+      'a function with this much text is not unrolled',
+      'so it takes the other of the two generated loops',
+      'which must give the same',
+    ].length * v
+  holds(mapValues(nd.arange(700), wordy), range(700).map(wordy))
   forAll([cases({ shapes: largeShapes })], check, 20)
 })
 

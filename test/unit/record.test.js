@@ -37,6 +37,7 @@ test('ndarray works with and without new, and leaves its arguments alone', () =>
   const x = ndarray(...fields)
   ok(x instanceof ndarray && x.constructor === ndarray && ndarray.name === 'ndarray')
   holds(new x.constructor(...fields), [1, 2])
+  holds(ndarray('generic', [1, 2], Int8Array.of(2), Int8Array.of(-1), 1, 'row-major'), [2, 1])
   shape[0] = strides[0] = 9
   holds(x, [1, 2])
 })
@@ -166,6 +167,24 @@ test('JSON spells out what it has no number for', () => {
   holds(fromJSON(JSON.stringify(array(mixed, { dtype: 'generic' }))), mixed)
   holds(fromJSON(array([{ re: NaN, im: -Infinity }]).toJSON()), [{ re: NaN, im: -Infinity }])
   ok(fromJSON(asReadonly(zeros([1])).toJSON()).flags.READONLY)
+})
+
+test("fromJSON reads stdlib's views", () => {
+  const json = {
+    type: 'ndarray',
+    dtype: 'float64',
+    order: 'row-major',
+    shape: [2, 2],
+    data: [1, 2, 3, null],
+  }
+  holds(fromJSON({ ...json, strides: [1, 2] }), [
+    [1, 3],
+    [2, NaN],
+  ])
+  holds(fromJSON({ ...json, strides: [2, 4] }), [
+    [1, 2],
+    [3, NaN],
+  ])
 })
 
 test('fromJSON refuses what it would misread', () => {

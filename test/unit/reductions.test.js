@@ -93,7 +93,7 @@ test('NaN propagates and infinities survive', () => {
     ]),
   )
   for (const f of [sum, nd.product, mean, variance, nd.std, min, max]) same(f(x), NaN)
-  equal([nd.argmin(x), nd.argmax(x)], [1, 1])
+  equal([nd.argmin(x), nd.argmax(x), nd.argmax([1, NaN, NaN])], [1, 1, 1])
   equal(
     [sum([Infinity, 1]), sum([Infinity, -Infinity]), nd.argmin([Infinity, Infinity])],
     [Infinity, NaN, 0],

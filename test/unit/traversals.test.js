@@ -233,6 +233,7 @@ test('known answers', () => {
     [3, 4, 5],
     [5, 6, 7],
   ])
+  equal([...nd.rows(CUBE)].map(toNested), Array.from(nd.rows(CUBE), toNested))
   const empty = zeros([3, 0])
   equal(
     [lists(nd.rows(empty)), lists(nd.columns(empty)), [...nd.values(empty)]],
@@ -369,6 +370,11 @@ test('arguments are checked at the call', () => {
     () => nd.zipValues([zeros([2]), zeros([3])]),
     RangeError,
     /\[2\] and \[3\] do not broadcast/,
+  )
+  throws(
+    () => pipe(CUBE, nd.rows, nd.rows),
+    TypeError,
+    /must be an ndarray, got an instance of Stream/,
   )
   throws(() => nd.indices([-1]), RangeError, /shape must be/)
 })
