@@ -50,7 +50,7 @@ const plainLoop: Loop = (elementFunction, store, rows, count, [out, a, b, c]) =>
 
 const UNROLL = 8
 /** Long runs suit memory. In a file each element of a run may be on another page, so they are short. */
-const TILE = { memory: 512, file: 16 }
+const TILE = { memory: 512, file: 32 }
 
 /** The same loop for a fixed number of tracks. Where all move as one, they share an index. */
 function loopSource(tracks: number, stores: boolean, unrolls: boolean): string {
@@ -60,22 +60,16 @@ function loopSource(tracks: number, stores: boolean, unrolls: boolean): string {
     const call = `f(${repeat(tracks - 1, (k) => `d${k + 1}[${index(k + 1)}]`, ', ')})`
     return `d0[${index(0)}] = ${stores ? `store(${call})` : call};`
   }
-  const advance = each((k) => `i${k} += s${k}`)
-  const unrolled = `
-    if (${each((k) => `s${k} === 1 && i${k} === i0`, ' && ')}) {
-      for (const end = i0 + n - ${UNROLL}; i0 <= end; i0 += ${UNROLL}) {
-        ${repeat(UNROLL, (j) => statement(() => `i0 + ${j}`))}
-      }
-      n %= ${UNROLL};
-      ${each((k) => `i${k} = i0`)};
-    }
-    for (; n >= 4; n -= 4) { ${repeat(4, () => `${statement((k) => `i${k}`)} ${advance};`)} }`
+  const step = `${statement((k) => `i${k}`)} ${each((k) => `i${k} += s${k}`)};`
+  const unroll = unrolls ? UNROLL : 1
   return `(f, store, rows, count, t) => {
     const ${each((k) => `d${k} = t[${k}].data, s${k} = t[${k}].step`)};
     for (let row = 0; row < rows; row++) {
       let n = count, ${each((k) => `i${k} = t[${k}].start + row * t[${k}].rowStep`)};
-      ${unrolls ? unrolled : ''}
-      for (; n > 0; n--, ${advance}) ${statement((k) => `i${k}`)}
+      for (; n % ${unroll} > 0; n--) { ${step} }
+      if (${each((k) => `s${k} === 1 && i${k} === i0`, ' && ')}) {
+        for (n += i0; i0 < n; i0 += ${unroll}) { ${repeat(unroll, (j) => statement(() => `i0 + ${j}`))} }
+      } else for (; n > 0; n -= ${unroll}) { ${repeat(unroll, () => step)} }
     }
   }`
 }

@@ -7,20 +7,45 @@ import { Walker } from './walker.js'
 
 // Each `next` below builds its result in one place: only then can V8 do without the object.
 
-/** Makes an item from a walker's position. It must copy whatever it keeps. */
-export type MakeItem<A> = (offsets: readonly number[], subs: readonly number[]) => A
+/**
+ * Makes an item from a position: `offset` in the first layout, and `offsets` in each if there are
+ * several. It must copy whatever it keeps.
+ */
+export type MakeItem<A> = (offset: number, subs: readonly number[], offsets: readonly number[]) => A
 
+/** Steps along a run by itself, and has the walker find the next. */
 class Positions<A> implements IterableIterator<A> {
+  private offset = 0
+  private left = 0
+
   constructor(
-    private readonly walker: Walker,
+    private readonly outer: Walker,
     private readonly make: MakeItem<A>,
+    private readonly dim: number,
+    private readonly count: number,
+    private readonly step: number,
   ) {}
 
   next(): IteratorResult<A> {
-    const { walker } = this
-    const done = !walker.advance()
-    const value = done ? undefined : this.make(walker.offsets, walker.subs)
-    return { value, done } as IteratorResult<A>
+    const { subs, offsets } = this.outer
+    let done = false
+    if (this.left > 0) {
+      this.left--
+      this.offset += this.step
+      subs[this.dim]++
+    } else done = !this.nextRun()
+    return {
+      value: done ? undefined : this.make(this.offset, subs, offsets),
+      done,
+    } as IteratorResult<A>
+  }
+
+  private nextRun(): boolean {
+    if (this.count === 0 || !this.outer.advance()) return false
+    if (this.count > 1) this.outer.subs[this.dim] = 0
+    this.offset = this.outer.offsets[0]
+    this.left = this.count - 1
+    return true
   }
 
   [Symbol.iterator](): this {
@@ -39,9 +64,15 @@ export function positions<A>(
   kind?: string,
 ): IterableIterator<A> {
   const { shape } = layouts[0]
-  const offsets = layouts.map((layout) => layout.offset)
+  const axes = axesOf(shape, layouts, order)
+  const run = (layouts.length === 1 && axes.shift()) || unitAxis(layouts)
+  const outer = new Walker(
+    axes,
+    layouts.map((layout) => layout.offset),
+    shape.length,
+  )
   const Iterator = kind === undefined ? Positions : copyFor(`positions ${kind}`, Positions)
-  return new Iterator(new Walker(axesOf(shape, layouts, order), offsets, shape.length), make)
+  return new Iterator(outer, make, run.dim, run.size, run.strides[0])
 }
 
 const elementsClass = perDType(
@@ -85,7 +116,7 @@ export function elements<E>(x: Operand, order: Order): IterableIterator<E> {
   const { data, shape } = x
   const size = sizeOf(shape)
   if (isAccessor(data) || size === 0) {
-    return positions([x], order, (offsets) => read(data, offsets[0]) as E)
+    return positions([x], order, (offset) => read(data, offset) as E)
   }
   const axes = mergeAxes(axesOf(shape, [x], order))
   const run = axes.shift() ?? unitAxis([x])
@@ -98,10 +129,10 @@ export function elements<E>(x: Operand, order: Order): IterableIterator<E> {
 export function entryMaker(x: Operand): MakeItem<unknown> {
   const { data, shape } = x
   if (isAccessor(data) || !shouldGenerate(sizeOf(shape), [x])) {
-    return (offsets, subs) => [subs.slice(), read(data, offsets[0])]
+    return (offset, subs) => [subs.slice(), read(data, offset)]
   }
   const source = (): string =>
-    `(data) => (offsets, subs) => [[${repeat(shape.length, (dim) => `subs[${dim}],`)}], data[offsets[0]]]`
+    `(data) => (offset, subs) => [[${repeat(shape.length, (dim) => `subs[${dim}],`)}], data[offset]]`
   return generate<(data: unknown) => MakeItem<unknown>>(
     `entry ${x.dtype} ${shape.length}`,
     source,

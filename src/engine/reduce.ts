@@ -1,9 +1,10 @@
 import { isAccessor, type Indexed } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { axesOf, inMemoryOrder, mergeAxes, unitAxis } from '../layout/axes.js'
-import type { Layout } from '../layout/shape.js'
+import { sizeOf, type Layout } from '../layout/shape.js'
+import { copyFor, keyOf, shouldGenerate } from './codegen.js'
 import type { Operand } from './operand.js'
-import { forEachPanel, leadWith, PANEL_SIZE, type Cut } from './panels.js'
+import { forEachPanel, leadWith, PANEL_SIZE, type Cut, type Track } from './panels.js'
 import { Stage } from './staging.js'
 
 /**
@@ -28,7 +29,7 @@ export interface Destination {
   readonly ranks?: Layout
 }
 
-const TILE = 16
+const TILE = 32
 const SMALL_MATRIX = 256
 
 /** Follows the input's memory. A run must stay within one slot, so it may have to lie across that. */
@@ -38,27 +39,36 @@ function cutFor(layouts: readonly Layout[]): Cut {
   return along === axes[0] ? { axes } : { axes: leadWith(axes, along), tile: TILE }
 }
 
+/** It is copied for each fold, which V8 can then inline, so it must refer to nothing outside itself. */
+function foldRows(
+  fold: Fold,
+  state: Indexed<never>,
+  rows: number,
+  count: number,
+  input: Track,
+  slots: Track,
+  ranks: Track,
+): void {
+  const data = input.data as Indexed<never>
+  const { step, rowStep } = input
+  let i = input.start
+  let slot = slots.start
+  let rank = ranks.start
+  for (let row = 0; row < rows; row++, i += rowStep, slot += slots.rowStep, rank += ranks.rowStep) {
+    fold(state, slot, data, i, step, count, rank, ranks.step)
+  }
+}
+
 /** Folds every element of `x`, taken in the family of `as`, into its slot. */
 export function reduceInto(fn: string, x: Operand, as: DType, fold: Fold, to: Destination): void {
   const state = to.state as Indexed<never>
   const layouts = [x, to.slots, to.ranks ?? to.slots]
   const stage = Stage.forInput(fn, x, as)
+  const loop = shouldGenerate(sizeOf(x.shape), [x])
+    ? copyFor(x.dtype + keyOf([fold]), foldRows)
+    : foldRows
   forEachPanel(layouts, cutFor(layouts), (rows, count, [input, slots, ranks]) => {
-    const { data, start, step, rowStep } = stage?.load(rows, count, input) ?? input
-    for (let row = 0; row < rows; row++) {
-      const slot = slots.start + row * slots.rowStep
-      const rank = ranks.start + row * ranks.rowStep
-      fold(
-        state,
-        slot,
-        data as Indexed<never>,
-        start + row * rowStep,
-        step,
-        count,
-        rank,
-        ranks.step,
-      )
-    }
+    loop(fold, state, rows, count, stage?.load(rows, count, input) ?? input, slots, ranks)
     return true
   })
   stage?.release()

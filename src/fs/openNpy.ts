@@ -8,7 +8,7 @@ import { decodeElements } from '../npy/format.js'
 import { checkPath, readAt, readHeader, statOf, withFile } from './file.js'
 import { PagedBuffer } from './pagedBuffer.js'
 
-const DEFAULT_CACHE_BYTES = 2 ** 24
+const DEFAULT_CACHE_BYTES = 2 ** 25
 
 /** The coarsest tick with which local file systems on Linux and Windows stamp a change. */
 const CLOCK_TICK_MS = 16
@@ -25,7 +25,7 @@ function settledStats(fd: number): BigIntStats {
 
 /**
  * A read-only array over a `.npy` file of any size, read in pages as it is used. It keeps at most
- * `cacheBytes` (default 16 MiB) in memory, and holds no handle between reads. Once the file has
+ * `cacheBytes` (default 32 MiB) in memory, and holds no handle between reads. Once the file has
  * changed, reading from it throws.
  *
  * @example

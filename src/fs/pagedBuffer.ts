@@ -18,7 +18,7 @@ interface Page {
 
 const PAGE_BYTES = 2 ** 19
 /** A small cache gets smaller pages rather than fewer than this, so that a tile's rows all fit. */
-const MIN_PAGES = 32
+const MIN_PAGES = 64
 
 const NO_PAGE: Page = { start: 0, end: 0, bytes: new Uint8Array(0), data: [] }
 

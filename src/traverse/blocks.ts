@@ -68,12 +68,12 @@ function blocks(
     strides: spacings.map(({ step }, dim) => step * x.strides[dim]),
     offset: x.offset,
   }
-  return traversal(fn, [x], [origins], options.order, (offsets, subs) => {
+  return traversal(fn, [x], [origins], options.order, (offset, subs) => {
     const isShort = subs.some((position, dim) => position > edges[dim])
-    if (!isShort && !withSpec) return fullAt(offsets[0])
+    if (!isShort && !withSpec) return fullAt(offset)
     const ranges = rangesAt(x.shape, spacings, subs)
     const viewAt = isShort ? viewsShaped(ranges.map(({ start, stop }) => stop - start)) : fullAt
-    return withSpec ? [ranges, viewAt(offsets[0])] : viewAt(offsets[0])
+    return withSpec ? [ranges, viewAt(offset)] : viewAt(offset)
   })
 }
 

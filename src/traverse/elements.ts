@@ -97,9 +97,9 @@ export const cells: Bare<ViewOptions, Cells> = dual('cells', (given) => {
     const target = view(x, x, isToBeReadonly('cells', x, options))
     const bytes = x.BYTES_PER_ELEMENT
     const layouts = [x, packedLayout(x.shape, order)]
-    return traversal('cells', [x], layouts, order, ([offset, index], subs): Cell<unknown> => ({
+    return traversal('cells', [x], layouts, order, (offset, subs, offsets): Cell<unknown> => ({
       coords: subs.slice(),
-      index,
+      index: offsets[1],
       offset,
       byteOffset: bytes && bytes * offset,
       get: () => read(x.data, offset),

@@ -34,18 +34,18 @@ function views(
   const origins = [originsOf(x, kept)]
   const asLists = (): Stream<unknown> => {
     const model = viewAt(x.offset)
-    const listAt = (offsets: readonly number[]): unknown => nestedOf(model, 0, offsets[0])
+    const listAt = (offset: number): unknown => nestedOf(model, 0, offset)
     return traversal(`${fn} as lists`, [x], origins, options.order, listAt)
   }
-  return traversal(fn, [x], origins, options.order, (offsets) => viewAt(offsets[0]), asLists)
+  return traversal(fn, [x], origins, options.order, viewAt, asLists)
 }
 
 const indexedViews: Walk = (fn, x, kept, options) => {
   const viewAt = viewsOf(x, pickDims(x, kept), isToBeReadonly(fn, x, options))
-  return traversal(fn, [x], [originsOf(x, kept)], options.order, (offsets, subs) => {
+  return traversal(fn, [x], [originsOf(x, kept)], options.order, (offset, subs) => {
     const index: (number | null)[] = subs.slice()
     for (const dim of kept) index[dim] = null
-    return [index, viewAt(offsets[0])]
+    return [index, viewAt(offset)]
   })
 }
 

@@ -46,8 +46,8 @@ export const zipValues: <
     return (arrays) => {
       const stretched = broadcastAll('zipValues', arrays)
       const readers = stretched.map((x) => readerFor(x, x.length))
-      return traversal('zipValues', arrays, stretched, order, (offsets) =>
-        readers.map((read, k) => read(arrays[k].data, offsets[k])),
+      return traversal('zipValues', arrays, stretched, order, (offset, _, offsets) =>
+        readers.map((read, k) => read(arrays[k].data, k === 0 ? offset : offsets[k])),
       )
     }
   },
@@ -88,9 +88,9 @@ export const interleaveSubarrays: {
       viewsOf(x, pickDims(x, kept), isToBeReadonly(fn, x, options)),
     )
     const origins = stretched.map((x) => withTurns(originsOf(x, kept), arrays.length, order))
-    return traversal(fn, arrays, origins, order, (offsets, subs) => {
+    return traversal(fn, arrays, origins, order, (offset, subs, offsets) => {
       const turn = subs[order === 'row-major' ? subs.length - 1 : 0]
-      return viewers[turn](offsets[turn])
+      return viewers[turn](turn === 0 ? offset : offsets[turn])
     })
   }
 })
