@@ -63,14 +63,9 @@ export function positions<A>(
   make: MakeItem<A>,
   kind?: string,
 ): IterableIterator<A> {
-  const { shape } = layouts[0]
-  const axes = axesOf(shape, layouts, order)
+  const axes = axesOf(layouts[0].shape, layouts, order)
   const run = (layouts.length === 1 && axes.shift()) || unitAxis(layouts)
-  const outer = new Walker(
-    axes,
-    layouts.map((layout) => layout.offset),
-    shape.length,
-  )
+  const outer = new Walker(axes, layouts)
   const Iterator = kind === undefined ? Positions : copyFor(`positions ${kind}`, Positions)
   return new Iterator(outer, make, run.dim, run.size, run.strides[0])
 }
@@ -120,7 +115,7 @@ export function elements<E>(x: Operand, order: Order): IterableIterator<E> {
   }
   const axes = mergeAxes(axesOf(shape, [x], order))
   const run = axes.shift() ?? unitAxis([x])
-  const outer = new Walker(axes, [x.offset], shape.length)
+  const outer = new Walker(axes, [x])
   const Elements = elementsClass(x, size)
   return new Elements(data, outer, run.size, run.strides[0]) as IterableIterator<E>
 }
@@ -131,10 +126,8 @@ export function entryMaker(x: Operand): MakeItem<unknown> {
   if (isAccessor(data) || !shouldGenerate(sizeOf(shape), [x])) {
     return (offset, subs) => [subs.slice(), read(data, offset)]
   }
-  const source = (): string =>
-    `(data) => (offset, subs) => [[${repeat(shape.length, (dim) => `subs[${dim}],`)}], data[offset]]`
-  return generate<(data: unknown) => MakeItem<unknown>>(
-    `entry ${x.dtype} ${shape.length}`,
-    source,
-  )(data)
+  const list = repeat(shape.length, (dim) => `subs[${dim}],`)
+  const source = (): string => `(data) => (offset, subs) => [[${list}], data[offset]]`
+  const makerOver = generate<(data: unknown) => MakeItem<unknown>>(`${x.dtype} ${list}`, source)
+  return makerOver(data)
 }

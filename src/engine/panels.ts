@@ -53,11 +53,8 @@ export function forEachPanel(
   const rows = Math.min(across.size, Math.floor(PANEL_SIZE / count))
   const runs = inStepsOf(along, count, shape.length)
   const bands = inStepsOf(across, rows, shape.length + 1)
-  const walker = new Walker(
-    tile ? [bands, runs, ...outer] : [runs, bands, ...outer],
-    layouts.map((layout) => layout.offset),
-    shape.length + 2,
-  )
+  const order = tile ? [bands, runs] : [runs, bands]
+  const walker = new Walker([...order, ...outer], layouts, shape.length + 2)
   const tracks = layouts.map(({ data = [] }, k): Track => {
     return { data, start: 0, step: along.strides[k], rowStep: across.strides[k] }
   })

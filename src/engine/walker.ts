@@ -1,20 +1,24 @@
 import type { Axis } from '../layout/axes.js'
+import type { Layout } from '../layout/shape.js'
 
 /**
  * The one strided walker: an odometer over some axes that keeps a buffer index for each layout.
  * Fast loops take the innermost axes for themselves and leave the others to it.
  */
 export class Walker {
+  /** Where each layout is now. */
+  readonly offsets: number[]
   /** The position along each axis, by dimension number. */
   readonly subs: number[] = []
   private state: 'before' | 'walking' | 'done'
 
-  /** `axes` come fastest first; with none, there is one position. `offsets` moves with the walk. */
+  /** `axes` come fastest first. With none, there is one position. */
   constructor(
     private readonly axes: readonly Axis[],
-    readonly offsets: number[],
-    ndims: number,
+    layouts: readonly Layout[],
+    ndims: number = layouts[0].shape.length,
   ) {
+    this.offsets = layouts.map((layout) => layout.offset)
     for (let dim = 0; dim < ndims; dim++) this.subs.push(0)
     this.state = axes.some((axis) => axis.size === 0) ? 'done' : 'before'
   }

@@ -1,6 +1,7 @@
 import { ownArray } from '../array/array.js'
 import type { ArrayInput } from '../array/types.js'
 import { SIGNAL, withSignal } from '../async/flow.js'
+import { ignore } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
 import { checkOptions, FUNCTION } from '../check/rules.js'
 import { writeNpz, type NamedArrays, type WriteNpzOptions } from '../npy/npz.js'
@@ -130,7 +131,7 @@ export async function writeNpy(
     file.commit()
   } finally {
     file?.discard()
-    await items.return().catch(() => {})
+    await items.return().catch(ignore)
   }
 }
 

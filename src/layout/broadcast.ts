@@ -1,8 +1,9 @@
 import { show } from '../check/show.js'
 import { sameList, type Layout, type Shape } from './shape.js'
 
-/** The shape that all of `shapes` stretch to, by NumPy's rule. */
-export function broadcastShapes(fn: string, shapes: readonly Shape[]): Shape {
+/** The shape that all of `layouts` stretch to, by NumPy's rule. */
+export function broadcastShapes(fn: string, layouts: readonly Layout[]): Shape {
+  const shapes = layouts.map((layout) => layout.shape)
   const ndims = shapes.reduce((most, shape) => Math.max(most, shape.length), 0)
   const result = new Array<number>(ndims).fill(1)
   for (const shape of shapes) {

@@ -26,7 +26,7 @@ export interface Layout {
   readonly offset: number
 }
 
-export const MAX_DIMS = 64
+const MAX_DIMS = 64
 export const ORDER: Rule<Order> = oneOf(['row-major', 'column-major'])
 export const SHAPE: Rule<Shape> = listOf(COUNT, 'a list of non-negative integers')
 

@@ -13,7 +13,7 @@ import { mapInto, type ElementFunction } from '../engine/elementwise.js'
 import { relaid } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { fastestFirst, narrow, ORDER, sizeOf, type Layout, type Order } from '../layout/shape.js'
-import { outputFor } from './define.js'
+import { outputFor } from './compute.js'
 
 const RULES = { dtype: DTYPE, order: ORDER }
 
@@ -37,10 +37,7 @@ function mapArrays(
   options: Checked<typeof RULES>,
 ): NdArray {
   const { dtype, order = arrays[0].order } = options
-  const shape = broadcastShapes(
-    fn,
-    arrays.map((x) => x.shape),
-  )
+  const shape = broadcastShapes(fn, arrays)
   if (sizeOf(shape) === 0) return outputFor(fn, dtype ?? 'float64', arrays, order)
   // The first result settles the dtype, so it is computed apart, before there is an output.
   const first = f(...(arrays.map((x) => read(x.data, x.offset)) as never[]))

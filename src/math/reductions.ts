@@ -1,4 +1,3 @@
-import { isArrayInput } from '../array/adopt.js'
 import { ownArray } from '../array/array.js'
 import { fromGeneric } from '../array/fromNested.js'
 import type { ArrayInput, AsNdArray, DTypeIn, ItemOf, NdArray } from '../array/types.js'
@@ -7,10 +6,11 @@ import type { Rules } from '../check/rules.js'
 import { identity, type DTypeOfValue, type Scalar } from '../dtype/convert.js'
 import type { DType, ElementOf, OfKind } from '../dtype/table.js'
 import { allDims, checkDims } from '../layout/shape.js'
-import { isOptions } from '../stream/collect.js'
-import { toStream } from '../stream/sources.js'
-import { reduceDims, reduceStream, reduceWhole, type Job } from './reducer.js'
+import { isOptions, toStream } from '../stream/sources.js'
+import { reduceDims, reduceWhole } from './reduceArray.js'
+import type { Job } from './reducer.js'
 import { extreme, MEAN, PRODUCT, spread, SUM } from './reducers.js'
+import { reduceStream } from './reduceStream.js'
 
 /**
  * With either option, a reduction gives an array rather than a scalar.
@@ -93,7 +93,7 @@ function run(job: Job, input: unknown, { dims, keepdims = false }: ReduceOptions
 function reduction<F>(fn: string, reducers: Job['reducers'], rules: Rules = RULES): F {
   const plain: Job = { fn, reducers, ddof: 0 }
   return ((first: unknown, second: unknown): unknown => {
-    const isPiped = !isArrayInput(first) && isOptions(first)
+    const isPiped = isOptions(first)
     const options: SpreadOptions = checkOptions(fn, isPiped ? first : second, rules)
     const job = options.ddof ? { ...plain, ddof: options.ddof } : plain
     return isPiped ? (input: unknown) => run(job, input, options) : run(job, first, options)

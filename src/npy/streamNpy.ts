@@ -1,6 +1,6 @@
 import type { NdArray } from '../array/types.js'
 import { operator } from '../async/operator.js'
-import type { Run } from '../async/run.js'
+import { ignore, type Run } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
 import { AsyncStream } from '../async/stream.js'
 import { checkOptions, hasMethod, POSITIVE } from '../check/rules.js'
@@ -83,7 +83,7 @@ function chunksOf(source: unknown): AsyncSource<unknown> {
   if (!hasMethod(source, 'arrayBuffer')) return source as AsyncSource<unknown>
   const { ok, status, body } = source as Response
   if (ok) return body ?? []
-  void body?.cancel().catch(() => {})
+  void body?.cancel().catch(ignore)
   throw new RangeError(`${FN}: the response has status ${status}`)
 }
 

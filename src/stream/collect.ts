@@ -1,16 +1,14 @@
 import type { DTypeOption } from '../array/array.js'
-import { isArrayInput } from '../array/adopt.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
 import type { ElementAs, ItemOf, NdArray } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'
-import { isPlainObject } from '../check/show.js'
 import type { Casting } from '../dtype/casting.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import type { Shape } from '../layout/shape.js'
 import { Pile, PILE_RULES, type PileOptions } from './pile.js'
-import { isIterable, toStream } from './sources.js'
+import { isOptions, toStream } from './sources.js'
 import { allowsCodegen } from './stream.js'
 import { fold } from './terminals.js'
 
@@ -42,14 +40,6 @@ export type Collected<A, O, D extends DType = DTypeOption<O, DTypeOfItem<A>>> = 
   D,
   ElementAs<D, A extends ArrayInput ? ItemOf<AsNdArray<A>> : A>
 >
-
-/** Whether the first argument of a bare-or-called step is its options, rather than its source. */
-export const isOptions = (first: unknown): boolean =>
-  first === undefined ||
-  (isPlainObject(first) &&
-    !isIterable(first) &&
-    !isArrayInput(first) &&
-    !(Symbol.asyncIterator in first))
 
 /** Builds `collect`, bare or called, from a way to gather a source. `F` comes from the declaration. */
 export const collector = <F>(fill: (source: unknown, options: PileOptions) => unknown): F =>

@@ -1,7 +1,7 @@
 import { adopt, isArrayInput } from '../array/adopt.js'
 import type { NdArray } from '../array/types.js'
 import { hasMethod, mustBe } from '../check/rules.js'
-import { show, showArray } from '../check/show.js'
+import { isPlainObject, show, showArray } from '../check/show.js'
 import { isTypedArray } from '../dtype/buffer.js'
 import { elements } from '../engine/iterators.js'
 import type { Order } from '../layout/shape.js'
@@ -23,7 +23,15 @@ export function claim<T extends object>(oneShot: T): T {
 export const isIterable = (value: unknown): value is Iterable<unknown> =>
   typeof value === 'string' || hasMethod(value, Symbol.iterator)
 
-export const labelOf = (source: unknown): string =>
+/** Whether the first argument of a bare-or-called step is its options, rather than its source. */
+export const isOptions = (first: unknown): boolean =>
+  first === undefined ||
+  (!isArrayInput(first) &&
+    isPlainObject(first) &&
+    !isIterable(first) &&
+    !(Symbol.asyncIterator in first))
+
+const labelOf = (source: unknown): string =>
   Array.isArray(source) || isTypedArray(source)
     ? `${source.constructor.name}(${source.length})`
     : typeof source === 'string'

@@ -1,7 +1,7 @@
 // Traversals of several arrays at once, after broadcasting.
 
 import { ARRAYS, dualOn } from '../array/dual.js'
-import { view, viewsOf } from '../array/record.js'
+import { isReadonly, view, viewsOf } from '../array/record.js'
 import type { ArrayInput, AsNdArray, ItemOf, NdArray } from '../array/types.js'
 import { check, checkOptions, POSITIVE } from '../check/rules.js'
 import { readerFor } from '../engine/access.js'
@@ -14,13 +14,9 @@ import type { OrderOptions, ViewOptions } from './traversal.js'
 
 /** Views of one shape. Those that had to be stretched are read-only. */
 function broadcastAll(fn: string, arrays: readonly NdArray[]): NdArray[] {
-  const shape = broadcastShapes(
-    fn,
-    arrays.map((x) => x.shape),
-  )
-  return arrays.map((x) =>
-    view(x, broadcastLayout(fn, x, shape), x.length !== sizeOf(shape) || undefined),
-  )
+  const shape = broadcastShapes(fn, arrays)
+  const isStretched = (x: NdArray): boolean => x.length !== sizeOf(shape)
+  return arrays.map((x) => view(x, broadcastLayout(fn, x, shape), isReadonly(x) || isStretched(x)))
 }
 
 type Tuples<Xs> = Stream<{ -readonly [K in keyof Xs]: ItemOf<AsNdArray<Xs[K]>> }>

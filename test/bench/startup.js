@@ -3,20 +3,28 @@
 import { execFileSync } from 'node:child_process'
 import { heading, median, report } from './harness.js'
 
-function importTime(name, folder) {
-  const code = `const t = performance.now(); await import('${name}'); console.log(performance.now() - t)`
+function loadTime(statement, folder) {
+  const code = `
+    import { createRequire } from 'node:module'
+    const require = createRequire(import.meta.url)
+    const start = performance.now()
+    ${statement}
+    console.log(performance.now() - start)`
   const options = { cwd: new URL(folder, import.meta.url), encoding: 'utf8' }
-  const once = () =>
-    Number(execFileSync(process.execPath, ['--input-type=module', '-e', code], options))
-  return median(Array.from({ length: 9 }, once))
+  return Number(execFileSync(process.execPath, ['--input-type=module', '-e', code], options))
 }
 
+const RIVAL = '`@stdlib/ndarray/iter`'
+
 heading('Start-up')
-report(
-  '`import`',
-  {
-    ndpipe: importTime('ndpipe', '../../'),
-    '`@stdlib/ndarray/iter`': importTime('@stdlib/ndarray/iter/lib/index.js', '../peers/'),
-  },
-  { '`@stdlib/ndarray/iter`': { speed: 10 } },
-)
+for (const [name, load] of [
+  ['import', 'await import'],
+  ['require', 'require'],
+]) {
+  const rounds = Array.from({ length: 15 }, () => [
+    loadTime(`${load}('ndpipe')`, '../../'),
+    loadTime(`${load}('@stdlib/ndarray/iter/lib/index.js')`, '../peers/'),
+  ])
+  const [ndpipe, rival] = [0, 1].map((side) => median(rounds.map((round) => round[side])))
+  report(`\`${name}\``, { ndpipe, [RIVAL]: rival }, { [RIVAL]: { speed: 10 } })
+}
