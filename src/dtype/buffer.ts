@@ -80,15 +80,19 @@ const pack = (dtype: DType, storage: TypedArray): DataBuffer => {
   return Packed ? new Packed(storage as NumberArray, dtype) : storage
 }
 
+/** Asked for a much longer plain array, V8 ends the process rather than throw. */
+const MAX_LIST = 2 ** 25
+
 /** A buffer of `length` zeros. */
 export function allocate(fn: string, dtype: DType, length: number): DataBuffer {
   const { Storage, bytes } = infoOf(dtype)
   try {
-    if (Storage === undefined) return new Array<number>(length).fill(0)
-    return pack(dtype, new Storage(length * (bytes / Storage.BYTES_PER_ELEMENT)))
-  } catch (cause) {
-    throw new RangeError(`${fn}: ${length} ${dtype} elements do not fit in one buffer`, { cause })
+    if (Storage) return pack(dtype, new Storage(length * (bytes / Storage.BYTES_PER_ELEMENT)))
+    if (length <= MAX_LIST) return new Array<number>(length).fill(0)
+  } catch {
+    // The error below says more.
   }
+  throw new RangeError(`${fn}: ${length} ${dtype} elements do not fit in one buffer`)
 }
 
 /** A buffer over bytes in this machine's order. They must be aligned for the dtype. */

@@ -45,6 +45,10 @@ function checkTerm(term: unknown): SliceTerm {
   return range
 }
 
+/** Python's integers have no limit, and any beyond ours are past the end as well. */
+const boundOf = (text: string): number =>
+  Math.max(Math.min(Number(text), Number.MAX_SAFE_INTEGER), Number.MIN_SAFE_INTEGER)
+
 function parseTerm(text: string, whole: string): SliceTerm {
   if (text === '...') return text
   if (/^(None|(np\.)?newaxis)$/.test(text)) return 'new'
@@ -56,7 +60,7 @@ function parseTerm(text: string, whole: string): SliceTerm {
         `a term is an integer, start:stop:step, ... or None`,
     )
   }
-  const [start, stop, step] = fields.map((field) => (field === '' ? null : Number(field)))
+  const [start, stop, step] = fields.map((field) => (field === '' ? null : boundOf(field)))
   return checkTerm({ start, stop, step })
 }
 

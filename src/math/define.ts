@@ -66,7 +66,7 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     if (args.length === arity) return run(args, options)
     if (args.length !== arity - 1) {
       throw new TypeError(
-        `${fn}: takes ${arity} operands, or one fewer in a pipe; got ${show(args)}`,
+        `${fn}: the operands must number ${arity}, or one fewer in a pipe, got ${show(args)}`,
       )
     }
     // A bad operand is an error now, and not when the pipe runs.

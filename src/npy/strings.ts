@@ -1,8 +1,10 @@
 // NumPy's fixed-width strings: one code point to a character, padded with zeros.
 
+import { allocate } from '../dtype/buffer.js'
+
 /** Byte strings come through here too, so they read as Latin-1, which loses nothing. */
 export function decodeStrings(fn: string, characters: ArrayLike<number>, width: number): string[] {
-  return Array.from({ length: characters.length / width }, (_, item) => {
+  return (allocate(fn, 'generic', characters.length / width) as unknown[]).map((_, item) => {
     const start = item * width
     let end = start + width
     while (end > start && characters[end - 1] === 0) end--

@@ -3,7 +3,7 @@ import { cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 
 const WARM_UP = { runs: 3, ms: 150 }
-const ROUNDS = 11
+const ROUNDS = 21
 
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1]
 

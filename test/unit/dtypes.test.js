@@ -142,6 +142,7 @@ test('a buffer must suit its dtype', () => {
   throws(() => over('float64', 'text'), TypeError, /buffer must be/)
   ok(over('uint8', Buffer.from([1])).data instanceof Buffer)
   same(array(zeros([2], { dtype: 'complex64' }).data).dtype, 'complex64')
+  throws(() => zeros([2 ** 31], { dtype: 'generic' }), RangeError, /do not fit in one buffer/)
   throws(() => zeros([2 ** 50]), RangeError, /do not fit in one buffer/)
 })
 

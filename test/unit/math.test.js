@@ -217,7 +217,7 @@ test('a dtype that makes no sense is refused by name', () => {
   throws(() => abs(of('binary', 1)), TypeError, /dtype binary/)
   throws(() => abs('1'), TypeError, /an operand must be/)
   throws(() => add('1'), TypeError, /an operand must be/)
-  throws(() => add(), TypeError, /takes 2 operands/)
+  throws(() => add(), TypeError, /operands must number 2/)
   throws(() => abs({ dtpye: 'int8' }), TypeError, /unknown option/)
 })
 

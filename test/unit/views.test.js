@@ -132,6 +132,7 @@ test('known answers', () => {
     ],
   )
   equal(slice(zeros([2, 3, 4]), ' None, ..., +1 ,').shape, [1, 2, 3])
+  equal(slice(zeros([5]), '1:9223372036854775807').shape, [4])
   equal(slice(zeros([2, 3]), [null]).shape, [2, 3])
   equal(diagonal(zeros([2, 3, 4]), { dims: [0, 1] }).shape, [4, 2])
   ok(expandDims(zeros([2, 3]), 1).flags.ROW_MAJOR_CONTIGUOUS)
