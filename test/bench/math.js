@@ -2,7 +2,7 @@
 
 import * as nd from 'ndpipe'
 import { importPeer, requirePeer, stdlib } from '../peers/load.js'
-import { compare, heading, race, report } from './harness.js'
+import { checkAgree, compare, heading, race, report } from './harness.js'
 import { noise, useLibrary } from './inputs.js'
 
 const scijs = requirePeer('ndarray')
@@ -70,14 +70,10 @@ for (const dim of [0, 1]) {
 }
 
 const byColumns = nd.copy(a, { order: 'column-major' })
-const sums = [0, 1].flatMap((dim) =>
-  Object.values(
-    race('sums', {
-      rows: elements(() => nd.sum(a, { dims: [dim] })),
-      columns: elements(() => nd.sum(byColumns, { dims: [dim] })),
-    }),
-  ),
-)
+const along = (x, dim) => () => nd.sum(x, { dims: [dim] }).data
+for (const dim of [0, 1]) checkAgree('sums', along(a, dim)(), along(byColumns, dim)())
+const ways = [along(a, 0), along(a, 1), along(byColumns, 0), along(byColumns, 1)]
+const sums = Object.values(race('sums', { ...ways }, { sameResult: false }))
 report(
   'slowest `sum` of two dimensions by two layouts',
   { ndpipe: Math.max(...sums), 'the fastest': Math.min(...sums) },

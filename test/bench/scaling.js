@@ -59,7 +59,7 @@ function heapGrowth(work) {
   const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed)
   const before = heap()
   work()
-  return `${((heap() - before) / 1e6).toFixed(2)} MB`
+  return `${Math.round((heap() - before) / 1e3) + 0} kB`
 }
 
 const endless = nd.broadcastTo(nd.array([1]), [1e6, 1e6])

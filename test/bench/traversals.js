@@ -178,6 +178,20 @@ function pipelines() {
   )
 }
 
+function capturing(least) {
+  compare('that pipeline, its filter reading an outer variable', {
+    ndpipe: () =>
+      pipe(
+        square,
+        values,
+        map((v) => v * 2),
+        filter((v) => v > least),
+        reduce(0, (total, v) => total + v),
+      ),
+    'hand-written loop': () => handWritten(data, square.shape, square.strides),
+  })
+}
+
 const againstGenerators = (name, times, ours, theirs) =>
   compare(
     name,
@@ -195,6 +209,8 @@ if (kind === 'forbidden') {
   heading(`Traversals: ${kind}`)
   traversals()
   pipelines()
-  if (kind === 'float64')
+  if (kind === 'float64') {
+    capturing(0.1)
     againstGenerators('that pipeline on 16 elements, 10^4 times', 1e4, small, theirSmall)
+  }
 }
