@@ -47,7 +47,7 @@ function fromForeign(fn: string, x: Foreign): NdArray {
 /** The record for an argument of `fn`. */
 export function adopt(fn: string, x: unknown, name: string = 'the array'): NdArray {
   if (isRecord(x)) {
-    if (x.data.length > 0 || x.length === 0) return x
+    if (x.data.length !== 0 || x.length === 0) return x
     throw new TypeError(`${fn}: the buffer of ${showArray(x)} has been detached or emptied`)
   }
   if (isArrayInput(x) && ('strides' in x || 'stride' in x)) return fromForeign(fn, x)

@@ -4,6 +4,9 @@ import { fileURLToPath } from 'node:url'
 import { mustBe } from '../check/rules.js'
 import { checkSize, headerLength, parseHeader, PRELUDE_BYTES, type Header } from '../npy/header.js'
 
+// Code on bytes reads `byteLength` and never `length`: in Node 24, optimised code takes a `length`
+// of 2^31 or more for negative.
+
 /** One read or write moves less than 2 GiB. */
 export const MAX_TRANSFER = 2 ** 30
 
@@ -30,7 +33,7 @@ export function withFile<T>(path: string, use: (fd: number) => T): T {
 /** Fills `bytes` from `position` on, and returns the part that the file had. */
 export function readAt(fd: number, bytes: Uint8Array, position: number): Uint8Array {
   let filled = 0
-  for (let got = 1; got > 0 && filled < bytes.length; filled += got) {
+  for (let got = 1; got > 0 && filled < bytes.byteLength; filled += got) {
     got = readSync(fd, bytes.subarray(filled, filled + MAX_TRANSFER), {
       position: position + filled,
     })

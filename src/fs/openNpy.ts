@@ -49,7 +49,7 @@ export function openNpy(path: string | URL, options?: { readonly cacheBytes?: nu
       const found = readAt(fd, bytes, dataStart + start * itemBytes).length
       // Looking after the read also catches a change made during it.
       const now = statOf(fd)
-      return found === bytes.length && IDENTITY.every((field) => now[field] === stats[field])
+      return found === bytes.byteLength && IDENTITY.every((field) => now[field] === stats[field])
     })
     if (isIntact) return decodeElements(where, header, bytes)
     throw new Error(`${where}: the file was changed, truncated or replaced after it was opened`)

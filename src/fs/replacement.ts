@@ -25,14 +25,14 @@ export class Replacement {
   }
 
   writeSync({ bytes, position }: Block): void {
-    for (let done = 0; done < bytes.length;) {
+    for (let done = 0; done < bytes.byteLength;) {
       const part = bytes.subarray(done, done + MAX_TRANSFER)
       done += fs.writeSync(this.fd!, part, 0, part.length, position + done)
     }
   }
 
   async write({ bytes, position }: Block): Promise<void> {
-    for (let done = 0; done < bytes.length;) {
+    for (let done = 0; done < bytes.byteLength;) {
       const part = bytes.subarray(done, done + MAX_TRANSFER)
       done += (await promisify(fs.write)(this.fd!, part, 0, part.length, position + done))
         .bytesWritten

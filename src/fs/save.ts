@@ -35,7 +35,7 @@ class Progress {
   constructor(private readonly listener: SaveOptions['onProgress']) {}
 
   wrote(block: Block): void {
-    this.bytes += block.bytes.length
+    this.bytes += block.bytes.byteLength
     this.listener?.({ bytes: this.bytes, items: this.items })
   }
 }

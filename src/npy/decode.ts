@@ -16,7 +16,7 @@ export function checkBytes(fn: string, value: unknown, name: string = 'the input
 /** With `mayKeep`, the array uses `bytes` in place where their alignment allows. */
 export function decode(fn: string, bytes: Uint8Array, mayKeep: boolean): NdArray {
   const header = parseHeader(fn, bytes)
-  checkSize(fn, header, bytes.length)
+  checkSize(fn, header, bytes.byteLength)
   const body = bytes.subarray(header.dataStart, header.dataStart + header.dataBytes)
   return arrayFrom(fn, header, mayKeep && body.byteOffset % 8 === 0 ? body : body.slice())
 }

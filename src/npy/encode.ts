@@ -29,7 +29,8 @@ function withHeader(
 
 function encodeGeneric(fn: string, x: NdArray): OwnBytes {
   const items = [...x]
-  const isText = typeof items[0] === 'string'
+  // With no items, strings are the choice that reads back as generic.
+  const isText = items.length === 0 || typeof items[0] === 'string'
   const odd = items.findIndex((item) => (isText ? typeof item !== 'string' : !isScalar(item)))
   if (odd >= 0) {
     throw new TypeError(

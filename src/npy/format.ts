@@ -65,7 +65,7 @@ export function parseDescr(fn: string, descr: Literal): Format {
 }
 
 function swapBytes(bytes: Uint8Array, unit: number): void {
-  for (let start = 0; start < bytes.length; start += unit) {
+  for (let start = 0; start < bytes.byteLength; start += unit) {
     for (let low = start, high = start + unit - 1; low < high; low++, high--) {
       const byte = bytes[low]
       bytes[low] = bytes[high]

@@ -36,7 +36,8 @@ export function headerLength(fn: string, bytes: Uint8Array): number {
     const hint = bytes[0] === 0x50 && bytes[1] === 0x4b ? '; it looks like .npz' : ''
     throw new TypeError(`${fn}: the input is not .npy, as it does not start with \\x93NUMPY${hint}`)
   }
-  if (bytes.length < PRELUDE_BYTES) throw truncated(fn, 'the header', PRELUDE_BYTES, bytes.length)
+  if (bytes.byteLength < PRELUDE_BYTES)
+    throw truncated(fn, 'the header', PRELUDE_BYTES, bytes.byteLength)
   if (bytes[6] < 1 || bytes[6] > 3 || bytes[7] !== 0) {
     throw new RangeError(`${fn}: .npy version ${bytes[6]}.${bytes[7]} is not 1.0, 2.0 or 3.0`)
   }
@@ -48,7 +49,7 @@ export function headerLength(fn: string, bytes: Uint8Array): number {
 /** Reads the header at the start of `bytes`. */
 export function parseHeader(fn: string, bytes: Uint8Array): Header {
   const dataStart = headerLength(fn, bytes)
-  if (bytes.length < dataStart) throw truncated(fn, 'the header', dataStart, bytes.length)
+  if (bytes.byteLength < dataStart) throw truncated(fn, 'the header', dataStart, bytes.byteLength)
   // Only field names go beyond ASCII, and those only ever reach an error message.
   const text = new TextDecoder().decode(bytes.slice(textStart(bytes), dataStart))
   const fields = parseLiteral(fn, text)

@@ -41,7 +41,7 @@ const DEFAULT_MAX_BYTES = 2 ** 31
 function arrayIn(fn: string, { name, extract }: Member): NdArray {
   const bytes = extract()
   if (name.endsWith('.npy') || hasMagic(bytes)) return decode(`${fn}: ${show(name)}`, bytes, true)
-  return packed('binary', bytes, [bytes.length], 'row-major')
+  return packed('binary', bytes, [bytes.byteLength], 'row-major')
 }
 
 export function readNpz(fn: string, bytes: Uint8Array, options: unknown): Record<string, NdArray> {

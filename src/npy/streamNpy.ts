@@ -26,17 +26,17 @@ class ByteReader {
     let bytes: Uint8Array = new Uint8Array(Math.min(length, TRUSTED_BYTES))
     let filled = 0
     while (filled < length) {
-      if (this.rest.length === 0) {
+      if (this.rest.byteLength === 0) {
         const chunk = await this.chunks.next()
         if (chunk.done) break
         this.rest = checkBytes(FN, chunk.value, 'each chunk')
       }
-      if (filled === bytes.length) {
+      if (filled === bytes.byteLength) {
         const larger = allocate(FN, 'uint8', Math.min(length, 2 * filled)) as Uint8Array
         larger.set(bytes)
         bytes = larger
       }
-      const part = this.rest.subarray(0, bytes.length - filled)
+      const part = this.rest.subarray(0, bytes.byteLength - filled)
       bytes.set(part, filled)
       filled += part.length
       this.rest = this.rest.subarray(part.length)
@@ -67,8 +67,13 @@ async function* readBatches(
   for (let start = 0; start < length; start += step) {
     const count = Math.min(step, length - start)
     const bytes = await reader.read(count * rowBytes)
-    if (bytes.length < count * rowBytes) {
-      throw truncated(FN, `shape ${show(shape)}`, header.dataBytes, start * rowBytes + bytes.length)
+    if (bytes.byteLength < count * rowBytes) {
+      throw truncated(
+        FN,
+        `shape ${show(shape)}`,
+        header.dataBytes,
+        start * rowBytes + bytes.byteLength,
+      )
     }
     yield arrayFrom(FN, header, bytes, [count, ...inner])
   }

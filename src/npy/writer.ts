@@ -78,7 +78,7 @@ export class NpyWriter {
     const { data, length, dtype } = this.pile.drain()
     const bytes = bytesOf(data as unknown as Memory).subarray(0, length * infoOf(dtype).bytes)
     const position = headerRoom(this.pile.ndims) + this.written
-    this.written += bytes.length
+    this.written += bytes.byteLength
     return { bytes, position }
   }
 }

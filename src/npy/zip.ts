@@ -39,7 +39,7 @@ class Archive {
   }
 
   range(start: number, length: number): Uint8Array {
-    if (start + length <= this.bytes.length) return this.bytes.subarray(start, start + length)
+    if (start + length <= this.bytes.byteLength) return this.bytes.subarray(start, start + length)
     throw this.damaged('a record reaches past its end')
   }
 
@@ -54,7 +54,7 @@ class Archive {
 }
 
 function findDirectory(zip: Archive): { start: number; size: number; count: number } {
-  const last = zip.bytes.length - END_BYTES
+  const last = zip.bytes.byteLength - END_BYTES
   for (let at = last; at >= Math.max(last - MAX_COMMENT_BYTES, 0); at--) {
     if (zip.uint(at, 4) !== SIGNATURE.end) continue
     if (at < 20 || zip.uint(at - 20, 4) !== SIGNATURE.locator64) {
@@ -101,8 +101,8 @@ function inflate(packed: Uint8Array, size: number): Uint8Array {
     bytes.set(chunk, filled)
     filled += chunk.length
   })
-  for (let at = 0; at < packed.length; at += INFLATE_STEP) {
-    inflater.push(packed.subarray(at, at + INFLATE_STEP), at + INFLATE_STEP >= packed.length)
+  for (let at = 0; at < packed.byteLength; at += INFLATE_STEP) {
+    inflater.push(packed.subarray(at, at + INFLATE_STEP), at + INFLATE_STEP >= packed.byteLength)
   }
   return bytes.subarray(0, filled)
 }
@@ -136,7 +136,7 @@ function readMember(zip: Archive, at: number): { member: Member; next: number } 
     } catch (cause) {
       throw zip.damaged(`${show(name)}: ${(cause as Error).message}`, cause)
     }
-    if (bytes.length === size && crcOf(bytes) === zip.uint(at + 16, 4)) return bytes
+    if (bytes.byteLength === size && crcOf(bytes) === zip.uint(at + 16, 4)) return bytes
     throw zip.damaged(`${show(name)} fails its checksum`)
   }
   return { member: { name, size, extract }, next: extraEnd + zip.uint(at + 32, 2) }

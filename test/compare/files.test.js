@@ -102,7 +102,7 @@ for i, f in enumerate(given['files']):
     want = make(f).astype(str) if f['code'][0] in 'US' else make(f)
     for got in [np.load(f['path'] + '.ours')] + [archive[str(i)] for archive in archives]:
         assert np.array_equal(got, want) and got.flags.f_contiguous == want.flags.f_contiguous, f
-        assert want.size == 0 or want.dtype.kind == 'U' or got.dtype == want.dtype.newbyteorder('='), f
+        assert got.dtype.kind == want.dtype.kind == 'U' or got.dtype == want.dtype.newbyteorder('='), f
         result += 1`,
     { folder, files },
   )

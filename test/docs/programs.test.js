@@ -122,7 +122,9 @@ test('workers share a Zarr array', async () => {
     dtype: 'float64',
   })
   await writeZarr(z, nd.tileEntries(nd.reshape(nd.arange(1000), [50, 20]), z.chunks))
-  same(example('workers.js', [store]), 'sum 499500\n')
+  // piscina itself generates code, so this one program must be allowed to.
+  const env = { ...process.env, NODE_OPTIONS: '' }
+  same(example('workers.js', [store], { env }), 'sum 499500\n')
 })
 
 test.run()

@@ -10,7 +10,9 @@ import { npyBytes, npyHeader } from '../support/files.js'
 import { cases, range } from '../support/oracle.js'
 
 const file = (descr, shape, payload, fortran) => npyBytes(npyHeader(descr, shape, fortran), payload)
-const READ_BACK_AS = { uint8c: 'uint8', binary: 'uint8', generic: 'float64' }
+const dtypeReadBack = ({ dtype, length }) =>
+  ({ uint8c: 'uint8', binary: 'uint8', generic: length > 0 ? 'float64' : 'generic' })[dtype] ??
+  dtype
 
 test('known answers', () => {
   holds(decodeNpy(file('|u1', '(2, 3)', [1, 2, 3, 4, 5, 6], 'True')), [
@@ -29,10 +31,7 @@ test('every dtype and layout round-trips', () => {
   forAll([cases()], ({ x, nested }) => {
     const bytes = encodeNpy(x)
     const back = decodeNpy(bytes)
-    equal(
-      [back.dtype, back.shape, back.order],
-      [READ_BACK_AS[x.dtype] ?? x.dtype, x.shape, x.order],
-    )
+    equal([back.dtype, back.shape, back.order], [dtypeReadBack(x), x.shape, x.order])
     holds(back, nested())
     same((bytes.length - back.byteLength) % 64, 0)
   })
