@@ -13,7 +13,7 @@ import { TRAIT_RULES, traitsOf, type NdArrayOptions } from './fields.js'
 import { fromGeneric, fromNested } from './fromNested.js'
 import { blank, checkedRecord, isReadonly, packed, recordsOf } from './record.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from './types.js'
-import type { ElementAs, ItemOf, NdArray } from './types.js'
+import type { ElementAs, ElementIn, ItemOf, NdArray } from './types.js'
 
 export type ArraySource = readonly unknown[] | DataBuffer | ArrayInput
 
@@ -146,7 +146,7 @@ type OwnDType<S, O> = S extends ArrayInput
     : DTypeOfBuffer<S>
 
 type OwnElement<S, O> = S extends ArrayInput
-  ? ItemOf<AsNdArray<S>>
+  ? ElementIn<S>
   : O extends { readonly flatten: false }
     ? ItemOf<S>
     : Leaf<S>

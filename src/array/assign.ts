@@ -9,7 +9,7 @@ import { copyAs } from './copy.js'
 import { fromNested } from './fromNested.js'
 import { inputFor } from './overlap.js'
 import { checkWritable } from './record.js'
-import type { ArrayInput, AsNdArray, ItemOf, NdArray } from './types.js'
+import type { ArrayInput, ElementIn, NdArray } from './types.js'
 
 function sourceFor(target: NdArray, source: unknown, casting: Casting): NdArray {
   const x = ownArray('assign', source)
@@ -29,7 +29,7 @@ function sourceFor(target: NdArray, source: unknown, casting: Casting): NdArray 
  */
 export function assign<X extends ArrayInput>(
   target: X,
-  source: ArrayInput | TypedArray | readonly unknown[] | Scalar | ItemOf<AsNdArray<X>>,
+  source: ArrayInput | TypedArray | readonly unknown[] | Scalar | ElementIn<X>,
   options?: { readonly casting?: Casting },
 ): X {
   const { casting = 'mostly-safe' } = checkOptions('assign', options, { casting: CASTING })

@@ -8,7 +8,8 @@ import { relaid } from '../engine/operand.js'
 import { checkDim, narrow, sameList } from '../layout/shape.js'
 import { ARRAYS, dualOn } from './dual.js'
 import { blank } from './record.js'
-import type { ArrayInput, AsNdArray, DTypeIn, ElementAs, ItemOf, NdArray } from './types.js'
+import type { ArrayInput, AsNdArray, DTypeIn, ElementAs } from './types.js'
+import type { ElementIn, ItemOf, NdArray } from './types.js'
 
 const FN = 'concatenate'
 
@@ -22,10 +23,7 @@ type CommonIn<Xs> = Xs extends readonly [infer X, infer Y, ...infer Rest]
     ? DTypeIn<AsNdArray<X>>
     : Common<DTypeIn<AsNdArray<ItemOf<Xs>>>, DTypeIn<AsNdArray<ItemOf<Xs>>>>
 
-type Joined<Xs, D extends DType = CommonIn<Xs>> = NdArray<
-  D,
-  ElementAs<D, ItemOf<AsNdArray<ItemOf<Xs>>>>
->
+type Joined<Xs, D extends DType = CommonIn<Xs>> = NdArray<D, ElementAs<D, ElementIn<ItemOf<Xs>>>>
 
 function join(arrays: readonly NdArray[], given: number): NdArray {
   const [{ shape, order }] = arrays

@@ -7,7 +7,7 @@ import { reshapeLayout } from '../layout/reshape.js'
 import { ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { dual, type Bare, type Piped, type SameArray } from './dual.js'
 import { blank, store, view } from './record.js'
-import type { ArrayInput, AsNdArray, ElementAs, ItemOf, NdArray } from './types.js'
+import type { ArrayInput, AsNdArray, ElementAs, ElementIn, NdArray } from './types.js'
 
 /** A packed, writable copy. */
 export function copyAs(fn: string, x: NdArray, dtype = x.dtype, order = x.order): NdArray {
@@ -34,7 +34,7 @@ export const copy: Bare<{ readonly order?: Order }, SameArray> = dual('copy', (o
 })
 
 export type CastArgs<D> = [dtype: D, options?: { readonly casting?: Casting }]
-export type Cast<X, D extends DType> = NdArray<D, ElementAs<D, ItemOf<AsNdArray<X>>>>
+export type Cast<X, D extends DType> = NdArray<D, ElementAs<D, ElementIn<X>>>
 
 /**
  * A copy in another dtype. By default any cast is allowed, and converts as typed arrays do.
@@ -61,14 +61,11 @@ export const cast: {
  * toNested(withValue(array([[1, 2], [3, 4]]), [0, 1], 9)) // => [[1, 9], [3, 4]]
  */
 export const withValue: {
-  <X extends ArrayInput>(x: X, subs: readonly number[], value: ItemOf<AsNdArray<X>>): AsNdArray<X>
+  <X extends ArrayInput>(x: X, subs: readonly number[], value: ElementIn<X>): AsNdArray<X>
   <V>(
     subs: readonly number[],
     value: V,
-  ): Piped<
-    V,
-    <X extends ArrayInput>(x: X & (V extends ItemOf<AsNdArray<X>> ? X : never)) => AsNdArray<X>
-  >
+  ): Piped<V, <X extends ArrayInput>(x: X & (V extends ElementIn<X> ? X : never)) => AsNdArray<X>>
 } = dual('withValue', (given, value) => {
   const subs = [...check('withValue', 'subs', given, INTEGERS)]
   return (x) => {

@@ -47,7 +47,7 @@ function tabulate(
 ): NdArray {
   const { dtype = 'float64', order = 'row-major' } = options
   const layout = packedLayout(shape, order)
-  const walker = new Walker(axesOf(shape, [layout], 'row-major'), [layout])
+  const walker = new Walker(axesOf([layout], 'row-major'), [layout])
   if (!walker.advance()) return blank(fn, dtype, shape, order, options)
   const first = f(...walker.subs)
   const rule = admission(fn, first, options)

@@ -1,4 +1,4 @@
-import { isAccessor, type Indexed } from '../dtype/buffer.js'
+import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
 import { dual, type Alone, type Result } from './dual.js'
 import type { ItemOf, NdArray, Nested } from './types.js'
@@ -12,7 +12,7 @@ const listLoop = perDType((data: Indexed<unknown>, start: number, step: number, 
 /** The elements from dimension `dim` inwards. */
 export function nestedOf(x: NdArray, dim: number = 0, offset: number = x.offset): unknown {
   const { data, shape } = x
-  if (dim === shape.length) return isAccessor(data) ? data.get(offset) : data[offset]
+  if (dim === shape.length) return read(data, offset)
   const count = shape[dim]
   const step = x.strides[dim]
   if (dim === shape.length - 1 && !isAccessor(data)) {

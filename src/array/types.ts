@@ -97,6 +97,9 @@ export type DTypeOfBuffer<B> = B extends { readUInt8: unknown }
       ? 'generic'
       : DType
 
+/** The element type of an array of ours, or of a foreign one. */
+export type ElementIn<X> = ItemOf<AsNdArray<X>>
+
 /** The element type of dtype `D`, where a generic array would have elements of type `E`. */
 export type ElementAs<D extends DType, E> = D extends 'generic' ? E : ElementOf<D>
 

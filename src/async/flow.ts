@@ -4,6 +4,7 @@ import { check, checkOptions, FUNCTION, hasMethod, POSITIVE, type Rule } from '.
 import { identity } from '../dtype/convert.js'
 import { operator, type AsyncOperator, type AsyncSelector } from './operator.js'
 import { DONE, ignore, type Run } from './run.js'
+import type { AsyncStream } from './stream.js'
 
 /** Keeps up to `window` items under way, counting the one that the consumer holds. */
 async function* ahead<A, B>(
@@ -97,3 +98,7 @@ export function withSignal(signal: AbortSignal): AsyncSelector {
   check('withSignal', 'signal', signal, SIGNAL)
   return operator('withSignal', (source) => untilAborted(source, signal)) as AsyncSelector
 }
+
+/** `withSignal`, for the functions that have a `signal` option. */
+export const abortable = <A>(source: AsyncStream<A>, signal?: AbortSignal): AsyncStream<A> =>
+  signal ? withSignal(signal)(source) : source

@@ -17,7 +17,6 @@ const LADDER = dtypes().sort((a, b) => rank(a) - rank(b) || infoOf(a).bytes - in
 
 /** The narrowest dtype that holds both exactly. Two other dtypes never meet in `generic`. */
 function narrowestCommon(a: DType, b: DType): DType | -1 {
-  if (a === b) return a
   const common = LADDER.find((to) => allows('safe', a, to) && allows('safe', b, to))
   return common === undefined || (common === 'generic' && a !== common && b !== common)
     ? -1

@@ -82,7 +82,7 @@ function loopFor(operands: readonly Operand[], { f, as, store, site }: Mapping):
 
 /** Follows the output's memory, in tiles if an input's memory lies another way. */
 function cutFor(operands: readonly Operand[], order: Order | undefined): Cut {
-  const logical = axesOf(operands[0].shape, operands, order ?? 'row-major')
+  const logical = axesOf(operands, order ?? 'row-major')
   if (order !== undefined) return { axes: mergeAxes(logical) }
   const axes = mergeAxes(inMemoryOrder(logical, 0))
   for (let k = 1; k < operands.length && axes.length > 1; k++) {

@@ -136,7 +136,7 @@ export function reduceFused<B>(
     return done !== Infinity
   }
   if (elementsIn) {
-    const axes = mergeAxes(axesOf(x.shape, [x], elementsIn))
+    const axes = mergeAxes(axesOf([x], elementsIn))
     forEachPanel([x], { axes }, (rows, count, tracks) => run(tracks[0], rows, count))
   } else for (const input = open(); run(input, 1, PANEL_SIZE););
   return state.at(-1) as B

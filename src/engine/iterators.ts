@@ -63,7 +63,7 @@ export function positions<A>(
   make: MakeItem<A>,
   kind?: string,
 ): IterableIterator<A> {
-  const axes = axesOf(layouts[0].shape, layouts, order)
+  const axes = axesOf(layouts, order)
   const run = (layouts.length === 1 && axes.shift()) || unitAxis(layouts)
   const outer = new Walker(axes, layouts)
   const Iterator = kind === undefined ? Positions : copyFor(`positions ${kind}`, Positions)
@@ -113,7 +113,7 @@ export function elements<E>(x: Operand, order: Order): IterableIterator<E> {
   if (isAccessor(data) || size === 0) {
     return positions([x], order, (offset) => read(data, offset) as E)
   }
-  const axes = mergeAxes(axesOf(shape, [x], order))
+  const axes = mergeAxes(axesOf([x], order))
   const run = axes.shift() ?? unitAxis([x])
   const outer = new Walker(axes, [x])
   const Elements = elementsClass(x, size)

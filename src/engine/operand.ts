@@ -1,12 +1,11 @@
 import type { DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
-import type { Layout, Order } from '../layout/shape.js'
+import type { Layout } from '../layout/shape.js'
 
 /** What the engine needs of an array. Every record is one. */
 export interface Operand extends Layout {
   readonly dtype: DType
   readonly data: DataBuffer
-  readonly order: Order
   readonly codegen: boolean
 }
 
@@ -20,6 +19,5 @@ export const relaid = (
   shape,
   strides,
   offset,
-  order: x.order,
   codegen: x.codegen,
 })

@@ -34,7 +34,7 @@ const SMALL_MATRIX = 256
 
 /** Follows the input's memory. A run must stay within one slot, so it may have to lie across that. */
 function cutFor(layouts: readonly Layout[]): Cut {
-  const axes = mergeAxes(inMemoryOrder(axesOf(layouts[0].shape, layouts, 'row-major'), 0))
+  const axes = mergeAxes(inMemoryOrder(axesOf(layouts, 'row-major'), 0))
   const along = axes.find((axis) => axis.strides[1] === 0) ?? unitAxis(layouts)
   return along === axes[0] ? { axes } : { axes: leadWith(axes, along), tile: TILE }
 }

@@ -21,7 +21,7 @@ function readWhole(
   } catch (cause) {
     throw tooBig(cause)
   }
-  const found = readAt(fd, bytes, position).length
+  const found = readAt(fd, bytes, position).byteLength
   if (found < length) throw truncated(where, 'the data', length, found)
   return bytes
 }

@@ -1,6 +1,6 @@
 import { ownArray } from '../array/array.js'
 import type { ArrayInput } from '../array/types.js'
-import { SIGNAL, withSignal } from '../async/flow.js'
+import { abortable, SIGNAL } from '../async/flow.js'
 import { ignore } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
 import { checkOptions, FUNCTION } from '../check/rules.js'
@@ -109,7 +109,7 @@ export async function writeNpy(
   const progress = new Progress(options.onProgress)
   const whole = ownArray(fn, source)
   const stream = toAsyncStream(fn, whole ? [whole] : (source as AsyncSource<unknown>))
-  const items = (signal ? withSignal(signal)(stream) : stream).recipe.open()
+  const items = abortable(stream, signal).recipe.open()
   let file: Replacement | undefined
   try {
     const writer = whole ? undefined : new NpyWriter(fn, options)

@@ -1,4 +1,4 @@
-import type { Layout, Order, Shape } from './shape.js'
+import type { Layout, Order } from './shape.js'
 
 /** One dimension of a walk over several layouts at once. */
 export interface Axis {
@@ -8,8 +8,9 @@ export interface Axis {
   readonly strides: readonly number[]
 }
 
-/** The axes of a walk in `order`, fastest first. Dimensions of size 1 need none. */
-export function axesOf(shape: Shape, layouts: readonly Layout[], order: Order): Axis[] {
+/** The axes of a walk in `order` over layouts of one shape, fastest first. Size 1 needs none. */
+export function axesOf(layouts: readonly Layout[], order: Order): Axis[] {
+  const { shape } = layouts[0]
   const axes: Axis[] = []
   for (let i = 0; i < shape.length; i++) {
     const dim = order === 'row-major' ? shape.length - 1 - i : i

@@ -23,7 +23,7 @@ export function resolveShape(fn: string, shape: unknown, size: number): Shape {
 export function reshapeLayout(layout: Layout, shape: Shape, order: Order): Layout | undefined {
   if (sizeOf(shape) === 0) return packedLayout(shape, order, layout.offset)
   // Each evenly spaced run of the source must split exactly among the new dimensions.
-  const runs = mergeAxes(axesOf(layout.shape, [layout], order))
+  const runs = mergeAxes(axesOf([layout], order))
   const strides = [...shape]
   let stride = runs.at(0)?.strides[0] ?? 1
   let left = 1

@@ -1,13 +1,11 @@
 import { adoptAll } from '../array/adopt.js'
 import { inputFor } from '../array/overlap.js'
 import { checkWritable } from '../array/record.js'
-import type { ArrayInput, AsNdArray, ItemOf } from '../array/types.js'
+import type { ArrayInput, ElementIn } from '../array/types.js'
 import { check, FUNCTION } from '../check/rules.js'
 import { callSite } from '../engine/callSite.js'
 import { mapInto } from '../engine/elementwise.js'
 import { resultCheck } from './mapValues.js'
-
-type Element<X> = ItemOf<AsNdArray<X>>
 
 function run(fn: string, count: number, arrays: unknown, callback: unknown): void {
   const inputs = adoptAll(fn, arrays)
@@ -39,7 +37,7 @@ function run(fn: string, count: number, arrays: unknown, callback: unknown): voi
  */
 export function unary<X extends ArrayInput>(
   arrays: readonly [x: X, y: ArrayInput],
-  f: (x: Element<X>) => unknown,
+  f: (x: ElementIn<X>) => unknown,
 ): void
 export function unary(arrays: readonly ArrayInput[], f: (x: never) => unknown): void
 export function unary(arrays: unknown, f: unknown): void {
@@ -56,7 +54,7 @@ export function unary(arrays: unknown, f: unknown): void {
  */
 export function binary<X extends ArrayInput, Y extends ArrayInput>(
   arrays: readonly [x: X, y: Y, z: ArrayInput],
-  f: (x: Element<X>, y: Element<Y>) => unknown,
+  f: (x: ElementIn<X>, y: ElementIn<Y>) => unknown,
 ): void
 export function binary(arrays: readonly ArrayInput[], f: (x: never, y: never) => unknown): void
 export function binary(arrays: unknown, f: unknown): void {

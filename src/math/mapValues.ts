@@ -2,7 +2,7 @@
 
 import { adopt, isArrayInput } from '../array/adopt.js'
 import { dual, type Piped } from '../array/dual.js'
-import type { ArrayInput, AsNdArray, ElementAs, ItemOf, NdArray } from '../array/types.js'
+import type { ArrayInput, ElementAs, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
 import { read, write } from '../dtype/buffer.js'
 import { admission, admit, type Admission, type Convert } from '../dtype/convert.js'
@@ -61,7 +61,6 @@ interface Options<D> {
   readonly order?: Order
 }
 
-type Element<X> = ItemOf<AsNdArray<X>>
 type Mapped<D extends DType, B> = NoInfer<NdArray<D, ElementAs<D, B>>>
 
 /**
@@ -74,7 +73,7 @@ type Mapped<D extends DType, B> = NoInfer<NdArray<D, ElementAs<D, B>>>
 export const mapValues: {
   <X extends ArrayInput, B, D extends DType = DTypeOfValue<B>>(
     x: X,
-    f: (element: Element<X>) => B,
+    f: (element: ElementIn<X>) => B,
     options?: Options<D>,
   ): Mapped<D, B>
   <A, B, D extends DType = DTypeOfValue<B>>(
@@ -98,10 +97,10 @@ export function zipWith<
   Y extends ArrayInput,
   C,
   D extends DType = DTypeOfValue<C>,
->(a: X, b: Y, f: (a: Element<X>, b: Element<Y>) => C, options?: Options<D>): Mapped<D, C>
+>(a: X, b: Y, f: (a: ElementIn<X>, b: ElementIn<Y>) => C, options?: Options<D>): Mapped<D, C>
 export function zipWith<A, Y extends ArrayInput, C, D extends DType = DTypeOfValue<C>>(
   b: Y,
-  f: (a: A, b: Element<Y>) => C,
+  f: (a: A, b: ElementIn<Y>) => C,
   options?: Options<D>,
 ): Piped<D, (a: NdArray<DType, A>) => Mapped<D, C>>
 export function zipWith(...args: unknown[]): unknown {

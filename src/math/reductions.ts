@@ -1,6 +1,6 @@
 import { ownArray } from '../array/array.js'
 import { fromGeneric } from '../array/fromNested.js'
-import type { ArrayInput, AsNdArray, DTypeIn, ItemOf, NdArray } from '../array/types.js'
+import type { ArrayInput, AsNdArray, DTypeIn, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { BOOLEAN, checkOptions, either, FINITE, INTEGER, INTEGERS } from '../check/rules.js'
 import type { Rules } from '../check/rules.js'
 import { identity, type DTypeOfValue, type Scalar } from '../dtype/convert.js'
@@ -53,7 +53,7 @@ type DTypeOfItem<E> = [E] extends [never]
 type Numeric<D, E> = D extends 'generic' ? DTypeOfItem<E> : Extract<D, DType>
 
 type DTypeOfInput<X> = X extends ArrayInput
-  ? Numeric<DTypeIn<AsNdArray<X>>, ItemOf<AsNdArray<X>>>
+  ? Numeric<DTypeIn<AsNdArray<X>>, ElementIn<X>>
   : DTypeOfItem<ItemOf<X>>
 
 type Shaped<D extends DType, O> = O extends

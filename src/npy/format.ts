@@ -81,3 +81,7 @@ export function decodeElements(fn: string, format: Format, bytes: Uint8Array): D
   const characters = bufferOver(format.charBytes === 4 ? 'uint32' : 'uint8', bytes) as Uint32Array
   return decodeStrings(fn, characters, format.itemBytes / format.charBytes)
 }
+
+/** The number in a length field, whatever its width. */
+export const littleEndianUint = (bytes: Uint8Array): number =>
+  bytes.reduceRight((sum, byte) => sum * 256 + byte, 0)

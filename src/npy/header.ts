@@ -5,7 +5,7 @@ import type { NdArray } from '../array/types.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { checkShape, sizeOf, type Order, type Shape } from '../layout/shape.js'
-import { decodeElements, parseDescr, type Format } from './format.js'
+import { decodeElements, littleEndianUint, parseDescr, type Format } from './format.js'
 import { parseLiteral } from './literal.js'
 
 export interface Header extends Format {
@@ -41,7 +41,7 @@ export function headerLength(fn: string, bytes: Uint8Array): number {
   if (bytes[6] < 1 || bytes[6] > 3 || bytes[7] !== 0) {
     throw new RangeError(`${fn}: .npy version ${bytes[6]}.${bytes[7]} is not 1.0, 2.0 or 3.0`)
   }
-  const length = bytes.subarray(8, textStart(bytes)).reduceRight((sum, byte) => sum * 256 + byte, 0)
+  const length = littleEndianUint(bytes.subarray(8, textStart(bytes)))
   if (length <= MAX_HEADER_BYTES) return textStart(bytes) + length
   throw new RangeError(`${fn}: the header claims ${length} bytes; the limit is ${MAX_HEADER_BYTES}`)
 }

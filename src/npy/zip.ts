@@ -3,6 +3,7 @@
 
 import { Inflate, ZipPassThrough } from 'fflate'
 import { show } from '../check/show.js'
+import { littleEndianUint } from './format.js'
 
 export interface Member {
   readonly name: string
@@ -43,9 +44,8 @@ class Archive {
     throw this.damaged('a record reaches past its end')
   }
 
-  /** A little-endian unsigned integer. */
   uint(at: number, size: 2 | 4 | 8): number {
-    return this.range(at, size).reduceRight((sum, byte) => sum * 256 + byte, 0)
+    return littleEndianUint(this.range(at, size))
   }
 
   expect(at: number, record: keyof typeof SIGNATURE): void {

@@ -42,6 +42,6 @@ function list(kind: string = 'all'): DType[] {
  * dtypes.float32 // => 'float32'
  */
 export const dtypes = Object.assign(
-  (kind?: string): DType[] => list(kind),
+  list,
   Object.fromEntries(ourDTypes().map((dtype) => [dtype, dtype])) as { readonly [D in DType]: D },
 )

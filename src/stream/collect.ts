@@ -1,6 +1,6 @@
 import type { DTypeOption } from '../array/array.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
-import type { ElementAs, ItemOf, NdArray } from '../array/types.js'
+import type { ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'
 import type { Casting } from '../dtype/casting.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
@@ -38,7 +38,7 @@ type DTypeOfItem<A> = [A] extends [ArrayInput]
 
 export type Collected<A, O, D extends DType = DTypeOption<O, DTypeOfItem<A>>> = NdArray<
   D,
-  ElementAs<D, A extends ArrayInput ? ItemOf<AsNdArray<A>> : A>
+  ElementAs<D, A extends ArrayInput ? ElementIn<A> : A>
 >
 
 /** Builds `collect`, bare or called, from a way to gather a source. `F` comes from the declaration. */

@@ -84,7 +84,7 @@ export class Pile {
     this.reserve(x.length)
     if (x.ndims === 1 && x.length <= SHORT_ROW) this.copyRow(x)
     else {
-      const target = { dtype: this.dtype, data: this.data, order: x.order, codegen: x.codegen }
+      const target = { dtype: this.dtype, data: this.data, codegen: x.codegen }
       copyInto(this.fn, relaid(target, packedLayout(x.shape, 'row-major', this.held)), x)
     }
     this.held += x.length

@@ -1,6 +1,6 @@
 import { adopt } from '../array/adopt.js'
 import { nestedOf } from '../array/toNested.js'
-import type { ArrayInput, AsNdArray, ItemOf, Nested } from '../array/types.js'
+import type { ArrayInput, ElementIn, Nested } from '../array/types.js'
 import { hasMethod } from '../check/rules.js'
 import { bareOrCalled, operator } from '../stream/operator.js'
 import { mapped } from '../stream/operators.js'
@@ -8,7 +8,7 @@ import { isIterable, toStream } from '../stream/sources.js'
 import { Stream } from '../stream/stream.js'
 
 type Arrays<X> = Iterable<X> | Iterator<X>
-export type NestedEach<X> = Stream<Nested<ItemOf<AsNdArray<X>>>>
+export type NestedEach<X> = Stream<Nested<ElementIn<X>>>
 
 const convert = (item: unknown): unknown => nestedOf(adopt('toArrayEach', item, 'each item'))
 

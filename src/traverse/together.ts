@@ -2,7 +2,7 @@
 
 import { ARRAYS, dualOn } from '../array/dual.js'
 import { isReadonly, view, viewsOf } from '../array/record.js'
-import type { ArrayInput, AsNdArray, ItemOf, NdArray } from '../array/types.js'
+import type { ArrayInput, AsNdArray, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, POSITIVE } from '../check/rules.js'
 import { readerFor } from '../engine/access.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
@@ -19,7 +19,7 @@ function broadcastAll(fn: string, arrays: readonly NdArray[]): NdArray[] {
   return arrays.map((x) => view(x, broadcastLayout(fn, x, shape), isReadonly(x) || isStretched(x)))
 }
 
-type Tuples<Xs> = Stream<{ -readonly [K in keyof Xs]: ItemOf<AsNdArray<Xs[K]>> }>
+type Tuples<Xs> = Stream<{ -readonly [K in keyof Xs]: ElementIn<Xs[K]> }>
 
 /**
  * A tuple of the arrays' elements at each position, by default in row-major order.

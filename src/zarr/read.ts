@@ -1,7 +1,7 @@
 import { adoptAny } from '../array/asArray.js'
 import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { map, SIGNAL, withSignal } from '../async/flow.js'
+import { abortable, map, SIGNAL } from '../async/flow.js'
 import { operator } from '../async/operator.js'
 import type { AsyncStream } from '../async/stream.js'
 import { check, checkOptions, INTEGERS, POSITIVE, type Rule } from '../check/rules.js'
@@ -66,8 +66,9 @@ function tilesIn(
   { concurrency = 4, signal }: ZarrOptions,
 ): AsyncStream<Tile> {
   const spacings = z.shape.map((size, dim) => tiling(size, z.chunks[dim]))
+  const grid = gridOf(z)
   const load = async (index: number): Promise<Tile> => {
-    const coords = subscriptsOf(gridOf(z), index, 'row-major')
+    const coords = subscriptsOf(grid, index, 'row-major')
     const chunk = adoptAny(`${fn}: chunk ${show(coords)}`, await z.getChunk(coords, { signal }))
     const spec = rangesAt(z.shape, spacings, coords)
     return [
@@ -79,7 +80,7 @@ function tilesIn(
     ]
   }
   const tiles = map(load, { concurrency })(numbers(`chunks of ${z.dtype}${show(z.shape)}`, range))
-  return signal ? withSignal(signal)(tiles) : tiles
+  return abortable(tiles, signal)
 }
 
 /**

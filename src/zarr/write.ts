@@ -1,7 +1,7 @@
 import { adopt } from '../array/adopt.js'
 import { copyAs } from '../array/copy.js'
 import type { ArrayInput } from '../array/types.js'
-import { SIGNAL, withSignal } from '../async/flow.js'
+import { abortable, SIGNAL } from '../async/flow.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
 import { checkOptions, mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
@@ -59,7 +59,7 @@ export async function writeZarr(
   const source = toAsyncStream(FN, tiles)
   const { set } = await loadZarrita()
 
-  for await (const pair of signal ? withSignal(signal)(source) : source) {
+  for await (const pair of abortable(source, signal)) {
     if (!Array.isArray(pair))
       throw new TypeError(mustBe(FN, 'each item', '[slice spec, array]', pair))
     const tile = adopt(FN, pair[1], 'each tile')
