@@ -1,4 +1,4 @@
-import type { DTypeOption } from '../array/array.js'
+import type { DTypeOption, Leaf } from '../array/array.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
 import type { ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'
@@ -32,9 +32,7 @@ type DTypeOfItem<A> = [A] extends [ArrayInput]
   ? DTypeIn<AsNdArray<A>>
   : [A] extends [TypedArray]
     ? DTypeOfBuffer<A>
-    : [A] extends [readonly (infer Inner)[]]
-      ? DTypeOfValue<Inner extends readonly (infer Leaf)[] ? Leaf : Inner>
-      : DTypeOfValue<A>
+    : DTypeOfValue<Leaf<A>>
 
 export type Collected<A, O, D extends DType = DTypeOption<O, DTypeOfItem<A>>> = NdArray<
   D,

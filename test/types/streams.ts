@@ -60,6 +60,7 @@ typeOf(
 ).is<number>()
 typeOf(pipe(x, nd.rows, map(nd.abs), nd.collect)).is<Big>()
 typeOf(pipe(flags, nd.values, nd.collect())).is<NdArray<'bool'>>()
+typeOf(nd.collect([[[[1]]]])).is<NdArray<'float64'>>()
 typeOf(pipe([1], nd.collect({ dtype: 'int8' }))).is<NdArray<'int8'>>()
 typeOf(nd.flow((y: Big) => y, nd.rows, toArray)(x)).is<Big[]>()
 
