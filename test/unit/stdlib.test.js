@@ -1,4 +1,4 @@
-// What can be checked without stdlib itself. test/peers compares the two.
+// What can be checked without stdlib itself. test/compare has the comparisons.
 
 import * as nd from 'ndpipe'
 import * as std from 'ndpipe/stdlib'
