@@ -62,7 +62,7 @@ const prepareDist = {
 }
 
 /** One file for all that the entry points share: each further file adds to the time of an import. */
-const CORE = /src[\\/](check|dtype|layout|engine|array|view|stream|traverse|math)[\\/]/
+const CORE = /src[\\/](?!(async|npy|fs|zarr|fp|stdlib|native)[\\/])\w+[\\/][\w\\/]+\.ts$/
 
 const output = (format, plugins) => ({
   dir: 'dist',

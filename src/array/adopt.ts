@@ -1,6 +1,6 @@
 import { isObject, mustBe } from '../check/rules.js'
 import { showArray } from '../check/show.js'
-import { dtypeOfBuffer, isAccessor, isBuffer } from '../dtype/buffer.js'
+import { dtypeOfBuffer, isAccessor, isBuffer, isTypedArray } from '../dtype/buffer.js'
 import type { Accessor } from '../dtype/buffer.js'
 import { DTYPE, dtypeName } from '../dtype/table.js'
 import { checkedRecord, isRecord } from './record.js'
@@ -61,3 +61,19 @@ export function adoptAll(fn: string, arrays: unknown): NdArray[] {
   }
   return Array.from(arrays, (x, i) => adopt(fn, x, `array ${i}`))
 }
+
+/** A record over a source that has a dtype of its own, if it has one. */
+export function typedSource(source: unknown): NdArray | undefined {
+  if (isArrayInput(source)) return adopt('array', source)
+  if (!isBuffer(source)) {
+    throw new TypeError(mustBe('array', 'the source', 'an array, a buffer or an ndarray', source))
+  }
+  if (Array.isArray(source)) return undefined
+  const dtype = dtypeOfBuffer(source) ?? 'generic'
+  const layout = { shape: [source.length], strides: [1], offset: 0 }
+  return checkedRecord('array', { dtype, data: source, order: 'row-major', ...layout }, undefined)
+}
+
+/** The record for an ndarray or a typed array. Other values have no dtype of their own. */
+export const ownArray = (fn: string, value: unknown): NdArray | undefined =>
+  isArrayInput(value) ? adopt(fn, value) : isTypedArray(value) ? typedSource(value) : undefined

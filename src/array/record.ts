@@ -9,9 +9,9 @@ import { offsetAt, offsetOfNth, resolveIndex, type IndexMode } from '../layout/i
 import { isContiguous, ORDER, packedLayout, sizeOf } from '../layout/shape.js'
 import type { Layout, Order, Shape } from '../layout/shape.js'
 import { checkLayout, TRAIT_RULES, traitsOf, type NdArrayOptions, type Traits } from './fields.js'
-import { INSPECT, print } from './print.js'
-import { toJSON, toText } from './serialize.js'
-import type { ElementAs, NdArray, NdArrayJSON } from './types.js'
+import { INSPECT, print } from '../text/print.js'
+import { toJSON, toText, type NdArrayJSON } from '../text/serialize.js'
+import type { ElementAs, NdArray } from './types.js'
 
 /** What the records of one layout share. V8 reads its lists much faster than the frozen ones. */
 interface Shared extends Layout {

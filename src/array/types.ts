@@ -1,7 +1,9 @@
 import type { DataBuffer } from '../dtype/buffer.js'
+import type { TypedArray } from '../dtype/packed.js'
 import type { DType, ElementOf } from '../dtype/table.js'
 import type { IndexMode } from '../layout/indexing.js'
 import type { Order, Shape } from '../layout/shape.js'
+import type { NdArrayJSON } from '../text/serialize.js'
 
 /**
  * A frozen view of a buffer as an n-dimensional array. `E` follows from the dtype, except that a
@@ -40,25 +42,6 @@ export interface NdArray<D extends DType = DType, E = ElementOf<D>> extends Iter
   iset(index: number, value: E): this
   toString(): string
   toJSON(): NdArrayJSON
-}
-
-/**
- * An array as JSON. It holds only the viewed elements, in `order`.
- *
- * @example
- * const json: NdArrayJSON = array([1, NaN]).toJSON()
- * json.data // => [1, 'NaN']
- */
-export interface NdArrayJSON {
-  readonly type: 'ndarray'
-  readonly dtype: DType
-  readonly flags: { readonly READONLY: boolean }
-  readonly order: Order
-  readonly shape: number[]
-  readonly strides: number[]
-  readonly data: unknown[]
-  /** In a `generic` array, the positions in `data` whose text stands for a number or a bigint. */
-  readonly spelled?: Record<number, 'number' | 'bigint'>
 }
 
 /**
@@ -130,3 +113,21 @@ export type DTypeIn<X> = X extends { readonly dtype: infer D extends DType } ? D
  * nested // => [[0, 0]]
  */
 export type Nested<E> = E | Nested<E>[]
+
+/** The limit on depth is for recursive types, such as `Nested`. */
+export type Leaf<S, Depth extends 0[] = []> = Depth['length'] extends 8
+  ? never
+  : S extends readonly (infer Item)[] | (TypedArray & Iterable<infer Item>)
+    ? Leaf<Item, [...Depth, 0]>
+    : S
+
+/** The dtype that options `O` ask for, or else `Default`. */
+export type DTypeOption<O, Default extends DType> = O extends {
+  readonly dtype: infer D extends DType
+}
+  ? D
+  : O extends { readonly dtype?: infer D }
+    ? 'dtype' extends keyof O
+      ? Extract<D, DType> | Default
+      : Default
+    : Default

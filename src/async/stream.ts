@@ -1,4 +1,4 @@
-import { INSPECT } from '../array/print.js'
+import { INSPECT } from '../text/print.js'
 import { describe, type Link } from '../stream/stream.js'
 import { DONE, type Run } from './run.js'
 

@@ -7,7 +7,7 @@ import { sizeOf, type Order } from '../layout/shape.js'
 import { areTiny, generate, keyOf, repeat, shouldGenerate } from './codegen.js'
 import type { Operand } from './operand.js'
 import { forEachPanel, leadWith, type Cut } from './panels.js'
-import { Stage, type DirectTrack } from './staging.js'
+import { Scratch, type DirectTrack } from './scratch.js'
 
 /** A function of one, two or three elements. */
 export type ElementFunction = (...elements: never[]) => unknown
@@ -100,25 +100,25 @@ function cutFor(operands: readonly Operand[], order: Order | undefined): Cut {
 /** Runs a mapping. The caller has dealt with any overlap of `out` and the inputs. */
 export function mapInto(out: Operand, mapping: Mapping): void {
   const { fn, f, inputs, as, store = identity, order } = mapping
-  // A byte array turns booleans into 1 and 0 by itself, which spares comparisons a stage.
+  // A byte array turns booleans into 1 and 0 by itself, which spares comparisons the scratch.
   const operands = [
     out.data instanceof BoolBuffer ? { ...out, codegen: out.codegen, data: out.data.storage } : out,
     ...inputs,
   ]
   const loop = loopFor(operands, mapping)
-  const stages = operands.map((x, k) =>
-    k === 0 ? Stage.forOutput(fn, x) : Stage.forInput(fn, x, as?.[k - 1] ?? x.dtype),
+  const scratches = operands.map((x, k) =>
+    k === 0 ? Scratch.forOutput(fn, x) : Scratch.forInput(fn, x, as?.[k - 1] ?? x.dtype),
   )
   forEachPanel(operands, cutFor(operands, order), (rows, count, tracks) => {
     const direct = tracks.map(
       (track, k) =>
-        (k === 0 ? stages[0]?.blank(count) : stages[k]?.load(rows, count, track)) ?? track,
+        (k === 0 ? scratches[0]?.blank(count) : scratches[k]?.load(rows, count, track)) ?? track,
     )
     loop(f, store, rows, count, direct as DirectTrack[])
-    stages[0]?.store(rows, count, tracks[0])
+    scratches[0]?.store(rows, count, tracks[0])
     return true
   })
-  for (const stage of stages) stage?.release()
+  for (const scratch of scratches) scratch?.release()
 }
 
 /** Copies `source` to `out`, which has its shape, converting as typed arrays do. */

@@ -8,9 +8,9 @@ import {
   type ArrayOptions,
   type ArraySource,
   type Made,
-} from '../array/array.js'
-import { cast as castArray, type Cast, type CastArgs } from '../array/copy.js'
-import type { Dual, Result } from '../array/dual.js'
+} from '../make/array.js'
+import { cast as castArray, type Cast, type CastArgs } from '../copy/copy.js'
+import type { Dual, Result } from '../call/dual.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import type { AsyncSource } from '../async/sources.js'
 import { toArray } from '../async/terminals.js'

@@ -1,4 +1,4 @@
-import { ownArray } from '../array/array.js'
+import { ownArray } from '../array/adopt.js'
 import type { ArrayInput } from '../array/types.js'
 import { abortable, SIGNAL } from '../async/flow.js'
 import { ignore } from '../async/run.js'

@@ -1,5 +1,5 @@
-import { fromGeneric } from '../array/fromNested.js'
-import { inputFor } from '../array/overlap.js'
+import { fromGeneric } from '../copy/fromNested.js'
+import { inputFor } from '../copy/overlap.js'
 import { blank, isRecord, packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { show } from '../check/show.js'

@@ -1,10 +1,10 @@
 // Turns an operation into a public function: both calling forms, `assign`, and every kind of input.
 
 import { adopt, isArrayInput } from '../array/adopt.js'
-import { array } from '../array/array.js'
-import { fromNested } from '../array/fromNested.js'
+import { array } from '../make/array.js'
+import { fromNested } from '../copy/fromNested.js'
 import { checkWritable } from '../array/record.js'
-import { nestedOf } from '../array/toNested.js'
+import { nestedOf } from '../copy/toNested.js'
 import type { NdArray } from '../array/types.js'
 import { checkOptions, isInteger, isObject, mustBe } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'

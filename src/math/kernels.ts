@@ -1,5 +1,5 @@
 import { adoptAll } from '../array/adopt.js'
-import { inputFor } from '../array/overlap.js'
+import { inputFor } from '../copy/overlap.js'
 import { checkWritable } from '../array/record.js'
 import type { ArrayInput, ElementIn } from '../array/types.js'
 import { check, FUNCTION } from '../check/rules.js'

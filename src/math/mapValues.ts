@@ -1,7 +1,7 @@
 // Element-wise work with a caller's function.
 
 import { adopt, isArrayInput } from '../array/adopt.js'
-import { dual, type Piped } from '../array/dual.js'
+import { dual, type Piped } from '../call/dual.js'
 import type { ArrayInput, ElementAs, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
 import { read, write } from '../dtype/buffer.js'

@@ -1,7 +1,7 @@
 // The types of element-wise functions. They mirror the rules in operation.ts.
 
-import type { DTypeOption, Leaf } from '../array/array.js'
-import type { Piped } from '../array/dual.js'
+import type { DTypeOption, Leaf } from '../array/types.js'
+import type { Piped } from '../call/dual.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer, NdArray } from '../array/types.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import type { Casting } from '../dtype/casting.js'

@@ -1,5 +1,5 @@
 import { adopt } from '../array/adopt.js'
-import { fromGeneric } from '../array/fromNested.js'
+import { fromGeneric } from '../copy/fromNested.js'
 import { packed } from '../array/record.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import { show } from '../check/show.js'

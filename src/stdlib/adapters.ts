@@ -1,8 +1,8 @@
 // The functions whose signature or defaults in stdlib differ from ours.
 
-import { array as ourArray } from '../array/array.js'
-import type { ArrayOptions, ArraySource, DTypeOption, Made } from '../array/array.js'
-import type { ArrayInput } from '../array/types.js'
+import { array as ourArray } from '../make/array.js'
+import type { ArrayOptions, ArraySource, Made } from '../make/array.js'
+import type { ArrayInput, DTypeOption } from '../array/types.js'
 import { hasMethod } from '../check/rules.js'
 import { isPlainObject } from '../check/show.js'
 import { dtypeName } from '../dtype/table.js'

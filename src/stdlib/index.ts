@@ -5,7 +5,7 @@
  */
 
 export { ndarray } from '../array/record.js'
-export { toNested as ndarray2array } from '../array/toNested.js'
+export { toNested as ndarray2array } from '../copy/toNested.js'
 export { promotionRules } from '../dtype/promotion.js'
 export { dispatch } from '../math/dispatch.js'
 export { unary } from '../math/kernels.js'

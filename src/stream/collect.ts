@@ -1,4 +1,4 @@
-import type { DTypeOption, Leaf } from '../array/array.js'
+import type { DTypeOption, Leaf } from '../array/types.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
 import type { ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'

@@ -1,6 +1,5 @@
-import { isArrayInput } from '../array/adopt.js'
-import { ownArray } from '../array/array.js'
-import { fromNested } from '../array/fromNested.js'
+import { isArrayInput, ownArray } from '../array/adopt.js'
+import { fromNested } from '../copy/fromNested.js'
 import { packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { INTEGERS, type Checked } from '../check/rules.js'

@@ -1,4 +1,4 @@
-import { INSPECT } from '../array/print.js'
+import { INSPECT } from '../text/print.js'
 import type { Source, Stage } from '../engine/fuse.js'
 
 /** One link of a pipeline: a source, or an operator with the link before it. */

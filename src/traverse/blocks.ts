@@ -1,6 +1,6 @@
 // Traversals whose views keep every dimension, and cover part of some.
 
-import { dual, type Dual, type Result } from '../array/dual.js'
+import { dual, type Dual, type Result } from '../call/dual.js'
 import { viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { check, checkOptions, either, INTEGER, listOf, NULL, POSITIVE } from '../check/rules.js'

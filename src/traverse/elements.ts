@@ -1,4 +1,4 @@
-import { dual, dualOn, type Bare, type Result } from '../array/dual.js'
+import { dual, dualOn, type Bare, type Result } from '../call/dual.js'
 import { store, view } from '../array/record.js'
 import type { ItemOf } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'

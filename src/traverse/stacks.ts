@@ -1,8 +1,8 @@
 // Traversals that keep some dimensions in each view and walk over the others.
 
-import { dual, type Bare, type Dual, type Result } from '../array/dual.js'
+import { dual, type Bare, type Dual, type Result } from '../call/dual.js'
 import { viewsOf } from '../array/record.js'
-import { nestedOf } from '../array/toNested.js'
+import { nestedOf } from '../copy/toNested.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, check, checkOptions, INTEGER, INTEGERS, POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'

@@ -1,5 +1,5 @@
 import { adopt } from '../array/adopt.js'
-import { nestedOf } from '../array/toNested.js'
+import { nestedOf } from '../copy/toNested.js'
 import type { ArrayInput, ElementIn, Nested } from '../array/types.js'
 import { hasMethod } from '../check/rules.js'
 import { bareOrCalled, operator } from '../stream/operator.js'

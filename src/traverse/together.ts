@@ -1,6 +1,6 @@
 // Traversals of several arrays at once, after broadcasting.
 
-import { ARRAYS, dualOn } from '../array/dual.js'
+import { ARRAYS, dualOn } from '../call/dual.js'
 import { isReadonly, view, viewsOf } from '../array/record.js'
 import type { ArrayInput, AsNdArray, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, POSITIVE } from '../check/rules.js'

@@ -1,4 +1,4 @@
-import type { Result } from '../array/dual.js'
+import type { Result } from '../call/dual.js'
 import { checkWritable } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, checkOptions } from '../check/rules.js'

@@ -1,4 +1,4 @@
-import { dual, type Alone, type SameArray } from '../array/dual.js'
+import { dual, type Alone, type SameArray } from '../call/dual.js'
 import { recordsOf } from '../array/record.js'
 
 /**

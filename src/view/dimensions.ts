@@ -2,7 +2,7 @@
 
 import { check, checkOptions, either, INTEGER, INTEGERS } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { dual, type Bare, type Dual, type SameArray } from '../array/dual.js'
+import { dual, type Bare, type Dual, type SameArray } from '../call/dual.js'
 import { view } from '../array/record.js'
 import { allDims, checkDim, checkDims, checkRank, pickDims } from '../layout/shape.js'
 

@@ -1,7 +1,7 @@
 // Views under a shape that the caller gives.
 
-import { reshaped } from '../array/copy.js'
-import { dual, type Dual, type SameArray } from '../array/dual.js'
+import { reshaped } from '../copy/copy.js'
+import { dual, type Dual, type SameArray } from '../call/dual.js'
 import { view } from '../array/record.js'
 import { check, INTEGERS } from '../check/rules.js'
 import { broadcastLayout } from '../layout/broadcast.js'

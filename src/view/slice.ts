@@ -1,4 +1,4 @@
-import { dual, type Dual, type SameArray } from '../array/dual.js'
+import { dual, type Dual, type SameArray } from '../call/dual.js'
 import { view } from '../array/record.js'
 import { parseSlice, sliceLayout, type SliceSpec } from '../layout/slice.js'
 

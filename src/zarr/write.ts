@@ -1,5 +1,5 @@
 import { adopt } from '../array/adopt.js'
-import { copyAs } from '../array/copy.js'
+import { copyAs } from '../copy/copy.js'
 import type { ArrayInput } from '../array/types.js'
 import { abortable, SIGNAL } from '../async/flow.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'

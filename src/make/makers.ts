@@ -9,9 +9,9 @@ import { Walker } from '../engine/walker.js'
 import { axesOf } from '../layout/axes.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { checkShape, ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
-import { TRAIT_RULES, type NdArrayOptions } from './fields.js'
-import { blank, packed } from './record.js'
-import type { ElementAs, NdArray } from './types.js'
+import { TRAIT_RULES, type NdArrayOptions } from '../array/fields.js'
+import { blank, packed } from '../array/record.js'
+import type { ElementAs, NdArray } from '../array/types.js'
 
 /**
  * The options of `zeros`, `ones`, `full`, `fromFunction`, `arange` and `linspace`.

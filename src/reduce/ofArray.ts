@@ -3,7 +3,7 @@ import type { NdArray } from '../array/types.js'
 import type { Indexed } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
 import { writerFor } from '../engine/access.js'
-import { isSmall, reduceInto, reduceSmall } from '../engine/reduce.js'
+import { isSmall, reduceInto, reduceSmall } from '../engine/foldPanels.js'
 import { packedLayout, sizeOf, type Layout, type Shape } from '../layout/shape.js'
 import { checkCount, reducerFor, seeded, type Job, type Reducer } from './reducer.js'
 

@@ -5,9 +5,9 @@ import { copyInto } from '../engine/elementwise.js'
 import { offsetAt } from '../layout/indexing.js'
 import { reshapeLayout } from '../layout/reshape.js'
 import { ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
-import { dual, type Bare, type Piped, type SameArray } from './dual.js'
-import { blank, store, view } from './record.js'
-import type { ArrayInput, AsNdArray, ElementAs, ElementIn, NdArray } from './types.js'
+import { dual, type Bare, type Piped, type SameArray } from '../call/dual.js'
+import { blank, store, view } from '../array/record.js'
+import type { ArrayInput, AsNdArray, ElementAs, ElementIn, NdArray } from '../array/types.js'
 
 /** A packed, writable copy. */
 export function copyAs(fn: string, x: NdArray, dtype = x.dtype, order = x.order): NdArray {

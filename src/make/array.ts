@@ -1,19 +1,18 @@
-import { ANYTHING, BOOLEAN, checkOptions, COUNT, mustBe, oneOf } from '../check/rules.js'
+import { ANYTHING, BOOLEAN, checkOptions, COUNT, oneOf } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
-import { dtypeOfBuffer, isBuffer, isTypedArray, type DataBuffer } from '../dtype/buffer.js'
+import { isBuffer, type DataBuffer } from '../dtype/buffer.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
-import type { TypedArray } from '../dtype/packed.js'
 import { DTYPE, type DType } from '../dtype/table.js'
 import { checkRank, checkShape, sameList, SHAPE, sizeOf } from '../layout/shape.js'
 import type { Order, Shape } from '../layout/shape.js'
-import { adopt, isArrayInput } from './adopt.js'
-import { copyAs, reshaped } from './copy.js'
-import { TRAIT_RULES, traitsOf, type NdArrayOptions } from './fields.js'
-import { fromGeneric, fromNested } from './fromNested.js'
-import { blank, checkedRecord, isReadonly, packed, recordsOf } from './record.js'
-import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from './types.js'
-import type { ElementAs, ElementIn, ItemOf, NdArray } from './types.js'
+import { isArrayInput, typedSource } from '../array/adopt.js'
+import { copyAs, reshaped } from '../copy/copy.js'
+import { TRAIT_RULES, traitsOf, type NdArrayOptions } from '../array/fields.js'
+import { fromGeneric, fromNested } from '../copy/fromNested.js'
+import { blank, isReadonly, packed, recordsOf } from '../array/record.js'
+import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer, DTypeOption } from '../array/types.js'
+import type { ElementAs, ElementIn, ItemOf, Leaf, NdArray } from '../array/types.js'
 
 export type ArraySource = readonly unknown[] | DataBuffer | ArrayInput
 
@@ -64,22 +63,6 @@ function resolveOrder(order: ArrayOptions['order'], x: NdArray | undefined): Ord
   return rows === columns ? x.order : rows ? 'row-major' : 'column-major'
 }
 
-/** A record over a source that has a dtype of its own, if it has one. */
-function typedSource(source: unknown): NdArray | undefined {
-  if (isArrayInput(source)) return adopt('array', source)
-  if (!isBuffer(source)) {
-    throw new TypeError(mustBe('array', 'the source', 'an array, a buffer or an ndarray', source))
-  }
-  if (Array.isArray(source)) return undefined
-  const dtype = dtypeOfBuffer(source) ?? 'generic'
-  const layout = { shape: [source.length], strides: [1], offset: 0 }
-  return checkedRecord('array', { dtype, data: source, order: 'row-major', ...layout }, undefined)
-}
-
-/** The record for an ndarray or a typed array. Other values have no dtype of their own. */
-export const ownArray = (fn: string, value: unknown): NdArray | undefined =>
-  isArrayInput(value) ? adopt(fn, value) : isTypedArray(value) ? typedSource(value) : undefined
-
 function fromTyped(x: NdArray, order: Order, options: Options): NdArray {
   const { dtype = x.dtype, casting = 'safe', copy } = options
   if (x.dtype === 'generic' && dtype !== 'generic') {
@@ -126,13 +109,6 @@ function build(source: unknown, options: Options): NdArray {
   return recordsOf({ ...x, order }, x, traitsOf({ ...options, readonly, codegen }))(x.offset)
 }
 
-/** The limit on depth is for recursive types, such as `Nested`. */
-export type Leaf<S, Depth extends 0[] = []> = Depth['length'] extends 8
-  ? never
-  : S extends readonly (infer Item)[] | (TypedArray & Iterable<infer Item>)
-    ? Leaf<Item, [...Depth, 0]>
-    : S
-
 type OwnDType<S, O> = S extends ArrayInput
   ? DTypeIn<AsNdArray<S>>
   : S extends readonly unknown[]
@@ -150,17 +126,6 @@ type OwnElement<S, O> = S extends ArrayInput
   : O extends { readonly flatten: false }
     ? ItemOf<S>
     : Leaf<S>
-
-/** The dtype that options `O` ask for, or else `Default`. */
-export type DTypeOption<O, Default extends DType> = O extends {
-  readonly dtype: infer D extends DType
-}
-  ? D
-  : O extends { readonly dtype?: infer D }
-    ? 'dtype' extends keyof O
-      ? Extract<D, DType> | Default
-      : Default
-    : Default
 
 export type Made<S, O, D extends DType = DTypeOption<O, OwnDType<S, O>>> = NdArray<
   D,

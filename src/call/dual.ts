@@ -2,8 +2,8 @@
 
 import { isObject } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
-import { adopt, adoptAll, isArrayInput } from './adopt.js'
-import type { ArrayInput, AsNdArray, NdArray } from './types.js'
+import { adopt, adoptAll, isArrayInput } from '../array/adopt.js'
+import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
 
 /** A result type that depends on the input: `type` is written in terms of `this['input']`. */
 export interface Result {

@@ -2,7 +2,7 @@
 // outside itself.
 
 import { perDType } from '../engine/codegen.js'
-import type { Fold } from '../engine/reduce.js'
+import type { Fold } from '../engine/foldPanels.js'
 
 /**
  * State: the sum, and what rounding has taken from it. Eight elements are added as a tree, and each

@@ -1,7 +1,7 @@
 import type { Indexed } from '../dtype/buffer.js'
 import { infoOf, type DType, type Family } from '../dtype/table.js'
 import type { Subject } from '../engine/codegen.js'
-import type { Fold } from '../engine/reduce.js'
+import type { Fold } from '../engine/foldPanels.js'
 
 /** One reduction, for one family of elements. */
 export interface Reducer {

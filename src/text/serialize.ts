@@ -1,17 +1,37 @@
 import { classNameOf } from '../dtype/buffer.js'
 import { isComplex } from '../dtype/convert.js'
+import type { DType } from '../dtype/table.js'
 import { elements } from '../engine/iterators.js'
-import { packedLayout } from '../layout/shape.js'
-import type { NdArray, NdArrayJSON } from './types.js'
+import { packedLayout, type Order } from '../layout/shape.js'
+import type { Printable } from './print.js'
 
-const partsOf = (x: NdArray, element: unknown): unknown[] =>
+/**
+ * An array as JSON. It holds only the viewed elements, in `order`.
+ *
+ * @example
+ * const json: NdArrayJSON = array([1, NaN]).toJSON()
+ * json.data // => [1, 'NaN']
+ */
+export interface NdArrayJSON {
+  readonly type: 'ndarray'
+  readonly dtype: DType
+  readonly flags: { readonly READONLY: boolean }
+  readonly order: Order
+  readonly shape: number[]
+  readonly strides: number[]
+  readonly data: unknown[]
+  /** In a `generic` array, the positions in `data` whose text stands for a number or a bigint. */
+  readonly spelled?: Record<number, 'number' | 'bigint'>
+}
+
+const partsOf = (x: Printable, element: unknown): unknown[] =>
   x.dtype !== 'generic' && isComplex(element) ? [element.re, element.im] : [element]
 
 /** The strides that go with the viewed elements alone. */
-const ownStrides = (x: NdArray): number[] =>
+const ownStrides = (x: Printable): number[] =>
   x.ndims === 0 ? [0] : [...packedLayout(x.shape, x.order).strides]
 
-export function toJSON(x: NdArray): NdArrayJSON {
+export function toJSON(x: Printable): NdArrayJSON {
   const data: unknown[] = []
   let spelled: NdArrayJSON['spelled']
   for (const element of elements(x, x.order)) {
@@ -37,7 +57,7 @@ export function toJSON(x: NdArray): NdArrayJSON {
 const MAX_LISTED = 100
 
 /** stdlib's format: the call that would make the array. */
-export function toText(x: NdArray): string {
+export function toText(x: Printable): string {
   const list = (items: readonly unknown[]): string => `[ ${items.join(', ')} ]`
   const run = (start: number, length: number): string[] =>
     Array.from({ length }, (_, i) =>

@@ -3,7 +3,7 @@ import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { extentOf, mayRepeat, sameList, type Layout } from '../layout/shape.js'
 import { copyAs } from './copy.js'
-import type { NdArray } from './types.js'
+import type { NdArray } from '../array/types.js'
 
 type Span = readonly [start: number, end: number]
 

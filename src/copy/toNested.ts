@@ -1,7 +1,7 @@
 import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
-import { dual, type Alone, type Result } from './dual.js'
-import type { ItemOf, NdArray, Nested } from './types.js'
+import { dual, type Alone, type Result } from '../call/dual.js'
+import type { ItemOf, NdArray, Nested } from '../array/types.js'
 
 const listLoop = perDType((data: Indexed<unknown>, start: number, step: number, count: number) => {
   const list = new Array<unknown>(count)

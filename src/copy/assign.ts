@@ -3,13 +3,12 @@ import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import type { Scalar } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import { copyInto } from '../engine/elementwise.js'
-import { adopt } from './adopt.js'
-import { ownArray } from './array.js'
+import { adopt, ownArray } from '../array/adopt.js'
 import { copyAs } from './copy.js'
 import { fromNested } from './fromNested.js'
 import { inputFor } from './overlap.js'
-import { checkWritable } from './record.js'
-import type { ArrayInput, ElementIn, NdArray } from './types.js'
+import { checkWritable } from '../array/record.js'
+import type { ArrayInput, ElementIn, NdArray } from '../array/types.js'
 
 function sourceFor(target: NdArray, source: unknown, casting: Casting): NdArray {
   const x = ownArray('assign', source)

@@ -5,7 +5,7 @@ import { sizeOf, type Layout } from '../layout/shape.js'
 import { copyFor, keyOf, shouldGenerate } from './codegen.js'
 import type { Operand } from './operand.js'
 import { forEachPanel, leadWith, PANEL_SIZE, type Cut, type Track } from './panels.js'
-import { Stage } from './staging.js'
+import { Scratch } from './scratch.js'
 
 /**
  * Takes `count` elements, `step` apart from `i` on, into the running state at `state[slot]` and
@@ -63,15 +63,15 @@ function foldRows(
 export function reduceInto(fn: string, x: Operand, as: DType, fold: Fold, to: Destination): void {
   const state = to.state as Indexed<never>
   const layouts = [x, to.slots, to.ranks ?? to.slots]
-  const stage = Stage.forInput(fn, x, as)
+  const scratch = Scratch.forInput(fn, x, as)
   const loop = shouldGenerate(sizeOf(x.shape), [x])
     ? copyFor(x.dtype + keyOf([fold]), foldRows)
     : foldRows
   forEachPanel(layouts, cutFor(layouts), (rows, count, [input, slots, ranks]) => {
-    loop(fold, state, rows, count, stage?.load(rows, count, input) ?? input, slots, ranks)
+    loop(fold, state, rows, count, scratch?.load(rows, count, input) ?? input, slots, ranks)
     return true
   })
-  stage?.release()
+  scratch?.release()
 }
 
 /** True for a row or a small matrix, on which the set-up of {@link reduceInto} would dwarf the work. */
@@ -98,12 +98,12 @@ export function reduceSmall(
     step: strides[last],
     rowStep: last > 0 ? strides[0] : 0,
   }
-  const stage = isAccessor(x.data) ? Stage.forInput(fn, x, x.dtype) : undefined
-  const { data, start, step, rowStep } = stage?.load(rows, count, own) ?? own
+  const scratch = isAccessor(x.data) ? Scratch.forInput(fn, x, x.dtype) : undefined
+  const { data, start, step, rowStep } = scratch?.load(rows, count, own) ?? own
   for (let i = 0; i < seed.length; i++) smallState[i] = seed[i] as never
   for (let row = 0; row < rows; row++) {
     fold(smallState, 0, data as Indexed<never>, start + row * rowStep, step, count, row * count, 1)
   }
-  stage?.release()
+  scratch?.release()
   return smallState
 }

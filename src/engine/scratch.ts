@@ -52,7 +52,7 @@ const turned = <Data>(track: Track<Data>): Track<Data> => ({
 })
 
 /** The scratch of one operand. */
-export class Stage {
+export class Scratch {
   private readonly dtype: DType
   private readonly scratch: Indexed<unknown>
 
@@ -65,18 +65,18 @@ export class Stage {
     this.scratch = borrow(this.dtype)
   }
 
-  /** A stage that reads `x` as `dtype`, unless a loop can read it as it is. */
-  static forInput(fn: string, x: Operand, dtype: DType): Stage | undefined {
+  /** Scratch that reads `x` as `dtype`, unless a loop can read it as it is. */
+  static forInput(fn: string, x: Operand, dtype: DType): Scratch | undefined {
     const convert = converter(fn, x.dtype, dtype)
-    return isAccessor(x.data) || convert !== identity ? new Stage(x, convert, dtype) : undefined
+    return isAccessor(x.data) || convert !== identity ? new Scratch(x, convert, dtype) : undefined
   }
 
-  /** A stage that writes to `x`, unless a loop can. Buffers from outside get narrowed values. */
-  static forOutput(fn: string, x: Operand): Stage | undefined {
+  /** Scratch that writes to `x`, unless a loop can. Buffers from outside get narrowed values. */
+  static forOutput(fn: string, x: Operand): Scratch | undefined {
     const { data, dtype } = x
     if (isTypedArray(data) || (dtype === 'generic' && !isAccessor(data))) return undefined
     const narrow = data instanceof PackedBuffer ? identity : (v: unknown) => coerce(fn, dtype, v)
-    return new Stage(x, narrow, dtype)
+    return new Scratch(x, narrow, dtype)
   }
 
   /** The scratch as a panel. */

@@ -1,5 +1,5 @@
-import { ownArray } from '../array/array.js'
-import { fromGeneric } from '../array/fromNested.js'
+import { ownArray } from '../array/adopt.js'
+import { fromGeneric } from '../copy/fromNested.js'
 import type { ArrayInput, AsNdArray, DTypeIn, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { BOOLEAN, checkOptions, either, FINITE, INTEGER, INTEGERS } from '../check/rules.js'
 import type { Rules } from '../check/rules.js'
@@ -7,10 +7,10 @@ import { identity, type DTypeOfValue, type Scalar } from '../dtype/convert.js'
 import type { DType, ElementOf, OfKind } from '../dtype/table.js'
 import { allDims, checkDims } from '../layout/shape.js'
 import { isOptions, toStream } from '../stream/sources.js'
-import { reduceDims, reduceWhole } from './reduceArray.js'
+import { reduceDims, reduceWhole } from './ofArray.js'
 import type { Job } from './reducer.js'
-import { extreme, MEAN, PRODUCT, spread, SUM } from './reducers.js'
-import { reduceStream } from './reduceStream.js'
+import { extreme, MEAN, PRODUCT, spread, SUM } from './byFamily.js'
+import { reduceStream } from './ofStream.js'
 
 /**
  * With either option, a reduction gives an array rather than a scalar.

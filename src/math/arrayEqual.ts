@@ -2,8 +2,8 @@ import { BOOLEAN, checkOptions } from '../check/rules.js'
 import { sameValue } from '../dtype/convert.js'
 import { elements } from '../engine/iterators.js'
 import { sameList } from '../layout/shape.js'
-import { adopt, isArrayInput } from './adopt.js'
-import type { ArrayInput, NdArray } from './types.js'
+import { adopt, isArrayInput } from '../array/adopt.js'
+import type { ArrayInput, NdArray } from '../array/types.js'
 
 interface Options {
   readonly equalNaN?: boolean

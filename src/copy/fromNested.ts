@@ -5,9 +5,9 @@ import { admit, numericAdmission } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
 import { writerFor } from '../engine/access.js'
 import { checkRank, type Order, type Shape } from '../layout/shape.js'
-import { blank } from './record.js'
+import { blank } from '../array/record.js'
 import { nestedOf } from './toNested.js'
-import type { NdArray } from './types.js'
+import type { NdArray } from '../array/types.js'
 
 export interface NestedOptions {
   readonly dtype?: DType

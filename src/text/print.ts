@@ -1,7 +1,17 @@
 import { show, showArray } from '../check/show.js'
 import { read } from '../dtype/buffer.js'
 import { isComplex } from '../dtype/convert.js'
-import type { NdArray } from './types.js'
+import type { Operand } from '../engine/operand.js'
+import type { Order } from '../layout/shape.js'
+
+/** What text and JSON need of an array. */
+export interface Printable extends Operand {
+  readonly order: Order
+  readonly ndims: number
+  readonly length: number
+  readonly flags: { readonly READONLY: boolean }
+  iget(index: number): unknown
+}
 
 /** The method that Node's `console.log` calls. */
 export const INSPECT: unique symbol = Symbol.for('nodejs.util.inspect.custom')
@@ -19,14 +29,14 @@ function formatNumber(value: number): string {
   return Math.abs(rounded) < 1e6 ? String(rounded) : rounded.toExponential()
 }
 
-function formatElement(x: NdArray, element: unknown): string {
+function formatElement(x: Printable, element: unknown): string {
   if (typeof element === 'number') return formatNumber(element)
   if (x.dtype === 'generic' || !isComplex(element)) return show(element, 1)
   return `${formatNumber(element.re)}${element.im < 0 ? '-' : '+'}${formatNumber(Math.abs(element.im))}i`
 }
 
 /** The positions to show along each dimension. `null` is a gap. */
-function positionsToShow(x: NdArray): (number | null)[][] {
+function positionsToShow(x: Printable): (number | null)[][] {
   let shown = 1
   return x.shape
     .toReversed()
@@ -43,7 +53,7 @@ function positionsToShow(x: NdArray): (number | null)[][] {
 }
 
 /** A heading, then the elements aligned in columns, with the middle of a large array left out. */
-export function print(x: NdArray): string {
+export function print(x: Printable): string {
   const heading = `ndarray ${showArray(x)}`
   if (x.length === 0) return heading
   const positions = positionsToShow(x)

@@ -3,8 +3,8 @@
 import type { Indexed } from '../dtype/buffer.js'
 import type { Complex } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
-import type { Fold } from '../engine/reduce.js'
-import * as complex from './complex.js'
+import type { Fold } from '../engine/foldPanels.js'
+import * as complex from '../math/complex.js'
 import { extremeFold, productFold, spreadFold, sumFold } from './folds.js'
 import type { Job, Reducer } from './reducer.js'
 
