@@ -67,3 +67,5 @@ export { clip, where } from './math/ternaryFunctions.js'
 export type { MathOptions } from './math/types.js'
 export { abs, ceil, cos, exp, floor, log, negate, round } from './math/unaryFunctions.js'
 export { sign, sin, sqrt, square, tanh } from './math/unaryFunctions.js'
+
+export * from './select/index.js'
