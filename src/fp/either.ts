@@ -14,6 +14,7 @@ import type { Dual, Result } from '../call/dual.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import type { AsyncSource } from '../async/sources.js'
 import { toArray } from '../async/terminals.js'
+import { isObject } from '../check/rules.js'
 import { show } from '../check/show.js'
 import type { DType } from '../dtype/table.js'
 import type { Shape } from '../layout/shape.js'
@@ -40,10 +41,17 @@ export interface NdError {
   readonly cause: unknown
 }
 
+/** The names of the classes that `value` is an instance of: another realm has classes of its own. */
+function classesOf(value: unknown): unknown[] {
+  const prototype: unknown = isObject(value) ? Object.getPrototypeOf(value) : null
+  return isObject(prototype) ? [prototype.constructor?.name, ...classesOf(prototype)] : []
+}
+
 function failure(operation: string, cause: unknown): Either<NdError, never> {
+  const classes = classesOf(cause)
   const _tag =
-    cause instanceof TypeError ? 'TypeError' : cause instanceof RangeError ? 'RangeError' : 'Error'
-  const message = cause instanceof Error ? cause.message : show(cause)
+    (['TypeError', 'RangeError'] as const).find((tag) => classes.includes(tag)) ?? 'Error'
+  const message = classes.includes('Error') ? (cause as Error).message : show(cause)
   return { _tag: 'Left', left: { _tag, operation, message, cause } }
 }
 

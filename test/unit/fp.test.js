@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm'
 import fc from 'fast-check'
 import { sequenceT } from 'fp-ts/lib/Apply.js'
 import * as E from 'fp-ts/lib/Either.js'
@@ -268,6 +269,17 @@ test('a TaskEither runs afresh each time, and never rejects', async () => {
   const { left } = await S.toTaskEither(later.map(() => Promise.reject('text'))([1]))()
   equal([left._tag, left.message, left.cause], ['Error', "'text'", 'text'])
   equal(toArray((await S.toTaskEither([1])()).right), [1])
+})
+
+test('an error of another realm keeps its tag and message', async () => {
+  for (const [code, tag] of [
+    ['new Error("far")', 'Error'],
+    ['new RangeError("far")', 'RangeError'],
+    ['new (class Mine extends TypeError { name = "Mine" })("far")', 'TypeError'],
+  ]) {
+    const { left } = await S.toTaskEither([Promise.reject(runInNewContext(code))])()
+    equal([left._tag, left.message], [tag, 'far'])
+  }
 })
 
 test.run()
