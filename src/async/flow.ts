@@ -3,48 +3,61 @@
 import { check, checkOptions, FUNCTION, hasMethod, POSITIVE, type Rule } from '../check/rules.js'
 import { identity } from '../dtype/convert.js'
 import { operator, type AsyncOperator, type AsyncSelector } from './operator.js'
+import { CONCURRENCY_RULES, interleaved, overlapped, type ConcurrencyOptions } from './overlap.js'
 import { DONE, ignore, type Run } from './run.js'
+import type { AsyncSource } from './sources.js'
 import type { AsyncStream } from './stream.js'
-
-/** Keeps up to `window` items under way, counting the one that the consumer holds. */
-async function* ahead<A, B>(
-  source: Run<A>,
-  window: number,
-  f: (item: A) => B,
-): AsyncGenerator<Awaited<B>> {
-  const queue: Promise<IteratorResult<Awaited<B>>>[] = []
-  let pull: Promise<IteratorResult<A>> | undefined
-  let failed = false
-  const next = (): Promise<IteratorResult<A>> => (failed ? Promise.resolve(DONE) : source.next())
-  for (;;) {
-    while (queue.length < window) {
-      // Pulls go one at a time, and only the calls of `f` overlap.
-      pull = pull ? pull.then(next) : next()
-      const result = pull.then(async (item) => (item.done ? DONE : { value: await f(item.value) }))
-      // The consumer meets the error in its turn, or leaves before that.
-      result.catch(() => (failed = true))
-      queue.push(result)
-    }
-    const head = await queue.shift()!
-    if (head.done) return
-    yield head.value
-  }
-}
 
 /**
  * Applies `f` to each item and awaits the result. With `concurrency`, that many calls run at once,
- * and the results still come in order.
+ * and the results still come in order, unless `ordered` is false.
  *
  * @example
  * await pipe([1, 2, 3], map(async (v) => v * 10, { concurrency: 2 }), toArray) // => [10, 20, 30]
  */
 export function map<A, B>(
   f: (item: A) => B,
-  options?: { readonly concurrency?: number },
+  options?: ConcurrencyOptions,
 ): AsyncOperator<A, Awaited<B>> {
   check('map', 'the callback', f, FUNCTION)
-  const { concurrency = 1 } = checkOptions('map', options, { concurrency: POSITIVE })
-  return operator('map', (source) => ahead(source, concurrency, f))
+  const limits = { ...checkOptions('map', options, CONCURRENCY_RULES) }
+  return operator('map', (source) => overlapped(source, f, limits))
+}
+
+/** The items of each inner source in turn, while those after it get their first item ready. */
+async function* inTurn<A, B>(
+  source: Run<A>,
+  inner: (item: A) => Promise<Run<B>>,
+  concurrency: number,
+): AsyncGenerator<B> {
+  const begin = async (item: A): Promise<[IteratorResult<B>, Run<B>]> => {
+    const run = await inner(item)
+    return [await run.next(), run]
+  }
+  for await (const [head, rest] of overlapped(source, begin, { concurrency })) {
+    if (!head.done) yield head.value
+    yield* rest
+  }
+}
+
+/**
+ * Yields the items of `f(item)` for each item in turn. With `concurrency`, that many of those
+ * sources are open at once, and `ordered: false` mixes their items as they come.
+ *
+ * @example
+ * await pipe([1, 2], flatMap((v) => [v, -v]), toArray) // => [1, -1, 2, -2]
+ */
+export function flatMap<A, B>(
+  f: (item: A) => AsyncSource<B> | PromiseLike<AsyncSource<B>>,
+  options?: ConcurrencyOptions,
+): AsyncOperator<A, B> {
+  check('flatMap', 'the callback', f, FUNCTION)
+  const { concurrency = 1, ordered = true } = checkOptions('flatMap', options, CONCURRENCY_RULES)
+  const flatten = ordered ? inTurn : interleaved
+  return operator('flatMap', async function* (source, open) {
+    if (concurrency > 1) yield* flatten(source, async (item) => open(await f(item)), concurrency)
+    else for await (const item of source) yield* open(await f(item))
+  })
 }
 
 /**
@@ -54,8 +67,10 @@ export function map<A, B>(
  * await pipe([1, 2, 3], prefetch(2), toArray) // => [1, 2, 3]
  */
 export function prefetch(n: number): AsyncSelector {
-  const window = check('prefetch', 'n', n, POSITIVE) + 1
-  return operator(`prefetch(${n})`, (source) => ahead(source, window, identity)) as AsyncSelector
+  const concurrency = check('prefetch', 'n', n, POSITIVE) + 1
+  return operator(`prefetch(${n})`, (source) =>
+    overlapped(source, identity, { concurrency }),
+  ) as AsyncSelector
 }
 
 export const SIGNAL: Rule<AbortSignal> = {
@@ -65,6 +80,8 @@ export const SIGNAL: Rule<AbortSignal> = {
 
 async function* untilAborted<A>(source: Run<A>, signal: AbortSignal): AsyncGenerator<A> {
   let wake: (result: IteratorResult<A>) => void = ignore
+  // Whoever closes the source, this generator must wake to remove its listener.
+  source.onEarlyExit = () => wake(DONE)
   const onAbort = (): void => {
     wake(DONE)
     source.return().catch(ignore)

@@ -4,10 +4,11 @@
  * @module ndpipe/async
  */
 
-export { map, prefetch, withSignal } from './flow.js'
+export { flatMap, map, prefetch, withSignal } from './flow.js'
 export type { AsyncOperator } from './operator.js'
-export { chunksOf, concat, drop, dropWhile, enumerate, filter, flatMap } from './operators.js'
+export { chunksOf, concat, drop, dropWhile, enumerate, filter } from './operators.js'
 export { scan, take, takeWhile, tap, through, zip } from './operators.js'
+export type { ConcurrencyOptions } from './overlap.js'
 export type { AsyncSource } from './sources.js'
 export type { AsyncStream } from './stream.js'
 export { collect, count, every, find, first, forEach, reduce, some } from './terminals.js'

@@ -1,4 +1,4 @@
-import { ignore, Run } from './run.js'
+import { ignore, Run, type Ending } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
 import { AsyncStream } from './stream.js'
 
@@ -15,9 +15,12 @@ export type AsyncOperator<A, B> = (source: AsyncSource<A>) => AsyncStream<B>
 export type AsyncSelector = <A>(source: AsyncSource<A>) => AsyncStream<A>
 
 /** Starts a run of another source, which will be closed along with the operator's own. */
-export type Open = <T>(source: AsyncSource<T>) => Run<T>
+export type Open = <T>(source: AsyncSource<T>, isWaiting?: boolean) => Run<T>
 
-/** Makes an operator from an async generator function, which need not close anything itself. */
+/**
+ * Makes an operator from an async generator function, which need not close anything itself. One that
+ * returns with its source open has read all that it should hold, as a parser does at its last byte.
+ */
 export const operator =
   <A, B>(
     label: string,
@@ -25,22 +28,30 @@ export const operator =
   ): AsyncOperator<A, B> =>
   (source) => {
     const upstream = toAsyncStream(label, source)
-    const start = (): Run<B> => {
+    const start = (isWaiting?: boolean): Run<B> => {
       const runs = new Set<Run<unknown>>()
       let isClosed = false
-      const open: Open = (other) => {
+      const open: Open = (other, waits = isWaiting) => {
         for (const run of runs) if (run.isClosed()) runs.delete(run)
-        const run = toAsyncStream(label, other).recipe.open()
+        const run = toAsyncStream(label, other).recipe.open(waits)
         // A body that was closed in mid-pull runs on to its next yield, and may get here.
         if (isClosed) run.return().catch(ignore)
         else runs.add(run)
         return run
       }
-      const closeAll = (): unknown => {
+      const closeAll = (): Promise<unknown> => {
         isClosed = true
         return Promise.all(Array.from(runs, (run) => run.return()))
       }
-      return new Run(body(open(upstream), open), closeAll)
+      const input = open(upstream)
+      const release = (ending: Ending): Promise<unknown> =>
+        ending === 'done' ? input.expectEnd().finally(closeAll) : closeAll()
+      try {
+        return new Run(body(input, open), release)
+      } catch (error) {
+        closeAll().catch(ignore)
+        throw error
+      }
     }
     return new AsyncStream({ label: () => label, open: start, upstream: upstream.recipe })
   }

@@ -51,19 +51,6 @@ export const tap = <A>(f: (item: A) => unknown): AsyncOperator<A, A> =>
   })
 
 /**
- * Yields the items of `f(item)` for each item in turn.
- *
- * @example
- * await pipe([1, 2], flatMap((v) => [v, -v]), toArray) // => [1, -1, 2, -2]
- */
-export const flatMap = <A, B>(
-  f: (item: A) => AsyncSource<B> | PromiseLike<AsyncSource<B>>,
-): AsyncOperator<A, B> =>
-  withCallback('flatMap', f, async function* (source, open) {
-    for await (const item of source) yield* open(await f(item))
-  })
-
-/**
  * Yields the accumulator after each item.
  *
  * @example
@@ -91,6 +78,7 @@ export const take = (n: number): AsyncSelector =>
       if (item.done) return
       yield item.value
     }
+    await source.return()
   }) as AsyncSelector
 
 /**
@@ -164,6 +152,14 @@ export const chunksOf = (n: number): (<A>(source: AsyncSource<A>) => AsyncStream
     if (chunk.length > 0) yield chunk
   })
 
+async function* zipped<A, B>(source: Run<A>, partners: Run<B>): AsyncGenerator<[A, B]> {
+  for await (const item of source) {
+    const partner = await partners.next()
+    if (partner.done) return
+    yield [item, partner.value]
+  }
+}
+
 /**
  * Pairs each item with one of `other`, until either ends.
  *
@@ -172,18 +168,17 @@ export const chunksOf = (n: number): (<A>(source: AsyncSource<A>) => AsyncStream
  */
 export function zip<B>(other: AsyncSource<B>): <A>(source: AsyncSource<A>) => AsyncStream<[A, B]> {
   const second = toAsyncStream('zip', other)
-  return operator('zip', async function* <A>(source: Run<A>, open: Open): AsyncGenerator<[A, B]> {
-    const partners = open(second)
-    for await (const item of source) {
-      const partner = await partners.next()
-      if (partner.done) return
-      yield [item, partner.value]
-    }
-  })
+  return operator('zip', (source, open) => zipped(source, open(second, true)))
+}
+
+async function* joined<A, B>(first: Run<A>, second: Run<B>): AsyncGenerator<A | B> {
+  yield* first
+  yield* second
 }
 
 /**
- * Yields the items of `other` after those of the source.
+ * Yields the items of `other` after those of the source. If `other` fails while it waits, the
+ * error comes in its turn; if its turn never comes, it is closed.
  *
  * @example
  * await pipe([1], concat([2]), toArray) // => [1, 2]
@@ -192,10 +187,7 @@ export function concat<B>(
   other: AsyncSource<B>,
 ): <A>(source: AsyncSource<A>) => AsyncStream<A | B> {
   const second = toAsyncStream('concat', other)
-  return operator('concat', async function* <A>(source: Run<A>, open: Open): AsyncGenerator<A | B> {
-    yield* source
-    yield* open(second)
-  })
+  return operator('concat', (source, open) => joined(source, open(second, true)))
 }
 
 /**

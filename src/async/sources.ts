@@ -1,8 +1,9 @@
 import { hasMethod, mustBe } from '../check/rules.js'
 import { claim, isIterable, toStream } from '../stream/sources.js'
 import { describe } from '../stream/stream.js'
-import { ignore, Run } from './run.js'
-import { AsyncStream } from './stream.js'
+import { isNodeStream, openNodeStream } from './nodeStream.js'
+import { DONE, ignore, Run } from './run.js'
+import { AsyncStream, type AsyncRecipe } from './stream.js'
 
 /**
  * What async operators take: an async iterable such as a Node stream, a web stream, or a plain
@@ -24,15 +25,15 @@ function openWebStream<A>(source: ReadableStream<A>): Run<A> {
   })
 }
 
-interface NodeStream<A> extends AsyncIterable<A> {
-  on(event: 'error', listener: () => void): unknown
-  destroy(): void
-}
-
-function openNodeStream<A>(source: NodeStream<A>): Run<A> {
-  // An error that comes before the first pull, or after an early exit, must not end the process.
-  claim(source).on('error', ignore)
-  return new Run(source[Symbol.asyncIterator](), () => source.destroy())
+/** An iterator may hold something from its birth, but other iterables start work only when asked. */
+function openIterable<A>(source: AsyncIterable<A>, isWaiting = false): Run<A> {
+  const start = (): AsyncIterator<A> => claim(source[Symbol.asyncIterator]())
+  if (!isWaiting || hasMethod(source, 'next')) return new Run(start())
+  let items: AsyncIterator<A> | undefined
+  return new Run({
+    next: () => (items ??= start()).next(),
+    return: async () => (await items?.return?.()) ?? DONE,
+  })
 }
 
 async function* awaited<A>(source: Iterable<A | PromiseLike<A>>): AsyncGenerator<A> {
@@ -41,17 +42,17 @@ async function* awaited<A>(source: Iterable<A | PromiseLike<A>>): AsyncGenerator
 
 /** Any source as an async stream. `fn` is the public function that was given it. */
 export function toAsyncStream<A>(fn: string, source: AsyncSource<A>): AsyncStream<A> {
-  const stream = (label: string, open: () => Run<A>): AsyncStream<A> =>
+  const stream = (label: string, open: AsyncRecipe<A>['open']): AsyncStream<A> =>
     new AsyncStream({ label: () => label, open })
   if (source instanceof AsyncStream) return source as AsyncStream<A>
   if (hasMethod(source, 'getReader')) {
     return stream('web stream', () => openWebStream(source as ReadableStream<A>))
   }
   if (hasMethod(source, Symbol.asyncIterator)) {
-    const iterable = source as NodeStream<A>
-    return hasMethod(source, 'destroy') && hasMethod(source, 'pipe')
+    const iterable = source as AsyncIterable<A>
+    return isNodeStream(iterable)
       ? stream('Node stream', () => openNodeStream(iterable))
-      : stream('async iterable', () => new Run(claim(iterable[Symbol.asyncIterator]())))
+      : stream('async iterable', (isWaiting) => openIterable(iterable, isWaiting))
   }
   if (!isIterable(source)) {
     throw new TypeError(mustBe(fn, 'the source', 'an iterable, async or not, or a stream', source))

@@ -3,7 +3,8 @@ import { describe, type Link } from '../stream/stream.js'
 import { DONE, type Run } from './run.js'
 
 export interface AsyncRecipe<A> extends Link {
-  readonly open: () => Run<A>
+  /** A run that `isWaiting` its turn watches and closes what exists already, but starts nothing. */
+  readonly open: (isWaiting?: boolean) => Run<A>
 }
 
 /**

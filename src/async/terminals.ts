@@ -1,10 +1,11 @@
 // The terminals of stream/terminals.ts for async sources. Each gives a promise.
 
-import { check, FUNCTION } from '../check/rules.js'
+import { check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
 import { bareOrCalled } from '../stream/operator.js'
 import { Pile } from '../stream/pile.js'
 import type { ItemOfSource } from './operators.js'
+import { forEachOverlapped } from './overlap.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
 
 type Terminal<A, B> = (source: AsyncSource<A>) => Promise<B>
@@ -51,17 +52,24 @@ export function reduce<A, B>(
 }
 
 /**
- * Calls `f` on each item, and waits for it before pulling the next.
+ * Calls `f` on each item, and waits for it before pulling the next. With `concurrency`, that many
+ * calls run at once; none starts after a failure, and all have ended when the promise settles.
  *
  * @example
  * const seen: number[] = []
  * await pipe([1, 2], forEach((v) => seen.push(v)))
  * seen // => [1, 2]
  */
-export function forEach<A>(f: (item: A) => unknown): Terminal<A, void> {
+export function forEach<A>(
+  f: (item: A) => unknown,
+  options?: { readonly concurrency?: number },
+): Terminal<A, void> {
   check('forEach', 'the callback', f, FUNCTION)
+  const { concurrency = 1 } = checkOptions('forEach', options, { concurrency: POSITIVE })
   return async (source) => {
-    for await (const item of toAsyncStream('forEach', source)) await f(item)
+    const items = toAsyncStream('forEach', source).recipe.open()
+    if (concurrency > 1) await forEachOverlapped(items, f, concurrency)
+    else for await (const item of items) await f(item)
   }
 }
 
