@@ -1,29 +1,24 @@
-import { constants } from 'node:buffer'
-import { totalmem } from 'node:os'
 import type { NdArray } from '../array/types.js'
-import { arrayFrom, truncated } from '../npy/header.js'
-import { readNpz, type ReadNpzOptions } from '../npy/npz.js'
-import { checkPath, readAt, readHeader, sizeOfFile, statOf, withFile } from './file.js'
+import type { DType } from '../dtype/table.js'
+import { truncated, type ByteSource } from '../npy/bytes.js'
+import { readNpz, type ReadNpzOptions } from '../npy/decodeNpz.js'
+import { readHeader } from '../npy/header.js'
+import { checkReadOptions, unlessIndex, type ReadNpyOptions } from '../npy/options.js'
+import { readArray } from '../npy/readArray.js'
+import { readAt, sizeOfFile, sourceOf, statOf, withFile } from './file.js'
+import { checkPath } from './path.js'
 
-function readWhole(
-  where: string,
-  fd: number,
-  position: number,
-  length: number,
-  remedy: string,
-): Uint8Array {
-  const tooBig = (cause?: unknown): RangeError =>
-    new RangeError(`${where}: ${length} bytes are too many for one buffer; ${remedy}`, { cause })
-  if (length > Math.min(constants.MAX_LENGTH, totalmem())) throw tooBig()
-  let bytes
-  try {
-    bytes = new Uint8Array(length)
-  } catch (cause) {
-    throw tooBig(cause)
-  }
-  const found = readAt(fd, bytes, position).byteLength
-  if (found < length) throw truncated(where, 'the data', length, found)
-  return bytes
+/** Runs `use` on the bytes of a file, which stays open for that long. */
+function withSource<T>(fn: string, path: unknown, use: (where: string, bytes: ByteSource) => T): T {
+  const file = checkPath(fn, path)
+  const where = `${fn}: ${file}`
+  return withFile(file, (fd) => {
+    function fill(bytes: Uint8Array, position: number): void {
+      const found = readAt(fd, bytes, position)
+      if (found < bytes.byteLength) throw truncated(where, 'the data', bytes.byteLength, found)
+    }
+    return use(where, sourceOf(where, { size: sizeOfFile(where, statOf(fd)), fill }))
+  })
 }
 
 /**
@@ -31,35 +26,34 @@ function readWhole(
  *
  * @example
  * saveNpy('grid.npy', array([[1, 2], [3, 4]]))
- * toNested(loadNpy('grid.npy')) // => [[1, 2], [3, 4]]
+ * toNested(loadNpy('grid.npy', { dtype: 'float64' })) // => [[1, 2], [3, 4]]
  */
-export function loadNpy(path: string | URL): NdArray {
-  const file = checkPath('loadNpy', path)
-  const where = `loadNpy: ${file}`
-  return withFile(file, (fd) => {
-    const header = readHeader(where, fd, statOf(fd))
-    const remedy = 'openNpy reads a file of any size in pages'
-    return arrayFrom(
-      where,
-      header,
-      readWhole(where, fd, header.dataStart, header.dataBytes, remedy),
-    )
-  })
+export function loadNpy<D extends DType>(
+  path: string | URL,
+  options: ReadNpyOptions & { readonly dtype: D },
+): NdArray<D>
+export function loadNpy(path: string | URL, options: ReadNpyOptions | undefined): NdArray
+export function loadNpy(path: string | URL): NdArray
+export function loadNpy(path: string | URL, options?: ReadNpyOptions): NdArray {
+  const checked = checkReadOptions('loadNpy', unlessIndex(options), {})
+  return withSource('loadNpy', path, (where, source) =>
+    readArray(where, source, readHeader(where, source, checked)),
+  )
 }
 
 /**
- * Reads the arrays of a `.npz` file into memory, by name.
+ * Reads the arrays of a `.npz` file into memory, by name. A member that cannot be read throws when
+ * it is accessed.
  *
  * @example
  * saveNpz('model.npz', { bias: array([0.5]) })
  * loadNpz('model.npz').bias.get(0) // => 0.5
  */
+export function loadNpz<D extends DType>(
+  path: string | URL,
+  options: ReadNpzOptions & { readonly dtype: D },
+): Record<string, NdArray<D>>
+export function loadNpz(path: string | URL, options?: ReadNpzOptions): Record<string, NdArray>
 export function loadNpz(path: string | URL, options?: ReadNpzOptions): Record<string, NdArray> {
-  const file = checkPath('loadNpz', path)
-  const where = `loadNpz: ${file}`
-  const remedy = 'unzip it, and read the members with openNpy'
-  const bytes = withFile(file, (fd) =>
-    readWhole(where, fd, 0, sizeOfFile(where, statOf(fd)), remedy),
-  )
-  return readNpz(where, bytes, options)
+  return withSource('loadNpz', path, (where, source) => readNpz(where, source, options))
 }

@@ -1,12 +1,13 @@
-import { isTypedArray, read, type BulkBuffer, type DataBuffer } from '../dtype/buffer.js'
-import type { Indexed } from '../dtype/buffer.js'
+import { isAccessor, isTypedArray, read } from '../dtype/buffer.js'
+import type { BulkBuffer, DataBuffer, Indexed } from '../dtype/buffer.js'
 
-/** Elements kept elsewhere, of `itemBytes` each. */
+/** Elements kept elsewhere, in items that each take `itemBytes` and hold `perItem` of them. */
 export interface Backing {
-  readonly length: number
+  readonly items: number
   readonly itemBytes: number
-  /** Fills `bytes` with the elements from `start` on, and gives a buffer of them. */
-  load(start: number, bytes: Uint8Array): DataBuffer
+  readonly perItem: number
+  /** Fills `bytes` with the items from `first` on, and gives a buffer of their elements. */
+  load(first: number, bytes: Uint8Array): DataBuffer
 }
 
 interface Page {
@@ -39,10 +40,11 @@ export class PagedBuffer implements BulkBuffer {
 
   constructor(backing: Backing, cacheBytes: number) {
     const pageBytes = Math.min(PAGE_BYTES, cacheBytes / MIN_PAGES)
-    this.length = backing.length
+    const items = Math.max(Math.floor(pageBytes / backing.itemBytes), 1)
+    this.length = backing.items * backing.perItem
     this.#backing = backing
-    this.#perPage = Math.max(Math.floor(pageBytes / backing.itemBytes), 1)
-    this.#maxPages = Math.max(Math.floor(cacheBytes / (this.#perPage * backing.itemBytes)), 1)
+    this.#perPage = items * backing.perItem
+    this.#maxPages = Math.max(Math.floor(cacheBytes / (items * backing.itemBytes)), 1)
   }
 
   get(index: number): unknown {
@@ -56,12 +58,14 @@ export class PagedBuffer implements BulkBuffer {
 
   readRun(start: number, count: number, target: Indexed<unknown>, at: number): void {
     for (let done = 0; done < count;) {
-      const page = this.#pageAt(start + done)
-      const from = start + done - page.start
-      const length = Math.min(count - done, page.data.length - from)
-      if (isTypedArray(page.data) && isTypedArray(target)) {
-        target.set(page.data.subarray(from, from + length) as never, at + done)
-      } else for (let i = 0; i < length; i++) target[at + done + i] = read(page.data, from + i)
+      const { data, start: first, end } = this.#pageAt(start + done)
+      const from = start + done - first
+      const length = Math.min(count - done, end - first - from)
+      const to = at + done
+      if (isAccessor(data)) for (let i = 0; i < length; i++) target[to + i] = data.get(from + i)
+      else if (isTypedArray(data) && isTypedArray(target)) {
+        target.set(data.subarray(from, from + length) as never, to)
+      } else for (let i = 0; i < length; i++) target[to + i] = data[from + i]
       done += length
     }
   }
@@ -77,10 +81,11 @@ export class PagedBuffer implements BulkBuffer {
   }
 
   #load(start: number): Page {
-    const { length, itemBytes } = this.#backing
-    const end = Math.min(start + this.#perPage, length)
-    const bytes = this.#evict() ?? new Uint8Array(Math.min(this.#perPage, length) * itemBytes)
-    const data = this.#backing.load(start, bytes.subarray(0, (end - start) * itemBytes))
+    const { itemBytes, perItem } = this.#backing
+    const bytesFor = (elements: number): number => (elements / perItem) * itemBytes
+    const end = Math.min(start + this.#perPage, this.length)
+    const bytes = this.#evict() ?? new Uint8Array(bytesFor(Math.min(this.#perPage, this.length)))
+    const data = this.#backing.load(start / perItem, bytes.subarray(0, bytesFor(end - start)))
     return { start, end, bytes, data }
   }
 

@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import type { Block } from '../npy/writer.js'
 import { MAX_TRANSFER, withFile } from './file.js'
+import { targetOf } from './path.js'
 
 /** A new file that takes the place of `path` only once it is whole and on disk. */
 export class Replacement {
@@ -15,13 +16,13 @@ export class Replacement {
     const old = fs.statSync(path, { throwIfNoEntry: false })
     if (old && !old.isFile()) throw new TypeError(`${fn}: ${path} is not a regular file`)
     // A symbolic link stays, and the file behind it is replaced.
-    this.target = old ? fs.realpathSync(path) : path
+    this.target = targetOf(fn, path)
     if (old) fs.accessSync(this.target, fs.constants.W_OK)
     const name = `.${basename(this.target).slice(0, 50)}.${randomBytes(6).toString('hex')}.tmp`
     this.temporary = join(dirname(this.target), name)
-    this.fd = fs.openSync(this.temporary, 'wx', old?.mode)
-    // The umask may have narrowed the mode. Some file systems have no modes, which is no failure.
-    if (old) attempt(() => fs.fchmodSync(this.fd!, old.mode))
+    // It is private until it has the old file's owner, for whom the old mode was meant.
+    this.fd = fs.openSync(this.temporary, 'wx', old ? old.mode & 0o700 : undefined)
+    if (old) inherit(this.fd, old)
   }
 
   writeSync({ bytes, position }: Block): void {
@@ -63,6 +64,16 @@ export class Replacement {
     this.fd = undefined
     if (fd !== undefined) fs.closeSync(fd)
   }
+}
+
+/**
+ * Only root may give a file away, a member of its group may keep that, and some file systems have
+ * neither owners nor modes. The mode comes last, because a change of owner clears some of its bits.
+ */
+function inherit(fd: number, { uid, gid, mode }: fs.Stats): void {
+  attempt(() => fs.fchownSync(fd, -1, gid))
+  attempt(() => fs.fchownSync(fd, uid, -1))
+  attempt(() => fs.fchmodSync(fd, mode))
 }
 
 function attempt(step: () => void): void {

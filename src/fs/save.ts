@@ -4,11 +4,13 @@ import { abortable, SIGNAL } from '../async/flow.js'
 import { ignore } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
 import { checkOptions, FUNCTION } from '../check/rules.js'
-import { writeNpz, type NamedArrays, type WriteNpzOptions } from '../npy/npz.js'
+import { writeNpz, type NamedArrays, type WriteNpzOptions } from '../npy/encodeNpz.js'
 import { blocksOf, NpyWriter, WRITER_RULES, type Block } from '../npy/writer.js'
 import type { CollectOptions } from '../stream/collect.js'
+import { toStream } from '../stream/sources.js'
+import { allowsCodegen, type Link, type Recipe } from '../stream/stream.js'
 import { fold } from '../stream/terminals.js'
-import { checkPath } from './file.js'
+import { checkPath } from './path.js'
 import { Replacement } from './replacement.js'
 
 /**
@@ -78,8 +80,9 @@ export function saveNpy(
       progress.items = 1
       return write(blocksOf(fn, whole, options))
     }
-    const writer = new NpyWriter(fn, options)
-    fold(fn, source as Iterable<unknown>, undefined, (_, item) => {
+    const stream = toStream(fn, source as Iterable<unknown>)
+    const writer = new NpyWriter(fn, options, allowsCodegen(stream.recipe))
+    fold(fn, stream, undefined, (_, item) => {
       progress.items++
       write(writer.add(item))
       return undefined
@@ -112,7 +115,8 @@ export async function writeNpy(
   const items = abortable(stream, signal).recipe.open()
   let file: Replacement | undefined
   try {
-    const writer = whole ? undefined : new NpyWriter(fn, options)
+    const codegen = allowsCodegen(stream.recipe as Link as Recipe<unknown>)
+    const writer = whole ? undefined : new NpyWriter(fn, options, codegen)
     const target = (file = new Replacement(fn, checkPath(fn, path)))
     const write = async (blocks: Iterable<Block>): Promise<void> => {
       for (const block of blocks) {

@@ -1,17 +1,26 @@
 import { adopt } from '../array/adopt.js'
-import { fromGeneric } from '../copy/fromNested.js'
-import { packed } from '../array/record.js'
+import { blank, packed } from '../array/record.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
-import { show } from '../check/show.js'
-import { allocate, bufferOver, bytesOf } from '../dtype/buffer.js'
+import { show, showArray } from '../check/show.js'
+import { fromNested } from '../copy/fromNested.js'
+import { allocate, bufferOver } from '../dtype/buffer.js'
 import { isScalar } from '../dtype/convert.js'
 import { copyInto } from '../engine/elementwise.js'
 import { descrOf, NATIVE_ORDER } from './format.js'
 import { encodeHeader } from './header.js'
-import { encodeStrings } from './strings.js'
+import { widthOf, writeStrings } from './strings.js'
 
 /** A `Uint8Array` over a plain `ArrayBuffer`, in any version of TypeScript. */
 export type OwnBytes = ReturnType<typeof Uint8Array.of>
+
+/** A file whose size is known before any room is made for it. */
+export interface Prepared {
+  readonly byteLength: number
+  readonly encode: () => OwnBytes
+}
+
+/** The elements of a generic array are gathered in one list, to settle their dtype and width. */
+const MAX_GENERIC = 2 ** 25
 
 function withHeader(
   fn: string,
@@ -19,16 +28,31 @@ function withHeader(
   x: NdArray,
   dataBytes: number,
   fill: (body: Uint8Array) => void,
-): OwnBytes {
+): Prepared {
   const header = encodeHeader(descr, x.shape, x.order)
-  const bytes = allocate(fn, 'uint8', header.length + dataBytes) as OwnBytes
-  bytes.set(header)
-  fill(bytes.subarray(header.length))
-  return bytes
+  const byteLength = header.length + dataBytes
+  function encode(): OwnBytes {
+    const bytes = allocate(fn, 'uint8', byteLength) as OwnBytes
+    bytes.set(header)
+    fill(bytes.subarray(header.length))
+    return bytes
+  }
+  return { byteLength, encode }
 }
 
-function encodeGeneric(fn: string, x: NdArray): OwnBytes {
-  const items = [...x]
+function itemsOf(fn: string, x: NdArray): unknown[] {
+  if (x.length > MAX_GENERIC) {
+    throw new RangeError(
+      `${fn}: ${showArray(x)} is past the limit of ${MAX_GENERIC} elements for a generic array`,
+    )
+  }
+  const copy = blank(fn, 'generic', x.shape, x.order, { codegen: x.codegen })
+  copyInto(fn, copy, x)
+  return copy.data as unknown[]
+}
+
+function prepareGeneric(fn: string, x: NdArray): Prepared {
+  const items = itemsOf(fn, x)
   // With no items, strings are the choice that reads back as generic.
   const isText = items.length === 0 || typeof items[0] === 'string'
   const odd = items.findIndex((item) => (isText ? typeof item !== 'string' : !isScalar(item)))
@@ -37,20 +61,27 @@ function encodeGeneric(fn: string, x: NdArray): OwnBytes {
       `${fn}: a generic array must hold only strings or only numbers, but element ${odd} is ${show(items[odd])}`,
     )
   }
-  if (!isText) return encode(fn, fromGeneric(fn, x))
-  const { width, characters } = encodeStrings(fn, items as string[])
-  return withHeader(fn, `${NATIVE_ORDER}U${width}`, x, characters.byteLength, (body) =>
-    body.set(bytesOf(characters)),
+  if (!isText) {
+    const { codegen } = x
+    const { dtype, data } = fromNested(fn, items, { flatten: false, codegen })
+    return prepare(fn, packed(dtype, data, x.shape, x.order, { codegen }))
+  }
+  const strings = items as string[]
+  const width = widthOf(fn, strings)
+  return withHeader(fn, `${NATIVE_ORDER}U${width}`, x, 4 * width * x.length, (body) =>
+    writeStrings(strings, width, bufferOver('uint32', body) as Uint32Array),
   )
 }
 
-export function encode(fn: string, x: NdArray): OwnBytes {
+export function prepare(fn: string, x: NdArray): Prepared {
   const { dtype, shape, order } = x
-  if (dtype === 'generic') return encodeGeneric(fn, x)
+  if (dtype === 'generic') return prepareGeneric(fn, x)
   return withHeader(fn, descrOf(dtype), x, x.byteLength!, (body) =>
     copyInto(fn, packed(dtype, bufferOver(dtype, body), shape, order), x),
   )
 }
+
+export const encode = (fn: string, x: NdArray): OwnBytes => prepare(fn, x).encode()
 
 /**
  * The bytes of a `.npy` file with the viewed elements, in the array's order.

@@ -1,18 +1,32 @@
-// How the elements of a .npy file are stored, and what NumPy calls that.
+// How the items of a file are stored. Every reader turns bytes into elements through a `Format`.
 
-import { show } from '../check/show.js'
-import { bufferOver, type DataBuffer } from '../dtype/buffer.js'
-import { dtypes, infoOf, type DType, type Kind } from '../dtype/table.js'
-import type { Literal } from './literal.js'
-import { decodeStrings } from './strings.js'
+import { bufferOver, type Accessor, type DataBuffer } from '../dtype/buffer.js'
+import { infoOf, type DType, type Kind } from '../dtype/table.js'
+import { sizeOf, type Shape } from '../layout/shape.js'
 
+/** An item is what one subscript of the file's shape holds: an element, or a small array of them. */
 export interface Format {
   readonly dtype: DType
   readonly itemBytes: number
-  /** The size of the units whose bytes must be reversed on this machine, or 1 if none must. */
-  readonly swapUnit: number
-  /** For fixed-width strings: the bytes of one character. */
-  readonly charBytes?: 1 | 4
+  /** The dimensions of one item, in row-major order. */
+  readonly inner: Shape
+  /** How many values, lists and objects one item becomes as a field of a record. */
+  readonly weight: number
+  /** The elements of `count` items. It may keep and change `bytes`, which start a multiple of 8 in. */
+  readonly decode: (bytes: Uint8Array, count: number) => DataBuffer
+  /** If the elements are records. */
+  readonly fields?: readonly Field[]
+  /** Why the items cannot be read. Their size is still known, so other fields beside them can be. */
+  readonly refusal?: string
+}
+
+export interface Field {
+  readonly name: string
+  /** NumPy's second name for a field. */
+  readonly title: unknown
+  readonly format: Format
+  /** The field's own bytes, packed, out of those of `count` records. */
+  readonly cut: (bytes: Uint8Array, count: number) => Uint8Array
 }
 
 export const NATIVE_ORDER = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? '<' : '>'
@@ -26,43 +40,11 @@ const LETTERS: Partial<Record<Kind, string>> = {
   binary: 'u',
 }
 
-const codeOf = (dtype: DType): string => `${LETTERS[infoOf(dtype).kind]}${infoOf(dtype).bytes}`
+export const codeOf = (dtype: DType): string =>
+  `${LETTERS[infoOf(dtype).kind]}${infoOf(dtype).bytes}`
 
 export const descrOf = (dtype: DType): string =>
   `${infoOf(dtype).bytes === 1 ? '|' : NATIVE_ORDER}${codeOf(dtype)}`
-
-const UNSUPPORTED: Readonly<Record<string, readonly [what: string, remedy: string] | undefined>> = {
-  O: ['an object dtype, stored as a pickle', 'x.astype(float) or x.astype(str)'],
-  M: ['a datetime dtype', "x.astype('int64')"],
-  m: ['a timedelta dtype', "x.astype('int64')"],
-  V: ['a void dtype', "x.view('uint8')"],
-}
-
-function refuse(fn: string, descr: Literal): never {
-  const [what, remedy] =
-    typeof descr === 'string'
-      ? (UNSUPPORTED[descr.replace(/^[<>|=]/, '')[0]] ?? [
-          'not a dtype of ours',
-          "x.astype('float64')",
-        ])
-      : ['a structured dtype', "each field apart, as x['name']"]
-  throw new TypeError(`${fn}: dtype ${show(descr)} is ${what}; in NumPy, save ${remedy}`)
-}
-
-export function parseDescr(fn: string, descr: Literal): Format {
-  const [, byteOrder, code] = /^([<>|=]?)(.*)$/s.exec(typeof descr === 'string' ? descr : '')!
-  const isForeign = (byteOrder === '<' || byteOrder === '>') && byteOrder !== NATIVE_ORDER
-  if (/^[SUa][1-9]\d{0,7}$/.test(code)) {
-    const charBytes = code[0] === 'U' ? 4 : 1
-    const itemBytes = charBytes * Number(code.slice(1))
-    return { dtype: 'generic', itemBytes, swapUnit: isForeign ? charBytes : 1, charBytes }
-  }
-  const wanted = code === '?' ? 'b1' : code
-  const dtype =
-    dtypes().find((each) => each !== 'generic' && codeOf(each) === wanted) ?? refuse(fn, descr)
-  const { bytes, Storage } = infoOf(dtype)
-  return { dtype, itemBytes: bytes, swapUnit: isForeign ? Storage!.BYTES_PER_ELEMENT : 1 }
-}
 
 function swapBytes(bytes: Uint8Array, unit: number): void {
   for (let start = 0; start < bytes.byteLength; start += unit) {
@@ -74,14 +56,44 @@ function swapBytes(bytes: Uint8Array, unit: number): void {
   }
 }
 
-/** The elements in `bytes`, which it takes over and may change. They must start a multiple of 8 in. */
-export function decodeElements(fn: string, format: Format, bytes: Uint8Array): DataBuffer {
-  if (format.swapUnit > 1) swapBytes(bytes, format.swapUnit)
-  if (!format.charBytes) return bufferOver(format.dtype, bytes)
-  const characters = bufferOver(format.charBytes === 4 ? 'uint32' : 'uint8', bytes) as Uint32Array
-  return decodeStrings(fn, characters, format.itemBytes / format.charBytes)
+/** Items of one element each. */
+export const scalarFormat = (
+  dtype: DType,
+  itemBytes: number,
+  decode: Format['decode'],
+): Format => ({ dtype, itemBytes, inner: [], weight: 1, decode })
+
+/** Elements of any dtype but `generic`. `isForeign` says that their byte order is not ours. */
+export function numberFormat(dtype: DType, isForeign: boolean): Format {
+  const unit = infoOf(dtype).Storage!.BYTES_PER_ELEMENT
+  return scalarFormat(dtype, infoOf(dtype).bytes, (bytes) => {
+    if (isForeign && unit > 1) swapBytes(bytes, unit)
+    return bufferOver(dtype, bytes)
+  })
 }
 
-/** The number in a length field, whatever its width. */
-export const littleEndianUint = (bytes: Uint8Array): number =>
-  bytes.reduceRight((sum, byte) => sum * 256 + byte, 0)
+export const refusedFormat = (itemBytes: number, refusal: string): Format => ({
+  ...scalarFormat('generic', itemBytes, () => {
+    throw new TypeError(refusal)
+  }),
+  refusal,
+})
+
+/** Items that are each an array of `format`'s. */
+export const repeated = (format: Format, shape: Shape): Format => ({
+  ...format,
+  itemBytes: sizeOf(shape) * format.itemBytes,
+  inner: [...shape, ...format.inner],
+  weight: shape.reduceRight((weight, size) => 1 + size * weight, format.weight),
+  decode: (bytes, count) => format.decode(bytes, count * sizeOf(shape)),
+})
+
+/**
+ * A buffer that makes each element when it is asked for. So a cached page costs no more than its
+ * bytes, and a caller who changes a `Date` or a record changes no later read.
+ */
+export const onDemand = (length: number, get: (index: number) => unknown): Accessor<unknown> => ({
+  length,
+  get,
+  set() {},
+})

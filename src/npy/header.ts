@@ -1,40 +1,40 @@
 // A .npy file is a magic string, a version, the length of the header, the header, and the elements.
 
-import { packed } from '../array/record.js'
-import type { NdArray } from '../array/types.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { checkShape, sizeOf, type Order, type Shape } from '../layout/shape.js'
-import { decodeElements, littleEndianUint, parseDescr, type Format } from './format.js'
+import { littleEndianUint, startOf, truncated, type ByteSource } from './bytes.js'
+import { parseDescr } from './descr.js'
+import type { Format } from './format.js'
 import { parseLiteral } from './literal.js'
+import { chooseFormat, type ReadNpyOptions } from './options.js'
+import { hasMagic, hintFor, MAGIC } from './signatures.js'
+import { textOf } from './strings.js'
+import type { TimeUnit } from './times.js'
 
-export interface Header extends Format {
+/** Where the items of an array lie, and how. */
+export interface Header {
+  readonly format: Format
+  /** In items: the array also has the format's inner dimensions. */
   readonly shape: Shape
   readonly order: Order
-  /** Where the elements start. */
   readonly dataStart: number
-  readonly dataBytes: number
 }
 
-const MAGIC = [0x93, ...new TextEncoder().encode('NUMPY')]
 const MAX_HEADER_BYTES = 2 ** 20
 const KEYS = ['descr', 'fortran_order', 'shape']
 
 /** Enough bytes for {@link headerLength} in any version. No valid file is shorter. */
 export const PRELUDE_BYTES = 12
 
-export const hasMagic = (bytes: Uint8Array): boolean => MAGIC.every((byte, i) => bytes[i] === byte)
-
-export const truncated = (fn: string, part: string, needed: number, found: number): RangeError =>
-  new RangeError(`${fn}: the input is truncated: ${part} needs ${needed} bytes, found ${found}`)
-
 const textStart = (bytes: Uint8Array): number => (bytes[6] === 1 ? 10 : 12)
 
 /** The number of bytes before the elements, from the first {@link PRELUDE_BYTES}. */
 export function headerLength(fn: string, bytes: Uint8Array): number {
   if (!hasMagic(bytes)) {
-    const hint = bytes[0] === 0x50 && bytes[1] === 0x4b ? '; it looks like .npz' : ''
-    throw new TypeError(`${fn}: the input is not .npy, as it does not start with \\x93NUMPY${hint}`)
+    throw new TypeError(
+      `${fn}: the input is not .npy, as it does not start with \\x93NUMPY${hintFor(bytes)}`,
+    )
   }
   if (bytes.byteLength < PRELUDE_BYTES)
     throw truncated(fn, 'the header', PRELUDE_BYTES, bytes.byteLength)
@@ -46,13 +46,13 @@ export function headerLength(fn: string, bytes: Uint8Array): number {
   throw new RangeError(`${fn}: the header claims ${length} bytes; the limit is ${MAX_HEADER_BYTES}`)
 }
 
-/** Reads the header at the start of `bytes`. */
-export function parseHeader(fn: string, bytes: Uint8Array): Header {
+/** The header at the start of `bytes`, whether or not its items can be read. */
+export function statedHeader(fn: string, bytes: Uint8Array, time?: TimeUnit): Header {
   const dataStart = headerLength(fn, bytes)
   if (bytes.byteLength < dataStart) throw truncated(fn, 'the header', dataStart, bytes.byteLength)
-  // Only field names go beyond ASCII, and those only ever reach an error message.
-  const text = new TextDecoder().decode(bytes.slice(textStart(bytes), dataStart))
-  const fields = parseLiteral(fn, text)
+  // Version 3 is UTF-8, and the others are Latin-1.
+  const raw = bytes.slice(textStart(bytes), dataStart)
+  const fields = parseLiteral(fn, bytes[6] === 3 ? new TextDecoder().decode(raw) : textOf(raw))
   if (!(fields instanceof Map) || fields.size !== 3 || !KEYS.every((key) => fields.has(key))) {
     const found = fields instanceof Map ? [...fields.keys()] : fields
     throw new TypeError(mustBe(fn, 'the keys of the header', KEYS.join(', '), found))
@@ -61,26 +61,33 @@ export function parseHeader(fn: string, bytes: Uint8Array): Header {
   if (typeof fortran !== 'boolean') {
     throw new TypeError(mustBe(fn, 'fortran_order', 'True or False', fortran))
   }
-  const format = parseDescr(fn, fields.get('descr')!)
+  const format = parseDescr(fn, fields.get('descr')!, time)
   const shape = checkShape(fn, fields.get('shape'))
-  const order = fortran ? 'column-major' : 'row-major'
-  return { ...format, shape, order, dataStart, dataBytes: sizeOf(shape) * format.itemBytes }
+  return { format, shape, order: fortran ? 'column-major' : 'row-major', dataStart }
 }
+
+/** The header at the start of `bytes`, with the format that the options ask for. */
+export function parseHeader(fn: string, bytes: Uint8Array, options: ReadNpyOptions): Header {
+  const header = statedHeader(fn, bytes, options.time)
+  const format = chooseFormat(fn, header.format, options)
+  checkShape(fn, [...header.shape, ...format.inner])
+  return { ...header, format }
+}
+
+export const dataBytesOf = ({ shape, format }: Header): number => sizeOf(shape) * format.itemBytes
 
 /** Refuses a header that claims more than an input of `totalBytes` has. */
-export function checkSize(fn: string, header: Header, totalBytes: number): void {
+export function checkSize(fn: string, header: Header, totalBytes: number): Header {
   const found = totalBytes - header.dataStart
-  if (found < header.dataBytes)
-    throw truncated(fn, `shape ${show(header.shape)}`, header.dataBytes, found)
+  if (found >= dataBytesOf(header)) return header
+  throw truncated(fn, `shape ${show(header.shape)}`, dataBytesOf(header), found)
 }
 
-/** The array in `bytes`, which it takes over. */
-export const arrayFrom = (
-  fn: string,
-  header: Header,
-  bytes: Uint8Array,
-  shape: Shape = header.shape,
-): NdArray => packed(header.dtype, decodeElements(fn, header, bytes), shape, header.order)
+/** The header of a whole file, checked against its size. */
+export function readHeader(fn: string, source: ByteSource, options: ReadNpyOptions): Header {
+  const length = Math.max(headerLength(fn, startOf(source, PRELUDE_BYTES)), PRELUDE_BYTES)
+  return checkSize(fn, parseHeader(fn, startOf(source, length), options), source.size)
+}
 
 /**
  * The length of the headers that we write. It depends on the rank alone, so a writer can leave room
@@ -95,5 +102,6 @@ export function encodeHeader(descr: string, shape: Shape, order: Order): Uint8Ar
   const length = headerRoom(shape.length) - 10
   const text = `{'descr': '${descr}', 'fortran_order': ${fortran}, 'shape': (${sizes}), }`
   const padded = new TextEncoder().encode(`${text.padEnd(length - 1)}\n`)
-  return Uint8Array.of(...MAGIC, 1, 0, length % 256, Math.floor(length / 256), ...padded)
+  const magic = Array.from(MAGIC, (character) => character.charCodeAt(0))
+  return Uint8Array.of(...magic, 1, 0, length % 256, Math.floor(length / 256), ...padded)
 }

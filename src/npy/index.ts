@@ -5,6 +5,9 @@
  */
 
 export { decodeNpy } from './decode.js'
+export { decodeNpz, type ReadNpzOptions } from './decodeNpz.js'
+export { describeNpy } from './describeNpy.js'
 export { encodeNpy } from './encode.js'
-export { decodeNpz, encodeNpz, type ReadNpzOptions, type WriteNpzOptions } from './npz.js'
+export { encodeNpz, type WriteNpzOptions } from './encodeNpz.js'
+export type { ReadNpyOptions } from './options.js'
 export { streamNpy } from './streamNpy.js'

@@ -12,7 +12,16 @@ const CONSTANTS = new Map<string, Literal>([
   ['None', null],
 ])
 
-/** Tuples and lists both come back as lists. Escapes in strings stay as they are. */
+/** The escapes that Python's `repr` writes. */
+const ESCAPE = /\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|[\\'"nrt])/g
+const CONTROLS: Readonly<Record<string, string | undefined>> = { n: '\n', r: '\r', t: '\t' }
+
+const unescaped = (text: string): string =>
+  text.replace(ESCAPE, (_, code: string) =>
+    code.length > 1 ? String.fromCodePoint(parseInt(code.slice(1), 16)) : (CONTROLS[code] ?? code),
+  )
+
+/** Tuples and lists both come back as lists. */
 export function parseLiteral(fn: string, text: string): Literal {
   let position = 0
   let token = ''
@@ -65,7 +74,7 @@ export function parseLiteral(fn: string, text: string): Literal {
     let atom = CONSTANTS.get(token)
     // Python 2 wrote an L after some integers.
     if (/^[+-]?\d+[lL]?$/.test(token)) atom = parseInt(token, 10)
-    else if (/['"]$/.test(token)) atom = token.slice(token.search(/['"]/) + 1, -1)
+    else if (/['"]$/.test(token)) atom = unescaped(token.slice(token.search(/['"]/) + 1, -1))
     if (atom === undefined) fail('a value')
     advance()
     return atom

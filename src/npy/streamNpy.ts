@@ -3,12 +3,18 @@ import { operator } from '../async/operator.js'
 import { ignore, type Run } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
 import { AsyncStream } from '../async/stream.js'
-import { checkOptions, hasMethod, POSITIVE } from '../check/rules.js'
+import { hasMethod, POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { allocate } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
 import { sizeOf } from '../layout/shape.js'
-import { checkBytes, type Bytes } from './decode.js'
-import { arrayFrom, headerLength, parseHeader, PRELUDE_BYTES, truncated } from './header.js'
+import { checkBytes, isBytes, partsOf, truncated, type Bytes } from './bytes.js'
+import { headerLength, parseHeader, PRELUDE_BYTES } from './header.js'
+import { checkReadOptions, type ReadNpyOptions } from './options.js'
+import { readArray } from './readArray.js'
+
+type StreamOptions = ReadNpyOptions & { readonly size?: number }
+type Source = Response | Blob | Bytes | AsyncSource<Bytes>
 
 const FN = 'streamNpy'
 const DEFAULT_BATCH_BYTES = 2 ** 20
@@ -45,15 +51,12 @@ class ByteReader {
   }
 }
 
-async function* readBatches(
-  chunks: Run<unknown>,
-  size: number | undefined,
-): AsyncGenerator<NdArray> {
+async function* readBatches(chunks: Run<unknown>, options: StreamOptions): AsyncGenerator<NdArray> {
   const reader = new ByteReader(chunks)
   const prelude = await reader.read(PRELUDE_BYTES)
   const more = await reader.read(Math.max(headerLength(FN, prelude) - PRELUDE_BYTES, 0))
-  const header = parseHeader(FN, Uint8Array.from([...prelude, ...more]))
-  const { shape } = header
+  const header = parseHeader(FN, Uint8Array.from([...prelude, ...more]), options)
+  const { shape, format } = header
   if (shape.length === 0) throw new RangeError(`${FN}: shape [] has no dimension to stream along`)
   const [length, ...inner] = shape
   if (header.order === 'column-major' && length > 1 && sizeOf(inner) > 1) {
@@ -62,8 +65,8 @@ async function* readBatches(
         'use openNpy or decodeNpy, or save numpy.ascontiguousarray(x)',
     )
   }
-  const rowBytes = sizeOf(inner) * header.itemBytes
-  const step = size ?? Math.max(Math.floor(DEFAULT_BATCH_BYTES / rowBytes), 1)
+  const rowBytes = sizeOf(inner) * format.itemBytes
+  const step = options.size ?? Math.max(Math.floor(DEFAULT_BATCH_BYTES / rowBytes), 1)
   for (let start = 0; start < length; start += step) {
     const count = Math.min(step, length - start)
     const bytes = await reader.read(count * rowBytes)
@@ -71,16 +74,22 @@ async function* readBatches(
       throw truncated(
         FN,
         `shape ${show(shape)}`,
-        header.dataBytes,
+        length * rowBytes,
         start * rowBytes + bytes.byteLength,
       )
     }
-    yield arrayFrom(FN, header, bytes, [count, ...inner])
+    yield readArray(FN, partsOf(bytes), { ...header, shape: [count, ...inner], dataStart: 0 })
   }
 }
 
 function chunksOf(source: unknown): AsyncSource<unknown> {
-  if (ArrayBuffer.isView(source) || source instanceof ArrayBuffer) return [source]
+  if (isBytes(source)) return [source]
+  if (typeof source === 'string' || source instanceof URL) {
+    throw new TypeError(
+      `${FN}: ${show(String(source))} is a path or a URL, and the source must be bytes; ` +
+        'pass createReadStream(path) or await fetch(url), or use openNpy',
+    )
+  }
   if (hasMethod(source, 'stream') && hasMethod(source, 'arrayBuffer')) {
     const open = (): Run<unknown> => toAsyncStream(FN, (source as Blob).stream()).recipe.open()
     return new AsyncStream({ label: () => 'Blob', open })
@@ -102,10 +111,12 @@ function chunksOf(source: unknown): AsyncSource<unknown> {
  * for await (const batch of streamNpy(blob, { size: 3 })) shapes.push(batch.shape)
  * shapes // => [[3, 2], [2, 2]]
  */
-export function streamNpy(
-  source: Response | Blob | Bytes | AsyncSource<Bytes>,
-  options?: { readonly size?: number },
-): AsyncStream<NdArray> {
-  const { size } = checkOptions(FN, options, { size: POSITIVE })
-  return operator(FN, (chunks) => readBatches(chunks, size))(chunksOf(source))
+export function streamNpy<D extends DType>(
+  source: Source,
+  options: StreamOptions & { readonly dtype: D },
+): AsyncStream<NdArray<D>>
+export function streamNpy(source: Source, options?: StreamOptions): AsyncStream<NdArray>
+export function streamNpy(source: Source, options?: StreamOptions): AsyncStream<NdArray> {
+  const checked = checkReadOptions(FN, options, { size: POSITIVE })
+  return operator(FN, (chunks) => readBatches(chunks, checked))(chunksOf(source))
 }

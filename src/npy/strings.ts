@@ -1,40 +1,68 @@
 // NumPy's fixed-width strings: one code point to a character, padded with zeros.
 
-import { allocate } from '../dtype/buffer.js'
+import { numberFormat, onDemand, scalarFormat, type Format } from './format.js'
 
-/** Byte strings come through here too, so they read as Latin-1, which loses nothing. */
-export function decodeStrings(fn: string, characters: ArrayLike<number>, width: number): string[] {
-  return (allocate(fn, 'generic', characters.length / width) as unknown[]).map((_, item) => {
-    const start = item * width
-    let end = start + width
-    while (end > start && characters[end - 1] === 0) end--
-    let text = ''
-    for (let i = start; i < end; i++) {
-      if (characters[i] > 0x10ffff) {
-        throw new RangeError(`${fn}: a string holds ${characters[i]}, which is not a code point`)
-      }
-      text += String.fromCodePoint(characters[i])
-    }
-    return text
+type Characters = Uint8Array | Uint32Array
+
+/** A call takes this many arguments with room to spare. */
+const MAX_ARGUMENTS = 4096
+const MAX_CODE_POINT = 0x10ffff
+
+/** The text of some code points, made in one piece: a string that grows keeps all its steps. */
+export function textOf(characters: Characters): string {
+  if (characters.length <= MAX_ARGUMENTS) {
+    const make = characters.BYTES_PER_ELEMENT === 1 ? String.fromCharCode : String.fromCodePoint
+    return Reflect.apply(make, undefined, characters) as string
+  }
+  return Array.from({ length: Math.ceil(characters.length / MAX_ARGUMENTS) }, (_, i) =>
+    textOf(characters.subarray(i * MAX_ARGUMENTS, (i + 1) * MAX_ARGUMENTS)),
+  ).join('')
+}
+
+function stringAt(fn: string, characters: Characters, start: number, width: number): string {
+  let end = start + width
+  while (end > start && characters[end - 1] === 0) end--
+  for (let i = start; i < end; i++) {
+    if (characters[i] <= MAX_CODE_POINT) continue
+    throw new RangeError(`${fn}: a string holds ${characters[i]}, which is not a code point`)
+  }
+  return textOf(characters.subarray(start, end))
+}
+
+/** Byte strings read as Latin-1, which loses nothing. */
+export function stringFormat(fn: string, kind: string, width: number, isForeign: boolean): Format {
+  const character = numberFormat(kind === 'U' ? 'uint32' : 'uint8', isForeign)
+  return scalarFormat('generic', width * character.itemBytes, (bytes, count) => {
+    const characters = character.decode(bytes, count * width) as Characters
+    return onDemand(count, (index) => stringAt(fn, characters, index * width, width))
   })
 }
 
-export function encodeStrings(
-  fn: string,
-  strings: readonly string[],
-): { width: number; characters: Uint32Array } {
-  const width = strings.reduce((most, text) => Math.max(most, [...text].length), 1)
-  const characters = new Uint32Array(width * strings.length)
+/** The most code points in any of the strings, and at least 1. */
+export function widthOf(fn: string, strings: readonly string[]): number {
+  let width = 1
   strings.forEach((text, item) => {
     if (text.endsWith('\0')) {
       throw new RangeError(
         `${fn}: string ${item} ends in a NUL, which NumPy would take for padding`,
       )
     }
-    characters.set(
-      Array.from(text, (character) => character.codePointAt(0)!),
-      item * width,
-    )
+    if (text.length <= width || text === strings[item - 1]) return
+    let count = 0
+    for (let i = 0; i < text.length; i += text.codePointAt(i)! > 0xffff ? 2 : 1) count++
+    width = Math.max(width, count)
   })
-  return { width, characters }
+  return width
+}
+
+/** Lays the strings into `characters`, which are zeros. */
+export function writeStrings(
+  strings: readonly string[],
+  width: number,
+  characters: Uint32Array,
+): void {
+  strings.forEach((text, item) => {
+    let at = item * width
+    for (const character of text) characters[at++] = character.codePointAt(0)!
+  })
 }

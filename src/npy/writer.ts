@@ -40,9 +40,10 @@ export class NpyWriter {
   constructor(
     private readonly fn: string,
     options: PileOptions,
+    codegen: boolean,
     private readonly order: Order = 'row-major',
   ) {
-    this.pile = new Pile(fn, options)
+    this.pile = new Pile(fn, options, codegen)
     this.checkDType()
   }
 
@@ -92,7 +93,7 @@ export function* blocksOf(fn: string, x: NdArray, options: PileOptions): Generat
   const order = options.shape ? 'row-major' : x.order
   const item = order === 'row-major' ? x : transpose(x)
   const whole = { ...options, shape: options.shape ?? item.shape, concatenate: x.ndims > 0 }
-  const writer = new NpyWriter(fn, whole, order)
+  const writer = new NpyWriter(fn, whole, x.codegen, order)
   yield* writer.add(item)
   yield* writer.finish()
 }

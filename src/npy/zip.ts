@@ -1,16 +1,20 @@
-// Reads a ZIP archive's directory. fflate does the inflating, but its own reader trusts the sizes
-// and counts that it finds and checks no CRC, and a damaged file must not hang or misread.
+// Reads a ZIP archive's directory. fflate's own reader needs the whole archive in memory, trusts the
+// sizes and counts that it finds and checks no CRC, and a damaged file must not hang or misread.
 
-import { Inflate, ZipPassThrough } from 'fflate'
 import { show } from '../check/show.js'
-import { littleEndianUint } from './format.js'
+import { littleEndianUint, startOf, type ByteSource } from './bytes.js'
+import { hintFor, SIGNATURE_BYTES } from './signatures.js'
 
+/** What the directory claims of a member. */
 export interface Member {
   readonly name: string
-  /** The size after inflating, as the archive claims it. */
+  /** After inflating. */
   readonly size: number
-  /** The bytes, in a buffer of their own, checked against the size and the CRC. */
-  readonly extract: () => Uint8Array
+  readonly packedSize: number
+  readonly crc: number
+  readonly isStored: boolean
+  /** Checks the claims as far as the member's own record can, and gives where its bytes start. */
+  readonly locate: () => number
 }
 
 const SIGNATURE = {
@@ -20,138 +24,127 @@ const SIGNATURE = {
   locator64: 0x07064b50,
   end64: 0x06064b50,
 }
-const END_BYTES = 22
+const BYTES = { local: 30, central: 46, end: 22, locator64: 20, end64: 56 }
 const MAX_COMMENT_BYTES = 0xffff
 const IN_ZIP64 = 0xffffffff
 const STORED = 0
 const DEFLATED = 8
 /** Deflate cannot shrink anything by more. */
 const MAX_RATIO = 1032
-const INFLATE_STEP = 2 ** 14
 
-class Archive {
+export const damaged = (fn: string, why: string, cause?: unknown): RangeError =>
+  new RangeError(`${fn}: the archive is damaged: ${why}`, { cause })
+
+const pastEnd = (fn: string): RangeError => damaged(fn, 'a record reaches past its end')
+
+/** A stretch of the archive, in memory. Positions in it count from its own start. */
+class Stretch {
+  private readonly bytes: Uint8Array
+
   constructor(
-    readonly fn: string,
-    readonly bytes: Uint8Array,
-  ) {}
-
-  damaged(why: string, cause?: unknown): RangeError {
-    return new RangeError(`${this.fn}: the archive is damaged: ${why}`, { cause })
+    private readonly fn: string,
+    source: ByteSource,
+    private readonly start: number,
+    length: number,
+  ) {
+    if (start + length > source.size) throw pastEnd(fn)
+    this.bytes = source.read(start, length)
   }
 
-  range(start: number, length: number): Uint8Array {
-    if (start + length <= this.bytes.byteLength) return this.bytes.subarray(start, start + length)
-    throw this.damaged('a record reaches past its end')
+  range(at: number, length: number): Uint8Array {
+    if (at + length > this.bytes.byteLength) throw pastEnd(this.fn)
+    return this.bytes.subarray(at, at + length)
   }
 
-  uint(at: number, size: 2 | 4 | 8): number {
+  uint(at: number, size: 1 | 2 | 4 | 8): number {
     return littleEndianUint(this.range(at, size))
   }
 
-  expect(at: number, record: keyof typeof SIGNATURE): void {
-    if (this.uint(at, 4) !== SIGNATURE[record]) throw this.damaged(`no record at byte ${at}`)
+  has(at: number, record: keyof typeof SIGNATURE): boolean {
+    return at >= 0 && this.bytes[at] === 0x50 && this.uint(at, 4) === SIGNATURE[record]
+  }
+
+  expect(at: number, record: keyof typeof SIGNATURE): this {
+    if (this.has(at, record)) return this
+    throw damaged(this.fn, `no record at byte ${this.start + at}`)
   }
 }
 
-function findDirectory(zip: Archive): { start: number; size: number; count: number } {
-  const last = zip.bytes.byteLength - END_BYTES
-  for (let at = last; at >= Math.max(last - MAX_COMMENT_BYTES, 0); at--) {
-    if (zip.uint(at, 4) !== SIGNATURE.end) continue
-    if (at < 20 || zip.uint(at - 20, 4) !== SIGNATURE.locator64) {
-      return {
-        count: zip.uint(at + 10, 2),
-        size: zip.uint(at + 12, 4),
-        start: zip.uint(at + 16, 4),
-      }
-    }
-    const end64 = zip.uint(at - 12, 8)
-    zip.expect(end64, 'end64')
-    return {
-      count: zip.uint(end64 + 32, 8),
-      size: zip.uint(end64 + 40, 8),
-      start: zip.uint(end64 + 48, 8),
-    }
-  }
-  throw new TypeError(`${zip.fn}: the input is not .npz, or is truncated: it has no ZIP directory`)
-}
+const recordAt = (fn: string, source: ByteSource, at: number, kind: keyof typeof BYTES): Stretch =>
+  new Stretch(fn, source, at, BYTES[kind]).expect(0, kind)
 
-/** The values too large for their fields are in the ZIP64 extra field, in order. */
-function widen(zip: Archive, fields: number[], extraStart: number, extraEnd: number): number[] {
-  let at = extraStart
-  while (at + 4 <= extraEnd && zip.uint(at, 2) !== 1) at += 4 + zip.uint(at + 2, 2)
-  let next = at + 4
-  return fields.map((value) =>
-    value === IN_ZIP64 && at < extraEnd ? zip.uint((next += 8) - 8, 8) : value,
+function findDirectory(fn: string, source: ByteSource): Record<'start' | 'size' | 'count', number> {
+  const length = Math.min(source.size, BYTES.locator64 + BYTES.end + MAX_COMMENT_BYTES)
+  const tail = new Stretch(fn, source, source.size - length, length)
+  for (let at = length - BYTES.end; at >= 0; at--) {
+    if (!tail.has(at, 'end')) continue
+    if (!tail.has(at - BYTES.locator64, 'locator64')) {
+      const count = tail.uint(at + 10, 2)
+      return { count, size: tail.uint(at + 12, 4), start: tail.uint(at + 16, 4) }
+    }
+    const end64 = recordAt(fn, source, tail.uint(at - 12, 8), 'end64')
+    return { count: end64.uint(32, 8), size: end64.uint(40, 8), start: end64.uint(48, 8) }
+  }
+  const start = startOf(source, SIGNATURE_BYTES)
+  const hint = start[0] === 0x50 ? '' : hintFor(start)
+  throw new TypeError(
+    `${fn}: the input is not .npz, or is truncated: it has no ZIP directory${hint}`,
   )
 }
 
-function crcOf(bytes: Uint8Array): number {
-  const pass = new ZipPassThrough('')
-  pass.ondata = () => {}
-  pass.push(bytes, true)
-  return pass.crc >>> 0
+/** The values too large for their fields are in the ZIP64 extra field, in order. */
+function widen(list: Stretch, fields: number[], extraStart: number, extraEnd: number): number[] {
+  let at = extraStart
+  while (at + 4 <= extraEnd && list.uint(at, 2) !== 1) at += 4 + list.uint(at + 2, 2)
+  let next = at + 4
+  return fields.map((value) =>
+    value === IN_ZIP64 && at < extraEnd ? list.uint((next += 8) - 8, 8) : value,
+  )
 }
 
-/** Inflates in steps, so that it stops soon after the output passes the size claimed. */
-function inflate(packed: Uint8Array, size: number): Uint8Array {
-  const bytes = new Uint8Array(size)
-  let filled = 0
-  const inflater = new Inflate((chunk) => {
-    if (filled + chunk.length > size) throw new RangeError(`it inflates past its ${size} bytes`)
-    bytes.set(chunk, filled)
-    filled += chunk.length
-  })
-  for (let at = 0; at < packed.byteLength; at += INFLATE_STEP) {
-    inflater.push(packed.subarray(at, at + INFLATE_STEP), at + INFLATE_STEP >= packed.byteLength)
-  }
-  return bytes.subarray(0, filled)
-}
+function readEntry(fn: string, source: ByteSource, list: Stretch, at: number): [Member, number] {
+  const rawName = list.expect(at, 'central').range(at + BYTES.central, list.uint(at + 28, 2))
+  const name = new TextDecoder().decode(rawName)
+  const extraStart = at + BYTES.central + rawName.length
+  const extraEnd = extraStart + list.uint(at + 30, 2)
+  const fields = [24, 20, 42].map((offset) => list.uint(at + offset, 4))
+  const [size, packedSize, localStart] = widen(list, fields, extraStart, extraEnd)
+  const method = list.uint(at + 10, 2)
+  const isEncrypted = (list.uint(at + 8, 2) & 1) === 1
+  const isStored = method === STORED
 
-function readMember(zip: Archive, at: number): { member: Member; next: number } {
-  zip.expect(at, 'central')
-  const rawName = zip.range(at + 46, zip.uint(at + 28, 2))
-  const name = new TextDecoder().decode(rawName.slice())
-  const extraStart = at + 46 + rawName.length
-  const extraEnd = extraStart + zip.uint(at + 30, 2)
-  const fields = [24, 20, 42].map((offset) => zip.uint(at + offset, 4))
-  const [size, packedSize, local] = widen(zip, fields, extraStart, extraEnd)
-  const method = zip.uint(at + 10, 2)
-  const isEncrypted = (zip.uint(at + 8, 2) & 1) === 1
-
-  const extract = (): Uint8Array => {
-    if (isEncrypted || (method !== STORED && method !== DEFLATED)) {
+  function locate(): number {
+    if (isEncrypted || (!isStored && method !== DEFLATED)) {
       const how = isEncrypted ? 'encrypted' : `compressed with ZIP method ${method}`
       throw new TypeError(
-        `${zip.fn}: ${show(name)} is ${how}; save it again with numpy.savez_compressed`,
+        `${fn}: ${show(name)} is ${how}; save it again with numpy.savez_compressed`,
       )
     }
-    zip.expect(local, 'local')
-    const localName = zip.range(local + 30, zip.uint(local + 26, 2))
-    if (localName.join() !== rawName.join()) throw zip.damaged(`${show(name)} has two names`)
-    const packed = zip.range(local + 30 + localName.length + zip.uint(local + 28, 2), packedSize)
-    if (size > packedSize * MAX_RATIO) throw zip.damaged(`${show(name)} cannot hold ${size} bytes`)
-    let bytes
-    try {
-      bytes = method === STORED ? packed.slice() : inflate(packed, size)
-    } catch (cause) {
-      throw zip.damaged(`${show(name)}: ${(cause as Error).message}`, cause)
-    }
-    if (bytes.byteLength === size && crcOf(bytes) === zip.uint(at + 16, 4)) return bytes
-    throw zip.damaged(`${show(name)} fails its checksum`)
+    const local = recordAt(fn, source, localStart, 'local')
+    const [nameStart, nameBytes] = [localStart + BYTES.local, local.uint(26, 2)]
+    const localName = new Stretch(fn, source, nameStart, nameBytes).range(0, nameBytes)
+    if (localName.join() !== rawName.join()) throw damaged(fn, `${show(name)} has two names`)
+    const start = nameStart + nameBytes + local.uint(28, 2)
+    if (start + packedSize > source.size) throw pastEnd(fn)
+    if (isStored ? size === packedSize : size <= packedSize * MAX_RATIO) return start
+    throw damaged(fn, `${show(name)} cannot hold ${size} bytes`)
   }
-  return { member: { name, size, extract }, next: extraEnd + zip.uint(at + 32, 2) }
+  const member = { name, size, packedSize, crc: list.uint(at + 16, 4), isStored, locate }
+  return [member, extraEnd + list.uint(at + 32, 2)]
 }
 
-/** The members of an archive. Nothing is inflated until one is extracted. */
-export function listMembers(fn: string, bytes: Uint8Array): Member[] {
-  const zip = new Archive(fn, bytes)
-  const { start, size, count } = findDirectory(zip)
+/** The members of an archive. Only its directory is read. */
+export function listMembers(fn: string, source: ByteSource): Member[] {
+  const { start, size, count } = findDirectory(fn, source)
+  // A damaged start is found out before room is made for all that the size claims.
+  if (size > 0) recordAt(fn, source, start, 'central')
+  const list = new Stretch(fn, source, start, size)
   const members = []
-  for (let at = start; at < start + size;) {
-    const { member, next } = readMember(zip, at)
+  for (let at = 0; at < size;) {
+    const [member, next] = readEntry(fn, source, list, at)
     members.push(member)
     at = next
   }
   if (members.length === count) return members
-  throw zip.damaged(`it claims ${count} members and lists ${members.length}`)
+  throw damaged(fn, `it claims ${count} members and lists ${members.length}`)
 }

@@ -133,8 +133,6 @@ np.savez_compressed('b.npz', np.int8(7), **arrays)
 zipfile.ZIP64_LIMIT = zipfile.ZIP_FILECOUNT_LIMIT = 1
 np.savez_compressed('c.npz', np.int8(7), **arrays)
 np.save('object.npy', np.array([{}]))
-np.save('structured.npy', np.zeros(1, dtype=[('名', 'f4')]))
-np.save('datetime.npy', np.array(['2020'], dtype='M8[D]'))
 result = None`,
     folder,
   )
@@ -152,13 +150,7 @@ result = None`,
       ['arr_0', 7],
     ])
   }
-  for (const kind of ['object', 'structured', 'datetime']) {
-    throws(
-      () => loadNpy(inFolder(`${kind}.npy`)),
-      TypeError,
-      new RegExp(`${kind} dtype.*in NumPy, save`),
-    )
-  }
+  throws(() => loadNpy(inFolder('object.npy')), TypeError, /object dtype.*in NumPy, save/)
 })
 
 test('asArray takes what npyjs reads', async () => {

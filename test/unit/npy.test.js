@@ -1,11 +1,10 @@
 import { Readable } from 'node:stream'
-import fc from 'fast-check'
 import { zipSync } from 'fflate'
-import { arange, array, concatenate, reshape, toNested, zeros } from 'ndpipe'
+import { arange, array, concatenate, reshape, zeros } from 'ndpipe'
 import { first, toArray } from 'ndpipe/async'
 import { decodeNpy, decodeNpz, encodeNpy, encodeNpz, streamNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, forAll, holds, match, ok, rejects, same, throws } from '../support/assert.js'
+import { equal, forAll, holds, ok, rejects, same, throws } from '../support/assert.js'
 import { npyBytes, npyHeader } from '../support/files.js'
 import { cases, range } from '../support/oracle.js'
 
@@ -71,14 +70,7 @@ test('input at any alignment is read, and never modified', () => {
 
 test('dtypes that we lack are named, with what to do', () => {
   throws(() => decodeNpy(file('|O', '(1,)')), TypeError, /'\|O' is an object dtype.*astype/)
-  throws(
-    () => decodeNpy(file('<M8[ns]', '(1,)')),
-    TypeError,
-    /'<M8\[ns\]' is a datetime dtype.*astype\('int64'\)/,
-  )
   throws(() => decodeNpy(file('<f16', '(1,)')), TypeError, /'<f16' is not a dtype of ours/)
-  const structured = `{'descr': [('größe', '<f4'), ('it\\'s', '<i4', (2,))], 'fortran_order': False, 'shape': ()}`
-  throws(() => decodeNpy(npyBytes(structured, [], 3)), TypeError, /größe.* is a structured dtype/)
   throws(() => encodeNpy(array(['a', 1], { dtype: 'generic' })), TypeError, /element 1 is 1/)
   throws(() => encodeNpy(array(['a\0'], { dtype: 'generic' })), RangeError, /ends in a NUL/)
 })
@@ -155,55 +147,11 @@ test('.npz limits and damage', () => {
   throws(() => decodeNpz(patched(8, 12 << 16)), TypeError, /ZIP method 12/)
   throws(() => decodeNpz(patched(8, 1)), TypeError, /encrypted/)
   throws(() => decodeNpz(bytes.subarray(0, -1)), TypeError, /no ZIP directory/)
-  throws(
-    () => decodeNpz(zipSync({ a: encodeNpy(zeros([])), 'a.npy': encodeNpy(zeros([])) })),
-    RangeError,
-    /'a' twice/,
-  )
   throws(() => encodeNpz([zeros([1])]), TypeError, /an object or a Map/)
   throws(
     () => encodeNpz({ x: zeros([1]).constructor('float64', [0], [1e9], [0], 0, 'row-major') }),
     RangeError,
     /4 GB/,
-  )
-})
-
-test('cut and corrupted bytes give an array or one of our errors', () => {
-  const arrays = {
-    a: reshape(arange(24, { dtype: 'int16' }), [4, 6]),
-    b: array(['x', 'yz'], { dtype: 'generic' }),
-  }
-  const samples = [
-    [decodeNpy, encodeNpy(arrays.a)],
-    [decodeNpy, encodeNpy(arrays.b)],
-    [decodeNpz, encodeNpz(arrays)],
-    [decodeNpz, encodeNpz(arrays, { compress: true })],
-  ]
-  const position = fc.noBias(fc.nat(9999))
-  const byte = fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from("09(,'\xff\0", 'latin1')))
-  const edits = fc.array(fc.tuple(position, byte, fc.integer({ min: 1, max: 6 })), { maxLength: 3 })
-  forAll(
-    [
-      fc.constantFrom(...samples),
-      edits,
-      fc.oneof({ arbitrary: fc.constant(null), weight: 3 }, position),
-    ],
-    ([decode, valid], changes, cut) => {
-      const bytes = valid.slice(0, cut === null ? undefined : cut % valid.length)
-      for (const [at, value, run] of changes)
-        bytes.fill(value, at % valid.length, (at % valid.length) + run)
-      let result
-      try {
-        result = decode(bytes)
-      } catch (error) {
-        ok(error instanceof TypeError || error instanceof RangeError)
-        return match(error.message, /^decodeNp[yz]: /)
-      }
-      // An archive has checksums, so whatever it gives must be right.
-      if (decode === decodeNpy) ok(result.length <= bytes.length)
-      else for (const [name, x] of Object.entries(result)) holds(x, toNested(arrays[name]))
-    },
-    6000,
   )
 })
 

@@ -1,0 +1,105 @@
+import { adopt } from '../array/adopt.js'
+import { checkedRecord } from '../array/record.js'
+import type { ArrayInput, NdArray } from '../array/types.js'
+import { check, checkOptions } from '../check/rules.js'
+import { show, showArray } from '../check/show.js'
+import { DTYPE, type DType } from '../dtype/table.js'
+import { membersOf } from '../npy/members.js'
+import { checkStoredDType, unlessIndex } from '../npy/options.js'
+import { checkHandle, HANDLE_TYPE, HANDLE_VERSION, type Handle } from './checkHandle.js'
+import { sourceOf } from './file.js'
+import { checkFingerprint, fingerprintOf } from './fingerprint.js'
+import { npyIn } from './openNpy.js'
+import { pagedMember } from './openNpz.js'
+import { RAW_DTYPE, rawIn } from './openRaw.js'
+import { CACHE_RULES, originOf, type CacheOptions, type Contents } from './pagedArray.js'
+import { WatchedFile } from './watchedFile.js'
+
+function notInFile(x: NdArray): TypeError {
+  const why =
+    'lazy' in x && x.lazy === true
+      ? 'is a lazy array, whose elements are computed; send a handle of its source, and compute from that'
+      : 'is not backed by a file; handles are for views of openNpy, openRaw and the stored members of openNpz'
+  return new TypeError(`toHandle: ${showArray(x)} ${why}`)
+}
+
+/**
+ * A small JSON description of any view of a file-backed array, for {@link fromHandle} in another
+ * thread, process or machine.
+ *
+ * @example
+ * saveNpy('grid.npy', array([[1, 2], [3, 4]]))
+ * const text = JSON.stringify(toHandle(slice(openNpy('grid.npy'), ':, 1')))
+ * toNested(fromHandle(JSON.parse(text))) // => [2, 4]
+ */
+export function toHandle<D extends DType>(x: ArrayInput & { readonly dtype: D }): Handle<D>
+export function toHandle(x: ArrayInput): Handle
+export function toHandle(input: ArrayInput): Handle {
+  const x = adopt('toHandle', input)
+  const origin = originOf(x.data)
+  if (!origin) throw notInFile(x)
+  if (origin.dtype !== x.dtype) {
+    throw new TypeError(`toHandle: ${showArray(x)} is over a file of dtype ${origin.dtype}`)
+  }
+  return {
+    type: HANDLE_TYPE,
+    version: HANDLE_VERSION,
+    path: origin.file.path,
+    file: fingerprintOf(origin.file),
+    // A copy, without the options that are absent.
+    contents: JSON.parse(JSON.stringify(origin.contents)) as Contents,
+    dtype: x.dtype,
+    shape: [...x.shape],
+    strides: [...x.strides],
+    offset: x.offset,
+    order: x.order,
+    mode: x.mode,
+    submode: [...x.submode],
+    codegen: x.codegen,
+  }
+}
+
+/** The whole array of which a handle is a view. */
+function reopen(file: WatchedFile, { contents, dtype }: Handle, cacheBytes?: number): NdArray {
+  const { where } = file
+  if (contents.format === 'raw') {
+    const raw = check(where, 'handle.dtype', dtype, RAW_DTYPE)
+    return rawIn(file, { ...contents, dtype: raw, shape: [contents.length], cacheBytes })
+  }
+  const options = { field: contents.field?.slice(), time: contents.time, dtype, cacheBytes }
+  if (contents.format === 'npy') return npyIn(file, options)
+  const member = membersOf(where, sourceOf(where, file)).get(contents.member)
+  if (member?.isStored) return pagedMember(file, member, contents.member, options)
+  throw new TypeError(`${where}: the archive has no stored member ${show(contents.member)}`)
+}
+
+/**
+ * The view that {@link toHandle} described, read-only and paged. It throws if the file has changed
+ * since then, and so does any read after a later change. `dtype` checks and narrows, as in `openNpy`.
+ *
+ * @example
+ * saveNpy('grid.npy', array([1, 2]))
+ * const handle = toHandle(openNpy('grid.npy'))
+ * sum(fromHandle(handle, { dtype: 'float64' })) // => 3
+ */
+export function fromHandle<D extends DType>(
+  handle: Handle,
+  options: CacheOptions & { readonly dtype: D },
+): NdArray<D>
+export function fromHandle<D extends DType>(
+  handle: Handle<D>,
+  options: CacheOptions | undefined,
+): NdArray<D>
+export function fromHandle<D extends DType>(handle: Handle<D>): NdArray<D>
+export function fromHandle(handle: Handle, options?: CacheOptions): NdArray {
+  const fn = 'fromHandle'
+  const rules = { ...CACHE_RULES, dtype: DTYPE }
+  const { cacheBytes, dtype } = checkOptions(fn, unlessIndex(options), rules)
+  checkHandle(fn, handle)
+  checkStoredDType(fn, handle.dtype, dtype)
+  const file = new WatchedFile(fn, handle.path)
+  checkFingerprint(file, handle.file)
+  const { data } = reopen(file, handle, cacheBytes)
+  const { mode, submode, codegen } = handle
+  return checkedRecord(fn, { ...handle, data }, { readonly: true, mode, submode, codegen })
+}

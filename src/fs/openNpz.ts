@@ -1,0 +1,65 @@
+import type { NdArray } from '../array/types.js'
+import { LIMIT } from '../check/rules.js'
+import type { DType } from '../dtype/table.js'
+import { extract } from '../npy/extract.js'
+import { dataBytesOf } from '../npy/header.js'
+import { archiveOf, DEFAULT_MAX_BYTES, memberHeader, membersOf } from '../npy/members.js'
+import { arrayIn, pastMaxBytes } from '../npy/members.js'
+import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
+import type { Member } from '../npy/zip.js'
+import { sourceOf } from './file.js'
+import { CACHE_RULES, pagedArray, type CacheOptions } from './pagedArray.js'
+import { StoredMember } from './storedMember.js'
+import { WatchedFile } from './watchedFile.js'
+
+interface Options extends ReadNpyOptions, CacheOptions {
+  /** The most that one compressed member may inflate to. Default 2 GiB. */
+  readonly maxBytes?: number
+}
+
+export function pagedMember(
+  file: WatchedFile,
+  member: Member,
+  key: string,
+  options: Options,
+): NdArray {
+  const region = new StoredMember(file, member)
+  const header = memberHeader(file.where, member, sourceOf(file.where, region), options)
+  // No pass over this array would reach the member's end, and a damaged shape looks just so.
+  if (header.dataStart + dataBytesOf(header) < region.size) region.verify()
+  const contents = { format: 'npz', member: key, field: options.field, time: options.time } as const
+  return pagedArray(region, header, { file, contents }, options)
+}
+
+function inflatedMember(file: WatchedFile, member: Member, options: Options): NdArray {
+  const { where } = file
+  const { maxBytes = DEFAULT_MAX_BYTES } = options
+  if (member.size > maxBytes) throw pastMaxBytes(where, member, maxBytes)
+  return arrayIn(where, member, extract(where, sourceOf(where, file), member), options)
+}
+
+/**
+ * The arrays of a `.npz` file of any size, by name. It reads only the directory. A member opens
+ * when it is first accessed: in pages, as by `openNpy`, if it is stored, and into memory if it is
+ * compressed. The options apply to each member.
+ *
+ * @example
+ * saveNpz('data.npz', { images: zeros([100, 28, 28]), labels: array([3, 7]) })
+ * toNested(openNpz('data.npz').labels) // => [3, 7]
+ */
+export function openNpz<D extends DType>(
+  path: string | URL,
+  options: Options & { readonly dtype: D },
+): Record<string, NdArray<D>>
+export function openNpz(path: string | URL, options?: Options): Record<string, NdArray>
+export function openNpz(path: string | URL, options?: Options): Record<string, NdArray> {
+  const checked = checkReadOptions('openNpz', options, { ...CACHE_RULES, maxBytes: LIMIT })
+  const file = new WatchedFile('openNpz', path)
+  return archiveOf(membersOf(file.where, sourceOf(file.where, file)), (member, key) => {
+    let x: NdArray | undefined
+    return () =>
+      (x ??= member.isStored
+        ? pagedMember(file, member, key, checked)
+        : inflatedMember(file, member, checked))
+  })
+}

@@ -1,0 +1,75 @@
+import type { NdArray } from '../array/types.js'
+import { POSITIVE } from '../check/rules.js'
+import type { DataBuffer } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
+import { sizeOf } from '../layout/shape.js'
+import type { Header } from '../npy/header.js'
+import type { ReadNpyOptions } from '../npy/options.js'
+import { arrayOver } from '../npy/readArray.js'
+import type { Region } from './file.js'
+import { PagedBuffer, type Backing } from './pagedBuffer.js'
+import type { WatchedFile } from './watchedFile.js'
+
+export interface CacheOptions {
+  /** The most that an array keeps of its file in memory. Default 32 MiB. */
+  readonly cacheBytes?: number
+}
+
+export const CACHE_RULES = { cacheBytes: POSITIVE }
+
+const DEFAULT_CACHE_BYTES = 2 ** 25
+
+type Choices = Pick<ReadNpyOptions, 'field' | 'time'>
+
+/** Which elements of a file a buffer has: enough to open them again. Handles store this. */
+export type Contents =
+  | ({ readonly format: 'npy' } & Choices)
+  | ({ readonly format: 'npz'; readonly member: string } & Choices)
+  | {
+      readonly format: 'raw'
+      readonly byteOffset: number
+      readonly byteOrder: 'little' | 'big'
+      readonly length: number
+    }
+
+export interface Origin {
+  readonly file: WatchedFile
+  readonly contents: Contents
+  readonly dtype: DType
+}
+
+/** Registered, so that the ESM and CommonJS builds know each other's buffers. */
+const ORIGIN = Symbol.for('ndpipe.origin')
+
+class FileBuffer extends PagedBuffer {
+  readonly #origin: Origin
+
+  constructor(backing: Backing, cacheBytes: number, origin: Origin) {
+    super(backing, cacheBytes)
+    this.#origin = origin
+  }
+
+  [ORIGIN](): Origin {
+    return this.#origin
+  }
+}
+
+/** Where the elements of a buffer come from, if that is a file. */
+export const originOf = (data: DataBuffer): Origin | undefined =>
+  ORIGIN in data ? (data as FileBuffer)[ORIGIN]() : undefined
+
+/** The array that `header` describes in `region`, read in pages as it is used. */
+export function pagedArray(
+  region: Region,
+  header: Header,
+  origin: Omit<Origin, 'dtype'>,
+  { cacheBytes = DEFAULT_CACHE_BYTES }: CacheOptions,
+): NdArray {
+  const { dtype, itemBytes, inner, decode } = header.format
+  function load(first: number, bytes: Uint8Array): DataBuffer {
+    region.fill(bytes, header.dataStart + first * itemBytes)
+    return decode(bytes, bytes.byteLength / itemBytes)
+  }
+  const backing = { items: sizeOf(header.shape), itemBytes, perItem: sizeOf(inner), load }
+  return arrayOver(header, new FileBuffer(backing, cacheBytes, { ...origin, dtype }), true)
+}

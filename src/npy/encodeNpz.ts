@@ -1,0 +1,64 @@
+import { zipSync } from 'fflate'
+import { adopt } from '../array/adopt.js'
+import type { ArrayInput } from '../array/types.js'
+import { BOOLEAN, checkOptions, mustBe } from '../check/rules.js'
+import { isPlainObject, show } from '../check/show.js'
+import { prepare, type OwnBytes } from './encode.js'
+
+/**
+ * The options for writing `.npz`.
+ *
+ * @example
+ * const options: WriteNpzOptions = { compress: true }
+ * encodeNpz({ x: zeros([1000]) }, options).length < 300 // => true
+ */
+export interface WriteNpzOptions {
+  /** Deflates the members, as `savez_compressed` does. Default false. */
+  readonly compress?: boolean
+}
+
+export type NamedArrays = Readonly<Record<string, ArrayInput>> | ReadonlyMap<string, ArrayInput>
+
+/** Past these an archive needs ZIP64. */
+const MAX_MEMBERS = 0xffff
+const MAX_ARCHIVE_BYTES = 4e9
+
+/** A fixed date, so that equal arrays give equal bytes. */
+const MTIME = '1980-01-02T00:00'
+
+/** True for the maps of any realm. */
+const isMap = (value: unknown): value is ReadonlyMap<unknown, unknown> =>
+  Object.prototype.toString.call(value) === '[object Map]'
+
+function checkRoom(fn: string, members: number, bytes: number): void {
+  if (members <= MAX_MEMBERS && bytes <= MAX_ARCHIVE_BYTES) return
+  throw new RangeError(
+    `${fn}: an archive holds at most ${MAX_MEMBERS} arrays and 4 GB, ` +
+      `got ${members} and ${bytes} bytes; save them as .npy files`,
+  )
+}
+
+export function writeNpz(fn: string, arrays: unknown, options: unknown): OwnBytes {
+  const { compress } = checkOptions(fn, options, { compress: BOOLEAN })
+  if (!isMap(arrays) && !isPlainObject(arrays)) {
+    throw new TypeError(mustBe(fn, 'arrays', 'an object or a Map of ndarrays', arrays))
+  }
+  const entries = isMap(arrays) ? [...arrays] : Object.entries(arrays)
+  let total = 0
+  const members = entries.map(([name, x]) => {
+    const member = prepare(`${fn}: ${show(name)}`, adopt(fn, x, show(name)))
+    checkRoom(fn, entries.length, (total += member.byteLength))
+    return [`${String(name)}.npy`, member] as const
+  })
+  const files = members.map(([name, member]) => [name, member.encode()] as const)
+  return zipSync(Object.fromEntries(files), { level: compress ? 6 : 0, mtime: MTIME })
+}
+
+/**
+ * The bytes of a `.npz` file that holds the arrays under their names.
+ *
+ * @example
+ * Object.keys(decodeNpz(encodeNpz({ a: zeros([1]), b: ones([2]) }))) // => ['a', 'b']
+ */
+export const encodeNpz = (arrays: NamedArrays, options?: WriteNpzOptions): OwnBytes =>
+  writeNpz('encodeNpz', arrays, options)

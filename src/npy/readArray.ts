@@ -1,0 +1,44 @@
+import { traitsOf } from '../array/fields.js'
+import { recordsOf } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
+import { allocate, bytesOf, hasMemory, read, write, type DataBuffer } from '../dtype/buffer.js'
+import { infoOf } from '../dtype/table.js'
+import { packedLayout, sizeOf } from '../layout/shape.js'
+import type { ByteSource } from './bytes.js'
+import { dataBytesOf, type Header } from './header.js'
+
+const STEP_BYTES = 2 ** 20
+
+/** The array over the decoded items of a file. Their inner dimensions come last, in either order. */
+export function arrayOver(header: Header, data: DataBuffer, readonly: boolean): NdArray {
+  const { format, shape, order } = header
+  const { dtype, inner } = format
+  const strides = [
+    ...packedLayout(shape, order).strides.map((stride) => stride * sizeOf(inner)),
+    ...packedLayout(inner, 'row-major').strides,
+  ]
+  const layout = { shape: [...shape, ...inner], strides }
+  return recordsOf({ dtype, data, order }, layout, traitsOf({ readonly }))(0)
+}
+
+function readElements(fn: string, source: ByteSource, header: Header): DataBuffer {
+  const { format, shape, dataStart } = header
+  const { dtype, itemBytes, decode } = format
+  const [count, perItem] = [sizeOf(shape), sizeOf(format.inner)]
+  const decodedBytes = perItem * infoOf(dtype).bytes
+  if (decodedBytes === itemBytes) return decode(source.read(dataStart, dataBytesOf(header)), count)
+  // The result is not the bytes themselves, so only some of those are held at a time.
+  const data = allocate(fn, dtype, count * perItem)
+  const step = Math.ceil(STEP_BYTES / itemBytes)
+  for (let start = 0; start < count; start += step) {
+    const items = Math.min(step, count - start)
+    const part = decode(source.read(dataStart + start * itemBytes, items * itemBytes), items)
+    if (hasMemory(data) && hasMemory(part)) bytesOf(data).set(bytesOf(part), start * decodedBytes)
+    else for (let i = 0; i < items * perItem; i++) write(data, start * perItem + i, read(part, i))
+  }
+  return data
+}
+
+/** The array that `header` describes, in memory. The source must have all its bytes. */
+export const readArray = (fn: string, source: ByteSource, header: Header): NdArray =>
+  arrayOver(header, readElements(fn, source, header), false)

@@ -1,0 +1,129 @@
+// NumPy's datetime64 and timedelta64: int64 counts of a unit, from 1970 or from nothing.
+
+import { oneOf, type Rule } from '../check/rules.js'
+import { show } from '../check/show.js'
+import type { DataBuffer } from '../dtype/buffer.js'
+import { numberFormat, onDemand, refusedFormat, scalarFormat, type Format } from './format.js'
+
+const SECOND = 10n ** 18n
+const DAY = 86_400n * SECOND
+
+/** In attoseconds, or for the two calendar units in months. */
+const UNITS = {
+  Y: 12n,
+  M: 1n,
+  W: 7n * DAY,
+  D: DAY,
+  h: 3600n * SECOND,
+  m: 60n * SECOND,
+  s: SECOND,
+  ms: 10n ** 15n,
+  us: 10n ** 12n,
+  ns: 10n ** 9n,
+  ps: 10n ** 6n,
+  fs: 10n ** 3n,
+  as: 1n,
+}
+
+export type TimeUnit = keyof typeof UNITS
+
+export const TIME_UNIT: Rule<TimeUnit> = oneOf(Object.keys(UNITS) as TimeUnit[])
+
+/** What a descr such as `'<M8[10s]'` says. NumPy's bare `'M8'` has no unit. */
+export interface TimeType {
+  readonly descr: string
+  readonly isDate: boolean
+  readonly unit: TimeUnit | undefined
+  readonly multiple: bigint
+  readonly isForeign: boolean
+}
+
+const NAT = -(2n ** 63n)
+const MAX_DATE = 8_640_000_000_000_000n
+const DAY_MS = 86_400_000
+/** The calendar repeats every 400 years, which carries `Date`'s arithmetic beyond its own range. */
+const CYCLE = { months: 4800n, days: 146_097n }
+/** A millisecond is 2^15 × 5^15 attoseconds, so a float that holds a duration needs no finer step. */
+const STEPS_PER_MS = 2n ** 15n
+
+const isCalendar = (unit: TimeUnit): boolean => unit === 'Y' || unit === 'M'
+
+const exactly = (n: bigint | undefined, divisor: bigint): bigint | undefined =>
+  n !== undefined && n % divisor === 0n ? n / divisor : undefined
+
+const daysOf = (months: bigint): bigint =>
+  (months / CYCLE.months) * CYCLE.days +
+  BigInt(Date.UTC(1970, Number(months % CYCLE.months)) / DAY_MS)
+
+function monthsOf(days: bigint | undefined): bigint | undefined {
+  if (days === undefined) return undefined
+  const date = new Date(Number(days % CYCLE.days) * DAY_MS)
+  if (date.getUTCDate() !== 1) return undefined
+  const rest = 12 * (date.getUTCFullYear() - 1970) + date.getUTCMonth()
+  return (days / CYCLE.days) * CYCLE.months + BigInt(rest)
+}
+
+/** A stored count as a count of `to`, if it is a whole one. */
+function convert({ unit, multiple }: TimeType, count: bigint, to: TimeUnit): bigint | undefined {
+  if (unit === undefined) return undefined
+  const length = count * multiple * UNITS[unit]
+  if (isCalendar(unit) === isCalendar(to)) return exactly(length, UNITS[to])
+  return exactly(
+    isCalendar(unit) ? daysOf(length) * DAY : monthsOf(exactly(length, DAY)),
+    UNITS[to],
+  )
+}
+
+function inexact(fn: string, { descr, unit }: TimeType, count: bigint, target: string): never {
+  const remedy = unit
+    ? `{ time: '${unit}' } gives exact int64 counts`
+    : "it has no unit; in NumPy, save x.astype('int64')"
+  throw new RangeError(`${fn}: ${target} cannot hold ${count} of ${show(descr)} exactly; ${remedy}`)
+}
+
+function toCount(fn: string, type: TimeType, count: bigint, to: TimeUnit): bigint {
+  if (count === NAT) return NAT
+  const result = convert(type, count, to)
+  if (result !== undefined && result > NAT && result < -NAT) return result
+  return inexact(fn, type, count, `an int64 count of '${to}'`)
+}
+
+function toDate(fn: string, type: TimeType, count: bigint): Date {
+  if (count === NAT) return new Date(NaN)
+  const ms = convert(type, count, 'ms')
+  if (ms !== undefined && ms >= -MAX_DATE && ms <= MAX_DATE) return new Date(Number(ms))
+  return inexact(fn, type, count, 'a Date')
+}
+
+function toMilliseconds(fn: string, type: TimeType, count: bigint): number {
+  if (count === NAT) return NaN
+  const steps = convert(type, count * STEPS_PER_MS, 'ms')
+  const rounded = Number(steps)
+  if (steps !== undefined && BigInt(rounded) === steps) return rounded / Number(STEPS_PER_MS)
+  return inexact(fn, type, count, 'float64 milliseconds')
+}
+
+/** Counts of `time` if that is given; otherwise dates as `Date` and durations as milliseconds. */
+export function timeFormat(fn: string, type: TimeType, time: TimeUnit | undefined): Format {
+  const { descr, isDate, unit } = type
+  const stored = numberFormat('int64', type.isForeign)
+  const format = (dtype: Format['dtype'], f: (counts: BigInt64Array) => DataBuffer): Format =>
+    scalarFormat(dtype, 8, (bytes, count) => f(stored.decode(bytes, count) as BigInt64Array))
+
+  if (!isDate && unit && isCalendar(unit) !== isCalendar(time ?? 'ms')) {
+    const why = `dtype ${show(descr)} cannot be read as '${time ?? 'ms'}', since months vary in length`
+    return refusedFormat(8, `${why}; { time: '${unit}' } gives exact int64 counts`)
+  }
+  if (time && time === unit && type.multiple === 1n) return stored
+  if (time) return format('int64', (counts) => counts.map((n) => toCount(fn, type, n, time)))
+  if (isDate) {
+    return format('generic', (counts) =>
+      onDemand(counts.length, (i) => toDate(fn, type, counts[i])),
+    )
+  }
+  return format('float64', (counts) => {
+    const durations = new Float64Array(counts.buffer, counts.byteOffset, counts.length)
+    counts.forEach((count, i) => (durations[i] = toMilliseconds(fn, type, count)))
+    return durations
+  })
+}
