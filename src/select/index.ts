@@ -1,1 +1,2 @@
-export {}
+export { compress } from './compress.js'
+export { gather } from './gather.js'

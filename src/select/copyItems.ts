@@ -1,0 +1,88 @@
+// Copying chosen items between two arrays in memory. An item is all that has one position along a
+// dimension.
+
+import { isAccessor, type Indexed } from '../dtype/buffer.js'
+import { ComplexBuffer, PackedBuffer } from '../dtype/packed.js'
+import { perDType } from '../engine/codegen.js'
+import { relaid, type Operand } from '../engine/operand.js'
+import { Walker } from '../engine/walker.js'
+import { axesOf, inMemoryOrder, mergeAxes, unitAxis, type Axis } from '../layout/axes.js'
+
+/** For each `j` from `first` up to `end`, the item at `from[j]` goes to `to[j]`, or else to `j`. */
+export interface Moves {
+  readonly from: ArrayLike<number>
+  readonly to: ArrayLike<number> | undefined
+  readonly first: number
+  readonly end: number
+}
+
+/** It is copied from its text, so it must refer to nothing outside itself. */
+function moveRuns(
+  target: Indexed<unknown>,
+  source: Indexed<unknown>,
+  offsets: readonly number[],
+  { from, to, first, end }: Moves,
+  itemSteps: readonly number[],
+  run: Axis,
+  across: Axis,
+): void {
+  const count = run.size
+  const outItem = itemSteps[0]
+  const item = itemSteps[1]
+  const outStep = run.strides[0]
+  const step = run.strides[1]
+  // Below this length, a loop is done before a subarray has been made.
+  const isLong = count >= 48 && step === 1 && outStep === 1
+  const isBlock = isLong && ArrayBuffer.isView(source) && ArrayBuffer.isView(target)
+  for (let row = 0; row < across.size; row++) {
+    const outStart = offsets[0] + row * across.strides[0]
+    const start = offsets[1] + row * across.strides[1]
+    if (count === 1 && to === undefined) {
+      for (let j = first, k = outStart + first * outItem; j < end; j++, k += outItem) {
+        target[k] = source[start + from[j] * item]
+      }
+      continue
+    }
+    for (let j = first; j < end; j++) {
+      let k = outStart + (to === undefined ? j : to[j]) * outItem
+      let i = start + from[j] * item
+      if (isBlock) (target as Uint8Array).set((source as Uint8Array).subarray(i, i + count), k)
+      else for (let n = count; n > 0; n--, k += outStep, i += step) target[k] = source[i]
+    }
+  }
+}
+
+const moverFor = perDType(moveRuns)
+
+/** Whether {@link copyItems} can copy between these as they are stored. */
+export const areStoredAlike = (a: Operand, b: Operand): boolean =>
+  a.dtype === b.dtype &&
+  (a.data instanceof PackedBuffer
+    ? b.data instanceof PackedBuffer
+    : !isAccessor(a.data) && !isAccessor(b.data))
+
+/** The typed array under a packed dtype. The two parts of a complex number are a last dimension. */
+function unpacked(x: Operand): Operand {
+  if (!(x.data instanceof PackedBuffer)) return x
+  const storage = { dtype: x.dtype, data: x.data.storage, codegen: x.codegen }
+  if (!(x.data instanceof ComplexBuffer)) return relaid(storage, x)
+  const strides = [...x.strides.map((stride) => 2 * stride), 1]
+  return relaid(storage, { shape: [...x.shape, 2], strides, offset: 2 * x.offset })
+}
+
+/** `out` and `x` are stored alike, are not empty, and differ in shape only along `dim`. */
+export function copyItems(out: Operand, x: Operand, dim: number, moves: Moves): void {
+  const both = [unpacked(out), unpacked(x)]
+  const others = axesOf(both, 'row-major').filter((axis) => axis.dim !== dim)
+  const axes = mergeAxes(others.length > 1 ? inMemoryOrder(others, 0) : others)
+  const itemSteps = both.map(({ strides }) => strides[dim])
+  const elements = axes.reduce((product, { size }) => product * size, moves.end - moves.first)
+  const isWithinItems = axes.length > 0 && Math.abs(axes[0].strides[0]) <= Math.abs(itemSteps[0])
+  const run = (isWithinItems && axes.shift()) || unitAxis(both)
+  const across = axes.shift() ?? unitAxis(both)
+  const [target, source] = both.map(({ data }) => data as Indexed<unknown>)
+  const move = moverFor(x, elements)
+  for (const walker = new Walker(axes, both); walker.advance();) {
+    move(target, source, walker.offsets, moves, itemSteps, run, across)
+  }
+}

@@ -1,0 +1,75 @@
+// Copying chosen items out of a file, a lazy array or an accessor, in one pass from front to back.
+
+import { BLOCK_SIZE, forEachBlock, forwards, slowestFirst, stager } from '../copy/staging.js'
+import { hasMemory, isBulk } from '../dtype/buffer.js'
+import { relaid, type Operand } from '../engine/operand.js'
+import { allDims, narrow, sizeOf } from '../layout/shape.js'
+import { copyItems, type Moves } from './copyItems.js'
+import { RadixOrder, wordsOf } from './radix.js'
+
+/** Reading through this many unwanted elements is cheaper than starting another copy. */
+const MAX_GAP = 512
+
+function isAscending(positions: ArrayLike<number>): boolean {
+  for (let j = 1; j < positions.length; j++) if (positions[j] < positions[j - 1]) return false
+  return true
+}
+
+/** The moves in the order of their sources. With `last`, positions on both sides are mirrored. */
+function inOrder(positions: ArrayLike<number>, last: number | undefined): Moves {
+  const end = positions.length
+  if (last === undefined && isAscending(positions)) {
+    return { from: positions, to: undefined, first: 0, end }
+  }
+  const keys = new Float64Array(end)
+  for (let j = 0; j < end; j++) {
+    keys[j] = last === undefined ? positions[j] : last - positions[end - 1 - j]
+  }
+  const to = new RadixOrder(end, 'float64', false).of(wordsOf(keys), 0)
+  return { from: keys.map((_, j) => keys[to[j]]), to, first: 0, end }
+}
+
+/** Where the span that starts at move `first` ends: its items lie close, and fit in a block. */
+function endOfSpan({ from, end }: Moves, first: number, itemSize: number, gap: number): number {
+  const furthest = from[first] + Math.max(Math.floor(BLOCK_SIZE / itemSize) - 1, 0)
+  const reach = Math.floor(gap / itemSize) + 1
+  let j = first + 1
+  while (j < end && from[j] <= furthest && from[j] - from[j - 1] <= reach) j++
+  return j
+}
+
+/** Fills `out`, which is in memory and not empty, with the items of `x` at `positions`. */
+export function readItems(
+  fn: string,
+  out: Operand,
+  x: Operand,
+  positions: ArrayLike<number>,
+  along: number,
+): void {
+  const layouts = forwards([x, out])
+  const dim = slowestFirst(x).indexOf(along)
+  const moves = inOrder(positions, x.strides[along] < 0 ? x.shape[along] - 1 : undefined)
+  const { from, to } = moves
+  const dims = allDims(x.shape.length)
+  const [outer, inner] = [dims.slice(0, dim), dims.slice(dim + 1)]
+  const itemSize = sizeOf(layouts[0].shape.slice(dim + 1))
+  // A caller's accessor may charge anything for an element, so it is asked for no others.
+  const gap = isBulk(x.data) || hasMemory(x.data) ? MAX_GAP : 0
+  const sizeOfSpan = (first: number, end: number): number => from[end - 1] - from[first] + 1
+  // With several spans, to read many rows of one and then of the next would be to go back.
+  const isOneSpan = endOfSpan(moves, 0, itemSize, gap) === moves.end
+  const rows = isOneSpan ? BLOCK_SIZE / (sizeOfSpan(0, moves.end) * itemSize) : 1
+  const stage = stager(fn, x, out.dtype)
+  forEachBlock(layouts, outer, rows, ([band, outBand]) => {
+    for (let first = 0, end = 0; first < moves.end; first = end) {
+      end = endOfSpan(moves, first, itemSize, gap)
+      const span = narrow(band, dim, from[first], sizeOfSpan(first, end))
+      forEachBlock([span, outBand], inner, BLOCK_SIZE, ([block, outBlock]) => {
+        const held = stage(block)
+        // Positions count from the start of the dimension, of which only the span is held.
+        const whole = relaid(held, narrow(held, dim, -from[first], x.shape[along]))
+        copyItems(relaid(out, outBlock), whole, dim, { from, to, first, end })
+      })
+    }
+  })
+}
