@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import typescript from '@rollup/plugin-typescript'
+import { withTemplateText } from './scripts/templateText.js'
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 
@@ -40,6 +41,8 @@ const dropDocs = {
   renderChunk: (code) => code.replace(/^ *\/\*\*[^]*?\*\/\n/gm, ''),
 }
 
+const templateText = { name: 'template-text', renderChunk: withTemplateText }
+
 /** `dist/cjs` is a CommonJS package, so TypeScript reads its copy of the declarations as such. */
 const commonJsScope = {
   name: 'commonjs-scope',
@@ -64,7 +67,7 @@ const prepareDist = {
 /** One file for all that the entry points share: each further file adds to the time of an import. */
 const CORE = /src[\\/](?!(async|npy|fs|zarr|fp|stdlib|native)[\\/])\w+[\\/][\w\\/]+\.ts$/
 
-const output = (format, plugins) => ({
+const output = (format, plugin) => ({
   dir: 'dist',
   format,
   entryFileNames: `${format}/[name].js`,
@@ -72,13 +75,13 @@ const output = (format, plugins) => ({
   manualChunks: (id) => (CORE.test(id) ? 'core' : undefined),
   generatedCode: 'es2015',
   minifyInternalExports: false,
-  plugins,
+  plugins: [dropDocs, templateText, plugin],
 })
 
 export default {
   input,
   external: [/^node:/, /^fp-ts\//, 'fflate', 'zarrita'],
-  output: [output('esm', [dropDocs, markPure]), output('cjs', [dropDocs, commonJsScope])],
+  output: [output('esm', markPure), output('cjs', commonJsScope)],
   plugins: [
     prepareDist,
     typescript({ outDir: 'dist/esm', declaration: true, noEmitOnError: true }),

@@ -1,9 +1,9 @@
 import { isObject, mustBe } from '../check/rules.js'
-import { showArray } from '../check/show.js'
 import { dtypeOfBuffer, isAccessor, isBuffer, isTypedArray } from '../dtype/buffer.js'
 import type { Accessor } from '../dtype/buffer.js'
 import { DTYPE, dtypeName } from '../dtype/table.js'
-import { checkedRecord, isRecord } from './record.js'
+import { traitsOf } from './fields.js'
+import { checkedRecord, formOf, intact, isRecord, recordsOf } from './record.js'
 import type { ArrayInput, NdArray } from './types.js'
 
 export type Foreign = Readonly<Record<string, unknown>>
@@ -35,21 +35,25 @@ function fromForeign(fn: string, x: Foreign): NdArray {
     offset: x.offset ?? 0,
     order: x.order === 'column-major' ? x.order : 'row-major',
   }
-  return checkedRecord(fn, fields, {
+  const record = checkedRecord(fn, fields, {
     readonly: isObject(x.flags) && x.flags.READONLY === true,
     // stdlib has no public way to read an array's modes.
     mode: x.mode ?? x._mode,
     submode: x.submode ?? x._submode,
     codegen: x.codegen,
   })
+  return x.lazy === true ? asLazy(record) : record
+}
+
+/** A read-only view on which element-wise functions compute nothing until it is read. */
+export function asLazy(x: NdArray): NdArray {
+  const form = formOf(x)
+  return recordsOf(x, form, traitsOf({ ...form.traits, readonly: true, lazy: true }))(x.offset)
 }
 
 /** The record for an argument of `fn`. */
 export function adopt(fn: string, x: unknown, name: string = 'the array'): NdArray {
-  if (isRecord(x)) {
-    if (x.data.length !== 0 || x.length === 0) return x
-    throw new TypeError(`${fn}: the buffer of ${showArray(x)} has been detached or emptied`)
-  }
+  if (isRecord(x)) return intact(fn, x)
   if (isArrayInput(x) && ('strides' in x || 'stride' in x)) return fromForeign(fn, x)
   throw new TypeError(mustBe(fn, name, 'an ndarray, from array() or asArray()', x))
 }

@@ -22,21 +22,27 @@ export interface NdArrayOptions {
 }
 
 /** What a record knows beyond its six fields. */
-export type Traits = Required<NdArrayOptions>
+export interface Traits extends Required<NdArrayOptions> {
+  readonly lazy: boolean
+  /** The three flags, and whether a mode is set, as a number below 16. */
+  readonly bits: number
+}
+
+export type TraitOptions = Checked<typeof TRAIT_RULES> & { readonly lazy?: boolean }
 
 export const TRAIT_RULES = { mode: MODE, submode: SUBMODE, readonly: BOOLEAN, codegen: BOOLEAN }
 
-export const traitsOf = ({
-  mode = 'throw',
-  submode,
-  readonly = false,
-  codegen = true,
-}: Checked<typeof TRAIT_RULES>): Traits => ({
-  mode,
-  submode: submode ? [...submode] : [mode],
-  readonly,
-  codegen,
-})
+/** With the default modes there are few traits, and equal ones are one object. */
+const plainTraits: Traits[] = []
+
+export function traitsOf(options: TraitOptions): Traits {
+  const { mode = 'throw', submode, lazy = false, readonly = lazy, codegen = true } = options
+  const isPlain = mode === 'throw' && (!submode || (submode.length === 1 && submode[0] === mode))
+  const bits = (readonly ? 1 : 0) | (codegen ? 2 : 0) | (lazy ? 4 : 0) | (isPlain ? 0 : 8)
+  if (isPlain)
+    return (plainTraits[bits] ??= { mode, submode: [mode], readonly, codegen, lazy, bits })
+  return { mode, submode: submode ? [...submode] : [mode], readonly, codegen, lazy, bits }
+}
 
 export const toList = (value: unknown): unknown => (isTypedArray(value) ? [...value] : value)
 

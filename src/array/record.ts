@@ -3,36 +3,39 @@ import { show, showArray } from '../check/show.js'
 import { allocate, checkBuffer, type DataBuffer } from '../dtype/buffer.js'
 import { coerce, isComplex } from '../dtype/convert.js'
 import { checkDType, infoOf, type DType } from '../dtype/table.js'
-import { readerFor, writerFor } from '../engine/access.js'
-import { elements } from '../engine/iterators.js'
+import { LIST, reaches, readAt, writerFor } from '../engine/access.js'
+import { elements, runOf } from '../engine/iterators.js'
 import { offsetAt, offsetOfNth, resolveIndex, type IndexMode } from '../layout/indexing.js'
 import { isContiguous, ORDER, packedLayout, sizeOf } from '../layout/shape.js'
 import type { Layout, Order, Shape } from '../layout/shape.js'
-import { checkLayout, TRAIT_RULES, traitsOf, type NdArrayOptions, type Traits } from './fields.js'
 import { INSPECT, print } from '../text/print.js'
 import { toJSON, toText, type NdArrayJSON } from '../text/serialize.js'
+import { checkLayout, TRAIT_RULES, traitsOf } from './fields.js'
+import type { NdArrayOptions, TraitOptions, Traits } from './fields.js'
+import { formFor, formsByStrides, type Form } from './form.js'
 import type { ElementAs, NdArray } from './types.js'
 
-/** What the records of one layout share. V8 reads its lists much faster than the frozen ones. */
-interface Shared extends Layout {
-  readonly traits: Traits
-  readonly length: number
-}
+/** A short array is iterated without the set-up of a walk. */
+const SHORT = 64
 
-/** Trusts its arguments: `shape` and `strides` are frozen, and the layout is inside the buffer. */
+/** Trusts its arguments: the layout is inside the buffer. */
 class ArrayRecord implements NdArray {
-  readonly #shared: Shared
+  readonly #form: Form
+  readonly dtype: DType
+  readonly data: DataBuffer
+  readonly shape: Shape
+  readonly strides: readonly number[]
+  readonly offset: number
+  readonly order: Order
 
-  constructor(
-    readonly dtype: DType,
-    readonly data: DataBuffer,
-    readonly shape: Shape,
-    readonly strides: readonly number[],
-    readonly offset: number,
-    readonly order: Order,
-    shared: Shared,
-  ) {
-    this.#shared = shared
+  constructor(form: Form, data: DataBuffer, offset: number) {
+    this.#form = form
+    this.dtype = form.dtype
+    this.data = data
+    this.shape = form.frozenShape
+    this.strides = form.frozenStrides
+    this.offset = offset
+    this.order = form.order
     Object.freeze(this)
   }
 
@@ -42,8 +45,8 @@ class ArrayRecord implements NdArray {
     ndarray.prototype = this.prototype
   }
 
-  static isReadonly(x: NdArray): boolean {
-    return (x as ArrayRecord).#shared.traits.readonly
+  static formOf(this: void, x: NdArray): Form {
+    return #form in x ? x.#form : formsByStrides.get(x.strides)!
   }
 
   get ndims(): number {
@@ -51,7 +54,7 @@ class ArrayRecord implements NdArray {
   }
 
   get length(): number {
-    return this.#shared.length
+    return formOf(this).length
   }
 
   get BYTES_PER_ELEMENT(): number | null {
@@ -66,74 +69,113 @@ class ArrayRecord implements NdArray {
     return Object.freeze({
       ROW_MAJOR_CONTIGUOUS: isContiguous(this, 'row-major'),
       COLUMN_MAJOR_CONTIGUOUS: isContiguous(this, 'column-major'),
-      READONLY: this.#shared.traits.readonly,
+      READONLY: formOf(this).traits.readonly,
     })
   }
 
   get mode(): IndexMode {
-    return this.#shared.traits.mode
+    return formOf(this).traits.mode
   }
 
   get submode(): readonly IndexMode[] {
-    return Object.freeze([...this.#shared.traits.submode])
+    return Object.freeze([...formOf(this).traits.submode])
   }
 
   get codegen(): boolean {
-    return this.#shared.traits.codegen
+    return formOf(this).traits.codegen
+  }
+
+  get lazy(): boolean {
+    return formOf(this).traits.lazy
   }
 
   get(...subs: number[]): unknown {
-    return readerFor(this, 1)(this.data, this.#at('get', subs))
+    const { shape, strides, access } = formOf(this)
+    let index = this.offset
+    let isPlain = access > LIST && subs.length === shape.length
+    for (let dim = 0; isPlain && dim < subs.length; dim++) {
+      const sub = subs[dim]
+      if (typeof sub === 'number' && sub >>> 0 === sub && sub < shape[dim]) {
+        index += sub * strides[dim]
+      } else isPlain = false
+    }
+    // A typed array gives `undefined` only for an index that it has lost.
+    const element = isPlain ? readAt(access, this.data, index) : undefined
+    return element ?? readAt(access, this.data, indexAt('get', this, ...subs))
   }
 
   iget(index?: number): unknown {
-    return readerFor(this, 1)(this.data, this.#nth('iget', index ?? (this.ndims === 0 ? 0 : index)))
+    const at = indexOfNth('iget', this, this.ndims === 0 ? 0 : index)
+    return readAt(formOf(this).access, this.data, at)
   }
 
   set(...args: unknown[]): this {
     if (args.length === 0) throw new TypeError('set: a value must follow the subscripts')
     const value = args.pop()
-    store('set', this, this.#at('set', args), value)
+    store('set', this, indexAt('set', this, ...args), value)
     return this
   }
 
   iset(...args: unknown[]): this {
     // As in stdlib, an array with no dimensions needs no index.
     const [index, value] = this.ndims === 0 && args.length === 1 ? [0, args[0]] : args
-    store('iset', this, this.#nth('iset', index), value)
+    store('iset', this, indexOfNth('iset', this, index), value)
     return this
   }
 
   toString(): string {
-    return toText(this)
+    return toText(intact('toString', this))
   }
 
   toJSON(): NdArrayJSON {
-    return toJSON(this)
+    return toJSON(intact('toJSON', this))
   }
 
   [Symbol.iterator](): Iterator<unknown> {
-    return elements(this, this.order)
+    const { access, step, length } = formOf(intact('values', this))
+    if (step === undefined || length > SHORT) return elements(this, this.order)
+    return runOf(access, this.data, this.offset, step, length)
   }
 
   [INSPECT](): string {
-    return print(this)
-  }
-
-  #at(fn: string, subs: readonly unknown[]): number {
-    return this.offset + offsetAt(fn, this.#shared, subs, this.#shared.traits.submode)
-  }
-
-  #nth(fn: string, index: unknown): number {
-    const position = resolveIndex(fn, index, this.length, this.mode)
-    return this.offset + offsetOfNth(this.#shared, position, this.order)
+    return isIntact(this) ? print(this) : `ndarray ${showArray(this)}, whose buffer is lost`
   }
 }
 
+export const formOf = ArrayRecord.formOf
+
 export const isRecord = (value: unknown): value is NdArray => value instanceof ArrayRecord
 
+/** The record of a form at an offset. The caller vouches that it stays inside the buffer. */
+export const recordAt = (form: Form, data: DataBuffer, offset: number): NdArray =>
+  new ArrayRecord(form, data, offset)
+
+function isIntact(x: NdArray): boolean {
+  const { access, length, high } = formOf(x)
+  return length === 0 || reaches(access, x.data, x.offset + high)
+}
+
+/** Gives `x` back if its buffer still has all its elements. */
+export function intact(fn: string, x: NdArray): NdArray {
+  if (isIntact(x)) return x
+  throw new TypeError(
+    `${fn}: the buffer of ${showArray(x)} has been detached or emptied, or has shrunk`,
+  )
+}
+
+function indexAt(fn: string, x: NdArray, ...subs: unknown[]): number {
+  const form = formOf(intact(fn, x))
+  return x.offset + offsetAt(fn, form, subs, form.traits.submode)
+}
+
+function indexOfNth(fn: string, x: NdArray, index: unknown): number {
+  const form = formOf(intact(fn, x))
+  const position = resolveIndex(fn, index, form.length, form.traits.mode)
+  return x.offset + offsetOfNth(form, position, form.order)
+}
+
 /** Cheaper than `flags`, which also works out contiguity. */
-export const isReadonly = (x: NdArray): boolean => ArrayRecord.isReadonly(x)
+export const isReadonly = (x: NdArray): boolean => formOf(x).traits.readonly
 
 export function checkWritable(fn: string, x: NdArray): void {
   if (!isReadonly(x)) return
@@ -160,23 +202,20 @@ export function recordsOf(
   layout: Omit<Layout, 'offset'>,
   traits: Traits,
 ): (offset: number) => NdArray {
-  // Adding 0 turns the -0 of a reversed zero stride into 0.
-  const steps = layout.shape.length > 0 ? [...layout.strides].map((stride) => stride + 0) : [0]
-  const sizes = [...layout.shape]
-  const shared = { shape: sizes, strides: steps, offset: 0, length: sizeOf(sizes), traits }
-  const shape = Object.freeze(sizes.slice())
-  const strides = Object.freeze(steps.slice())
+  const form = formFor(dtype, data, order, layout, traits)
   // Only an array without elements can get a negative offset.
-  return (offset) =>
-    new ArrayRecord(dtype, data, shape, strides, offset > 0 ? offset : 0, order, shared)
+  return (offset) => new ArrayRecord(form, data, offset > 0 ? offset : 0)
 }
 
-/** Makes views of `x`. As in stdlib, they have the default index modes. */
+/** As in stdlib, a view has the default index modes. */
+const viewTraits = ({ codegen, lazy }: NdArray, readonly: boolean): Traits =>
+  traitsOf({ readonly, codegen, lazy })
+
 export const viewsOf = (
   x: NdArray,
   layout: Omit<Layout, 'offset'>,
   readonly: boolean,
-): ((offset: number) => NdArray) => recordsOf(x, layout, traitsOf({ readonly, codegen: x.codegen }))
+): ((offset: number) => NdArray) => recordsOf(x, layout, viewTraits(x, readonly))
 
 export const view = (x: NdArray, layout: Layout, readonly: boolean = isReadonly(x)): NdArray =>
   viewsOf(x, layout, readonly)(layout.offset)
@@ -187,7 +226,7 @@ export const packed = (
   data: DataBuffer,
   shape: Shape,
   order: Order,
-  options: NdArrayOptions = {},
+  options: TraitOptions = {},
 ): NdArray => recordsOf({ dtype, data, order }, packedLayout(shape, order), traitsOf(options))(0)
 
 /** A new array of zeros. */

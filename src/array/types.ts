@@ -36,6 +36,8 @@ export interface NdArray<D extends DType = DType, E = ElementOf<D>> extends Iter
   readonly mode: IndexMode
   readonly submode: readonly IndexMode[]
   readonly codegen: boolean
+  /** True for what `lazy` gives, for its views, and for element-wise results from them. */
+  readonly lazy: boolean
   get(...subs: number[]): E
   iget(index: number): E
   set(...subsThenValue: [...subs: number[], value: E]): this

@@ -1,4 +1,4 @@
-import { fromHalf, toHalf } from './float16.js'
+import { allHalves, fromHalf, toHalf } from './float16.js'
 
 /**
  * A complex element.
@@ -29,14 +29,15 @@ export type TypedArray = NumberArray | BigInt64Array | BigUint64Array
  * its memory as a typed array does, so code that handles bytes treats the two alike.
  */
 export abstract class PackedBuffer<E> {
-  readonly length: number
-
   constructor(
     readonly storage: NumberArray,
     readonly dtype: string,
-    slotsPerElement: number = 1,
-  ) {
-    this.length = Math.floor(storage.length / slotsPerElement)
+    private readonly slotsPerElement: number = 1,
+  ) {}
+
+  /** It follows the storage, which may be transferred or shrink. */
+  get length(): number {
+    return Math.floor(this.storage.length / this.slotsPerElement)
   }
 
   get buffer(): ArrayBufferLike {
@@ -53,6 +54,14 @@ export abstract class PackedBuffer<E> {
 
   abstract get(index: number): E
   abstract set(value: E, index: number): void
+
+  /** Copies `count` neighbouring elements, from `start` on, to `target` from `at` on. */
+  abstract decodeRun(
+    start: number,
+    count: number,
+    target: Record<number, unknown>,
+    at: number,
+  ): void
 }
 
 export class BoolBuffer extends PackedBuffer<boolean> {
@@ -63,6 +72,13 @@ export class BoolBuffer extends PackedBuffer<boolean> {
   set(value: boolean, index: number): void {
     this.storage[index] = value ? 1 : 0
   }
+
+  decodeRun(start: number, count: number, target: Record<number, unknown>, at: number): void {
+    const { storage } = this
+    if (ArrayBuffer.isView(target)) {
+      for (let n = 0; n < count; n++) target[at + n] = (storage[start + n] + 255) >> 8
+    } else for (let n = 0; n < count; n++) target[at + n] = storage[start + n] !== 0
+  }
 }
 
 export class Float16Buffer extends PackedBuffer<number> {
@@ -72,6 +88,12 @@ export class Float16Buffer extends PackedBuffer<number> {
 
   set(value: number, index: number): void {
     this.storage[index] = toHalf(value)
+  }
+
+  decodeRun(start: number, count: number, target: Record<number, unknown>, at: number): void {
+    const { storage } = this
+    const values = allHalves()
+    for (let n = 0; n < count; n++) target[at + n] = values[storage[start + n]]
   }
 }
 
@@ -87,5 +109,9 @@ export class ComplexBuffer extends PackedBuffer<Complex> {
   set(value: Complex, index: number): void {
     this.storage[2 * index] = value.re
     this.storage[2 * index + 1] = value.im
+  }
+
+  decodeRun(start: number, count: number, target: Record<number, unknown>, at: number): void {
+    for (let n = 0; n < count; n++) target[at + n] = this.get(start + n)
   }
 }

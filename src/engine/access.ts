@@ -1,8 +1,54 @@
-import { read, write } from '../dtype/buffer.js'
+// Single elements, for code that goes one by one. V8 stops specialising an access that has seen
+// many kinds of typed array, so each kind gets an access of its own.
+
+import { isAccessor, isBulk, read, write, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
 import { perDType } from './codegen.js'
 
-// `read` and `write` for code that goes element by element. Each dtype gets its own copy: V8 stops
-// specialising an access that has seen many kinds of typed array.
+/** How a buffer is reached. Above `LIST`, it is a typed array of one class. */
+export type Access = number
+
+export const ACCESSOR: Access = 0
+export const BULK: Access = 1
+export const LIST: Access = 2
+
+const TYPED: Partial<Record<DType, Access>> = {
+  float64: 3,
+  float32: 4,
+  int32: 5,
+  int16: 6,
+  int8: 7,
+  uint32: 8,
+  uint16: 9,
+  uint8: 10,
+}
+const OTHER_TYPED: Access = 11
+
+export function accessOf(dtype: DType, data: DataBuffer): Access {
+  if (ArrayBuffer.isView(data)) return TYPED[dtype] ?? OTHER_TYPED
+  return isBulk(data) ? BULK : isAccessor(data) ? ACCESSOR : LIST
+}
+
+/** The cases are alike on purpose: V8 specialises each, and inlines the whole. */
+export function readAt(access: Access, buffer: DataBuffer, index: number): unknown {
+  const data = buffer as Indexed<unknown>
+  // prettier-ignore
+  switch (access) {
+    case 3: return data[index]
+    case 4: return data[index]
+    case 5: return data[index]
+    case 6: return data[index]
+    case 7: return data[index]
+    case 8: return data[index]
+    case 9: return data[index]
+    case 10: return data[index]
+    default: return read(buffer, index)
+  }
+}
+
+/** Whether a buffer still has `index`. It may have been transferred, or have shrunk. */
+export const reaches = (access: Access, data: DataBuffer, index: number): boolean =>
+  access > LIST ? readAt(access, data, index) !== undefined : index < data.length
 
 export const readerFor = perDType(read)
 export const writerFor = perDType(write)

@@ -1,6 +1,16 @@
 /** With fewer elements, a stack trace would cost too much beside the work. */
 const MIN_ELEMENTS = 2 ** 17
 
+/** A host's `Error.prepareStackTrace` may give anything, or throw. */
+function stackText(): string {
+  try {
+    const stack: unknown = new Error().stack
+    return typeof stack === 'string' ? stack : ''
+  } catch {
+    return ''
+  }
+}
+
 /**
  * A further cache key for large runs of a caller's callbacks. Once a loop has seen equal text from
  * two places, V8 inlines neither, so each place gets its own. This is the first line of the stack
@@ -8,7 +18,7 @@ const MIN_ELEMENTS = 2 ** 17
  */
 export function callSite(elements: number): string {
   if (elements < MIN_ELEMENTS) return ''
-  const stack = new Error().stack ?? ''
+  const stack = stackText()
   const ownFolder = /[^\s(@]*[\\/]/.exec(stack)?.[0] ?? ''
   const isCallers = (line: string): boolean =>
     /:\d/.test(line) && !line.includes(ownFolder) && !line.includes('fp-ts')

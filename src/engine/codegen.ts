@@ -37,21 +37,22 @@ function compile<F>(expression: string): F {
   return build()
 }
 
-/** Fails under a CSP, and where a tool has rewritten our functions so that copies cannot run. */
+/** Fails under a Content Security Policy. */
 function probe(): boolean {
   try {
-    return compile<(n: number) => number>(String((n: number): number => n + 1))(1) === 2
+    return compile<boolean>('true')
   } catch {
     return false
   }
 }
 
+/** Whether work on these operands may use anything but our functions as they are. */
+export const mayCompile = (operands: readonly Pick<Subject, 'codegen'>[]): boolean =>
+  enabled && operands.every((x) => x.codegen)
+
 /** Whether work on this many elements should, and can, have a loop of its own. */
 export const shouldGenerate = (elements: number, operands: readonly Subject[]): boolean =>
-  elements >= MIN_ELEMENTS &&
-  enabled &&
-  operands.every((x) => x.codegen) &&
-  (hostAllows ??= probe())
+  elements >= MIN_ELEMENTS && mayCompile(operands) && (hostAllows ??= probe())
 
 const textOf = (callback: unknown): string =>
   typeof callback === 'function' ? Function.prototype.toString.call(callback) : ''
@@ -82,30 +83,38 @@ function cached<F>(key: string, make: () => F): F {
 export const generate = <F>(key: string, source: () => string): F =>
   cached(key, () => compile<F>(source()))
 
-/** The copy of `template` under `key`. */
-export const copyFor = <F>(key: string, template: F): F => cached(key, () => copyOf(template))
+/** A function or class that refers to nothing outside itself, so that its text gives a copy. */
+export interface Template<F> {
+  readonly original: F
+  readonly text: string
+}
 
 /**
- * Gives each dtype its own copy of `template`, once enough elements have gone through it, in one
+ * The build writes in `text`, here and for `perDType`. As a string it is safe from a user's tools,
+ * which put calls to their own helpers into the functions that they rewrite.
+ */
+export const template = <F>(original: F, text: string = String(original)): Template<F> => ({
+  original,
+  text,
+})
+
+/** The copy of a template under `key`. */
+export const copyFor = <F>(key: string, { text }: Template<F>): F => generate(key, () => text)
+
+/**
+ * Gives each dtype its own copy of a template, once enough elements have gone through it, in one
  * call or in many.
  */
-export function perDType<F>(template: F): (x: Subject, elements: number) => F {
+export function perDType<F>(
+  original: F,
+  text: string = String(original),
+): (x: Subject, elements: number) => F {
   const uses: Partial<Record<DType, { elements: number; copy?: F }>> = {}
   return (x, elements) => {
-    if (!enabled || !x.codegen) return template
+    if (!enabled || !x.codegen) return original
     const use = (uses[x.dtype] ??= { elements: 0 })
     if (use.copy !== undefined) return use.copy
     use.elements += elements
-    return shouldGenerate(use.elements, [x]) ? (use.copy = copyOf(template)) : template
-  }
-}
-
-/** A copy is compiled from the template's text, so a template must refer to nothing outside itself. */
-function copyOf<F>(template: F): F {
-  try {
-    return compile<F>(String(template))
-  } catch {
-    // A bundler that keeps names puts a call to its own helper inside each class.
-    return template
+    return shouldGenerate(use.elements, [x]) ? (use.copy = compile<F>(text)) : original
   }
 }

@@ -2,7 +2,7 @@ import { isAccessor, type Indexed } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { axesOf, inMemoryOrder, mergeAxes, unitAxis } from '../layout/axes.js'
 import { sizeOf, type Layout } from '../layout/shape.js'
-import { copyFor, keyOf, shouldGenerate } from './codegen.js'
+import { copyFor, keyOf, shouldGenerate, template } from './codegen.js'
 import type { Operand } from './operand.js'
 import { forEachPanel, leadWith, PANEL_SIZE, type Cut, type Track } from './panels.js'
 import { Scratch } from './scratch.js'
@@ -59,13 +59,15 @@ function foldRows(
   }
 }
 
+const FOLD_ROWS = template(foldRows)
+
 /** Folds every element of `x`, taken in the family of `as`, into its slot. */
 export function reduceInto(fn: string, x: Operand, as: DType, fold: Fold, to: Destination): void {
   const state = to.state as Indexed<never>
   const layouts = [x, to.slots, to.ranks ?? to.slots]
   const scratch = Scratch.forInput(fn, x, as)
   const loop = shouldGenerate(sizeOf(x.shape), [x])
-    ? copyFor(x.dtype + keyOf([fold]), foldRows)
+    ? copyFor(x.dtype + keyOf([fold]), FOLD_ROWS)
     : foldRows
   forEachPanel(layouts, cutFor(layouts), (rows, count, [input, slots, ranks]) => {
     loop(fold, state, rows, count, scratch?.load(rows, count, input) ?? input, slots, ranks)

@@ -1,7 +1,8 @@
-import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
+import { isAccessor, read, type DataBuffer, type Indexed } from '../dtype/buffer.js'
 import { axesOf, mergeAxes, unitAxis } from '../layout/axes.js'
 import { sizeOf, type Layout, type Order } from '../layout/shape.js'
-import { copyFor, generate, perDType, repeat, shouldGenerate } from './codegen.js'
+import { readAt, type Access } from './access.js'
+import { copyFor, generate, perDType, repeat, shouldGenerate, template } from './codegen.js'
 import type { Operand } from './operand.js'
 import { Walker } from './walker.js'
 
@@ -53,6 +54,8 @@ class Positions<A> implements IterableIterator<A> {
   }
 }
 
+const POSITIONS = template(Positions)
+
 /**
  * One item for each position of `layouts`, which share a shape, in `order`. Walks with the same
  * `kind` share a copy of the iterator, into which V8 can then inline their `make`.
@@ -66,7 +69,7 @@ export function positions<A>(
   const axes = axesOf(layouts, order)
   const run = (layouts.length === 1 && axes.shift()) || unitAxis(layouts)
   const outer = new Walker(axes, layouts)
-  const Iterator = kind === undefined ? Positions : copyFor(`positions ${kind}`, Positions)
+  const Iterator = kind === undefined ? Positions : copyFor(`positions ${kind}`, POSITIONS)
   return new Iterator(outer, make, run.dim, run.size, run.strides[0])
 }
 
@@ -105,6 +108,40 @@ const elementsClass = perDType(
     }
   },
 )
+
+class Run implements IterableIterator<unknown> {
+  constructor(
+    private readonly access: Access,
+    private readonly data: DataBuffer,
+    private index: number,
+    private readonly step: number,
+    private left: number,
+  ) {}
+
+  next(): IteratorResult<unknown> {
+    let value
+    const done = this.left === 0
+    if (!done) {
+      value = readAt(this.access, this.data, this.index)
+      this.index += this.step
+      this.left--
+    }
+    return { value, done } as IteratorResult<unknown>
+  }
+
+  [Symbol.iterator](): this {
+    return this
+  }
+}
+
+/** `count` elements, `step` apart. It costs nothing to start, so it suits short arrays. */
+export const runOf = (
+  access: Access,
+  data: DataBuffer,
+  start: number,
+  step: number,
+  count: number,
+): IterableIterator<unknown> => new Run(access, data, start, step, count)
 
 /** The elements of `x` in `order`. */
 export function elements<E>(x: Operand, order: Order): IterableIterator<E> {

@@ -6,7 +6,7 @@ import type { Accessor, Indexed } from '../dtype/buffer.js'
 import { coerce, converter, identity, type Convert } from '../dtype/convert.js'
 import { PackedBuffer } from '../dtype/packed.js'
 import { infoOf, type DType } from '../dtype/table.js'
-import { copyFor, shouldGenerate } from './codegen.js'
+import { copyFor, shouldGenerate, template } from './codegen.js'
 import type { Operand } from './operand.js'
 import { PANEL_SIZE, type Track } from './panels.js'
 
@@ -43,6 +43,8 @@ function transfer(convert: Convert, rows: number, count: number, from: Track, to
     }
   }
 }
+
+const TRANSFER = template(transfer)
 
 const turned = <Data>(track: Track<Data>): Track<Data> => ({
   data: track.data,
@@ -110,7 +112,7 @@ export class Scratch {
   private transfer(way: string, rows: number, count: number, from: Track, to: Track): void {
     const { x, dtype, convert } = this
     const loop = shouldGenerate(rows * count, [x])
-      ? copyFor(way + x.dtype + dtype, transfer)
+      ? copyFor(way + x.dtype + dtype, TRANSFER)
       : transfer
     loop(convert, rows, count, from, to)
   }

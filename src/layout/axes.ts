@@ -46,3 +46,9 @@ export const unitAxis = (layouts: readonly Layout[]): Axis => ({
   size: 1,
   strides: layouts.map(() => 0),
 })
+
+/** The distance between the elements in `order`, if they form one evenly spaced run. */
+export function runStepOf(layout: Layout, order: Order): number | undefined {
+  const axes = mergeAxes(axesOf([layout], order))
+  return axes.length > 1 ? undefined : (axes.at(0)?.strides[0] ?? 1)
+}

@@ -40,8 +40,11 @@ export function sizeOf(shape: Shape): number {
   return size
 }
 
-export const sameList = (a: readonly number[], b: readonly number[]): boolean =>
-  a.length === b.length && a.every((value, i) => value === b[i])
+export function sameList(a: readonly number[], b: readonly number[]): boolean {
+  if (a.length !== b.length) return false
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false
+  return true
+}
 
 export function checkRank(fn: string, ndims: number): void {
   if (ndims <= MAX_DIMS) return
@@ -85,8 +88,8 @@ export const fastestFirst = (ndims: number, order: Order): number[] =>
 /** The layout that puts the elements side by side in `order`. */
 export function packedLayout(shape: Shape, order: Order, offset: number = 0): Layout {
   const strides = allDims(shape.length)
-  let stride = 1
-  for (const dim of fastestFirst(shape.length, order)) {
+  for (let i = 0, stride = 1; i < shape.length; i++) {
+    const dim = order === 'row-major' ? shape.length - 1 - i : i
     strides[dim] = stride
     stride *= shape[dim]
   }

@@ -106,7 +106,11 @@ function build(source: unknown, options: Options): NdArray {
   if (isReadonly(x) && !readonly) {
     throw new TypeError('array: the source is read-only; { copy: true } gives a writable array')
   }
-  return recordsOf({ ...x, order }, x, traitsOf({ ...options, readonly, codegen }))(x.offset)
+  return recordsOf(
+    { ...x, order },
+    x,
+    traitsOf({ ...options, readonly, codegen, lazy: x.lazy }),
+  )(x.offset)
 }
 
 type OwnDType<S, O> = S extends ArrayInput

@@ -1,4 +1,5 @@
 import { adopt, isArrayInput } from '../array/adopt.js'
+import { intact } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { hasMethod, mustBe } from '../check/rules.js'
 import { isPlainObject, show, showArray } from '../check/show.js'
@@ -41,7 +42,10 @@ const labelOf = (source: unknown): string =>
 export const valuesOf = <A>(x: NdArray, order: Order): Stream<A> =>
   new Stream({
     label: () => `values of ${showArray(x)}`,
-    open: () => elements(x, order),
+    open: () =>
+      intact('values', x).order === order
+        ? (x[Symbol.iterator]() as Iterator<A>)
+        : elements(x, order),
     source: { name: 'values', size: x.length, arrays: [x], elementsIn: order },
   })
 

@@ -1,5 +1,5 @@
 import type { Result } from '../call/dual.js'
-import { checkWritable } from '../array/record.js'
+import { checkWritable, intact } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import { show, showArray } from '../check/show.js'
@@ -69,7 +69,10 @@ export function traversal<A>(
     shouldGenerate(size, arrays) ? `${fn} ${arrays[0]?.dtype} ${shape.length}` : undefined
   return new Stream({
     label: () => `${fn} of ${arrays.map(showArray).join(', ') || show(shape)}`,
-    open: () => positions(layouts, order ?? 'row-major', make, kind()),
+    open() {
+      for (const x of arrays) intact(fn, x)
+      return positions(layouts, order ?? 'row-major', make, kind())
+    },
     source: { name: fn, size, arrays },
     asLists,
   })

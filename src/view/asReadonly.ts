@@ -1,5 +1,6 @@
 import { dual, type Alone, type SameArray } from '../call/dual.js'
-import { recordsOf } from '../array/record.js'
+import { traitsOf } from '../array/fields.js'
+import { formOf, recordsOf } from '../array/record.js'
 
 /**
  * A view that refuses writes. It still shows those made through other views.
@@ -8,6 +9,6 @@ import { recordsOf } from '../array/record.js'
  * asReadonly(array([1, 2])).flags.READONLY // => true
  */
 export const asReadonly: Alone<SameArray> = dual('asReadonly', () => (x) => {
-  const { mode, submode, codegen } = x
-  return recordsOf(x, x, { mode, submode, codegen, readonly: true })(x.offset)
+  const form = formOf(x)
+  return recordsOf(x, form, traitsOf({ ...form.traits, readonly: true }))(x.offset)
 })
