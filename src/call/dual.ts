@@ -64,6 +64,13 @@ export const ARRAYS: SubjectKind<NdArray[]> = { name: 'a list', is: Array.isArra
 const isInstance = (value: unknown): boolean =>
   isObject(value) && !isPlainObject(value) && !Array.isArray(value)
 
+/** Whether these are the item, index and list that `list.map(f)` passes, of which only the item counts. */
+export const isMapCall = (args: readonly unknown[]): boolean =>
+  args.length === 3 &&
+  typeof args[1] === 'number' &&
+  Array.isArray(args[2]) &&
+  Object.is(args[2][args[1]], args[0])
+
 /** Builds both forms of a function. `F`, its public type, comes from the declaration. */
 export function dualOn<F, Subject>(
   kind: SubjectKind<Subject>,
@@ -73,9 +80,10 @@ export function dualOn<F, Subject>(
   const arity = prepare.length
   return ((...args: unknown[]): unknown => {
     const skip = kind.is(args[0]) ? 1 : 0
+    if (skip && isMapCall(args)) return prepare()(kind.take(fn, args[0]))
     const extras =
       args.length > skip + arity && args.slice(skip + arity).some((arg) => arg !== undefined)
-    // With no argument to mistake them for, the extras of `list.map(toNested)` do no harm.
+    // With no argument to mistake them for, extras do no harm.
     if (skip ? extras && arity > 0 : extras || isInstance(args[0])) {
       const cause = skip ? 'too many arguments' : `the first argument must be ${kind.name}`
       throw new TypeError(`${fn}: ${cause}, got ${args.map((arg) => show(arg)).join(', ')}`)
