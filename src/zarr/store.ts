@@ -22,6 +22,9 @@ export interface ZarrArray<D extends string = string> {
 /** Zarr's numeric dtypes have our names. Its strings are generic. */
 export type ArrayOf<D extends string> = D extends DType ? NdArray<D> : NdArray<'generic'>
 
+/** How many chunks are read or written at once. */
+export const DEFAULT_CONCURRENCY = 4
+
 export const dtypeOfZarr = (z: ZarrArray): DType => (DTYPE.is(z.dtype) ? z.dtype : 'generic')
 
 export function checkZarr(fn: string, z: ZarrArray): void {

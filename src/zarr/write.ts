@@ -1,42 +1,94 @@
 import { adopt } from '../array/adopt.js'
-import { copyAs } from '../copy/copy.js'
-import type { ArrayInput } from '../array/types.js'
+import type { ArrayInput, NdArray } from '../array/types.js'
 import { abortable, SIGNAL } from '../async/flow.js'
+import { forEachOverlapped } from '../async/overlap.js'
+import { ignore } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
-import { checkOptions, mustBe } from '../check/rules.js'
+import { checkOptions, mustBe, POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'
+import { copyAs } from '../copy/copy.js'
+import { bytesOf, type Memory } from '../dtype/buffer.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import { PackedBuffer } from '../dtype/packed.js'
 import { packedLayout, sameList } from '../layout/shape.js'
-import { parseSlice, resolveSlice, type Selection, type SliceSpec } from '../layout/slice.js'
-import { checkZarr, dtypeOfZarr, type ZarrArray } from './store.js'
+import type { Selection, SliceSpec } from '../layout/slice.js'
+import { chunkReader, type Chunk } from './chunks.js'
+import { rangeOf, selectedShape, selectionsOf } from './region.js'
+import { checkZarr, DEFAULT_CONCURRENCY, dtypeOfZarr, type ZarrArray } from './store.js'
+import { loadZarrita } from './zarrita.js'
 
 const FN = 'writeZarr'
 
-/** Loaded on first use: it is an optional peer, and `require` cannot load it on Node 20. */
-async function loadZarrita(): Promise<typeof import('zarrita')> {
-  try {
-    return await import('zarrita')
-  } catch (cause) {
-    throw new Error(`${FN}: needs the zarrita package; run npm install zarrita`, { cause })
-  }
-}
+const RULES = { casting: CASTING, concurrency: POSITIVE, signal: SIGNAL }
+
+type Writable = ZarrArray & { readonly store: { set(key: string, bytes: Uint8Array): unknown } }
+type Job = () => Promise<void>
+type Queue = { add(job: Job): void; onIdle(): Promise<void[]> }
 
 function selectionsFor(z: ZarrArray, spec: unknown, shape: readonly number[]): Selection[] {
-  const selections = resolveSlice(z.shape, parseSlice(spec))
-  if (!selections.every((each): each is Selection => each !== 'new' && each.step > 0)) {
-    throw new RangeError(mustBe(FN, 'a spec', 'free of None and negative steps', spec))
-  }
-  const selected = selections.filter(({ dropped }) => !dropped).map(({ count }) => count)
+  const selections = selectionsOf(FN, 'a spec', z, spec)
+  const selected = selectedShape(selections)
   if (sameList(selected, shape)) return selections
   throw new RangeError(
     `${FN}: ${show(spec)} selects shape ${show(selected)} of ${show(z.shape)}, but the tile has ${show(shape)}`,
   )
 }
 
+/** zarrita changes the chunk that it read, and stores the whole `ArrayBuffer` under it. */
+function alone(chunk: Chunk): Chunk {
+  const Data = chunk.data.constructor as new (buffer: ArrayBufferLike) => Chunk['data']
+  return { ...chunk, data: new Data(bytesOf(chunk.data as Chunk['data'] & Memory).slice().buffer) }
+}
+
+/** Gives a function that writes a packed tile, and has nothing under way once it has settled. */
+async function tileWriter(
+  z: Writable,
+  concurrency: number,
+  signal: AbortSignal | undefined,
+): Promise<(selections: Selection[], tile: NdArray) => Promise<void>> {
+  const { defineArrayExtension, set } = await loadZarrita(FN)
+  const { read } = chunkReader(FN, z, signal)
+  let hasFailed = false
+  const noted = async (work: () => unknown): Promise<void> => {
+    try {
+      await work()
+    } catch (error) {
+      hasFailed = true
+      throw error
+    }
+  }
+  // A job reads and encodes before it stores, and another may have failed in that time.
+  const store = (key: string, bytes: Uint8Array): Promise<void> =>
+    noted(() => hasFailed || (signal?.throwIfAborted(), z.store.set(key, bytes)))
+  const overrides = {
+    getChunk: async (coords: number[]) => alone(await read(coords)),
+    store: { set: store },
+  }
+  const guarded = defineArrayExtension(() => overrides as Record<string, unknown>)(z as never)
+
+  return async (selections, tile) => {
+    const data = tile.data instanceof PackedBuffer ? tile.data.storage : tile.data
+    const shape = selections.map(({ count }) => count)
+    const chunk = { data, shape, stride: packedLayout(shape, 'row-major').strides }
+    const slices = selections.map((selection) => ({ step: 1, ...rangeOf(selection) }))
+    // zarrita's own queue starts a job for every chunk at once.
+    const jobs: Job[] = []
+    const createQueue = (): Queue => ({
+      add: (job: Job): void => void jobs.push(job),
+      onIdle: async (): Promise<void[]> => {
+        const run = abortable(toAsyncStream(FN, jobs), signal).recipe.open()
+        await forEachOverlapped(run, noted, concurrency)
+        return []
+      },
+    })
+    await set(guarded, slices, (shape.length === 0 ? tile.get() : chunk) as never, { createQueue })
+  }
+}
+
 /**
  * Writes `[slice spec, array]` pairs, such as those of `zarrTiles` or `tileEntries`, one after
- * another. Each is checked before any of it is written; `casting` defaults to `'mostly-safe'`.
+ * another. Each is checked before any of it is written; `casting` defaults to `'mostly-safe'`. Up to
+ * `concurrency` chunks of a tile (default 4) are written at once.
  *
  * @example
  * import * as zarr from 'zarrita'
@@ -47,34 +99,29 @@ function selectionsFor(z: ZarrArray, spec: unknown, shape: readonly number[]): S
 export async function writeZarr(
   z: ZarrArray,
   tiles: AsyncSource<readonly [spec: SliceSpec, tile: ArrayInput]>,
-  options?: { readonly casting?: Casting; readonly signal?: AbortSignal },
+  options?: {
+    readonly casting?: Casting
+    readonly concurrency?: number
+    readonly signal?: AbortSignal
+  },
 ): Promise<void> {
   checkZarr(FN, z)
-  const { casting = 'mostly-safe', signal } = checkOptions(FN, options, {
-    casting: CASTING,
-    signal: SIGNAL,
-  })
+  const { casting = 'mostly-safe', concurrency, signal } = checkOptions(FN, options, RULES)
   const dtype = dtypeOfZarr(z)
   if (dtype === 'generic') throw new TypeError(`${FN}: cannot write Zarr dtype ${z.dtype}`)
-  const source = toAsyncStream(FN, tiles)
-  const { set } = await loadZarrita()
-
-  for await (const pair of abortable(source, signal)) {
-    if (!Array.isArray(pair))
-      throw new TypeError(mustBe(FN, 'each item', '[slice spec, array]', pair))
-    const tile = adopt(FN, pair[1], 'each tile')
-    const selections = selectionsFor(z, pair[0], tile.shape)
-    checkCast(FN, tile.dtype, dtype, casting)
-    if (tile.length === 0) continue
-    const packed = copyAs(FN, tile, dtype, 'row-major')
-    const data = packed.data instanceof PackedBuffer ? packed.data.storage : packed.data
-    const shape = selections.map(({ count }) => count)
-    const chunk = { data, shape, stride: packedLayout(shape, 'row-major').strides }
-    const slices = selections.map(({ start, step, count }) => ({
-      start,
-      stop: start + (count - 1) * step + 1,
-      step,
-    }))
-    await set(z as never, slices, (shape.length === 0 ? packed.get() : chunk) as never)
+  // Opened before the first wait, so that a source that fails meanwhile is heard.
+  const pairs = abortable(toAsyncStream(FN, tiles), signal).recipe.open()
+  try {
+    const write = await tileWriter(z as Writable, concurrency ?? DEFAULT_CONCURRENCY, signal)
+    for await (const pair of pairs) {
+      if (!Array.isArray(pair))
+        throw new TypeError(mustBe(FN, 'each item', '[slice spec, array]', pair))
+      const tile = adopt(FN, pair[1], 'each tile')
+      const selections = selectionsFor(z, pair[0], tile.shape)
+      checkCast(FN, tile.dtype, dtype, casting)
+      if (tile.length > 0) await write(selections, copyAs(FN, tile, dtype, 'row-major'))
+    }
+  } finally {
+    await pairs.return().catch(ignore)
   }
 }

@@ -2,10 +2,10 @@ import { sequenceT } from 'fp-ts/lib/Apply.js'
 import * as E from 'fp-ts/lib/Either.js'
 import * as O from 'fp-ts/lib/Option.js'
 import { pipe, values, type NdArray, type Stream } from 'ndpipe'
-import { first } from 'ndpipe/async'
+import { first, flatMap, map, type AsyncStream } from 'ndpipe/async'
 import * as S from 'ndpipe/fp'
 import * as std from 'ndpipe/stdlib'
-import { zarrBatches } from 'ndpipe/zarr'
+import { openZarr, writeZarr, zarrBatches, zarrTiles, type ZarrOptions } from 'ndpipe/zarr'
 import type * as zarr from 'zarrita'
 import { typeOf } from './expect.js'
 
@@ -21,3 +21,29 @@ typeOf(pipe(x, S.cast('bool'))).is<E.Either<S.NdError, NdArray<'bool'>>>()
 
 typeOf(std.nditerRows(std.array([[true]]))).is<Stream<NdArray<'float64'>>>()
 typeOf(first(zarrBatches(z, 1))).is<Promise<NdArray<'int16'> | undefined>>()
+
+type Range = { start: number; stop: number; step?: number }
+type Tiles<Term> = AsyncStream<[spec: Term[], tile: NdArray<'int16'>]>
+declare const options: ZarrOptions
+
+typeOf(zarrTiles(z, options)).is<Tiles<Range>>()
+typeOf(zarrTiles(z, { region: [null, { start: 2 }] })).is<Tiles<Range>>()
+typeOf(zarrTiles(z, { region: '3, 2:', part: [0, 2] })).is<Tiles<Range | number>>()
+typeOf(writeZarr(z, zarrTiles(z, { region: [3] }), { concurrency: 2 })).is<Promise<void>>()
+void openZarr(z.resolve('other'))
+// @ts-expect-error a misspelt option
+zarrTiles(z, { regoin: ':' })
+
+const unordered = { concurrency: 2, ordered: false }
+typeOf(
+  pipe(
+    [1],
+    map(async (v) => String(v), unordered),
+  ),
+).is<AsyncStream<string>>()
+typeOf(
+  pipe(
+    [1],
+    flatMap(async (v) => [String(v)], unordered),
+  ),
+).is<AsyncStream<string>>()
