@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { FileSystemStore } from '@zarrita/storage'
 import * as nd from 'ndpipe'
 import { toArray } from 'ndpipe/async'
-import { loadNpy, loadNpz, openNpy, saveNpy, saveNpz } from 'ndpipe/fs'
+import { loadNpy, loadNpz, openNpy, openNpz, openRaw, saveNpy, saveNpz } from 'ndpipe/fs'
 import { streamNpy } from 'ndpipe/npy'
 import { writeZarr, zarrBatches } from 'ndpipe/zarr'
 import { test } from 'uvu'
@@ -14,6 +14,7 @@ import { equal, holds, same, throws } from '../support/assert.js'
 import { scratchFolder } from '../support/files.js'
 import { nest } from '../support/oracle.js'
 import { python } from '../support/python.js'
+import { READERS } from '../support/readers.js'
 import { importPeer } from '../peers/load.js'
 
 const folder = scratchFolder()
@@ -136,8 +137,9 @@ np.save('object.npy', np.array([{}]))
 result = None`,
     folder,
   )
-  for (const name of ['a.npz', 'b.npz', 'c.npz']) {
-    const entries = Object.entries(loadNpz(inFolder(name))).map(([key, x]) => [key, nd.toNested(x)])
+  const paths = ['a.npz', 'b.npz', 'c.npz'].map(inFolder)
+  for (const archive of paths.flatMap((path) => [loadNpz(path), openNpz(path)])) {
+    const entries = Object.entries(archive).map(([key, x]) => [key, nd.toNested(x)])
     equal(entries, [
       ['__proto__', [0, 1, 2]],
       [
@@ -151,6 +153,117 @@ result = None`,
     ])
   }
   throws(() => loadNpy(inFolder('object.npy')), TypeError, /object dtype.*in NumPy, save/)
+})
+
+/** Python that gives a value as `plain` does on our side. A time is its count of `unit`. */
+const PLAIN = `
+def plain(x, unit):
+    if isinstance(x, np.ndarray): return [plain(v, unit) for v in x] if x.ndim else plain(x[()], unit)
+    kind = x.dtype.kind
+    if x.dtype.names: return {name: plain(x[name], unit) for name in x.dtype.names}
+    if kind == 'V': return list(x.tobytes())
+    if kind in 'Mm' and unit is None and np.isnat(x): return 'NaN'
+    if kind in 'Mm' and unit: return f"{x.astype(f'{kind}8[{unit}]').astype('i8')}n"
+    if kind == 'M': return f"Date {x.astype('M8[ms]').astype('i8')}"
+    if kind == 'm': return float(x / np.timedelta64(1, 'ms'))
+    if kind == 'c': return {'re': float(x.real), 'im': float(x.imag)}
+    if kind == 'S': return x.decode('latin1')
+    return f'{x}n' if kind in 'iu' and x.itemsize == 8 else x.item()
+`
+
+function plain(value) {
+  if (value instanceof Date) return Number.isNaN(+value) ? 'NaN' : `Date ${+value}`
+  if (Array.isArray(value)) return value.map(plain)
+  if (typeof value === 'object')
+    return Object.fromEntries(Object.entries(value).map(([key, v]) => [key, plain(v)]))
+  return typeof value === 'bigint' ? `${value}n` : Number.isNaN(value) ? 'NaN' : value
+}
+
+test('every reader agrees with NumPy on its tables, times and void', async () => {
+  const written = python(
+    'numpy',
+    `${PLAIN}
+result = []
+def save(x, *choices):
+    path = f'{given}/kind{len(result)}.npy'
+    np.save(path, x)
+    for options in choices or [{}]:
+        part = x
+        for name in options.get('field', []): part = part[name]
+        streams = x.ndim > 0 and not np.isfortran(x)
+        result.append([path, options, streams, plain(part, options.get('time'))])
+
+def filled(dtype, shape, order='C'):
+    x = np.zeros(shape, dtype, order)
+    def fill(part, seed):
+        for i, name in enumerate(part.dtype.names or []): fill(part[name], 3 * seed + i)
+        if part.dtype.names: return
+        counts = (seed + np.arange(part.size)).reshape(part.shape)
+        kind = part.dtype.kind
+        part[...] = counts.astype({'V': 'S', 'M': 'M8[s]'}.get(kind, part.dtype)).astype(part.dtype)
+    fill(x, 1)
+    return x
+
+inner = np.dtype([('on', '?'), ('z', '>c8'), ('when', 'M8[s]')], align=True)
+tables = [
+    np.rec.fromarrays([[0, 1], [.5, 2], np.array(['2020', '2021'], 'M8[ns]')], names='index,price,day').dtype,
+    [('__proto__', '>u2'), ('größe', '<f2'), ("it's\\\\\\n", 'S3'), ('raw', 'V3'), ('wait', '>m8[m]')],
+    [(('A title', '名'), '>U2'), ('grid', '<i4', (2, 3)), ('none', 'f8', (0,)), ('twice', ('u1', (2,)), (3,))],
+    np.dtype([('tag', 'u1'), ('one', inner), ('many', inner, (2,))], align=True),
+    {'names': ['a', 'b'], 'formats': ['>f8', 'i8'], 'offsets': [3, 17], 'itemsize': 31},
+]
+def paths(dtype):
+    for name in dtype.base.names or []:
+        yield [name]
+        yield from ([name, *rest] for rest in paths(dtype[name].base))
+for dtype in map(np.dtype, tables):
+    save(filled(dtype, (3,)), {}, {'time': 'us'}, *({'field': path} for path in paths(dtype)))
+    save(filled(dtype, (2, 3), 'F'), {}, {'field': [dtype.names[1]]})
+    save(filled(dtype, ()))
+for order in 'CF': save(filled('V3', (2, 3), order))
+
+for unit, step in dict(Y=1, M=1, W=1, D=1, h=1, m=1, s=1, ms=1, us=10**3, ns=10**6, ps=10**9).items():
+    for kind in 'Mm':
+        for code in [f'<{kind}8[{unit}]', f'>{kind}8[3{unit}]']:
+            x = np.array([-61 * step, 0, 53 * step, -2**63], code[0] + 'i8').view(code)
+            calendar = kind == 'm' and unit in 'YM'
+            save(x, {'time': unit}, *([{'time': 'M'}] if calendar else [{}, {'time': 'us'}]))
+save(np.array([-5, 7], 'M8[as]'), {'time': 'as'})
+save(np.array([-10**7, 10**7 + 1], 'M8[M]'), {'time': 'D'})
+save(np.array(['1600', '2400'], 'M8[D]'), {'time': 'Y'})`,
+    folder,
+  )
+  for (const [path, options, streams, wanted] of written) {
+    for (const [name, read] of Object.entries(READERS)) {
+      if (name === 'streamNpy' && !streams) continue
+      const x = await read(path, options)
+      equal([name, options, plain(nd.toNested(x))], [name, options, wanted])
+    }
+  }
+})
+
+test("we read NumPy's archives with a pickle or a repeated name, and its tofile", () => {
+  const repeated = python(
+    'numpy',
+    `
+import os, zipfile
+os.chdir(given)
+for name, save in [('p.npz', np.savez), ('q.npz', np.savez_compressed)]:
+    save(name, x=[0.], big=np.arange(500_000), meta={'lr': .1})
+    with zipfile.ZipFile(name, 'a') as archive, archive.open('x.npy', 'w') as out: np.save(out, [1., 2.])
+np.arange(6, dtype='>i4').tofile('raw.bin')
+result = np.load('p.npz')['x'].tolist()`,
+    folder,
+  )
+  for (const archive of ['p.npz', 'q.npz'].flatMap((name) =>
+    [loadNpz, openNpz].map((read) => read(inFolder(name))),
+  )) {
+    holds(archive.x, repeated)
+    same(nd.sum(archive.big), 124_999_750_000n)
+    throws(() => archive.meta, TypeError, /pickle/)
+  }
+  const options = { dtype: 'int32', byteOrder: 'big', shape: [2, -1], order: 'column-major' }
+  equal(nd.toNested(openRaw(inFolder('raw.bin'), options))[1], [1, 3, 5])
 })
 
 test('asArray takes what npyjs reads', async () => {

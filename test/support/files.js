@@ -54,3 +54,11 @@ export function npyBytes(text, payload = [], version = 1) {
 
 export const npyHeader = (descr, shape, fortran = 'False') =>
   `{'descr': '${descr}', 'fortran_order': ${fortran}, 'shape': ${shape}, }\n`
+
+/** A version 3 file whose `descr` is this Python text. */
+export const npyOf = (descr, shape, payload, fortran = 'False') =>
+  npyBytes(`{'descr': ${descr}, 'fortran_order': ${fortran}, 'shape': ${shape}}\n`, payload, 3)
+
+/** What a module prints when it runs in a heap of 256 MB. */
+export const inSmallHeap = (code, ...args) =>
+  node(['--max-old-space-size=256', ...script(code), ...args]).trim()

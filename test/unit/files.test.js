@@ -11,7 +11,7 @@ import { loadNpy, loadNpz, openNpy, saveNpy, saveNpz, writeNpy } from 'ndpipe/fs
 import { encodeNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
 import { equal, forAll, holds, match, ok, rejects, same, throws } from '../support/assert.js'
-import { npyBytes, npyHeader, ROOT, run, scratchFolder, script } from '../support/files.js'
+import { npyBytes, npyHeader, node, ROOT, run, scratchFolder, script } from '../support/files.js'
 import { cases, largeShapes, REAL } from '../support/oracle.js'
 
 const { arange, array, map, pipe, reshape, rows, sum, zeros } = nd
@@ -283,6 +283,21 @@ test('.npz files', () => {
   throws(() => loadNpz(path, { maxBytes: 10 }), RangeError, /maxBytes/)
   throws(() => saveNpz(path, { a: [1] }), TypeError, /'a' must be an ndarray/)
   equal(loadNpz(path), arrays)
+})
+
+test('codegen: false reaches the buffer in which scalars are gathered', () => {
+  const tries = (codegen) =>
+    node([
+      ...script(`
+        import { values, zeros } from 'ndpipe'
+        import { saveNpy } from 'ndpipe/fs'
+        let tries = 0
+        globalThis.Function = new Proxy(Function, { construct: (F, args) => (tries++, new F(...args)) })
+        saveNpy(process.argv[1], values(zeros([300_000], { codegen: ${codegen} })))
+        process.stdout.write(String(tries))`),
+      path,
+    ])
+  equal([tries(false), tries(true) > 0], ['0', true])
 })
 
 test.run()

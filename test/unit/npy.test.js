@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream'
+import { runInNewContext } from 'node:vm'
 import { zipSync } from 'fflate'
 import { arange, array, concatenate, reshape, zeros } from 'ndpipe'
 import { first, toArray } from 'ndpipe/async'
@@ -210,6 +211,19 @@ test('streamNpy closes its source, and names what is wrong', async () => {
   await refused(Readable.from(['text']), /each chunk must be bytes/)
   await refused(new Response(null), /not \.npy/)
   throws(() => streamNpy(new Response('gone', { status: 404 })), RangeError, /status 404/)
+})
+
+test('streamNpy takes any kind of ArrayBuffer, and says what to do with a path', async () => {
+  const { length } = gridBytes
+  for (const buffer of [
+    new SharedArrayBuffer(length),
+    runInNewContext(`new ArrayBuffer(${length})`),
+  ]) {
+    new Uint8Array(buffer).set(gridBytes)
+    equal(await toArray(streamNpy(buffer)), [grid])
+  }
+  for (const source of ['x.npy', new URL('file:///x.npy')])
+    throws(() => streamNpy(source), TypeError, /x\.npy' is a path or a URL.*createReadStream/)
 })
 
 test.run()
