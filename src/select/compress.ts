@@ -2,6 +2,7 @@ import type { ArrayInput, NdArray } from '../array/types.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { BLOCK_SIZE, stager } from '../copy/staging.js'
+import { isAccessor, type Indexed } from '../dtype/buffer.js'
 import { coerce, isScalar } from '../dtype/convert.js'
 import { BoolBuffer, type NumberArray, type TypedArray } from '../dtype/packed.js'
 import { narrow } from '../layout/shape.js'
@@ -13,27 +14,32 @@ const FN = 'compress'
 /** Gives `count` bytes of a mask from `start` on, 0 for false. They are valid until the next call. */
 type MaskReader = (start: number, count: number) => NumberArray
 
-function truthAt(list: readonly unknown[], j: number): unknown {
-  if (isScalar(list[j])) return coerce(FN, 'bool', list[j])
-  throw new TypeError(mustBe(FN, `the mask at ${j}`, 'a boolean or a number', list[j]))
+function truthOf(value: unknown, j: number): unknown {
+  if (typeof value === 'boolean') return value
+  if (typeof value === 'number') return value !== 0
+  if (isScalar(value)) return coerce(FN, 'bool', value)
+  throw new TypeError(mustBe(FN, `the mask at ${j}`, 'a boolean or a number', value))
 }
 
-function listReader(list: readonly unknown[]): MaskReader {
+function indexedReader(data: Indexed<unknown>, offset: number, step: number): MaskReader {
   return (start, count) => {
     const bytes = new Uint8Array(count)
-    for (let i = 0; i < count; i++) {
-      const value = list[start + i]
-      bytes[i] = Number(typeof value === 'boolean' ? value : truthAt(list, start + i))
+    for (let i = 0, j = start; i < count; i++, j++) {
+      bytes[i] = Number(truthOf(data[offset + j * step], j))
     }
     return bytes
   }
 }
 
-function vectorReader(mask: NdArray): MaskReader {
+function maskReader(mask: unknown[] | NdArray): MaskReader {
+  if (Array.isArray(mask)) return indexedReader(mask, 0, 1)
   const { data, offset } = mask
-  if (data instanceof BoolBuffer && mask.strides[0] === 1) {
+  const [step] = mask.strides
+  if (data instanceof BoolBuffer) {
+    if (step !== 1) return indexedReader(data.storage, offset, step)
     return (start, count) => data.storage.subarray(offset + start, offset + start + count)
   }
+  if (!isAccessor(data)) return indexedReader(data, offset, step)
   const stage = stager(FN, mask, 'bool')
   return (start, count) =>
     (stage(narrow(mask, 0, start, count)).data as BoolBuffer).storage.subarray(0, count)
@@ -82,8 +88,7 @@ export const compress: Selector<readonly (boolean | number | bigint)[] | TypedAr
   selector(FN, (given) => {
     const mask = listOrVector(FN, 'the mask', given)
     const { length } = mask
-    const read = Array.isArray(mask) ? listReader(mask) : vectorReader(mask)
-    const positions = truePositions(length, read)
+    const positions = truePositions(length, maskReader(mask))
     return (x, dim) => {
       if (length === x.shape[dim]) return gathered(FN, x, positions, dim)
       throw new RangeError(

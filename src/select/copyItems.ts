@@ -34,9 +34,11 @@ function moveRuns(
   // Below this length, a loop is done before a subarray has been made.
   const isLong = count >= 48 && step === 1 && outStep === 1
   const isBlock = isLong && ArrayBuffer.isView(source) && ArrayBuffer.isView(target)
-  for (let row = 0; row < across.size; row++) {
-    const outStart = offsets[0] + row * across.strides[0]
-    const start = offsets[1] + row * across.strides[1]
+  const outRow = across.strides[0]
+  const row = across.strides[1]
+  let outStart = offsets[0]
+  let start = offsets[1]
+  for (let rows = across.size; rows > 0; rows--, outStart += outRow, start += row) {
     if (count === 1 && to === undefined) {
       for (let j = first, k = outStart + first * outItem; j < end; j++, k += outItem) {
         target[k] = source[start + from[j] * item]

@@ -1,11 +1,10 @@
 import { blank } from '../array/record.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
-import { mustBe } from '../check/rules.js'
+import { isInteger, mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { copyAs } from '../copy/copy.js'
-import { isAccessor, type Indexed } from '../dtype/buffer.js'
+import { isBulk, isTypedArray } from '../dtype/buffer.js'
 import type { TypedArray } from '../dtype/packed.js'
-import { perDType } from '../engine/codegen.js'
 import type { Operand } from '../engine/operand.js'
 import { resolveIndex } from '../layout/indexing.js'
 import { sizeOf } from '../layout/shape.js'
@@ -46,9 +45,9 @@ interface Indices {
   readonly most: number
 }
 
-/** Undefined unless all are 32-bit integers. It must refer to nothing outside itself. */
+/** Undefined unless all are 32-bit integers. */
 function narrowIndices(
-  data: Indexed<unknown>,
+  data: TypedArray,
   start: number,
   step: number,
   length: number,
@@ -57,9 +56,7 @@ function narrowIndices(
   let least = 0
   let most = -1
   for (let j = 0, i = start; j < length; j++, i += step) {
-    const given = data[i]
-    const value =
-      typeof given === 'number' ? given : typeof given === 'bigint' ? Number(given) : 0.5
+    const value = Number(data[i])
     const index = value | 0
     if (index !== value) return undefined
     if (index < least) least = index
@@ -69,26 +66,27 @@ function narrowIndices(
   return { values, least, most }
 }
 
-const narrowerFor = perDType(narrowIndices)
+function indexFrom(given: unknown, j: number): number {
+  const index = typeof given === 'bigint' ? Number(given) : given
+  if (isInteger(index)) return index
+  if (Number.isInteger(index)) throw new RangeError(`${FN}: index ${show(given)} is out of range`)
+  const hint = typeof given === 'boolean' ? '; to select by a mask, use compress' : ''
+  throw new TypeError(mustBe(FN, `the index at ${j}`, 'an integer', given) + hint)
+}
 
-function wideIndices(list: Iterable<unknown>): Indices {
-  const values = Float64Array.from(list, (given, j) => {
-    const index = typeof given === 'bigint' ? Number(given) : given
-    if (typeof index === 'number' && Number.isSafeInteger(index)) return index
-    if (Number.isInteger(index)) throw new RangeError(`${FN}: index ${show(given)} is out of range`)
-    const hint = typeof given === 'boolean' ? '; to select by a mask, use compress' : ''
-    throw new TypeError(mustBe(FN, `the index at ${j}`, 'an integer', given) + hint)
-  })
-  return { values, least: -Infinity, most: Infinity }
+function listedIndices(list: readonly unknown[]): Indices {
+  const values = new Float64Array(list.length)
+  for (let j = 0; j < list.length; j++) values[j] = indexFrom(list[j], j)
+  return narrowIndices(values, 0, 1, list.length) ?? { values, least: -Infinity, most: Infinity }
 }
 
 function checkIndices(given: unknown): Indices {
   const list = listOrVector(FN, 'indices', given)
-  if (Array.isArray(list)) return narrowIndices(list, 0, 1, list.length) ?? wideIndices(list)
-  const vector = isAccessor(list.data) ? copyAs(FN, list) : list
+  if (Array.isArray(list)) return listedIndices(list)
+  const vector = isBulk(list.data) ? copyAs(FN, list) : list
   const { data, offset, strides, length } = vector
-  if (isAccessor(data)) return wideIndices(vector)
-  return narrowerFor(vector, length)(data, offset, strides[0], length) ?? wideIndices(vector)
+  const narrow = isTypedArray(data) && narrowIndices(data, offset, strides[0], length)
+  return narrow || listedIndices([...vector])
 }
 
 function resolve({ values, least, most }: Indices, size: number, dim: number): Positions {

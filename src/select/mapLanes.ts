@@ -1,0 +1,84 @@
+import { isArrayInput } from '../array/adopt.js'
+import { blank, view, viewsOf } from '../array/record.js'
+import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
+import { dual, type Piped } from '../call/dual.js'
+import { check, FUNCTION, INTEGER } from '../check/rules.js'
+import { show } from '../check/show.js'
+import { copyAs } from '../copy/copy.js'
+import { forEachBlock, readInto } from '../copy/staging.js'
+import { isBulk, isTypedArray } from '../dtype/buffer.js'
+import { isScalar } from '../dtype/convert.js'
+import { positions } from '../engine/iterators.js'
+import { relaid } from '../engine/operand.js'
+import { allDims, checkDim, checkRank, narrow, packedLayout, pickDims } from '../layout/shape.js'
+import { sizeOf, type Layout } from '../layout/shape.js'
+import type { Collected } from '../stream/collect.js'
+import { Pile } from '../stream/pile.js'
+
+const FN = 'mapLanes'
+
+/** Lanes that lie across a file take a pass over it for each block, so a block is large. */
+const MAX_HELD = 2 ** 21
+
+/** A copy of part of `x`. It has memory of its own, as the callback may keep a lane. */
+function held(x: NdArray, block: Layout): NdArray {
+  const out = blank(FN, x.dtype, block.shape, 'row-major', { codegen: x.codegen })
+  readInto(FN, out, relaid(x, block))
+  return out
+}
+
+/** Visits the lanes along `dim`, in row-major order of the other dimensions. */
+function forEachLane(x: NdArray, dim: number, visit: (lane: NdArray) => void): void {
+  const length = x.shape[dim]
+  const others = allDims(x.ndims).toSpliced(dim, 1)
+  const visitAll = (source: NdArray): void => {
+    const laneAt = viewsOf(source, pickDims(source, [dim]), true)
+    for (const lane of positions([narrow(source, dim, 0, 1)], 'row-major', laneAt)) visit(lane)
+  }
+  if (!isBulk(x.data) || length > MAX_HELD) return visitAll(x)
+  forEachBlock([x], others, MAX_HELD / length, ([block]) => visitAll(held(x, block)))
+}
+
+const hasDType = (result: unknown): boolean =>
+  isScalar(result) || isArrayInput(result) || isTypedArray(result) || Array.isArray(result)
+
+function mapped(x: NdArray, dim: number, f: (lane: NdArray) => unknown): NdArray {
+  const outer = x.shape.toSpliced(dim, 1)
+  if (sizeOf(outer) === 0) {
+    throw new RangeError(
+      `${FN}: shape ${show(x.shape)} has no lane along dimension ${dim} to tell the shape of the result`,
+    )
+  }
+  let pile: Pile | undefined
+  forEachLane(x, dim, (lane) => {
+    const result = f(lane)
+    pile ??= new Pile(FN, { dtype: hasDType(result) ? undefined : 'generic' }, x.codegen)
+    pile.add(result)
+  })
+  const results = pile!.toArray()
+  const shape = [...outer, ...results.shape.slice(1)]
+  checkRank(FN, shape.length)
+  const own = allDims(shape.length).slice(outer.length)
+  const dims = allDims(outer.length).toSpliced(dim, 0, ...own)
+  const placed = view(results, pickDims(packedLayout(shape, 'row-major'), dims))
+  return own.length === 0 || dim === outer.length ? placed : copyAs(FN, placed)
+}
+
+type Mapped<B> = NoInfer<Collected<B, object>>
+
+/**
+ * A new array of `f` of each lane along `dim`, as NumPy's `apply_along_axis`. The dimensions of a
+ * result take the place of `dim`, so a scalar removes it. The first result settles shape and dtype.
+ *
+ * @example
+ * const x = array([[1, 2], [3, 5]])
+ * toNested(mapLanes(x, 0, (lane) => [min(lane), max(lane), sum(lane)])) // => [[1, 2], [3, 5], [4, 7]]
+ */
+export const mapLanes: {
+  <X extends ArrayInput, B>(x: X, dim: number, f: (lane: AsNdArray<X>) => B): Mapped<B>
+  <X extends NdArray, B>(dim: number, f: (lane: X) => B): Piped<B, (x: X) => Mapped<B>>
+} = dual(FN, (given, callback) => {
+  const dim = check(FN, 'dim', given, INTEGER)
+  const f = check(FN, 'the callback', callback, FUNCTION) as (lane: NdArray) => unknown
+  return (x) => mapped(x, checkDim(FN, dim, x.shape), f)
+})
