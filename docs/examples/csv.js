@@ -1,49 +1,96 @@
-// Streams a CSV of numbers with a header line into a .npy file. It needs csv-parse.
+// Streams a table of numbers, as NumPy, pandas or a spreadsheet saves it, into a .npy file of rows
+// and columns. It needs csv-parse. Where a file could mean two things, it stops and names an option.
 //
 //   node docs/examples/csv.js table.csv table.npy
 
-import { createReadStream } from 'node:fs'
-import { pipeline } from 'node:stream'
-import { parse } from 'csv-parse'
+import { parseArgs } from 'node:util'
 import { pipe } from 'ndpipe'
 import { map, through } from 'ndpipe/async'
 import { writeNpy } from 'ndpipe/fs'
+import { layoutOf } from './csv/layout.js'
+import { decimalMarkOf, numberReader } from './csv/numbers.js'
+import { peek, rowsOf } from './csv/rows.js'
 
-const [from, to] = process.argv.slice(2)
+const USAGE = `usage: csv.js table.csv table.npy [options]
+  --header, --no-header   the first line has the names of the columns, or has none
+  --skip N                leave out the first N lines
+  --skip-empty            leave out the rows that have only empty cells
+  --drop 1,4              leave out these columns, counted from 1
+  --delimiter C           one character, or tab, or space
+  --decimal . or ,        the decimal mark; the other one then groups thousands
+  --dtype int64           keep large integers exact; float64 lets them round`
 
-const NUMBER = /^([+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|Infinity)|NaN)$/
-
-// `Number` alone would read an empty field as 0, and anything else as NaN.
-function toNumbers({ record, info }) {
-  const bad = record.find((field) => !NUMBER.test(field))
-  if (bad === undefined) return record.map(Number)
-  throw new Error(`line ${info.lines}: '${bad}' is not a number; the format is 1.5,2,-3e4`)
+const OPTIONS = {
+  header: { type: 'boolean' },
+  'no-header': { type: 'boolean' },
+  skip: { type: 'string', default: '0' },
+  'skip-empty': { type: 'boolean' },
+  drop: { type: 'string' },
+  delimiter: { type: 'string' },
+  decimal: { type: 'string' },
+  dtype: { type: 'string' },
 }
 
-async function* afterHeader(records) {
-  const { value: header } = await records.next()
-  if (!header) throw new Error('the file is empty')
-  if (header.record.every((field) => NUMBER.test(field))) {
-    throw new Error(`line ${header.info.lines}: expected the names of the columns, found numbers`)
+const SAMPLE_ROWS = 100
+
+function readArguments() {
+  const { values, positionals } = parseArgs({ options: OPTIONS, allowPositionals: true })
+  const isValid =
+    positionals.length === 2 &&
+    !(values.header && values['no-header']) &&
+    /^\d+$/.test(values.skip) &&
+    /^[1-9]\d*(,[1-9]\d*)*$/.test(values.drop ?? '1') &&
+    /^(.|tab|space)$/.test(values.delimiter ?? ',') &&
+    /^[.,]$/.test(values.decimal ?? '.') &&
+    /^(int|float)64$/.test(values.dtype ?? 'int64')
+  if (!isValid) throw new Error(USAGE)
+  const header = values['no-header'] ? false : values.header
+  const drop = values.drop?.split(',').map(Number) ?? []
+  return [...positionals, { ...values, header, drop, skip: Number(values.skip) }]
+}
+
+/** A blank line is an empty cell in a table of one column, unless it is at the end. */
+async function* dataRows(rows, { firstLine, width, hasTail }, options, note) {
+  let [blanks, empties] = [0, 0]
+  for await (const { line, cells, isBlank } of rows) {
+    const isEmpty = cells.every((cell) => cell === '')
+    if (line < firstLine || (isEmpty && options['skip-empty'])) continue
+    if (isBlank) {
+      if (width === 1) blanks++
+      continue
+    }
+    if (hasTail && cells.length > width && cells.at(-1) === '') cells.pop()
+    if (cells.length !== width) {
+      throw new Error(`line ${line}: expected ${width} cells, found ${cells.length}`)
+    }
+    empties += blanks + Number(isEmpty)
+    for (; blanks > 0; blanks--) yield { line: line - blanks, cells: [''] }
+    yield { line, cells }
   }
-  yield* records
+  if (empties > 0) note(`empty rows read as NaN: ${empties}; --skip-empty leaves them out`)
 }
 
-const options = {
-  bom: true,
-  trim: true,
-  skip_empty_lines: true,
-  info: true,
-  record_delimiter: ['\r\n', '\n', '\r'],
+async function convert(from, to, options) {
+  const note = (message) => console.error(`${from}: ${message}`)
+  const { delimiter, rows: all } = await rowsOf(from, options)
+  const [sample, rows] = await peek(all, (head) => head.length >= SAMPLE_ROWS)
+  const layout = layoutOf(sample, delimiter, options, note)
+  const cells = sample.filter(({ line }) => line >= layout.firstLine).flatMap((row) => row.cells)
+  const numbers = pipe(
+    rows,
+    through((source) => dataRows(source, layout, options, note)),
+    map(numberReader(decimalMarkOf(cells, delimiter), options)),
+  )
+  // To keep the array in memory instead, give the same options to `collect` from ndpipe/async.
+  await writeNpy(to, numbers, { dtype: options.dtype ?? 'float64', shape: [-1, layout.width] })
 }
 
-// `pipeline` hands a read error on to the parser, from where it reaches the pipe below.
-const records = pipeline(createReadStream(from), parse(options), () => {})
-
-// To keep the array in memory instead, end the pipe with `collect` from ndpipe/async.
+let prefix = ''
 try {
-  await writeNpy(to, pipe(records, through(afterHeader), map(toNumbers)))
+  const [from, to, options] = readArguments()
+  prefix = `${from}: `
+  await convert(from, to, options)
 } catch (error) {
-  console.error(`${from}: ${error.message}`)
+  console.error(prefix + error.message)
   process.exitCode = 1
 }

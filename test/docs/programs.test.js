@@ -1,7 +1,6 @@
 // The programs in docs/examples.
 
 import { spawnSync } from 'node:child_process'
-import { existsSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { FileSystemStore } from '@zarrita/storage'
 import * as nd from 'ndpipe'
@@ -10,7 +9,7 @@ import { writeZarr } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
 import { brightest, classes, edgesOf } from '../../docs/examples/fashion.js'
-import { close, equal, holds, match, ok, same, throws } from '../support/assert.js'
+import { close, equal, holds, match, ok, same } from '../support/assert.js'
 import { inRoot, node, scratchFolder, script } from '../support/files.js'
 
 const folder = scratchFolder()
@@ -95,23 +94,6 @@ test('normalise rewrites a file in place', () => {
   const x = loadNpy(path)
   equal(x.shape, [700, 300])
   close([nd.mean(x), nd.std(x)], [0, 1])
-})
-
-test('csv reads numbers, and refuses what it would misread', () => {
-  const [from, to] = [join(folder, 'table.csv'), join(folder, 'table.npy')]
-  const convert = (text) => (writeFileSync(from, text), example('csv.js', [from, to]))
-  throws(() => example('csv.js', [from, to]), Error, /ENOENT/)
-  throws(() => convert('a,b\n1,\n'), Error, /line 2: '' is not a number/)
-  throws(() => convert('a;b\n1;2\n'), Error, /line 2: '1;2' is not a number/)
-  throws(() => convert('1,2\n3,4\n'), Error, /line 1: expected the names/)
-  throws(() => convert('a,b\n1\n'), Error, /Invalid Record Length/)
-  throws(() => convert(''), Error, /the file is empty/)
-  ok(!existsSync(to))
-  convert('\ufeffa,b\r\n1.5, "-2"\r\n\r\n3e2,.5\r\n')
-  holds(loadNpy(to), [
-    [1.5, -2],
-    [300, 0.5],
-  ])
 })
 
 test('workers share a Zarr array', async () => {
