@@ -16,7 +16,7 @@ export function npyIn(file: WatchedFile, options: Options): NdArray {
 
 /**
  * A read-only array over a `.npy` file of any size, read in pages as it is used. It keeps at most
- * `cacheBytes` (default 32 MiB) in memory, and holds no descriptor between reads. Once the file has
+ * `cacheBytes` (default 32 MiB) of the file, and holds no descriptor between reads. Once the file has
  * changed, reading from it throws.
  *
  * @example

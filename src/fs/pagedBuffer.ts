@@ -1,4 +1,4 @@
-import { isAccessor, isTypedArray, read } from '../dtype/buffer.js'
+import { isTypedArray, read } from '../dtype/buffer.js'
 import type { BulkBuffer, DataBuffer, Indexed } from '../dtype/buffer.js'
 
 /** Elements kept elsewhere, in items that each take `itemBytes` and hold `perItem` of them. */
@@ -62,10 +62,9 @@ export class PagedBuffer implements BulkBuffer {
       const from = start + done - first
       const length = Math.min(count - done, end - first - from)
       const to = at + done
-      if (isAccessor(data)) for (let i = 0; i < length; i++) target[to + i] = data.get(from + i)
-      else if (isTypedArray(data) && isTypedArray(target)) {
+      if (isTypedArray(data) && isTypedArray(target)) {
         target.set(data.subarray(from, from + length) as never, to)
-      } else for (let i = 0; i < length; i++) target[to + i] = data[from + i]
+      } else for (let i = 0; i < length; i++) target[to + i] = read(data, from + i)
       done += length
     }
   }

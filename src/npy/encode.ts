@@ -6,7 +6,7 @@ import { fromNested } from '../copy/fromNested.js'
 import { allocate, bufferOver } from '../dtype/buffer.js'
 import { isScalar } from '../dtype/convert.js'
 import { copyInto } from '../engine/elementwise.js'
-import { descrOf, NATIVE_ORDER } from './format.js'
+import { descrOf, MAX_VALUES, NATIVE_ORDER } from './format.js'
 import { encodeHeader } from './header.js'
 import { widthOf, writeStrings } from './strings.js'
 
@@ -18,9 +18,6 @@ export interface Prepared {
   readonly byteLength: number
   readonly encode: () => OwnBytes
 }
-
-/** The elements of a generic array are gathered in one list, to settle their dtype and width. */
-const MAX_GENERIC = 2 ** 25
 
 function withHeader(
   fn: string,
@@ -40,10 +37,11 @@ function withHeader(
   return { byteLength, encode }
 }
 
+/** The elements of a generic array in one list, from which their dtype and width are settled. */
 function itemsOf(fn: string, x: NdArray): unknown[] {
-  if (x.length > MAX_GENERIC) {
+  if (x.length > MAX_VALUES) {
     throw new RangeError(
-      `${fn}: ${showArray(x)} is past the limit of ${MAX_GENERIC} elements for a generic array`,
+      `${fn}: ${showArray(x)} is past the limit of ${MAX_VALUES} elements for a generic array`,
     )
   }
   const copy = blank(fn, 'generic', x.shape, x.order, { codegen: x.codegen })

@@ -10,7 +10,7 @@ export interface Format {
   readonly itemBytes: number
   /** The dimensions of one item, in row-major order. */
   readonly inner: Shape
-  /** How many values, lists and objects one item becomes as a field of a record. */
+  /** How many values one item becomes in a record, its lists and objects included. */
   readonly weight: number
   /** The elements of `count` items. It may keep and change `bytes`, which start a multiple of 8 in. */
   readonly decode: (bytes: Uint8Array, count: number) => DataBuffer
@@ -78,6 +78,18 @@ export const refusedFormat = (itemBytes: number, refusal: string): Format => ({
   }),
   refusal,
 })
+
+/** The most values that a generic array is read into, or written from. Each costs heap. */
+export const MAX_VALUES = 2 ** 25
+
+/** Refuses to make `count` items at once if they could use up the heap, which ends the process. */
+export function checkWeight(fn: string, { dtype, weight }: Format, count: number): void {
+  if (dtype !== 'generic' || count * weight <= MAX_VALUES) return
+  throw new RangeError(
+    `${fn}: ${count * weight} values are past the limit of ${MAX_VALUES} for a generic array; ` +
+      'read one { field }, or a part at a time with openNpy or streamNpy',
+  )
+}
 
 /** Items that are each an array of `format`'s. */
 export const repeated = (format: Format, shape: Shape): Format => ({

@@ -1,7 +1,7 @@
 import { checkOptions, either, listOf } from '../check/rules.js'
 import type { Checked, Rule, Rules } from '../check/rules.js'
 import { DTYPE, type DType } from '../dtype/table.js'
-import type { Format } from './format.js'
+import { checkWeight, type Format } from './format.js'
 import { selectField } from './records.js'
 import { TIME_UNIT, type TimeUnit } from './times.js'
 
@@ -51,5 +51,6 @@ export function chooseFormat(fn: string, stored: Format, options: ReadNpyOptions
   const format = selectField(fn, stored, [options.field ?? []].flat())
   if (format.refusal) throw new TypeError(`${fn}: ${format.refusal}`)
   checkStoredDType(fn, format.dtype, options.dtype)
+  checkWeight(fn, format, 1)
   return format
 }

@@ -5,6 +5,7 @@ import { allocate, bytesOf, hasMemory, read, write, type DataBuffer } from '../d
 import { infoOf } from '../dtype/table.js'
 import { packedLayout, sizeOf } from '../layout/shape.js'
 import type { ByteSource } from './bytes.js'
+import { checkWeight } from './format.js'
 import { dataBytesOf, type Header } from './header.js'
 
 const STEP_BYTES = 2 ** 20
@@ -28,6 +29,7 @@ function readElements(fn: string, source: ByteSource, header: Header): DataBuffe
   const decodedBytes = perItem * infoOf(dtype).bytes
   if (decodedBytes === itemBytes) return decode(source.read(dataStart, dataBytesOf(header)), count)
   // The result is not the bytes themselves, so only some of those are held at a time.
+  checkWeight(fn, format, count)
   const data = allocate(fn, dtype, count * perItem)
   const step = Math.ceil(STEP_BYTES / itemBytes)
   for (let start = 0; start < count; start += step) {

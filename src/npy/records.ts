@@ -1,9 +1,9 @@
 // NumPy's structured dtypes. A record is read through its columns, each decoded as any array is.
 
 import { show } from '../check/show.js'
-import { allocate, read, type DataBuffer } from '../dtype/buffer.js'
+import { read, type DataBuffer } from '../dtype/buffer.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
-import { onDemand, type Field, type Format } from './format.js'
+import { onDemand, repeated, type Field, type Format } from './format.js'
 
 /** A field as the header lists it. One without a name is padding. */
 export interface Slot {
@@ -33,16 +33,13 @@ function column(
 }
 
 /** Item `index` of a column whose items have `shape`, as nested lists. */
-function nested(fn: string, data: DataBuffer, index: number, shape: Shape, dim: number): unknown {
+function nested(data: DataBuffer, index: number, shape: Shape, dim: number): unknown {
   if (dim === shape.length) return read(data, index)
-  const list = allocate(fn, 'generic', shape[dim]) as unknown[]
-  for (let i = 0; i < list.length; i++) {
-    list[i] = nested(fn, data, index * list.length + i, shape, dim + 1)
-  }
-  return list
+  const length = shape[dim]
+  return Array.from({ length }, (_, i) => nested(data, index * length + i, shape, dim + 1))
 }
 
-function decoderOf(fn: string, fields: readonly Field[]): Format['decode'] {
+function decoderOf(fields: readonly Field[]): Format['decode'] {
   // A copy of this has every name as its own, so assigning to `__proto__` sets a field.
   const empty = Object.fromEntries<unknown>(fields.map(({ name }) => [name, undefined]))
   return (bytes, count) => {
@@ -50,7 +47,7 @@ function decoderOf(fn: string, fields: readonly Field[]): Format['decode'] {
     return onDemand(count, (index) => {
       const record = { ...empty }
       for (let k = 0; k < fields.length; k++) {
-        record[fields[k].name] = nested(fn, columns[k], index, fields[k].format.inner, 0)
+        record[fields[k].name] = nested(columns[k], index, fields[k].format.inner, 0)
       }
       return record
     })
@@ -77,7 +74,7 @@ export function recordFormat(fn: string, slots: readonly Slot[]): Format {
     itemBytes,
     inner: [],
     weight: fields.reduce((sum, { format }) => sum + format.weight, 1),
-    decode: decoderOf(fn, fields),
+    decode: decoderOf(fields),
     fields,
     refusal: refused && `field ${show(refused.name)}: ${refused.format.refusal}`,
   }
@@ -96,15 +93,8 @@ export function selectField(fn: string, format: Format, path: readonly string[])
       : 'the dtype is not structured'
     throw new TypeError(`${fn}: there is no field ${show(wanted)}; ${known}`)
   }
-  const part = selectField(fn, field.format, rest)
-  return {
-    ...part,
-    itemBytes,
-    inner: [...inner, ...part.inner],
-    fields: undefined,
-    decode(bytes, count) {
-      const records = count * sizeOf(inner)
-      return part.decode(field.cut(bytes, records), records)
-    },
-  }
+  const part = repeated(selectField(fn, field.format, rest), inner)
+  const decode: Format['decode'] = (bytes, count) =>
+    part.decode(field.cut(bytes, count * sizeOf(inner)), count)
+  return { ...part, itemBytes, decode, fields: undefined }
 }

@@ -1,6 +1,6 @@
 // The dtypes and options that every reader of .npy shares.
 
-import { writeFileSync } from 'node:fs'
+import { truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { array, copy, toNested, zeros } from 'ndpipe'
@@ -134,6 +134,20 @@ test('a dtype that its bytes do not justify is refused', () => {
   refused(`[('a',)]`, TypeError, /is not a field/)
   refused(`'<M8[century]'`, TypeError, /not a dtype of ours/)
   holds(decodeNpy(npyOf(`[('a', '|u1'), ('b', '<f8', (0,))]`, '()', [5])), { a: 5, b: [] })
+})
+
+test('more values than a heap should hold are refused before any is made', () => {
+  const sparse = (descr, rows, itemBytes) => {
+    const header = npyOf(descr, `(${rows},)`)
+    writeFileSync(path, header)
+    truncateSync(path, header.length + rows * itemBytes)
+  }
+  sparse(`[('a', '|u1'), ('b', '|u1')]`, 2e7, 2)
+  throws(() => loadNpy(path), RangeError, /60000000 values are past the limit .*openNpy/)
+  equal(openNpy(path).get(2e7 - 1), { a: 0, b: 0 })
+  sparse(`[('a', '|u1', (10000, 4000))]`, 1, 4e7)
+  throws(() => openNpy(path), RangeError, /past the limit of 33554432/)
+  equal(openNpy(path, { field: 'a' }).shape, [1, 10000, 4000])
 })
 
 test('void is bytes in a further dimension', async () => {
