@@ -1,4 +1,4 @@
-import { zipSync } from 'fflate'
+import { zipSync, type ZippableFile } from 'fflate'
 import { adopt } from '../array/adopt.js'
 import type { ArrayInput } from '../array/types.js'
 import { BOOLEAN, checkOptions, mustBe } from '../check/rules.js'
@@ -22,6 +22,9 @@ export type NamedArrays = Readonly<Record<string, ArrayInput>> | ReadonlyMap<str
 /** Past these an archive needs ZIP64. */
 const MAX_MEMBERS = 0xffff
 const MAX_ARCHIVE_BYTES = 4e9
+
+/** fflate's position in its output wraps at 2 GiB, without an error. A larger member is stored. */
+const MAX_DEFLATED_BYTES = 2.14e9
 
 /** A fixed date, so that equal arrays give equal bytes. */
 const MTIME = '1980-01-02T00:00'
@@ -50,8 +53,11 @@ export function writeNpz(fn: string, arrays: unknown, options: unknown): OwnByte
     checkRoom(fn, entries.length, (total += member.byteLength))
     return [`${String(name)}.npy`, member] as const
   })
-  const files = members.map(([name, member]) => [name, member.encode()] as const)
-  return zipSync(Object.fromEntries(files), { level: compress ? 6 : 0, mtime: MTIME })
+  const files = members.map(([name, { byteLength, encode }]): [string, ZippableFile] => [
+    name,
+    [encode(), { level: compress && byteLength <= MAX_DEFLATED_BYTES ? 6 : 0 }],
+  ])
+  return zipSync(Object.fromEntries(files), { mtime: MTIME })
 }
 
 /**
