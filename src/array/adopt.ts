@@ -1,5 +1,5 @@
 import { isObject, mustBe } from '../check/rules.js'
-import { dtypeOfBuffer, isAccessor, isBuffer, isTypedArray } from '../dtype/buffer.js'
+import { dtypeOfBuffer, isAccessor, isBuffer, isIndexed, isTypedArray } from '../dtype/buffer.js'
 import type { Accessor } from '../dtype/buffer.js'
 import { DTYPE, dtypeName } from '../dtype/table.js'
 import { traitsOf } from './fields.js'
@@ -12,8 +12,21 @@ export type Foreign = Readonly<Record<string, unknown>>
 export const isArrayInput = (value: unknown): value is ArrayInput =>
   isRecord(value) || (isObject(value) && 'data' in value && 'shape' in value)
 
-/** The accessors of scijs and zarrita, which say `stride`, take the index first in `set`. */
-function bufferOf({ data, stride }: Foreign): unknown {
+/** A structured clone of a buffer has lost its class, and kept only its public fields. */
+function fromClone(fn: string, data: Foreign): unknown {
+  if (isTypedArray(data.storage)) return data.storage
+  const isLazy = 'expression' in data
+  if (!isLazy && !('length' in data)) return data
+  const [kind, remedy] = isLazy ? ['lazy', ''] : ['file-backed', 'toHandle(x) or ']
+  throw new TypeError(
+    `${fn}: the data has no elements, as in a structured clone of a ${kind} array; ` +
+      `send ${remedy}copy(x) instead`,
+  )
+}
+
+function bufferOf(fn: string, { data, stride }: Foreign): unknown {
+  if (isObject(data) && !isBuffer(data) && !isIndexed(data)) return fromClone(fn, data)
+  // The accessors of scijs and zarrita, which say `stride`, take the index first in `set`.
   if (!stride || !isBuffer(data) || !isAccessor(data) || dtypeOfBuffer(data)) return data
   const swapped: Accessor<unknown> = {
     length: data.length,
@@ -24,7 +37,7 @@ function bufferOf({ data, stride }: Foreign): unknown {
 }
 
 function fromForeign(fn: string, x: Foreign): NdArray {
-  const data = bufferOf(x)
+  const data = bufferOf(fn, x)
   const stated = dtypeName(x.dtype)
   const fields = {
     // Other libraries have names of their own, and then the buffer tells.
@@ -69,13 +82,14 @@ export function adoptAll(fn: string, arrays: unknown): NdArray[] {
 /** A record over a source that has a dtype of its own, if it has one. */
 export function typedSource(source: unknown): NdArray | undefined {
   if (isArrayInput(source)) return adopt('array', source)
+  if (isIndexed(source) && !isTypedArray(source)) return undefined
   if (!isBuffer(source)) {
     throw new TypeError(mustBe('array', 'the source', 'an array, a buffer or an ndarray', source))
   }
-  if (Array.isArray(source)) return undefined
   const dtype = dtypeOfBuffer(source) ?? 'generic'
-  const layout = { shape: [source.length], strides: [1], offset: 0 }
-  return checkedRecord('array', { dtype, data: source, order: 'row-major', ...layout }, undefined)
+  const [shape, strides] = [[source.length], [1]]
+  const fields = { dtype, data: source, shape, strides, offset: 0, order: 'row-major' }
+  return checkedRecord('array', fields, undefined)
 }
 
 /** The record for an ndarray or a typed array. Other values have no dtype of their own. */

@@ -5,7 +5,7 @@ import { checkDType, type DType } from '../dtype/table.js'
 import { checkShape, packedLayout } from '../layout/shape.js'
 import { adopt, type Foreign } from './adopt.js'
 import { toList } from './fields.js'
-import { isRecord } from './record.js'
+import { intact, isRecord } from './record.js'
 import type { AsNdArray, NdArray } from './types.js'
 
 /** npyjs gives NumPy's codes, and these do not show in the class of the buffer. */
@@ -30,8 +30,7 @@ function dtypeOf({ dtype, type, dims, data }: Foreign): unknown {
 }
 
 function bufferOf({ data }: Foreign): unknown {
-  // A structured clone of a packed buffer has lost its class and kept its storage.
-  if (!isBuffer(data)) return isObject(data) ? (data.storage ?? data) : data
+  if (!isBuffer(data)) return data
   // zarrita's array of booleans is known by what it holds, as a bundler may rename it.
   const isBits =
     isAccessor(data) && hasMemory(data) && !dtypeOfBuffer(data) && typeof data.get(0) === 'boolean'
@@ -40,7 +39,7 @@ function bufferOf({ data }: Foreign): unknown {
 
 /** Describes an array from any source as stdlib or scijs would, and adopts that. */
 export function adoptAny(fn: string, x: unknown): NdArray {
-  if (isRecord(x)) return x
+  if (isRecord(x)) return intact(fn, x)
   const given = isObject(x) && 'data' in x ? shapeOf(x) : undefined
   if (!isObject(x) || given === undefined) {
     throw new TypeError(mustBe(fn, 'the array', 'an object with data and a shape', x))

@@ -1,8 +1,6 @@
-import { BOOLEAN, check, COUNT, INTEGERS, type Checked } from '../check/rules.js'
-import { show } from '../check/show.js'
-import { isTypedArray } from '../dtype/buffer.js'
+import { BOOLEAN, type Checked } from '../check/rules.js'
+import { isIndexed } from '../dtype/buffer.js'
 import { MODE, SUBMODE, type IndexMode } from '../layout/indexing.js'
-import { checkShape, extentOf, sizeOf, type Layout } from '../layout/shape.js'
 
 /**
  * How an array treats indices and writes.
@@ -32,42 +30,22 @@ export type TraitOptions = Checked<typeof TRAIT_RULES> & { readonly lazy?: boole
 
 export const TRAIT_RULES = { mode: MODE, submode: SUBMODE, readonly: BOOLEAN, codegen: BOOLEAN }
 
+const PLAIN: Traits[] = []
+
 /** With the default modes there are few traits, and equal ones are one object. */
-const plainTraits: Traits[] = []
+export function plainTraits(readonly: boolean, codegen: boolean, lazy: boolean): Traits {
+  const bits = (readonly ? 1 : 0) | (codegen ? 2 : 0) | (lazy ? 4 : 0)
+  return (PLAIN[bits] ??= { mode: 'throw', submode: ['throw'], readonly, codegen, lazy, bits })
+}
 
 export function traitsOf(options: TraitOptions): Traits {
   const { mode = 'throw', submode, lazy = false, readonly = lazy, codegen = true } = options
-  const isPlain = mode === 'throw' && (!submode || (submode.length === 1 && submode[0] === mode))
-  const bits = (readonly ? 1 : 0) | (codegen ? 2 : 0) | (lazy ? 4 : 0) | (isPlain ? 0 : 8)
-  if (isPlain)
-    return (plainTraits[bits] ??= { mode, submode: [mode], readonly, codegen, lazy, bits })
+  const plain = plainTraits(readonly, codegen, lazy)
+  if (mode === 'throw' && (!submode || (submode.length === 1 && submode[0] === mode))) return plain
+  const bits = plain.bits | 8
   return { mode, submode: submode ? [...submode] : [mode], readonly, codegen, lazy, bits }
 }
 
-export const toList = (value: unknown): unknown => (isTypedArray(value) ? [...value] : value)
-
-/** A checked copy of a layout, which must stay inside a buffer of `length` elements. */
-export function checkLayout(
-  fn: string,
-  length: number,
-  given: { readonly [K in keyof Layout]: unknown },
-): Layout {
-  const shape = checkShape(fn, toList(given.shape))
-  const strides = [...check(fn, 'strides', toList(given.strides), INTEGERS)]
-  const offset = check(fn, 'offset', given.offset, COUNT)
-  const isPoint = shape.length === 0 && strides.length === 1 && strides[0] === 0
-  if (strides.length !== shape.length && !isPoint) {
-    const expected = shape.length === 0 ? '[0]' : 'one for each dimension'
-    throw new RangeError(
-      `${fn}: strides for shape ${show(shape)} must be ${expected}, got ${show(strides)}`,
-    )
-  }
-  const [low, high] = extentOf({ shape, strides, offset })
-  if (sizeOf(shape) > 0 && (low < 0 || high >= length)) {
-    throw new RangeError(
-      `${fn}: shape ${show(shape)}, strides ${show(strides)} and offset ${offset} ` +
-        `reach indices ${low} to ${high}, outside a buffer of length ${length}`,
-    )
-  }
-  return { shape, strides, offset }
-}
+/** A plain list for a typed array or an array-like object, and anything else as it is. */
+export const toList = (value: unknown): unknown =>
+  isIndexed(value) && !Array.isArray(value) ? Array.from(value) : value

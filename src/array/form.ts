@@ -2,7 +2,7 @@ import type { DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { accessOf, type Access } from '../engine/access.js'
 import { runStepOf } from '../layout/axes.js'
-import { extentOf, sameList, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
+import { extentOf, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
 import type { Traits } from './fields.js'
 
 /**
@@ -31,6 +31,8 @@ type Strided = Omit<Layout, 'offset'>
 const MAX_FORMS = 2048
 const forms = new Map<number, Form>()
 let made = 0
+/** A loop tends to ask for the same form again, which then needs no hash. */
+let latest: Form | undefined
 
 /** A proxy of a record has no private field, but it must give the record's own frozen strides. */
 export const formsByStrides = new WeakMap<object, Form>()
@@ -44,6 +46,21 @@ function hashOf(access: Access, order: Order, { shape, strides }: Strided, trait
   return hash >> 2
 }
 
+function hasFields(
+  form: Form,
+  dtype: DType,
+  access: Access,
+  order: Order,
+  { shape, strides }: Strided,
+  traits: Traits,
+): boolean {
+  if (form.shape.length !== shape.length || form.traits !== traits) return false
+  for (let dim = 0; dim < shape.length; dim++) {
+    if (form.shape[dim] !== shape[dim] || form.strides[dim] !== strides[dim]) return false
+  }
+  return form.dtype === dtype && form.access === access && form.order === order
+}
+
 /** The form that is kept for these fields, if any. Only sound fields have one. */
 export function knownForm(
   dtype: DType,
@@ -52,15 +69,9 @@ export function knownForm(
   layout: Strided,
   traits: Traits,
 ): Form | undefined {
+  if (latest && hasFields(latest, dtype, access, order, layout, traits)) return latest
   const form = forms.get(hashOf(access, order, layout, traits))
-  const isSame =
-    form?.dtype === dtype &&
-    form.access === access &&
-    form.order === order &&
-    form.traits === traits &&
-    sameList(form.shape, layout.shape) &&
-    (form.shape.length === 0 || sameList(form.strides, layout.strides))
-  return isSame ? form : undefined
+  return form && hasFields(form, dtype, access, order, layout, traits) ? (latest = form) : undefined
 }
 
 export function formFor(

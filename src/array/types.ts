@@ -1,7 +1,7 @@
 import type { DataBuffer } from '../dtype/buffer.js'
 import type { TypedArray } from '../dtype/packed.js'
 import type { DType, ElementOf } from '../dtype/table.js'
-import type { IndexMode } from '../layout/indexing.js'
+import type { Index, IndexMode } from '../layout/indexing.js'
 import type { Order, Shape } from '../layout/shape.js'
 import type { NdArrayJSON } from '../text/serialize.js'
 
@@ -38,11 +38,14 @@ export interface NdArray<D extends DType = DType, E = ElementOf<D>> extends Iter
   readonly codegen: boolean
   /** True for what `lazy` gives, for its views, and for element-wise results from them. */
   readonly lazy: boolean
-  get(...subs: number[]): E
-  iget(index: number): E
-  set(...subsThenValue: [...subs: number[], value: E]): this
-  iset(index: number, value: E): this
+  get(...subs: Index[]): E
+  iget(index: Index): E
+  set(...subsThenValue: [...subs: Index[], value: E]): this
+  iset(index: Index, value: E): this
+  /** The element of an array with no dimensions. Any other array gives itself. */
+  valueOf(): E | this
   toString(): string
+  toLocaleString(locales?: string | readonly string[], options?: Intl.NumberFormatOptions): string
   toJSON(): NdArrayJSON
 }
 

@@ -33,13 +33,16 @@ export interface Dual<Args extends unknown[], R extends Result> {
   (...args: Args): ArrayStep<R>
 }
 
+/** What `list.map(f)` passes after the item. */
+export type MapExtras = [index: number, list: readonly unknown[]]
+
 /**
  * A function of an array and an optional argument, which `pipe` also takes bare. It has a single
  * signature, because the dtype would not survive `pipe` through overloads.
  */
 export type Bare<Arg, R extends Result> = <X extends ArrayInput | Arg | undefined = undefined>(
   first?: X,
-  second?: X extends ArrayInput ? Arg : never,
+  ...rest: X extends ArrayInput ? [second?: Arg] | MapExtras : [second?: undefined]
 ) => [X] extends [ArrayInput] ? Apply<R, AsNdArray<X>> : ArrayStep<R>
 
 /** Like {@link Bare}, for a function of the array alone. */

@@ -1,8 +1,8 @@
-import { check, checkOptions, INTEGERS } from '../check/rules.js'
+import { check, checkOptions } from '../check/rules.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import { checkDType, type DType } from '../dtype/table.js'
 import { copyInto } from '../engine/elementwise.js'
-import { offsetAt } from '../layout/indexing.js'
+import { INDICES, offsetAt, type Index } from '../layout/indexing.js'
 import { reshapeLayout } from '../layout/reshape.js'
 import { ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { dual, type Bare, type Piped, type SameArray } from '../call/dual.js'
@@ -61,13 +61,13 @@ export const cast: {
  * toNested(withValue(array([[1, 2], [3, 4]]), [0, 1], 9)) // => [[1, 9], [3, 4]]
  */
 export const withValue: {
-  <X extends ArrayInput>(x: X, subs: readonly number[], value: ElementIn<X>): AsNdArray<X>
+  <X extends ArrayInput>(x: X, subs: readonly Index[], value: ElementIn<X>): AsNdArray<X>
   <V>(
-    subs: readonly number[],
+    subs: readonly Index[],
     value: V,
   ): Piped<V, <X extends ArrayInput>(x: X & (V extends ElementIn<X> ? X : never)) => AsNdArray<X>>
 } = dual('withValue', (given, value) => {
-  const subs = [...check('withValue', 'subs', given, INTEGERS)]
+  const subs = [...check('withValue', 'subs', given, INDICES)]
   return (x) => {
     const index = offsetAt('withValue', packedLayout(x.shape, x.order), subs, x.submode)
     const out = copyAs('withValue', x)

@@ -1,5 +1,5 @@
 import { show } from '../check/show.js'
-import { isTypedArray } from '../dtype/buffer.js'
+import { checkListable, isTypedArray } from '../dtype/buffer.js'
 import type { Casting } from '../dtype/casting.js'
 import { admit, numericAdmission } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
@@ -65,6 +65,7 @@ export function fromNested(fn: string, source: unknown, options: NestedOptions):
 
 /** The elements of a generic array, checked by value, in the dtype asked for or suggested. */
 export function fromGeneric(fn: string, x: NdArray, options: NestedOptions = {}): NdArray {
+  checkListable(fn, x.shape)
   const first = x.length > 0 ? x.iget(0) : undefined
   return fill(fn, nestedOf(x), x.shape, first, { order: x.order, ...options, codegen: x.codegen })
 }

@@ -1,6 +1,7 @@
-import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
+import { checkListable, isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
 import { dual, type Alone, type Result } from '../call/dual.js'
+import { formOf } from '../array/record.js'
 import type { ItemOf, NdArray, Nested } from '../array/types.js'
 
 const listLoop = perDType((data: Indexed<unknown>, start: number, step: number, count: number) => {
@@ -9,12 +10,17 @@ const listLoop = perDType((data: Indexed<unknown>, start: number, step: number, 
   return list
 })
 
+/** This many elements are within the limit on lists at any rank. */
+const SURELY_LISTABLE = 2 ** 20
+
 /** The elements from dimension `dim` inwards. */
 export function nestedOf(x: NdArray, dim: number = 0, offset: number = x.offset): unknown {
-  const { data, shape } = x
+  const { data } = x
+  const { shape, strides, length } = formOf(x)
+  if (dim === 0 && (length === 0 || length > SURELY_LISTABLE)) checkListable('toNested', shape)
   if (dim === shape.length) return read(data, offset)
   const count = shape[dim]
-  const step = x.strides[dim]
+  const step = strides[dim]
   if (dim === shape.length - 1 && !isAccessor(data)) {
     return listLoop(x, count)(data, offset, step, count)
   }

@@ -1,4 +1,5 @@
 import { isInteger, isObject, mustBe } from '../check/rules.js'
+import { show } from '../check/show.js'
 import { PackedBuffer, type NumberArray, type TypedArray } from './packed.js'
 import { dtypes, infoOf, type DType } from './table.js'
 
@@ -55,7 +56,7 @@ export const isTypedArray = (value: unknown): value is TypedArray =>
 export const hasMemory = (data: object): data is Memory =>
   isObject((data as Memory).buffer) && isInteger((data as Memory).byteOffset)
 
-/** True for anything that could be an array's buffer. */
+/** True for a list, a typed array or an accessor. */
 export const isBuffer = (value: unknown): value is DataBuffer =>
   Array.isArray(value) ||
   isTypedArray(value) ||
@@ -63,6 +64,14 @@ export const isBuffer = (value: unknown): value is DataBuffer =>
     isInteger(value.length) &&
     typeof value.get === 'function' &&
     typeof value.set === 'function')
+
+/** True for a list, a typed array, or an object such as `{ length: 1, 0: 5 }`. */
+export const isIndexed = (value: unknown): value is Indexed<unknown> =>
+  Array.isArray(value) ||
+  (isObject(value) &&
+    isInteger(value.length) &&
+    (value.length === 0 || value.length - 1 in value) &&
+    (isTypedArray(value) || !('get' in value)))
 
 // The engine copies these two from their text, so they must not call `isAccessor`. `isView` goes
 // first because it is nearly free, and a property that a typed array lacks is slow to look up.
@@ -82,6 +91,28 @@ const pack = (dtype: DType, storage: TypedArray): DataBuffer => {
 
 /** Asked for a much longer plain array, V8 ends the process rather than throw. */
 const MAX_LIST = 2 ** 25
+
+/** The most items that V8 can keep in one list, and in the largest heap that it has by default. */
+const MAX_ITEMS = 2 ** 27
+const MAX_ITEMS_IN_ALL = 2 ** 29
+/** A list takes as much room as this many items. */
+const LIST_COST = 4
+
+/** Refuses nested lists of a shape that would end the process, since V8 would not throw. */
+export function checkListable(fn: string, shape: readonly number[]): void {
+  let lists = 1
+  let items = 0
+  for (const size of shape) {
+    items += lists * (size + LIST_COST)
+    if (lists > 0 && (size > MAX_ITEMS || items > MAX_ITEMS_IN_ALL)) {
+      throw new RangeError(
+        `${fn}: lists of shape ${show(shape)} are past the limit of 2^27 items in one and 2^29 ` +
+          `in all; take a slice, or iterate`,
+      )
+    }
+    lists *= size
+  }
+}
 
 /** A buffer of `length` zeros. */
 export function allocate(fn: string, dtype: DType, length: number): DataBuffer {
@@ -108,8 +139,7 @@ export const bytesOf = (memory: Memory): Uint8Array =>
 export function classNameOf(dtype: DType): string {
   const { Storage, Packed } = infoOf(dtype)
   if (dtype === 'binary') return 'Buffer'
-  if (dtype === 'bool') return 'BooleanArray'
-  return Packed ? `${dtype[0].toUpperCase()}${dtype.slice(1)}Array` : (Storage?.name ?? 'Array')
+  return dtype === 'float16' ? 'Float16Array' : (Packed ?? Storage ?? Array).name
 }
 
 const BY_CLASS_NAME = new Map(dtypes().map((dtype) => [classNameOf(dtype), dtype]))
@@ -130,12 +160,13 @@ const tagOf = (data: TypedArray): string => data[Symbol.toStringTag]
  * the bytes of bool, the interleaved parts of complex) gets its accessor here.
  */
 export function checkBuffer(fn: string, dtype: DType, data: unknown): DataBuffer {
-  if (!isBuffer(data)) {
+  const { tag, Packed } = infoOf(dtype)
+  if (tag && ArrayBuffer.isView(data) && tagOf(data as TypedArray) === tag) {
+    return Packed ? new Packed(data as NumberArray, dtype) : (data as TypedArray)
+  }
+  if (!isBuffer(data) && !isIndexed(data)) {
     throw new TypeError(mustBe(fn, 'buffer', 'a typed array, an array or an accessor', data))
   }
-  const { Storage } = infoOf(dtype)
-  if (Storage === undefined) return data
-  if (isTypedArray(data) && tagOf(data) === Storage.name) return pack(dtype, data)
-  if ((dtypeOfBuffer(data) ?? dtype) === dtype) return data
-  throw new TypeError(mustBe(fn, `the buffer of dtype ${dtype}`, `a ${Storage.name}`, data))
+  if (!tag || (dtypeOfBuffer(data) ?? dtype) === dtype) return data
+  throw new TypeError(mustBe(fn, `the buffer of dtype ${dtype}`, `a ${tag}`, data))
 }

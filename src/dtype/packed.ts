@@ -40,6 +40,10 @@ export abstract class PackedBuffer<E> {
     return Math.floor(this.storage.length / this.slotsPerElement)
   }
 
+  get BYTES_PER_ELEMENT(): number {
+    return this.storage.BYTES_PER_ELEMENT * this.slotsPerElement
+  }
+
   get buffer(): ArrayBufferLike {
     return this.storage.buffer
   }
@@ -115,3 +119,11 @@ export class ComplexBuffer extends PackedBuffer<Complex> {
     for (let n = 0; n < count; n++) target[at + n] = this.get(start + n)
   }
 }
+
+/** stdlib knows such a buffer by the name of its class, which a minifier would change. */
+const named = <C extends object>(name: string, Class: C): C =>
+  Object.defineProperty(Class, 'name', { value: name })
+
+export const BooleanArray = named('BooleanArray', BoolBuffer)
+export const Complex64Array = named('Complex64Array', class extends ComplexBuffer {})
+export const Complex128Array = named('Complex128Array', class extends ComplexBuffer {})

@@ -1,5 +1,5 @@
 import { check, isObject, oneOf, type Rule } from '../check/rules.js'
-import { BoolBuffer, ComplexBuffer, Float16Buffer } from './packed.js'
+import { BooleanArray, Complex128Array, Complex64Array, Float16Buffer } from './packed.js'
 import type { Complex, NumberArray, PackedBuffer, TypedArray } from './packed.js'
 
 export type Kind = 'bool' | 'uint' | 'int' | 'float' | 'complex' | 'generic' | 'binary'
@@ -30,6 +30,8 @@ export interface DTypeInfo {
   readonly digits: number
   /** The typed array that holds the bytes. */
   readonly Storage?: StorageConstructor
+  /** The name of `Storage`, which is slow to read from a function. */
+  readonly tag?: string
   /** The accessor over `Storage`, where that does not hold the elements as they are. */
   readonly Packed?: new (storage: NumberArray, dtype: string) => PackedBuffer<unknown>
 }
@@ -41,7 +43,15 @@ const row = <K extends Kind, F extends Family>(
   digits: number,
   Storage?: DTypeInfo['Storage'],
   Packed?: DTypeInfo['Packed'],
-): DTypeInfo & { kind: K; family: F } => ({ kind, family, bytes, digits, Storage, Packed })
+): DTypeInfo & { kind: K; family: F } => ({
+  kind,
+  family,
+  bytes,
+  digits,
+  Storage,
+  tag: Storage?.name,
+  Packed,
+})
 
 export const TABLE = {
   float64: row('float', 'number', 8, 53, Float64Array),
@@ -56,9 +66,9 @@ export const TABLE = {
   uint16: row('uint', 'number', 2, 16, Uint16Array),
   uint8: row('uint', 'number', 1, 8, Uint8Array),
   uint8c: row('uint', 'number', 1, 8, Uint8ClampedArray),
-  bool: row('bool', 'boolean', 1, 1, Uint8Array, BoolBuffer),
-  complex128: row('complex', 'complex', 16, 53, Float64Array, ComplexBuffer),
-  complex64: row('complex', 'complex', 8, 24, Float32Array, ComplexBuffer),
+  bool: row('bool', 'boolean', 1, 1, Uint8Array, BooleanArray),
+  complex128: row('complex', 'complex', 16, 53, Float64Array, Complex128Array),
+  complex64: row('complex', 'complex', 8, 24, Float32Array, Complex64Array),
   generic: row('generic', 'unknown', 0, Infinity),
   binary: row('binary', 'number', 1, 8, Uint8Array),
 }

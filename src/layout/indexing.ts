@@ -1,4 +1,4 @@
-import { check, checkOptions, either, INTEGERS, isInteger } from '../check/rules.js'
+import { check, checkOptions, either, isInteger } from '../check/rules.js'
 import { listOf, mustBe, oneOf, type Rule } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { checkShape, fastestFirst, ORDER, packedLayout, sizeOf } from './shape.js'
@@ -14,6 +14,15 @@ import type { Layout, Order, Shape } from './shape.js'
  */
 export type IndexMode = 'throw' | 'normalize' | 'wrap' | 'clamp'
 
+/** A bigint serves as well as a number, since indices are often the elements of an `int64` array. */
+export type Index = number | bigint
+
+export const INDEX: Rule<Index> = {
+  expected: 'an integer',
+  is: (value): value is Index => isInteger(value) || typeof value === 'bigint',
+}
+export const INDICES = /* @__PURE__ */ listOf(INDEX, 'a list of integers')
+
 export const MODE: Rule<IndexMode> = oneOf(['throw', 'normalize', 'wrap', 'clamp'])
 const MODES = listOf(MODE, `a list of modes (each ${MODE.expected}), not empty`)
 export const SUBMODE: Rule<readonly IndexMode[]> = { ...MODES, within: (list) => list.length > 0 }
@@ -21,19 +30,21 @@ export const SUBMODE: Rule<readonly IndexMode[]> = { ...MODES, within: (list) =>
 /** An index from 0 to `size - 1`. `dim` is for the error, and absent for a linear index. */
 export function resolveIndex(
   fn: string,
-  index: unknown,
+  given: unknown,
   size: number,
   mode: IndexMode,
   dim?: number,
 ): number {
-  if (!isInteger(index)) throw new TypeError(mustBe(fn, 'an index', 'an integer', index))
+  if (!INDEX.is(given)) throw new TypeError(mustBe(fn, 'an index', INDEX.expected, given))
+  // Only a remainder needs all the digits of a bigint that is too large for a number.
+  const wraps = size > 0 && mode === 'wrap'
+  const index = typeof given === 'number' ? given : Number(wraps ? given % BigInt(size) : given)
   if (index >= 0 && index < size) return index + 0
   if (size > 0 && mode === 'clamp') return index < 0 ? 0 : size - 1
-  if (size > 0 && mode === 'wrap')
-    return index < 0 ? size - 1 - ((-index - 1) % size) : index % size
+  if (wraps) return index < 0 ? size - 1 - ((-index - 1) % size) : index % size
   if (mode === 'normalize' && index < 0 && index >= -size) return index + size
   const where = dim === undefined ? `${size} elements` : `dimension ${dim}, of size ${size}`
-  throw new RangeError(`${fn}: index ${index} is out of range for ${where}`)
+  throw new RangeError(`${fn}: index ${given} is out of range for ${where}`)
 }
 
 /** The buffer index at `subs`. `modes` has one mode for each dimension, and is recycled. */
@@ -90,7 +101,7 @@ export function subscriptsOf(shape: Shape, index: number, order: Order): number[
  */
 export function ind2sub(
   shape: Shape,
-  index: number,
+  index: Index,
   options?: { readonly order?: Order; readonly mode?: IndexMode },
 ): number[] {
   const sizes = checkShape('ind2sub', shape)
@@ -108,11 +119,11 @@ export function ind2sub(
  */
 export function sub2ind(
   shape: Shape,
-  subs: readonly number[],
+  subs: readonly Index[],
   options?: { readonly order?: Order; readonly mode?: IndexMode | readonly IndexMode[] },
 ): number {
   const rules = { order: ORDER, mode: either(MODE, SUBMODE) }
   const { order = 'row-major', mode = 'throw' } = checkOptions('sub2ind', options, rules)
   const layout = packedLayout(checkShape('sub2ind', shape), order)
-  return offsetAt('sub2ind', layout, check('sub2ind', 'subs', subs, INTEGERS), [mode].flat())
+  return offsetAt('sub2ind', layout, check('sub2ind', 'subs', subs, INDICES), [mode].flat())
 }

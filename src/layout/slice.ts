@@ -1,6 +1,6 @@
-import { checkOptions, either, INTEGER, isInteger, mustBe, NULL } from '../check/rules.js'
+import { checkOptions, either, isInteger, mustBe, NULL } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
-import { resolveIndex } from './indexing.js'
+import { INDEX, resolveIndex, type Index } from './indexing.js'
 import { checkRank, type Layout, type Shape } from './shape.js'
 
 /**
@@ -11,10 +11,10 @@ import { checkRank, type Layout, type Shape } from './shape.js'
  * const backwards: SliceRange = { start: -2, step: -1 }
  * toNested(slice(array([1, 2, 3]), [backwards])) // => [2, 1]
  */
-export interface SliceRange {
-  readonly start?: number | null
-  readonly stop?: number | null
-  readonly step?: number | null
+export interface SliceRange<I extends Index = number> {
+  readonly start?: I | null
+  readonly stop?: I | null
+  readonly step?: I | null
 }
 
 /**
@@ -25,54 +25,75 @@ export interface SliceRange {
  * const spec: SliceSpec = [null, 0]
  * toNested(slice(array([[1, 2], [3, 4]]), spec)) // => [1, 3]
  */
-export type SliceSpec = string | readonly (number | null | SliceRange)[]
+export type SliceSpec = string | readonly (Index | null | SliceRange<Index>)[]
 
 export type SliceTerm = number | SliceRange | '...' | 'new'
 
-const BOUND = either(INTEGER, NULL)
+const BOUND = either(INDEX, NULL)
 const RANGE_RULES = { start: BOUND, stop: BOUND, step: BOUND }
+
+/** Python's integers and bigints have no limit, and any beyond a number's are past the end as well. */
+const clipped = (given: Index | string): number =>
+  Math.max(Math.min(Number(given), Number.MAX_SAFE_INTEGER), Number.MIN_SAFE_INTEGER)
+
+const boundOf = (given: Index | null = null): number | null =>
+  typeof given === 'bigint' ? clipped(given) : given
 
 function checkTerm(term: unknown): SliceTerm {
   if (term === null) return {}
   if (isInteger(term)) return term
+  if (typeof term === 'bigint') return clipped(term)
   if (!isPlainObject(term)) {
     throw new TypeError(
       mustBe('slice', 'a term', 'an integer, null or { start, stop, step }', term),
     )
   }
-  const range = { ...checkOptions('slice', term, RANGE_RULES) }
+  const { start, stop, step } = checkOptions('slice', term, RANGE_RULES)
+  const range = { start: boundOf(start), stop: boundOf(stop), step: boundOf(step) }
   if (range.step === 0) throw new RangeError(`slice: step must not be 0, got ${show(term)}`)
   return range
 }
 
-/** Python's integers have no limit, and any beyond ours are past the end as well. */
-const boundOf = (text: string): number =>
-  Math.max(Math.min(Number(text), Number.MAX_SAFE_INTEGER), Number.MIN_SAFE_INTEGER)
-
-function parseTerm(text: string, whole: string): SliceTerm {
+function parseTerm(text: string, spec: string): SliceTerm {
   if (text === '...') return text
   if (/^(None|(np\.)?newaxis)$/.test(text)) return 'new'
   if (/^[+-]?\d+$/.test(text)) return checkTerm(Number(text))
   const fields = text.split(':').map((field) => field.trim().replace(/^None$/, ''))
   if (fields.length < 2 || fields.length > 3 || !fields.every((f) => /^([+-]?\d+)?$/.test(f))) {
     throw new TypeError(
-      `slice: cannot read ${show(text)} in ${show(whole)}; ` +
+      `slice: cannot read ${show(text)} in ${show(spec)}; ` +
         `a term is an integer, start:stop:step, ... or None`,
     )
   }
-  const [start, stop, step] = fields.map((field) => (field === '' ? null : boundOf(field)))
+  const [start, stop, step] = fields.map((field) => (field === '' ? null : clipped(field)))
   return checkTerm({ start, stop, step })
 }
 
-/** Checks a spec in either form, as far as that can be done without the array. */
-export function parseSlice(spec: unknown): SliceTerm[] {
-  if (Array.isArray(spec)) return Array.from(spec, checkTerm)
-  if (typeof spec !== 'string') throw new TypeError(mustBe('slice', 'spec', 'a list or text', spec))
+function parseText(spec: string): SliceTerm[] {
   const texts = spec.split(',').map((text) => text.trim())
   if (texts.at(-1) === '') texts.pop()
   const terms = texts.map((text) => parseTerm(text, spec))
   if (terms.indexOf('...') === terms.lastIndexOf('...')) return terms
   throw new TypeError(`slice: ... may appear only once, got ${show(spec)}`)
+}
+
+const MAX_TEXTS = 256
+const MAX_KEPT_LENGTH = 200
+/** The same text is often applied to each view of a traversal. */
+const parsed = new Map<string, readonly SliceTerm[]>()
+
+/** Checks a spec in either form, as far as that can be done without the array. */
+export function parseSlice(spec: unknown): readonly SliceTerm[] {
+  // Spreading turns holes, which `map` would skip, into undefined.
+  if (Array.isArray(spec)) return [...(spec as unknown[])].map(checkTerm)
+  if (typeof spec !== 'string') throw new TypeError(mustBe('slice', 'spec', 'a list or text', spec))
+  let terms = parsed.get(spec)
+  if (terms === undefined) {
+    terms = parseText(spec)
+    if (parsed.size === MAX_TEXTS) parsed.clear()
+    if (spec.length <= MAX_KEPT_LENGTH) parsed.set(spec, terms)
+  }
+  return terms
 }
 
 /** What a slice takes from one dimension. */
@@ -83,7 +104,7 @@ export interface Selection {
   readonly dropped?: boolean
 }
 
-const NEW_DIMENSION: Selection = { start: 0, step: 1, count: 1 }
+const whole = (count: number): Selection => ({ start: 0, step: 1, count, dropped: false })
 
 function resolveRange(range: SliceRange, size: number): Selection {
   const step = range.step ?? 1
@@ -95,30 +116,28 @@ function resolveRange(range: SliceRange, size: number): Selection {
   const start = clip(range.start, step > 0 ? low : high)
   const count = Math.max(Math.ceil((clip(range.stop, step > 0 ? high : low) - start) / step), 0)
   // A step that is never taken could be large enough to spoil the stride.
-  return { start: count > 0 ? start : 0, step: count > 1 ? step : 1, count }
+  return { start: count > 0 ? start : 0, step: count > 1 ? step : 1, count, dropped: false }
 }
 
 /** A selection for each dimension of `shape`, with the new dimensions in between. */
 export function resolveSlice(shape: Shape, terms: readonly SliceTerm[]): (Selection | 'new')[] {
-  const used = terms.filter((term) => typeof term !== 'string').length
+  let used = 0
+  for (const term of terms) if (typeof term !== 'string') used++
   if (used > shape.length) {
     throw new RangeError(`slice: ${used} terms are too many for shape ${show(shape)}`)
   }
-  const rest = new Array<SliceRange>(shape.length - used).fill({})
-  let dim = -1
-  return (terms.includes('...') ? terms : [...terms, '...' as const])
-    .flatMap((term) => (term === '...' ? rest : [term]))
-    .map((term) => {
-      if (term === 'new') return term
-      const size = shape[++dim]
-      if (typeof term !== 'number') return resolveRange(term, size)
-      return {
-        start: resolveIndex('slice', term, size, 'normalize', dim),
-        step: 1,
-        count: 1,
-        dropped: true,
-      }
-    })
+  const selections: (Selection | 'new')[] = []
+  let dim = 0
+  for (const term of terms) {
+    if (typeof term === 'number') {
+      const start = resolveIndex('slice', term, shape[dim], 'normalize', dim++)
+      selections.push({ start, step: 1, count: 1, dropped: true })
+    } else if (typeof term === 'object') selections.push(resolveRange(term, shape[dim++]))
+    else if (term === 'new') selections.push(term)
+    else for (let n = used; n < shape.length; n++) selections.push(whole(shape[dim++]))
+  }
+  while (dim < shape.length) selections.push(whole(shape[dim++]))
+  return selections
 }
 
 export function sliceLayout(layout: Layout, terms: readonly SliceTerm[]): Layout {
@@ -127,7 +146,7 @@ export function sliceLayout(layout: Layout, terms: readonly SliceTerm[]): Layout
   let offset = layout.offset
   let dim = 0
   for (const selection of resolveSlice(layout.shape, terms)) {
-    const { start, step, count, dropped } = selection === 'new' ? NEW_DIMENSION : selection
+    const { start, step, count, dropped } = selection === 'new' ? whole(1) : selection
     const stride = selection === 'new' ? 0 : layout.strides[dim++]
     offset += stride * start
     if (dropped) continue

@@ -1,10 +1,17 @@
-import { ANYTHING, BOOLEAN, checkOptions, COUNT, oneOf } from '../check/rules.js'
-import { isPlainObject, show } from '../check/show.js'
-import { isBuffer, type DataBuffer } from '../dtype/buffer.js'
+import { ANYTHING, BOOLEAN, checkOptions, COUNT, INTEGERS, oneOf } from '../check/rules.js'
+import { isPlainObject } from '../check/show.js'
+import {
+  isBuffer,
+  isIndexed,
+  isTypedArray,
+  type DataBuffer,
+  type Indexed,
+} from '../dtype/buffer.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
 import { DTYPE, type DType } from '../dtype/table.js'
-import { checkRank, checkShape, sameList, SHAPE, sizeOf } from '../layout/shape.js'
+import { resolveShape } from '../layout/reshape.js'
+import { checkRank, checkShape, sameList } from '../layout/shape.js'
 import type { Order, Shape } from '../layout/shape.js'
 import { isArrayInput, typedSource } from '../array/adopt.js'
 import { copyAs, reshaped } from '../copy/copy.js'
@@ -30,6 +37,7 @@ export interface ArrayOptions extends NdArrayOptions {
   readonly dtype?: DType
   /** How a flat source lies, and how nested input is stored. `same` and `any` ask an ndarray. */
   readonly order?: Order | 'any' | 'same'
+  /** With a source, one size may be -1, for whatever holds the rest. */
   readonly shape?: Shape
   /** `false` keeps nested lists as elements, and makes the default dtype `generic`. */
   readonly flatten?: boolean
@@ -45,7 +53,7 @@ const RULES = {
   buffer: ANYTHING,
   dtype: DTYPE,
   order: oneOf(['row-major', 'column-major', 'any', 'same']),
-  shape: SHAPE,
+  shape: INTEGERS,
   flatten: BOOLEAN,
   copy: BOOLEAN,
   ndmin: COUNT,
@@ -63,6 +71,17 @@ function resolveOrder(order: ArrayOptions['order'], x: NdArray | undefined): Ord
   return rows === columns ? x.order : rows ? 'row-major' : 'column-major'
 }
 
+/** A Buffer is a `Uint8Array`, so either can be taken for the other, with no cast. */
+const areSameBytes = (a: DType, b?: DType): b is DType =>
+  a === 'binary' ? b === 'uint8' : a === 'uint8' && b === 'binary'
+
+function typedAs(source: unknown, { dtype, casting }: Options): NdArray | undefined {
+  const x = typedSource(source)
+  const needsNoCast =
+    x && isTypedArray(source) && casting !== 'unsafe' && areSameBytes(x.dtype, dtype)
+  return needsNoCast ? packed(dtype, source, x.shape, x.order) : x
+}
+
 function fromTyped(x: NdArray, order: Order, options: Options): NdArray {
   const { dtype = x.dtype, casting = 'safe', copy } = options
   if (x.dtype === 'generic' && dtype !== 'generic') {
@@ -72,9 +91,10 @@ function fromTyped(x: NdArray, order: Order, options: Options): NdArray {
   return copy || dtype !== x.dtype ? copyAs('array', x, dtype, order) : x
 }
 
-function fromPlain(source: unknown[], order: Order, options: Options): NdArray {
+function fromPlain(source: Indexed<unknown>, order: Order, options: Options): NdArray {
   const { flatten = true, dtype = flatten ? undefined : 'generic', casting, copy, shape } = options
-  const x = fromNested('array', source, { dtype, casting, flatten, order })
+  const list = Array.isArray(source) ? source : Array.from(source)
+  const x = fromNested('array', list, { dtype, casting, flatten, order })
   if (x.ndims === 1) return dtype === 'generic' && !copy ? packed(dtype, source, x.shape, order) : x
   if (shape === undefined || order === 'row-major') return x
   // Nested input is read as it is written, whichever way it is stored.
@@ -82,19 +102,18 @@ function fromPlain(source: unknown[], order: Order, options: Options): NdArray {
 }
 
 function withShape(x: NdArray, shape: Shape, order: Order): NdArray {
-  if (sameList(x.shape, shape)) return x
-  if (sizeOf(shape) === x.length) return reshaped('array', x, shape, order)
-  throw new RangeError(`array: ${x.length} elements cannot take shape ${show(shape)}`)
+  const resolved = resolveShape('array', shape, x.length)
+  return sameList(x.shape, resolved) ? x : reshaped('array', x, resolved, order)
 }
 
 function build(source: unknown, options: Options): NdArray {
-  const typed = source === undefined ? undefined : typedSource(source)
+  const typed = source === undefined ? undefined : typedAs(source, options)
   const order = resolveOrder(options.order, typed)
-  const shape = options.shape && checkShape('array', options.shape)
+  const { shape } = options
   let x: NdArray
   if (typed) x = fromTyped(typed, order, options)
-  else if (source) x = fromPlain(source as unknown[], order, { ...options, shape })
-  else if (shape) x = blank('array', options.dtype ?? 'float64', shape, order)
+  else if (source) x = fromPlain(source as Indexed<unknown>, order, options)
+  else if (shape) x = blank('array', options.dtype ?? 'float64', checkShape('array', shape), order)
   else throw new TypeError('array: give a source, a buffer or a shape')
 
   const { ndmin = 0, readonly = isReadonly(x), codegen = typed?.codegen } = options
@@ -155,7 +174,11 @@ export function array<const O extends ArrayOptions>(
 ): Made<O extends { readonly buffer: infer S } ? S : number[], O>
 export function array(first: unknown, second?: unknown): unknown {
   const optionsOnly =
-    second === undefined && isPlainObject(first) && !isArrayInput(first) && !isBuffer(first)
+    second === undefined &&
+    isPlainObject(first) &&
+    !isArrayInput(first) &&
+    !isBuffer(first) &&
+    !isIndexed(first)
   const options = checkOptions('array', optionsOnly ? first : second, RULES)
   return build(optionsOnly || first === undefined ? options.buffer : first, options)
 }

@@ -1,6 +1,6 @@
-import { classNameOf } from '../dtype/buffer.js'
+import { checkListable, classNameOf } from '../dtype/buffer.js'
 import { isComplex } from '../dtype/convert.js'
-import type { DType } from '../dtype/table.js'
+import { infoOf, type DType } from '../dtype/table.js'
 import { elements } from '../engine/iterators.js'
 import { packedLayout, type Order } from '../layout/shape.js'
 import type { Printable } from './print.js'
@@ -32,6 +32,7 @@ const ownStrides = (x: Printable): number[] =>
   x.ndims === 0 ? [0] : [...packedLayout(x.shape, x.order).strides]
 
 export function toJSON(x: Printable): NdArrayJSON {
+  checkListable('toJSON', [x.length * (infoOf(x.dtype).kind === 'complex' ? 2 : 1)])
   const data: unknown[] = []
   let spelled: NdArrayJSON['spelled']
   for (const element of elements(x, x.order)) {
@@ -56,13 +57,15 @@ export function toJSON(x: Printable): NdArrayJSON {
 
 const MAX_LISTED = 100
 
-/** stdlib's format: the call that would make the array. */
-export function toText(x: Printable): string {
+const spell = (part: unknown): string => (typeof part === 'bigint' ? `${part}n` : String(part))
+
+/** stdlib's format: the call that would make the array. `format` writes each number or item. */
+export function toText(x: Printable, format: (part: unknown) => string = spell): string {
   const list = (items: readonly unknown[]): string => `[ ${items.join(', ')} ]`
   const run = (start: number, length: number): string[] =>
     Array.from({ length }, (_, i) =>
       partsOf(x, x.iget(start + i))
-        .map((part) => (typeof part === 'bigint' ? `${part}n` : String(part)))
+        .map(format)
         .join(', '),
     )
   const listed = list(
@@ -72,3 +75,9 @@ export function toText(x: Printable): string {
   const shape = x.ndims === 0 ? '[]' : list(x.shape)
   return `ndarray( '${x.dtype}', ${data}, ${shape}, ${list(ownStrides(x))}, 0, '${x.order}' )`
 }
+
+type Localizable = { toLocaleString?(...args: unknown[]): string } | null | undefined
+
+/** {@link toText}, with `args` passed to the `toLocaleString` of each number or item. */
+export const toLocaleText = (x: Printable, args: readonly unknown[]): string =>
+  toText(x, (part) => (part as Localizable)?.toLocaleString?.(...args) ?? String(part))

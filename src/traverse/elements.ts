@@ -1,5 +1,5 @@
 import { dual, dualOn, type Bare, type Result } from '../call/dual.js'
-import { store, view } from '../array/record.js'
+import { intact, store, view } from '../array/record.js'
 import type { ItemOf } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'
 import { read } from '../dtype/buffer.js'
@@ -102,7 +102,7 @@ export const cells: Bare<ViewOptions, Cells> = dual('cells', (given) => {
       index: offsets[1],
       offset,
       byteOffset: bytes && bytes * offset,
-      get: () => read(x.data, offset),
+      get: () => read(intact('get', x).data, offset),
       set: (value) => store('set', target, offset, value),
     }))
   }

@@ -3,7 +3,7 @@
 import { check, checkOptions, either, INTEGER, INTEGERS } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { dual, type Bare, type Dual, type SameArray } from '../call/dual.js'
-import { view } from '../array/record.js'
+import { layoutOf, view } from '../array/record.js'
 import { allDims, checkDim, checkDims, checkRank, pickDims } from '../layout/shape.js'
 
 type Dims = number | readonly number[]
@@ -23,8 +23,9 @@ const dimList = (fn: string, dims: unknown): number[] | undefined =>
 export const transpose: Bare<readonly number[], SameArray> = dual('transpose', (given) => {
   const dims = given === undefined ? given : [...check('transpose', 'dims', given, INTEGERS)]
   return (x) => {
-    if (dims === undefined) return view(x, pickDims(x, allDims(x.ndims).reverse()))
-    if (dims.length === x.ndims) return view(x, pickDims(x, checkDims('transpose', dims, x.shape)))
+    if (dims === undefined) return view(x, pickDims(layoutOf(x), allDims(x.ndims).reverse()))
+    if (dims.length === x.ndims)
+      return view(x, pickDims(layoutOf(x), checkDims('transpose', dims, x.shape)))
     throw new RangeError(
       `transpose: dims must name every dimension, got ${show(dims)} for shape ${show(x.shape)}`,
     )

@@ -1,5 +1,5 @@
 import { dual, type Dual, type SameArray } from '../call/dual.js'
-import { view } from '../array/record.js'
+import { layoutOf, view } from '../array/record.js'
 import { parseSlice, sliceLayout, type SliceSpec } from '../layout/slice.js'
 
 /**
@@ -12,5 +12,5 @@ import { parseSlice, sliceLayout, type SliceSpec } from '../layout/slice.js'
  */
 export const slice: Dual<[spec: SliceSpec], SameArray> = dual('slice', (spec) => {
   const terms = parseSlice(spec)
-  return (x) => view(x, sliceLayout(x, terms))
+  return (x) => view(x, sliceLayout(layoutOf(x), terms))
 })
