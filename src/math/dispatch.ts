@@ -1,11 +1,25 @@
 import { adopt } from '../array/adopt.js'
+import { toList } from '../array/fields.js'
 import { checkWritable } from '../array/record.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
-import { ANYTHING, check, COUNT, either, FUNCTION, listOf, NULL, POSITIVE } from '../check/rules.js'
+import {
+  check,
+  COUNT,
+  either,
+  FUNCTION,
+  listOf,
+  NULL,
+  POSITIVE,
+  type Rule,
+} from '../check/rules.js'
+import { STDLIB_ENUM } from '../dtype/stdlibEnum.js'
 import { checkDType, type DType } from '../dtype/table.js'
 
 const FN = 'dispatch'
-const LIST = listOf(ANYTHING, 'a list')
+const LIST: Rule<readonly unknown[]> = { expected: 'a list', is: Array.isArray }
+
+const checkType = (type: unknown): DType =>
+  checkDType(FN, (typeof type === 'number' && STDLIB_ENUM[type]) || type, 'each type')
 
 /**
  * Does the work for one signature of a {@link dispatch}: it gets the inputs, then the outputs.
@@ -33,7 +47,7 @@ function checkLength(name: string, length: number, expected: number, why: string
 
 /**
  * Makes a function that picks a kernel by the dtypes of its arguments, as stdlib's does. `types`
- * lists `nargs` dtypes for each signature. `kernels` and `data` have one entry for each, though one
+ * lists `nargs` dtypes for each signature, by name or by stdlib's number. `kernels` and `data` have one entry for each, though one
  * kernel may serve all, and `data` may be null. The function returns its output, or a list of them.
  *
  * @example
@@ -42,15 +56,15 @@ function checkLength(name: string, length: number, expected: number, why: string
  */
 export function dispatch<Data, Nout extends number>(
   kernels: Kernel<NoInfer<Data>> | readonly Kernel<NoInfer<Data>>[],
-  types: readonly DType[],
-  data: readonly Data[] | null,
+  types: ArrayLike<DType | number>,
+  data: ArrayLike<Data> | null,
   nargs: number,
   nin: number,
   nout: Nout,
 ): Dispatcher<Nout> {
   check(FN, 'kernels', kernels, either(FUNCTION, listOf(FUNCTION, 'a list of functions')))
-  const dtypes = check(FN, 'types', types, LIST).map((name) => checkDType(FN, name, 'each type'))
-  check(FN, 'data', data, either(LIST, NULL))
+  const dtypes = Array.from(check(FN, 'types', toList(types), LIST), checkType)
+  check(FN, 'data', toList(data), either(LIST, NULL))
   check(FN, 'nargs', nargs, POSITIVE)
   if (check(FN, 'nin', nin, COUNT) + check(FN, 'nout', nout, COUNT) !== nargs) {
     throw new RangeError(`${FN}: nargs must be nin + nout, got ${nargs} for ${nin} + ${nout}`)

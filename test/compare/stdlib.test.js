@@ -333,4 +333,120 @@ test('scijs arrays, in both directions', () => {
   equal(list, [2, 1])
 })
 
+const Slice = requirePeer('@stdlib/slice/ctor')
+const MultiSlice = requirePeer('@stdlib/slice/multi')
+
+/** What a call gives, or the class of its error. */
+function outcome(call) {
+  try {
+    return plain(call())
+  } catch (error) {
+    return error.name
+  }
+}
+
+test('our slice agrees, in and out of bounds, however the terms are given', () => {
+  const position = fc.integer({ min: -5, max: 5 })
+  const bound = fc.option(position, { freq: 2 })
+  const slices = fc
+    .tuple(bound, bound, fc.constantFrom(null, 1, 2, -1, -2))
+    .map((fields) => new Slice(...fields))
+  const terms = fc.array(fc.oneof(fc.constant(null), position, slices), {
+    minLength: 2,
+    maxLength: 2,
+  })
+  const forms = fc.constantFrom(
+    (list) => list,
+    (list) => [list],
+    (list) => [new MultiSlice(...list)],
+  )
+  const x = theirs.array(range(12), { shape: [4, 3] })
+  forAll(
+    [terms, forms, fc.boolean()],
+    (list, form, strict) => {
+      const args = [x, ...form(list), { strict }]
+      equal(
+        outcome(() => ours.slice(...args)),
+        outcome(() => stdlib('slice')(...args)),
+      )
+    },
+    2000,
+  )
+})
+
+test('our map and forEach agree', () => {
+  forAll([filled(1, ['float64', 'int8', 'generic'])], (subject) => {
+    const f = (value, subs, x) => Number(value) / 2 + subs[0] + x.length
+    const twin = twinOf(subject)
+    const visits = (forEach) => {
+      const seen = []
+      forEach(twin, (value, subs) => seen.push(`${subs} ${value}`))
+      return seen.sort()
+    }
+    equal(visits(ours.forEach), visits(stdlib('for-each')))
+    // stdlib's map gives wrong subscripts where the strides go against the order, so it gets a copy.
+    const packed = nd.copy(twin, { order: 'row-major' })
+    for (const args of [[f], [{ dtype: 'uint8' }, f]]) {
+      equal(plain(ours.map(twin, ...args)), plain(stdlib('map')(packed, ...args)))
+    }
+  })
+})
+
+test('our fill takes and refuses the same values', () => {
+  const Complex = requirePeer('@stdlib/complex/float64/ctor')
+  for (const dtype of SHARED) {
+    for (const value of [0, 1, -1, 1.5, 200, 300, 1e300, NaN, true, 'a', new Complex(1, 2)]) {
+      equal(
+        [dtype, value, outcome(() => ours.fill(ours.empty(2, { dtype }), value))],
+        [dtype, value, outcome(() => stdlib('fill')(stdlib('empty')(2, { dtype }), value))],
+      )
+    }
+  }
+})
+
+test('zeros, sub2ind, toLocaleString and the description of abs agree', () => {
+  for (const args of [[3], [[2, 3], { dtype: 'int8', order: 'column-major', readonly: true }]]) {
+    equal(ours.zeros(...args).toJSON(), stdlib('zeros')(...args).toJSON())
+  }
+  for (const rest of [
+    [1, 2],
+    [1, 5],
+    [1],
+    [1, -4, { mode: ['throw', 'wrap'], order: 'column-major' }],
+  ]) {
+    equal(
+      outcome(() => ours.sub2ind([2, 3], ...rest)),
+      outcome(() => stdlib('sub2ind')([2, 3], ...rest)),
+    )
+  }
+  for (const args of [[], ['de'], ['en', { maximumFractionDigits: 0 }]]) {
+    same(
+      ours.array([1234.5, 2]).toLocaleString(...args),
+      theirs.array([1234.5, 2]).toLocaleString(...args),
+    )
+  }
+  const described = ({ nargs, nin, nout, types }) => [nargs, nin, nout, [...types]]
+  equal([ours.abs, ours.abs.assign].map(described), [theirs.abs, theirs.abs.assign].map(described))
+  equal(Object.keys(ours.iter).sort(), Object.keys(stdlib('iter')).sort())
+})
+
+test("stdlib's any, every, countTruthy and includes read our packed buffers", () => {
+  for (const dtype of ['complex128', 'complex64', 'bool']) {
+    for (const parts of [
+      [0, 0, 0, 0],
+      [0, 1, 0, 0],
+      [1, 1, 1, 0],
+    ]) {
+      const Storage = { complex128: Float64Array, complex64: Float32Array, bool: Uint8Array }[dtype]
+      const fields = [dtype, Storage.from(parts), [2], [1], 0, 'row-major']
+      const twin = twinOf({ fields })
+      const results = (x) => [
+        ...['any', 'every', 'count-truthy'].map((name) => stdlib(name)(x).get()),
+        stdlib('includes')(x, twin.get(1)).get(),
+      ]
+      equal(results(nd.ndarray(...fields)), results(twin))
+    }
+  }
+})
+
 test.run()

@@ -1,5 +1,6 @@
 import * as nd from 'ndpipe'
 import { array, pipe, type Complex, type DType, type NdArray, type Nested } from 'ndpipe'
+import * as std from 'ndpipe/stdlib'
 import { typeOf } from './expect.js'
 
 typeOf(array([[1, 2]])).is<NdArray<'float64'>>()
@@ -42,6 +43,22 @@ typeOf(nd.zipValues([nd.add(x, 1), nd.mapValues(x, (v) => v > 0)]).next().value)
   [number, boolean] | undefined
 >()
 typeOf(array(nd.toNested(x) as Nested<number>[])).is<NdArray<'float64'>>()
+
+typeOf(x.get(0n, 1)).is<number>()
+typeOf(x.set(0n, 1n, 5).iset(0n, x.iget(1n))).is<NdArray<'int16'>>()
+typeOf(nd.slice(x, [0n, { start: 1n, step: -1 }])).is<NdArray<'int16'>>()
+typeOf(nd.withValue(x, [0n], nd.sub2ind([2], [1n]) + nd.ind2sub([2], 1n)[0])).is<NdArray<'int16'>>()
+typeOf(array(Buffer.alloc(2), { dtype: 'uint8', shape: [-1] })).is<NdArray<'uint8'>>()
+typeOf([x, x].map(nd.transpose)).is<NdArray<'int16'>[]>()
+typeOf([x, x].map(nd.copy)).is<NdArray<'int16'>[]>()
+typeOf([x, x].map(nd.flip)).is<NdArray<'int16'>[]>()
+
+typeOf(std.zeros(2, { dtype: 'int8' })).is<NdArray<'int8'>>()
+typeOf(std.slice(x, 0, null, { strict: false })).is<NdArray<'int16'>>()
+typeOf(std.map(x, (v, [i]) => v + i)).is<NdArray<'int16'>>()
+typeOf(std.map(x, { dtype: 'generic' }, (v) => String(v))).is<NdArray<'generic', string>>()
+typeOf(std.fill(x, std.sub2ind([2, 2], 1, 1, { mode: 'wrap' }))).is<NdArray<'int16'>>()
+typeOf(std.iter.nditerRows(x).next().value).is<NdArray<'int16'> | undefined>()
 
 export const anyArrays: NdArray[] = [x, words]
 
