@@ -125,5 +125,11 @@ const named = <C extends object>(name: string, Class: C): C =>
   Object.defineProperty(Class, 'name', { value: name })
 
 export const BooleanArray = named('BooleanArray', BoolBuffer)
-export const Complex64Array = named('Complex64Array', class extends ComplexBuffer {})
-export const Complex128Array = named('Complex128Array', class extends ComplexBuffer {})
+export const Complex64Array: typeof ComplexBuffer = named(
+  'Complex64Array',
+  class extends ComplexBuffer {},
+)
+export const Complex128Array: typeof ComplexBuffer = named(
+  'Complex128Array',
+  class extends ComplexBuffer {},
+)

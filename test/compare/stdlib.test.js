@@ -378,14 +378,14 @@ test('our map and forEach agree', () => {
   forAll([filled(1, ['float64', 'int8', 'generic'])], (subject) => {
     const f = (value, subs, x) => Number(value) / 2 + subs[0] + x.length
     const twin = twinOf(subject)
-    const visits = (forEach) => {
+    const visits = (forEach, x) => {
       const seen = []
-      forEach(twin, (value, subs) => seen.push(`${subs} ${value}`))
+      forEach(x, (value, subs) => seen.push(`${subs} ${value}`))
       return seen.sort()
     }
-    equal(visits(ours.forEach), visits(stdlib('for-each')))
-    // stdlib's map gives wrong subscripts where the strides go against the order, so it gets a copy.
+    // stdlib passes wrong subscripts for some strides, so it gets a packed copy.
     const packed = nd.copy(twin, { order: 'row-major' })
+    equal(visits(ours.forEach, twin), visits(stdlib('for-each'), packed))
     for (const args of [[f], [{ dtype: 'uint8' }, f]]) {
       equal(plain(ours.map(twin, ...args)), plain(stdlib('map')(packed, ...args)))
     }
