@@ -9,7 +9,7 @@ import { openNpy, saveNpy } from 'ndpipe/fs'
 import { test } from 'uvu'
 import { equal, forAll, holds, match, ok, same, throws } from '../support/assert.js'
 import { inSmallHeap, node, scratchFolder, script } from '../support/files.js'
-import { allSubs, cases } from '../support/oracle.js'
+import { allSubs, cases, orders } from '../support/oracle.js'
 
 const grid = () => nd.reshape(nd.arange(6), [2, 3])
 
@@ -72,6 +72,32 @@ test('array works out a size of -1', () => {
   throws(() => array([1, 2, 3], { shape: [-1, 2] }), RangeError, /3 elements cannot take shape/)
   throws(() => array([1, 2], { shape: [-1, -1] }), RangeError, /one -1/)
   throws(() => array({ shape: [-1, 2] }), RangeError, /non-negative/)
+})
+
+test("array's copies equal those of cast, for any layout and pair of dtypes", () => {
+  const targets = fc.constantFrom(...nd.dtypes())
+  const agree = (x, dtype, order) => {
+    const made = array(x, { dtype, order, copy: true, casting: 'unsafe' })
+    equal(made.toJSON(), nd.copy(nd.cast(x, dtype), { order }).toJSON())
+  }
+  forAll(
+    [cases(), targets, orders],
+    ({ x }, dtype, order) => x.dtype === 'generic' || agree(x, dtype, order),
+    1000,
+  )
+  const path = join(scratchFolder(), 'long.npy')
+  const long = nd.fromFunction([9, 200], (i, j) => 200.5 * i - j)
+  saveNpy(path, long)
+  const sources = fc.constantFrom(
+    long,
+    openNpy(path),
+    nd.cast(long, 'int64'),
+    nd.cast(long, 'float16'),
+  )
+  forAll(
+    [sources, fc.constantFrom('1:', '::2, 5:', ':, ::-1'), targets, orders],
+    (x, spec, ...rest) => agree(slice(x, spec), ...rest),
+  )
 })
 
 test('a bare function can be given to map', () => {
