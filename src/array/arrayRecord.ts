@@ -194,8 +194,13 @@ export function checkWritable(fn: string, x: NdArray): void {
 
 /** Writes one element, converted as a typed array would, at a buffer index. */
 export function store(fn: string, x: NdArray, index: number, value: unknown): void {
+  const form = formOf(x)
+  const isPlain = typeof value === 'number' && !form.traits.readonly && isIntact(x, form)
+  if (!isPlain || !writeAt(form.access, x.data, index, value)) storeAny(fn, x, index, value)
+}
+
+function storeAny(fn: string, x: NdArray, index: number, value: unknown): void {
   checkWritable(fn, intact(fn, x))
-  if (typeof value === 'number' && writeAt(formOf(x).access, x.data, index, value)) return
   if (isComplex(value) && x.dtype !== 'generic' && infoOf(x.dtype).kind !== 'complex') {
     throw new TypeError(`${fn}: cannot store ${show(value)} as ${x.dtype}`)
   }

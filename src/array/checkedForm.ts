@@ -10,6 +10,8 @@ import { formFor, knownForm, type Form } from './form.js'
 
 export type Unchecked = { readonly [K in 'dtype' | 'data' | 'order' | keyof Layout]: unknown }
 
+const DEFAULT_TRAITS = traitsOf({})
+
 /** A checked copy of a layout, which must stay inside a buffer of `length` elements. */
 function checkLayout(fn: string, length: number, given: Unchecked): Layout {
   const shape = checkShape(fn, toList(given.shape))
@@ -48,7 +50,8 @@ export function checkedForm(
 ): Form {
   const { shape, strides, offset } = given
   const order = given.order === 'row-major' ? given.order : check(fn, 'order', given.order, ORDER)
-  const traits = traitsOf(checkOptions(fn, options, TRAIT_RULES))
+  const traits =
+    options === undefined ? DEFAULT_TRAITS : traitsOf(checkOptions(fn, options, TRAIT_RULES))
   if (isNumbers(shape) && isNumbers(strides) && strides.length === shape.length) {
     // A layout that has a form is sound, which leaves only its place in the buffer.
     const access = accessOf(dtype, data)

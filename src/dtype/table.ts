@@ -115,4 +115,4 @@ export const dtypeName = (value: unknown): unknown =>
   isObject(value) && 'byteLength' in value ? `${value as unknown as string}` : value
 
 export const checkDType = (fn: string, value: unknown, name: string = 'dtype'): DType =>
-  check(fn, name, dtypeName(value), DTYPE)
+  DTYPE.is(value) ? value : check(fn, name, dtypeName(value), DTYPE)

@@ -21,7 +21,7 @@ export const INDEX: Rule<Index> = {
   expected: 'an integer',
   is: (value): value is Index => isInteger(value) || typeof value === 'bigint',
 }
-export const INDICES = /* @__PURE__ */ listOf(INDEX, 'a list of integers')
+export const INDICES = listOf(INDEX, 'a list of integers')
 
 export const MODE: Rule<IndexMode> = oneOf(['throw', 'normalize', 'wrap', 'clamp'])
 const MODES = listOf(MODE, `a list of modes (each ${MODE.expected}), not empty`)
