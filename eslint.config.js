@@ -29,6 +29,9 @@ const LAYERS = [
   'native',
 ]
 
+/** AssemblyScript, whose types only its own compiler knows. */
+const KERNELS = 'src/engine/vector/kernels/*.ts'
+
 const NODE_LAYERS = ['fs', 'native']
 
 const importOrder = LAYERS.map((layer, position) => ({
@@ -39,7 +42,7 @@ const importOrder = LAYERS.map((layer, position) => ({
       {
         patterns: [
           {
-            regex: `^\\.\\./(?!(${LAYERS.slice(0, position).join('|')})/)`,
+            regex: `^(\\.\\./)+(?!(${LAYERS.slice(0, position).join('|')})/)\\w+/`,
             message: `${layer}/ may import only from the folders before it in eslint.config.js.`,
           },
           ...(NODE_LAYERS.includes(layer)
@@ -57,9 +60,18 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['docs/examples/browser/*.js'], languageOptions: { globals: globals.browser } },
-  { files: ['test/**/*.ts'], extends: [typescript.configs.recommended] },
+  { files: ['test/**/*.ts', 'docs/**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: [KERNELS],
+    extends: [typescript.configs.recommended],
+    // A method of AssemblyScript must take all the arguments that it is given.
+    rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { args: 'none', varsIgnorePattern: '^T$' }],
+    },
+  },
   {
     files: ['src/**/*.ts'],
+    ignores: [KERNELS],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

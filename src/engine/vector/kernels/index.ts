@@ -1,0 +1,10 @@
+// The vector kernels, in AssemblyScript. `npm run kernels` compiles them into ../binary.ts.
+
+export { setPanel, setStates } from './panel'
+export { dot, sum } from './sum'
+export { spread } from './spread'
+export { extreme, mayHaveNaN } from './extreme'
+
+export { setArgument, setRun } from './run'
+export { cast } from './cast'
+export * from './steps'

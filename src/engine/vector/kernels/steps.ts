@@ -1,0 +1,236 @@
+// Element-wise kernels, each under the name that its function in src/math gives as `kernel`. One
+// returns false for a type that it lacks, and the plain loop does the work.
+
+import { onAll, onFloats, onWide } from './run'
+
+class Arithmetic {
+  tests(): bool {
+    return false
+  }
+  chooses(): bool {
+    return false
+  }
+}
+class Test {
+  tests(): bool {
+    return true
+  }
+  chooses(): bool {
+    return false
+  }
+}
+class Choice {
+  tests(): bool {
+    return false
+  }
+  chooses(): bool {
+    return true
+  }
+}
+
+class Add extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.add<T>(a, b)
+  }
+}
+export function add(): bool {
+  return onAll<Add>()
+}
+
+class Subtract extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.sub<T>(a, b)
+  }
+}
+export function subtract(): bool {
+  return onAll<Subtract>()
+}
+
+class Multiply extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.mul<T>(a, b)
+  }
+}
+export function multiply(): bool {
+  return onWide<Multiply>()
+}
+
+class Divide extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.div<T>(a, b)
+  }
+}
+export function divide(): bool {
+  return onFloats<Divide>()
+}
+
+class Minimum extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.min<T>(a, b)
+  }
+}
+export function minimum(): bool {
+  return onAll<Minimum>()
+}
+
+class Maximum extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.max<T>(a, b)
+  }
+}
+export function maximum(): bool {
+  return onAll<Maximum>()
+}
+
+class Clip extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.min<T>(v128.max<T>(a, b), c)
+  }
+}
+export function clip(): bool {
+  return onAll<Clip>()
+}
+
+class Square extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.mul<T>(a, a)
+  }
+}
+export function square(): bool {
+  return onWide<Square>()
+}
+
+class Negate extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.neg<T>(a)
+  }
+}
+export function negate(): bool {
+  return onWide<Negate>()
+}
+
+class Abs extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.abs<T>(a)
+  }
+}
+export function abs(): bool {
+  return onWide<Abs>()
+}
+
+class Sqrt extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.sqrt<T>(a)
+  }
+}
+export function sqrt(): bool {
+  return onFloats<Sqrt>()
+}
+
+class Floor extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.floor<T>(a)
+  }
+}
+export function floor(): bool {
+  return onFloats<Floor>()
+}
+
+class Ceil extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.ceil<T>(a)
+  }
+}
+export function ceil(): bool {
+  return onFloats<Ceil>()
+}
+
+class Round extends Arithmetic {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.nearest<T>(a)
+  }
+}
+export function round(): bool {
+  return onFloats<Round>()
+}
+
+class Equal extends Test {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.eq<T>(a, b)
+  }
+}
+export function equal(): bool {
+  return onAll<Equal>()
+}
+
+class NotEqual extends Test {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.ne<T>(a, b)
+  }
+}
+export function notEqual(): bool {
+  return onAll<NotEqual>()
+}
+
+class Less extends Test {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.lt<T>(a, b)
+  }
+}
+export function less(): bool {
+  return onAll<Less>()
+}
+
+class LessEqual extends Test {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.le<T>(a, b)
+  }
+}
+export function lessEqual(): bool {
+  return onAll<LessEqual>()
+}
+
+class Greater extends Test {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.gt<T>(a, b)
+  }
+}
+export function greater(): bool {
+  return onAll<Greater>()
+}
+
+class GreaterEqual extends Test {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.ge<T>(a, b)
+  }
+}
+export function greaterEqual(): bool {
+  return onAll<GreaterEqual>()
+}
+
+class Truth extends Test {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.ne<T>(a, i32x4.splat(0))
+  }
+}
+export function truth(): bool {
+  return onAll<Truth>()
+}
+
+class Not extends Test {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.eq<T>(a, i32x4.splat(0))
+  }
+}
+export function not(): bool {
+  return onAll<Not>()
+}
+
+class Where extends Choice {
+  of<T>(a: v128, b: v128, c: v128): v128 {
+    return v128.bitselect(b, c, a)
+  }
+}
+export function where(): bool {
+  return onAll<Where>()
+}

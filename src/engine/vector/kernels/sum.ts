@@ -1,0 +1,171 @@
+// `sumFold` and `dotFold` of src/reduce, in their order of additions. `W` is the type of the
+// weights, or `bool` for none.
+
+import { count, elements, field, isAcross, rank, rankRowStep, rows, rowStep } from './panel'
+import { setField, slotStep, states, type, upper } from './panel'
+import { pair, SPARE, Type } from './types'
+
+function term<T, W>(x: usize, w: usize, across: bool): v128 {
+  if (isBoolean<W>()) return pair<T>(x)
+  return f64x2.mul(pair<T>(x), across ? f64x2.splat(f64(load<W>(w))) : pair<W>(w))
+}
+
+function four<T, W>(x: usize, dx: usize, w: usize, dw: usize, across: bool): v128 {
+  return f64x2.add(
+    f64x2.add(term<T, W>(x, w, across), term<T, W>(x + dx, w + dw, across)),
+    f64x2.add(
+      term<T, W>(x + 2 * dx, w + 2 * dw, across),
+      term<T, W>(x + 3 * dx, w + 3 * dw, across),
+    ),
+  )
+}
+
+function tree<T, W>(x: usize, dx: usize, w: usize, dw: usize, across: bool): v128 {
+  return f64x2.add(
+    four<T, W>(x, dx, w, dw, across),
+    four<T, W>(x + 4 * dx, dx, w + 4 * dw, dw, across),
+  )
+}
+
+/** What rounding takes from `a + b`. */
+function roundoff(a: v128, b: v128): v128 {
+  const sum = f64x2.add(a, b)
+  const taken = f64x2.sub(sum, a)
+  return f64x2.add(f64x2.sub(a, f64x2.sub(sum, taken)), f64x2.sub(b, taken))
+}
+
+function addRun<T, W>(
+  slot: usize,
+  x: usize,
+  dx: usize,
+  w: usize,
+  dw: usize,
+  length: i32,
+  across: bool,
+): void {
+  let sum = field(slot, 0, across)
+  let lost = field(slot, 1, across)
+  let left = length
+  while (left % 16 > 0) {
+    const taken = left % 8 > 0 ? 1 : 8
+    const part = taken == 1 ? term<T, W>(x, w, across) : tree<T, W>(x, dx, w, dw, across)
+    lost = f64x2.add(lost, roundoff(sum, part))
+    sum = f64x2.add(sum, part)
+    left -= taken
+    x += taken * dx
+    w += taken * dw
+  }
+  if (left > 0) {
+    // Along a run, lane 1 takes the odd elements.
+    let oddSum = f64x2.splat(0)
+    let oddLost = oddSum
+    if (!across) {
+      sum = f64x2.replace_lane(sum, 1, 0)
+      lost = f64x2.replace_lane(lost, 1, 0)
+    }
+    for (; left > 0; left -= 16, x += 16 * dx, w += 16 * dw) {
+      const even = tree<T, W>(x, 2 * dx, w, 2 * dw, across)
+      lost = f64x2.add(lost, roundoff(sum, even))
+      sum = f64x2.add(sum, even)
+      if (!across) continue
+      const odd = tree<T, W>(x + dx, 2 * dx, w + dw, 2 * dw, across)
+      oddLost = f64x2.add(oddLost, roundoff(oddSum, odd))
+      oddSum = f64x2.add(oddSum, odd)
+    }
+    if (!across) {
+      oddSum = upper(sum)
+      oddLost = upper(lost)
+    }
+    lost = f64x2.add(lost, f64x2.add(oddLost, roundoff(sum, oddSum)))
+    sum = f64x2.add(sum, oddSum)
+  }
+  setField(slot, 0, across, sum)
+  setField(slot, 1, across, lost)
+  setField(slot, 2, across, f64x2.add(field(slot, 2, across), f64x2.splat(length)))
+}
+
+function addFloats<T, W>(): void {
+  const w = usize(i32(rank))
+  const dw = usize(i32(rankRowStep))
+  if (isAcross) {
+    for (let n = 0; n < count; n += 2) {
+      addRun<T, W>(states + n * slotStep, elements + n * sizeof<T>(), rowStep, w, dw, rows, true)
+    }
+  } else {
+    for (let row = 0; row < rows; row++) {
+      const x = elements + row * rowStep
+      addRun<T, W>(states + row * slotStep, x, sizeof<T>(), w + row * dw, sizeof<W>(), count, false)
+    }
+  }
+}
+
+/** Sums of bytes are exact, so any order gives the same bits. */
+function addWhole(slot: usize, total: u32, length: i32): void {
+  const sum = field(slot, 0, false)
+  const part = f64x2.splat(total)
+  setField(slot, 0, false, f64x2.add(sum, part))
+  setField(slot, 1, false, f64x2.add(field(slot, 1, false), roundoff(sum, part)))
+  store<f64>(slot, load<f64>(slot, 16) + length, 16)
+}
+
+function addBytesAlong(slot: usize, x: usize, length: i32): void {
+  const end = x + length
+  let lanes = i32x4.splat(0)
+  for (; x + 64 <= end; x += 64) {
+    const a = i16x8.add(pairedBytes(x), pairedBytes(x + 16))
+    const b = i16x8.add(pairedBytes(x + 32), pairedBytes(x + 48))
+    lanes = i32x4.add(lanes, i32x4.extadd_pairwise_i16x8_s(i16x8.add(a, b)))
+  }
+  for (; x + 16 <= end; x += 16)
+    lanes = i32x4.add(lanes, i32x4.extadd_pairwise_i16x8_s(pairedBytes(x)))
+  lanes = i32x4.add(lanes, i32x4.shuffle(lanes, lanes, 2, 3, 0, 1))
+  let total = i32x4.extract_lane(lanes, 0) + i32x4.extract_lane(lanes, 1)
+  for (; x < end; x++) total += load<u8>(x)
+  addWhole(slot, total, length)
+}
+
+function pairedBytes(at: usize): v128 {
+  return i16x8.extadd_pairwise_i8x16_u(v128.load(at))
+}
+
+/** 16 bits hold the sum of 256 bytes. */
+function addBytesAcross(slot: usize, x: usize, width: i32): void {
+  for (let left = rows; left > 0; left -= 256) {
+    const height = min(left, 256)
+    let low = i16x8.splat(0)
+    let high = low
+    for (let row = 0; row < height; row++, x += rowStep) {
+      low = i16x8.add(low, v128.load8x8_u(x))
+      high = i16x8.add(high, v128.load8x8_u(x, 8))
+    }
+    v128.store(SPARE, low)
+    v128.store(SPARE, high, 16)
+    for (let n = 0; n < width; n++) addWhole(slot + n * slotStep, load<u16>(SPARE + 2 * n), height)
+  }
+}
+
+export function sum(): bool {
+  if (type == Type.F64) addFloats<f64, bool>()
+  else if (type == Type.F32) addFloats<f32, bool>()
+  else if (type != Type.U8) return false
+  else if (isAcross) {
+    for (let n = 0; n < count; n += 16) {
+      addBytesAcross(states + n * slotStep, elements + n, min(count - n, 16))
+    }
+  } else {
+    for (let row = 0; row < rows; row++) {
+      addBytesAlong(states + row * slotStep, elements + row * rowStep, count)
+    }
+  }
+  return true
+}
+
+function addWeighted<W>(): bool {
+  if (type == Type.F64) addFloats<f64, W>()
+  else if (type == Type.F32) addFloats<f32, W>()
+  return type <= Type.F32
+}
+
+export function dot(weights: Type): bool {
+  return weights == Type.F64 ? addWeighted<f64>() : addWeighted<f32>()
+}

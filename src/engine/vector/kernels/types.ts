@@ -1,0 +1,18 @@
+/** The element types, numbered as in `TYPES` of ../machine.ts. */
+export enum Type {
+  F64,
+  F32,
+  I32,
+  I16,
+  I8,
+  U16,
+  U8,
+}
+
+/** Room for three vectors, below the memory that callers use. */
+export const SPARE: usize = memory.data(48, 16)
+
+/** Two neighbouring floats, as float64. */
+export function pair<T>(at: usize): v128 {
+  return sizeof<T>() == 8 ? v128.load(at) : f64x2.promote_low_f32x4(v128.load64_zero(at))
+}
