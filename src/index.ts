@@ -24,7 +24,9 @@ export { array, type ArrayOptions } from './make/array.js'
 export { arrayEqual } from './math/arrayEqual.js'
 export { assign } from './copy/assign.js'
 export { concatenate } from './copy/concatenate.js'
-export { cast, copy, withValue } from './copy/copy.js'
+export { cast } from './copy/cast.js'
+export { copy, withValue } from './copy/copy.js'
+export { toTypedArray } from './copy/toTypedArray.js'
 export type { NdArrayOptions } from './array/fields.js'
 export { fromJSON } from './make/fromJSON.js'
 export { arange, fromFunction, full, linspace, ones, zeros } from './make/makers.js'
@@ -36,6 +38,7 @@ export type { NdArrayJSON } from './text/serialize.js'
 
 export { asReadonly } from './view/asReadonly.js'
 export { diagonal, expandDims, flip, squeeze, transpose } from './view/dimensions.js'
+export { lazy } from './view/lazy.js'
 export { broadcastTo, reshape } from './view/shapes.js'
 export { slice } from './view/slice.js'
 
@@ -52,20 +55,49 @@ export { cells, entries, indices, values, type Cell } from './traverse/elements.
 export { columnEntries, laneEntries, matrixEntries, rowEntries } from './traverse/stacks.js'
 export { columns, lanes, matrices, rows, selectDimension } from './traverse/stacks.js'
 export { stackEntries, stacks, subarrays } from './traverse/stacks.js'
+export { parts } from './traverse/parts.js'
 export { toArrayEach } from './traverse/toArrayEach.js'
 export { interleaveSubarrays, zipValues } from './traverse/together.js'
 export type { OrderOptions, ViewOptions } from './traverse/traversal.js'
 
-export { add, divide, multiply, pow, subtract } from './math/binaryFunctions.js'
-export { equal, greater, less, maximum, minimum } from './math/binaryFunctions.js'
+export {
+  add,
+  divide,
+  maximum,
+  minimum,
+  mod,
+  multiply,
+  pow,
+  subtract,
+} from './math/binaryFunctions.js'
+export { equal, greater, greaterEqual, less, lessEqual, notEqual } from './math/comparisons.js'
+export { and, isFinite, isNaN, not, or } from './math/logic.js'
 export { dispatch, type Kernel } from './math/dispatch.js'
 export { binary, unary } from './math/kernels.js'
 export { mapValues, zipWith } from './math/mapValues.js'
-export { argmax, argmin, max, mean, min, product, std, sum, variance } from './reduce/functions.js'
-export type { ReduceOptions } from './reduce/functions.js'
 export { clip, where } from './math/ternaryFunctions.js'
 export type { MathOptions } from './math/types.js'
 export { abs, ceil, cos, exp, floor, log, negate, round } from './math/unaryFunctions.js'
 export { sign, sin, sqrt, square, tanh } from './math/unaryFunctions.js'
 
-export * from './select/index.js'
+export { argsort } from './select/argsort.js'
+export { compress } from './select/compress.js'
+export { gather } from './select/gather.js'
+export { mapLanes } from './select/mapLanes.js'
+export { pad } from './select/pad.js'
+export { permutation } from './select/permutation.js'
+export { sort } from './select/sort.js'
+export type { SortOptions } from './select/sortLanes.js'
+
+export { aggregate } from './reduce/aggregate.js'
+export { cumulative } from './reduce/cumulative.js'
+export { dot } from './reduce/dot.js'
+export { argmax, argmin, max, min } from './reduce/extremes.js'
+export { all, any } from './reduce/logic.js'
+export { mergeable, type Mergeable, type MergeableState } from './reduce/mergeable.js'
+export { product } from './reduce/product.js'
+export { reduceBy } from './reduce/reduceBy.js'
+export { rolling } from './reduce/rolling.js'
+export { mean, sum } from './reduce/sum.js'
+export type { ReduceOptions } from './reduce/types.js'
+export { std, variance } from './reduce/variance.js'

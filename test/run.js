@@ -19,6 +19,8 @@ const GROUPS = {
   'no-codegen': { folder: 'unit', flags: [NO_CODEGEN] },
   peers: { folder: 'compare' },
   package: { folder: 'package' },
+  cluster: { folder: 'cluster' },
+  released: { folder: 'released' },
   browser: { folder: 'browser' },
 }
 

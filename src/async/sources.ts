@@ -1,6 +1,6 @@
 import { hasMethod, mustBe } from '../check/rules.js'
 import { claim, isIterable, toStream } from '../stream/sources.js'
-import { describe } from '../stream/stream.js'
+import { describe, firstLink } from '../stream/stream.js'
 import { isNodeStream, openNodeStream } from './nodeStream.js'
 import { DONE, ignore, Run } from './run.js'
 import { AsyncStream, type AsyncRecipe } from './stream.js'
@@ -58,5 +58,9 @@ export function toAsyncStream<A>(fn: string, source: AsyncSource<A>): AsyncStrea
     throw new TypeError(mustBe(fn, 'the source', 'an iterable, async or not, or a stream', source))
   }
   const items = toStream(fn, source)
-  return stream(describe(items.recipe), () => new Run(awaited(items)))
+  return new AsyncStream({
+    label: () => describe(items.recipe),
+    open: () => new Run(awaited(items)),
+    source: firstLink(items.recipe).source,
+  })
 }

@@ -2,8 +2,9 @@
 
 import { check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
-import { bareOrCalled } from '../stream/operator.js'
+import { bareOrCalled, counter, type Counting } from '../stream/operator.js'
 import { Pile } from '../stream/pile.js'
+import { allowsCodegen } from '../stream/stream.js'
 import type { ItemOfSource } from './operators.js'
 import { forEachOverlapped } from './overlap.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -87,16 +88,20 @@ export const toArray: <S extends AsyncSource<unknown> | undefined = undefined>(
   fold('toArray', source, [] as unknown[], (list, item) => (list.push(item), list)),
 )
 
+interface Count extends Counting {
+  <S extends AsyncSource<unknown> | undefined = undefined>(
+    source?: S,
+  ): S extends undefined ? Counting & Terminal<unknown, number> : Promise<number>
+}
+
 /**
  * The number of items.
  *
  * @example
  * await count([7, 8]) // => 2
  */
-export const count: <S extends AsyncSource<unknown> | undefined = undefined>(
-  source?: S,
-) => S extends undefined ? Terminal<unknown, number> : Promise<number> = bareOrCalled(
-  (source: AsyncSource<unknown>) => fold('count', source, 0, (n) => n + 1),
+export const count: Count = counter((source: AsyncSource<unknown>) =>
+  fold('count', source, 0, (n) => n + 1),
 )
 
 /**
@@ -163,8 +168,9 @@ export const collect: <
 ) => S extends AsyncSource<unknown>
   ? Promise<Collected<ItemOfSource<S>, O>>
   : <A>(source: AsyncSource<A>) => Promise<Collected<A, S>> = collector(async (source, options) => {
-  const pile = new Pile('collect', options)
-  for await (const item of toAsyncStream('collect', source as AsyncSource<unknown>)) pile.add(item)
+  const stream = toAsyncStream('collect', source as AsyncSource<unknown>)
+  const pile = new Pile('collect', options, allowsCodegen(stream.recipe))
+  for await (const item of stream) pile.add(item)
   return pile.toArray()
 })
 

@@ -4,6 +4,7 @@ import { isObject } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
 import { adopt, adoptAll, isArrayInput } from '../array/adopt.js'
 import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
+import { known, stepOf } from './steps.js'
 
 /** A result type that depends on the input: `type` is written in terms of `this['input']`. */
 export interface Result {
@@ -93,7 +94,10 @@ export function dualOn<F, Subject>(
     }
     // No function takes more than two arguments beside its subject.
     const run = prepare(args[skip], args[skip + 1])
-    return skip ? run(kind.take(fn, args[0])) : (subject: unknown) => run(kind.take(fn, subject))
+    if (skip) return run(kind.take(fn, args[0]))
+    const step = stepOf(run)
+    const piped = (subject: unknown): unknown => run(kind.take(fn, subject))
+    return step ? known(piped, step) : piped
   }) as F
 }
 

@@ -1,13 +1,11 @@
 import { check, checkOptions } from '../check/rules.js'
-import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
-import { checkDType, type DType } from '../dtype/table.js'
-import { copyInto } from '../engine/elementwise.js'
+import { copyInto } from '../engine/move.js'
 import { INDICES, offsetAt, type Index } from '../layout/indexing.js'
 import { reshapeLayout } from '../layout/reshape.js'
 import { ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { dual, type Bare, type Piped, type SameArray } from '../call/dual.js'
 import { blank, store, view } from '../array/record.js'
-import type { ArrayInput, AsNdArray, ElementAs, ElementIn, NdArray } from '../array/types.js'
+import type { ArrayInput, AsNdArray, ElementIn, NdArray } from '../array/types.js'
 
 /** A packed, writable copy. */
 export function copyAs(fn: string, x: NdArray, dtype = x.dtype, order = x.order): NdArray {
@@ -31,27 +29,6 @@ export function reshaped(fn: string, x: NdArray, shape: Shape, order: Order): Nd
 export const copy: Bare<{ readonly order?: Order }, SameArray> = dual('copy', (options) => {
   const { order } = checkOptions('copy', options, { order: ORDER })
   return (x) => copyAs('copy', x, x.dtype, order)
-})
-
-export type CastArgs<D> = [dtype: D, options?: { readonly casting?: Casting }]
-export type Cast<X, D extends DType> = NdArray<D, ElementAs<D, ElementIn<X>>>
-
-/**
- * A copy in another dtype. By default any cast is allowed, and converts as typed arrays do.
- *
- * @example
- * toNested(cast(array([1.9, 300]), 'uint8')) // => [1, 44]
- */
-export const cast: {
-  <X extends ArrayInput, D extends DType>(x: X, ...args: CastArgs<D>): Cast<X, D>
-  <D extends DType>(...args: CastArgs<D>): Piped<D, <X extends ArrayInput>(x: X) => Cast<X, D>>
-} = dual('cast', (name, options) => {
-  const dtype = checkDType('cast', name)
-  const { casting = 'unsafe' } = checkOptions('cast', options, { casting: CASTING })
-  return (x) => {
-    checkCast('cast', x.dtype, dtype, casting)
-    return copyAs('cast', x, dtype)
-  }
 })
 
 /**

@@ -1,18 +1,19 @@
 import { hasMemory, isAccessor, isBulk, type Memory } from '../dtype/buffer.js'
-import { relaid, type Operand } from '../engine/operand.js'
+import { operandsOf } from '../engine/expression.js'
+import { isComputed, relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
-import { extentOf, mayRepeat, sameList, type Layout } from '../layout/shape.js'
+import { extentOf, mayRepeat, sameList, sizeOf, type Layout } from '../layout/shape.js'
 import { copyAs } from './copy.js'
 import type { NdArray } from '../array/types.js'
 
 type Span = readonly [start: number, end: number]
 
-function span(x: NdArray, base: number = 0, unit: number = 1): Span {
+function span(x: Operand, base: number = 0, unit: number = 1): Span {
   const [low, high] = extentOf(x)
   return [base + low * unit, base + (high + 1) * unit]
 }
 
-const byteSpan = (x: NdArray, memory: Memory): Span =>
+const byteSpan = (x: Operand, memory: Memory): Span =>
   span(x, memory.byteOffset, memory.byteLength / x.data.length)
 
 const meet = (a: Span, b: Span): boolean => a[0] < b[1] && b[0] < a[1]
@@ -21,10 +22,10 @@ const meet = (a: Span, b: Span): boolean => a[0] < b[1] && b[0] < a[1]
 const isShared = ({ buffer }: Memory): boolean => buffer[Symbol.toStringTag] !== 'ArrayBuffer'
 
 /** A caller's accessor may read and write anything. */
-const isOpaque = ({ data }: NdArray): boolean => isAccessor(data) && !hasMemory(data)
+const isOpaque = ({ data }: Operand): boolean => isAccessor(data) && !hasMemory(data)
 
-function mayOverlap(a: NdArray, b: NdArray): boolean {
-  if (a.length === 0 || b.length === 0 || isBulk(a.data)) return false
+function mayOverlap(a: Operand, b: Operand): boolean {
+  if (isBulk(a.data) || sizeOf(b.shape) === 0) return false
   if (a.data === b.data) return meet(span(a), span(b))
   if (!hasMemory(a.data) || !hasMemory(b.data)) return isOpaque(a) || isOpaque(b)
   const sameMemory = a.data.buffer === b.data.buffer || (isShared(a.data) && isShared(b.data))
@@ -35,12 +36,23 @@ function mayOverlap(a: NdArray, b: NdArray): boolean {
 const isInPlace = (input: Layout, out: Layout): boolean =>
   input.offset === out.offset && sameList(input.strides, out.strides) && !mayRepeat(out)
 
+/** Whether writing `out` could change an element of `x` before it is read. */
+function isEndangered(x: Operand, out: Operand, isAligned: boolean): boolean {
+  if (!isComputed(x.data)) {
+    return !(isAligned && x.data === out.data && isInPlace(x, out)) && mayOverlap(x, out)
+  }
+  const aligned = isAligned ? x.data.through(x) : undefined
+  return operandsOf(aligned ?? x.data.expression).some((y) => isEndangered(y, out, !!aligned))
+}
+
+/** Whether `input` can be read as it is while `out` is written, if they broadcast. */
+export const isSafeFor = (out: NdArray, input: NdArray): boolean =>
+  !isEndangered(input, out, sameList(input.shape, out.shape))
+
 /** `input` stretched to the shape of `out`, and copied first if writing `out` could change it. */
 export function inputFor(fn: string, out: NdArray, input: NdArray): Operand {
-  const layout = broadcastLayout(fn, input, out.shape)
-  if (!mayOverlap(input, out) || (input.data === out.data && isInPlace(layout, out))) {
-    return relaid(input, layout)
-  }
+  const stretched = relaid(input, broadcastLayout(fn, input, out.shape))
+  if (out.length === 0 || !isEndangered(stretched, out, true)) return stretched
   const copy = copyAs(fn, input)
   return relaid(copy, broadcastLayout(fn, copy, out.shape))
 }

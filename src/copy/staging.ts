@@ -3,7 +3,7 @@
 
 import { allocate, isBulk, type DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
-import { copyInto } from '../engine/elementwise.js'
+import { copyInto } from '../engine/move.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { allDims, narrow, packedLayout, pickDims, sizeOf, type Layout } from '../layout/shape.js'
 

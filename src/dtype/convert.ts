@@ -149,10 +149,15 @@ export const numericAdmission: typeof admission = (fn, first, options) =>
 
 export const identity = <T>(value: T): T => value
 
+const isNotZero = (value: unknown): boolean => value !== 0
+
 /** Makes elements of `from` ready to be stored in a buffer that `allocate` made for `to`. */
 export function converter(fn: string, from: DType, to: DType): Convert {
   const [source, target] = [infoOf(from).family, infoOf(to).family]
+  // In scratch memory a bool is 0 or 1.
+  if (from === 'bool' && to === 'generic') return Boolean
   if (to === 'generic' || source === target) return identity
+  if (source === 'number' && to === 'bool') return isNotZero
   const isPlain =
     source === 'boolean' ? target === 'number' : source === 'bigint' && to === 'float64'
   return isPlain ? Number : (value) => coerce(fn, to, value)

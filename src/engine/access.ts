@@ -46,9 +46,5 @@ export function readAt(access: Access, buffer: DataBuffer, index: number): unkno
   }
 }
 
-/** Whether a buffer still has `index`. It may have been transferred, or have shrunk. */
-export const reaches = (access: Access, data: DataBuffer, index: number): boolean =>
-  access > LIST ? readAt(access, data, index) !== undefined : index < data.length
-
 export const readerFor = perDType(read)
 export const writerFor = perDType(write)

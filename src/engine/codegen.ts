@@ -18,8 +18,8 @@ let hostAllows: boolean | undefined
 const loops = new Map<string, unknown>()
 
 /**
- * Sets options for the whole library. With `codegen: false` it never tries to compile code, which
- * spares a page under a Content Security Policy one violation report. Results stay the same.
+ * Sets options for the whole library. With `codegen: false` it never tries to compile JavaScript
+ * or WebAssembly, which spares a page under a Content Security Policy a report. Results stay the same.
  *
  * @example
  * configure({ codegen: false })
@@ -29,6 +29,8 @@ const loops = new Map<string, unknown>()
 export function configure(options: { readonly codegen?: boolean }): void {
   enabled = checkOptions('configure', options, { codegen: BOOLEAN }).codegen ?? enabled
 }
+
+export const isEnabled = (): boolean => enabled
 
 function compile<F>(expression: string): F {
   // The number defeats V8's cache of equal sources, which would share their type feedback.
@@ -51,8 +53,10 @@ export const mayCompile = (operands: readonly Pick<Subject, 'codegen'>[]): boole
   enabled && operands.every((x) => x.codegen)
 
 /** Whether work on this many elements should, and can, have a loop of its own. */
-export const shouldGenerate = (elements: number, operands: readonly Subject[]): boolean =>
-  elements >= MIN_ELEMENTS && mayCompile(operands) && (hostAllows ??= probe())
+export const shouldGenerate = (
+  elements: number,
+  operands: readonly Pick<Subject, 'codegen'>[],
+): boolean => elements >= MIN_ELEMENTS && mayCompile(operands) && (hostAllows ??= probe())
 
 const textOf = (callback: unknown): string =>
   typeof callback === 'function' ? Function.prototype.toString.call(callback) : ''

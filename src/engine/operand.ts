@@ -1,19 +1,19 @@
-import type { DataBuffer } from '../dtype/buffer.js'
+import type { BulkBuffer, DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import type { Layout } from '../layout/shape.js'
+import type { Expression } from './expression.js'
 
-/** What the engine needs of an array. Every record is one. */
-export interface Operand extends Layout {
+export interface Buffered {
   readonly dtype: DType
   readonly data: DataBuffer
   readonly codegen: boolean
 }
 
+/** What the engine needs of an array. Every record is one. */
+export interface Operand extends Layout, Buffered {}
+
 /** The same buffer under another layout. */
-export const relaid = (
-  x: Omit<Operand, keyof Layout>,
-  { shape, strides, offset }: Layout,
-): Operand => ({
+export const relaid = (x: Buffered, { shape, strides, offset }: Layout): Operand => ({
   dtype: x.dtype,
   data: x.data,
   shape,
@@ -21,3 +21,17 @@ export const relaid = (
   offset,
   codegen: x.codegen,
 })
+
+/**
+ * The buffer of a lazy result. Code that copies knows it by these members alone, so that a program
+ * without lazy arrays carries none of their machinery.
+ */
+export interface Computed extends BulkBuffer {
+  readonly expression: Expression
+  /** The expression for the elements at `layout`, if strides can say where their operands are. */
+  through(layout: Layout): Expression | undefined
+  copyTo(fn: string, out: Operand, source: Operand): void
+}
+
+export const isComputed = (data: DataBuffer): data is Computed =>
+  !ArrayBuffer.isView(data) && 'expression' in data && 'through' in data

@@ -1,8 +1,8 @@
 // Bulk work is cut into panels: `rows` evenly spaced runs of `count` evenly spaced elements. A
 // loop over one panel serves every rank, and a panel is small enough to stay in cache.
 
-import type { DataBuffer } from '../dtype/buffer.js'
-import { unitAxis, type Axis } from '../layout/axes.js'
+import { isBulk, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import { axesOf, distance, inMemoryOrder, mergeAxes, unitAxis, type Axis } from '../layout/axes.js'
 import { sizeOf, type Layout } from '../layout/shape.js'
 import { Walker } from './walker.js'
 
@@ -16,15 +16,26 @@ export interface Track<Data = DataBuffer> {
   rowStep: number
 }
 
+export type DirectTrack = Track<Indexed<unknown>>
+
+export const turned = <Data>(track: Track<Data>): Track<Data> => ({
+  data: track.data,
+  start: track.start,
+  step: track.rowStep,
+  rowStep: track.step,
+})
+
+/** A layout, with its buffer if it has one. */
+export type Placed = Layout & { readonly data?: DataBuffer }
+
 /** How to cut a walk into panels. */
 export interface Cut {
   /** The axis of a run, the axis from run to run, and then the others. */
   readonly axes: readonly Axis[]
-  /**
-   * Set where memory lies along the second axis: the least run length to use. Panels are then
-   * tiles, and the elements do not come in the order of the axes.
-   */
-  readonly tile?: number
+  /** The most elements in a panel. Default `PANEL_SIZE`. */
+  readonly area?: number
+  /** Makes the panels tiles, with runs no shorter than `run`, in the memory order of one layout. */
+  readonly tile?: { readonly run: number; readonly follows: number }
 }
 
 /** Brings the given axes to the front. */
@@ -32,6 +43,30 @@ export const leadWith = (axes: readonly Axis[], ...first: Axis[]): Axis[] => [
   ...first,
   ...axes.filter((axis) => !first.includes(axis)),
 ]
+
+/** Long runs suit memory. In a file each element of a run may be on another page, so they are short. */
+const TILE_RUN = { memory: 512, file: 32 }
+
+/** Runs along the first of `axes`, in tiles if the memory of a buffer lies along another. */
+export function cutAlong(layouts: readonly Placed[], axes: readonly Axis[]): Cut {
+  let cut: Cut = { axes }
+  for (let k = 0; k < layouts.length && axes.length > 1; k++) {
+    const { data } = layouts[k]
+    const [fastest] = inMemoryOrder(axes, k)
+    if (!data || axes[0].strides[k] === 0 || distance(fastest, k) >= distance(axes[0], k)) continue
+    const run = isBulk(data) ? TILE_RUN.file : TILE_RUN.memory
+    if (cut.tile && cut.tile.run <= run) continue
+    cut = { axes: leadWith(axes, axes[0], fastest), tile: { run, follows: k } }
+  }
+  return cut
+}
+
+export const memoryAxes = (layouts: readonly Layout[], k: number): Axis[] =>
+  mergeAxes(inMemoryOrder(axesOf(layouts, 'row-major'), k))
+
+/** Follows the memory of the first layout. */
+export const cutFollowing = (layouts: readonly Placed[]): Cut =>
+  cutAlong(layouts, memoryAxes(layouts, 0))
 
 const inStepsOf = (axis: Axis, step: number, dim: number): Axis => ({
   dim,
@@ -41,23 +76,25 @@ const inStepsOf = (axis: Axis, step: number, dim: number): Axis => ({
 
 /** Calls `visit` for each panel, until it returns false. The layouts share one shape. */
 export function forEachPanel(
-  layouts: readonly (Layout & { readonly data?: DataBuffer })[],
-  { axes, tile }: Cut,
+  layouts: readonly Placed[],
+  { axes, area = PANEL_SIZE, tile }: Cut,
   visit: (rows: number, count: number, tracks: readonly Track[]) => boolean,
 ): void {
   const { shape } = layouts[0]
   if (sizeOf(shape) === 0) return
   const [along = unitAxis(layouts), across = unitAxis(layouts), ...outer] = axes
-  const longest = tile ? Math.max(tile, Math.floor(PANEL_SIZE / across.size)) : PANEL_SIZE
+  const longest = tile ? Math.max(tile.run, Math.floor(area / across.size)) : area
   const count = Math.min(along.size, longest)
-  const rows = Math.min(across.size, Math.floor(PANEL_SIZE / count))
+  const rows = Math.min(across.size, Math.floor(area / count))
+  const tracks = layouts.map(({ data = [], offset }, k): Track => {
+    return { data, start: offset, step: along.strides[k], rowStep: across.strides[k] }
+  })
+  if (rows * count === sizeOf(shape)) return void visit(rows, count, tracks)
   const runs = inStepsOf(along, count, shape.length)
   const bands = inStepsOf(across, rows, shape.length + 1)
-  const order = tile ? [bands, runs] : [runs, bands]
-  const walker = new Walker([...order, ...outer], layouts, shape.length + 2)
-  const tracks = layouts.map(({ data = [] }, k): Track => {
-    return { data, start: 0, step: along.strides[k], rowStep: across.strides[k] }
-  })
+  const steps = [runs, bands, ...outer]
+  const order = tile ? inMemoryOrder(steps, tile.follows) : steps
+  const walker = new Walker(order, layouts, shape.length + 2)
   for (let more = true; more && walker.advance();) {
     for (let k = 0; k < tracks.length; k++) tracks[k].start = walker.offsets[k]
     more = visit(

@@ -9,7 +9,7 @@ import {
   type ArraySource,
   type Made,
 } from '../make/array.js'
-import { cast as castArray, type Cast, type CastArgs } from '../copy/copy.js'
+import { cast as castArray, type Cast, type CastArgs } from '../copy/cast.js'
 import type { Dual, Result } from '../call/dual.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import type { AsyncSource } from '../async/sources.js'

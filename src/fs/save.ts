@@ -5,11 +5,12 @@ import { ignore } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
 import { checkOptions, FUNCTION } from '../check/rules.js'
 import { writeNpz, type NamedArrays, type WriteNpzOptions } from '../npy/encodeNpz.js'
-import { blocksOf, NpyWriter, WRITER_RULES, type Block } from '../npy/writer.js'
+import { blocksOf, NpyWriter, type Block } from '../npy/writer.js'
 import type { CollectOptions } from '../stream/collect.js'
 import { toStream } from '../stream/sources.js'
-import { allowsCodegen, type Link, type Recipe } from '../stream/stream.js'
-import { fold } from '../stream/terminals.js'
+import { PILE_RULES } from '../stream/pile.js'
+import { allowsCodegen } from '../stream/stream.js'
+import { fold } from '../stream/fold.js'
 import { checkPath } from './path.js'
 import { Replacement } from './replacement.js'
 
@@ -22,13 +23,11 @@ import { Replacement } from './replacement.js'
  * toNested(loadNpy('joined.npy')) // => [1, 2, 3]
  */
 export interface SaveOptions extends CollectOptions {
-  /** Joins the items along their first dimension, rather than stacking them along a new one. */
-  readonly concatenate?: boolean
   /** Called after each block is written, with the bytes and the items of the source so far. */
   readonly onProgress?: (progress: { readonly bytes: number; readonly items: number }) => void
 }
 
-const RULES = { ...WRITER_RULES, onProgress: FUNCTION }
+const RULES = { ...PILE_RULES, onProgress: FUNCTION }
 
 class Progress {
   items = 0
@@ -115,7 +114,7 @@ export async function writeNpy(
   const items = abortable(stream, signal).recipe.open()
   let file: Replacement | undefined
   try {
-    const codegen = allowsCodegen(stream.recipe as Link as Recipe<unknown>)
+    const codegen = allowsCodegen(stream.recipe)
     const writer = whole ? undefined : new NpyWriter(fn, options, codegen)
     const target = (file = new Replacement(fn, checkPath(fn, path)))
     const write = async (blocks: Iterable<Block>): Promise<void> => {

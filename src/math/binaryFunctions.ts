@@ -1,6 +1,5 @@
 import { isRecord } from '../array/record.js'
 import { show } from '../check/show.js'
-import { sameValue } from '../dtype/convert.js'
 import { isIntegral } from '../dtype/table.js'
 import * as complex from './complex.js'
 import { define } from './define.js'
@@ -16,6 +15,7 @@ import type { Binary } from './types.js'
  * toNested(add(array([[10], [20]]), array([1, 2, 3]))) // => [[11, 12, 13], [21, 22, 23]]
  */
 export const add: Binary = define('add', 2, {
+  kernel: 'add',
   number: (a, b) => a + b,
   bigint: (a, b) => a + b,
   boolean: (a, b) => a || b,
@@ -29,6 +29,7 @@ export const add: Binary = define('add', 2, {
  * pipe([5, 7], subtract(1)) // => [4, 6]
  */
 export const subtract: Binary = define('subtract', 2, {
+  kernel: 'subtract',
   number: (a, b) => a - b,
   bigint: (a, b) => a - b,
   complex: complex.subtract,
@@ -41,6 +42,7 @@ export const subtract: Binary = define('subtract', 2, {
  * multiply([1, 2], [3, 4]) // => [3, 8]
  */
 export const multiply: Binary = define('multiply', 2, {
+  kernel: 'multiply',
   number: (a, b) => a * b,
   wrapping: Math.imul,
   bigint: (a, b) => a * b,
@@ -55,20 +57,24 @@ export const multiply: Binary = define('multiply', 2, {
  * divide(Uint8Array.of(1, 3), 2) // => Float64Array(2) [0.5, 1.5]
  */
 export const divide: Binary<'float'> = define('divide', 2, {
+  kernel: 'divide',
   gives: 'float',
   number: (a, b) => a / b,
   complex: complex.divide,
 })
 
-const refuseNegativePowers: Operation['prepare'] = (terms, dtype) => {
-  if (!isIntegral(dtype)) return terms
-  for (const exponent of isRecord(terms[1]) ? terms[1] : [terms[1]]) {
-    if ((exponent as number) >= 0) continue
-    throw new RangeError(
-      `pow: ${dtype} cannot take the negative power ${show(exponent)}; pass { dtype: 'float64' }`,
-    )
-  }
-  return terms
+function negativePower(dtype: string, exponent: unknown): never {
+  throw new RangeError(
+    `pow: ${dtype} cannot take the negative power ${show(exponent)}; pass { dtype: 'float64' }`,
+  )
+}
+
+/** Lazy exponents are not read here, and any may change later, so each element is checked too. */
+const refuseNegativePowers: Operation['prepare'] = (args, dtype) => {
+  const given = args[1]
+  const exponents = !isIntegral(dtype) ? [] : !isRecord(given) ? [given] : given.lazy ? [] : given
+  for (const exponent of exponents) if ((exponent as number) < 0) negativePower(dtype, exponent)
+  return args
 }
 
 /**
@@ -81,8 +87,15 @@ export const pow: Binary = define('pow', 2, {
   // JavaScript has NaN for 1 ** NaN and for (-1) ** Infinity, where IEEE 754 has 1.
   number: (a, b) => (a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b),
   wrapping: (a, b) =>
-    Math.abs(a ** b) < 2 ** 31 ? Math.round(a ** b) : powerBySquaring(Math.imul, 1, a, BigInt(b)),
-  bigint: (a, b) => powerBySquaring((x, y) => BigInt.asUintN(64, x * y), 1n, a, b),
+    b < 0
+      ? negativePower('an integer', b)
+      : Math.abs(a ** b) < 2 ** 31
+        ? Math.round(a ** b)
+        : powerBySquaring(Math.imul, 1, a, BigInt(b)),
+  bigint: (a, b) =>
+    b < 0n
+      ? negativePower('an integer', b)
+      : powerBySquaring((x, y) => BigInt.asUintN(64, x * y), 1n, a, b),
   boolean: (a, b) => a || !b,
   complex: complex.pow,
   prepare: refuseNegativePowers,
@@ -95,6 +108,7 @@ export const pow: Binary = define('pow', 2, {
  * minimum([1, 5], 3) // => [1, 3]
  */
 export const minimum: Binary = define('minimum', 2, {
+  kernel: 'minimum',
   number: Math.min,
   bigint: (a, b) => (a < b ? a : b),
   boolean: (a, b) => a && b,
@@ -107,44 +121,23 @@ export const minimum: Binary = define('minimum', 2, {
  * maximum([1, 5], 3) // => [3, 5]
  */
 export const maximum: Binary = define('maximum', 2, {
+  kernel: 'maximum',
   number: Math.max,
   bigint: (a, b) => (a > b ? a : b),
   boolean: (a, b) => a || b,
 })
 
-/** One function serves every ordered family, and any mix of them. */
-function comparison(
-  fn: string,
-  test: (a: never, b: never) => boolean,
-  more?: Operation,
-): Binary<'bool'> {
-  const f = test as (a: unknown, b: unknown) => boolean
-  return define(fn, 2, { gives: 'bool', number: f, bigint: f, boolean: f, unknown: f, ...more })
-}
-
 /**
- * Whether `a` equals `b`, as bool.
+ * The remainder of `a / b`, with the sign of `b`. For integers, a divisor of 0 gives 0.
  *
  * @example
- * equal([1, 2, NaN], [1, 3, NaN]) // => [true, false, false]
+ * mod([7, -7], 3) // => [1, 2]
  */
-export const equal: Binary<'bool'> = comparison('equal', (a, b) => a === b, {
-  complex: sameValue,
-  unknown: sameValue,
+export const mod: Binary = define('mod', 2, {
+  number(a, b) {
+    const rest = a % b
+    if (rest === 0) return b < 0 ? -0 : 0
+    return rest < 0 === b < 0 ? rest : rest + b
+  },
+  bigint: (a, b) => (b === 0n ? 0n : ((a % b) + b) % b),
 })
-
-/**
- * Whether `a < b`, as bool.
- *
- * @example
- * pipe([1, 5], less(3)) // => [true, false]
- */
-export const less: Binary<'bool'> = comparison('less', (a, b) => a < b)
-
-/**
- * Whether `a > b`, as bool.
- *
- * @example
- * pipe([1, 5], greater(3)) // => [false, true]
- */
-export const greater: Binary<'bool'> = comparison('greater', (a, b) => a > b)

@@ -1,17 +1,23 @@
-import { fromGeneric } from '../copy/fromNested.js'
-import { inputFor } from '../copy/overlap.js'
-import { blank, isRecord, packed } from '../array/record.js'
+// From an operation and its arguments to an expression, and from that to a result.
+
+import { computed } from '../array/lazy.js'
+import { blank, isRecord } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
+import { planner, type Planner } from '../call/plans.js'
 import { show } from '../check/show.js'
+import { provenNumeric } from '../copy/numeric.js'
+import { inputFor } from '../copy/overlap.js'
+import { write } from '../dtype/buffer.js'
 import { checkCast } from '../dtype/casting.js'
-import { coerce, fit, type Convert } from '../dtype/convert.js'
-import { infoOf, isIntegral, type DType } from '../dtype/table.js'
-import { mapInto } from '../engine/elementwise.js'
-import { relaid } from '../engine/operand.js'
+import { coerce, fit } from '../dtype/convert.js'
+import { isIntegral, type DType } from '../dtype/table.js'
+import { evaluateInto } from '../engine/evaluate.js'
+import { apply, castTo, expressionOf, widenTo, type Expression } from '../engine/expression.js'
+import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
-import type { Order } from '../layout/shape.js'
+import { mayRepeat, type Order } from '../layout/shape.js'
 import { functionFor, resultDType, widens, workingDType } from './operation.js'
-import type { Operation, Term } from './operation.js'
+import type { Argument, Operation } from './operation.js'
 import type { MathOptions } from './types.js'
 
 /** A new array of the shape that `inputs` broadcast to. */
@@ -30,45 +36,105 @@ function scalarArray(fn: string, scalar: unknown, dtype: DType): NdArray {
   if (isExact && fit(dtype, scalar) === undefined) {
     throw new RangeError(`${fn}: ${show(scalar)} does not fit ${dtype}; pass a wider { dtype }`)
   }
-  return packed(dtype, [coerce(fn, dtype, scalar)], [], 'row-major')
+  const point = blank(fn, dtype, [], 'row-major')
+  write(point.data, 0, coerce(fn, dtype, scalar))
+  return point
 }
 
-/** Takes a result of dtype `from` to the family of `to`, unless storing it does all that is needed. */
-function storeFor(fn: string, from: DType, to: DType): Convert | undefined {
-  const storeSuffices = to === 'generic' || infoOf(to).family === 'number'
-  if (from === to || (from === 'float64' && storeSuffices)) return undefined
-  return (value) => coerce(fn, to, coerce(fn, from, value))
+/** A call whose arguments have passed every check but that of their shapes. */
+interface Checked {
+  readonly inputs: readonly NdArray[]
+  readonly dtype: DType
+  readonly order: Order
+  /** The result, from the inputs stretched to one shape. */
+  express(inputs: readonly Operand[]): Expression
 }
 
-/** Runs an operation into `target`, or into a new array. It checks everything before it writes. */
+function checked(
+  fn: string,
+  operation: Operation,
+  given: readonly Argument[],
+  options: MathOptions,
+): Checked {
+  const { conditions = 0, unknown, gives } = operation
+  const isGeneric = (arg: Argument): arg is NdArray => isRecord(arg) && arg.dtype === 'generic'
+  // Unless the operation takes anything, generic elements must prove to be numbers first.
+  const args = given.map((arg, k) =>
+    isGeneric(arg) && (k < conditions || !unknown) ? provenNumeric(fn, arg) : arg,
+  )
+  const working = workingDType(fn, operation, args, options.dtype)
+  const result = resultDType(operation, working, options.dtype)
+  const staysGeneric = !unknown && gives !== 'bool' && given.some(isGeneric)
+  const dtype = options.dtype ?? (staysGeneric ? 'generic' : result)
+  if (!widens(result, dtype)) checkCast(fn, result, dtype, options.casting ?? 'same-kind')
+
+  const as = args.map((_, k) => (k < conditions ? 'bool' : working))
+  // Kernels know a bool only as a byte, which does for logic but not for arithmetic.
+  const kernel = working !== 'bool' || gives === 'bool' || conditions ? operation.kernel : undefined
+  const call = { f: functionFor(operation, working)!, dtype: result, kernel }
+  return {
+    inputs: (operation.prepare?.(args, working) ?? args).map((arg, k) =>
+      isRecord(arg) ? arg : scalarArray(fn, arg, as[k]),
+    ),
+    dtype,
+    order: options.order ?? args.find(isRecord)?.order ?? 'row-major',
+    express: (inputs) =>
+      castTo(
+        fn,
+        apply(
+          call,
+          inputs.map((x, k) => widenTo(fn, expressionOf(x), as[k])),
+        ),
+        dtype,
+      ),
+  }
+}
+
+/** Runs an operation into `target`, or gives a new array. It checks everything before it writes. */
 export function compute(
   fn: string,
   operation: Operation,
-  given: readonly Term[],
+  args: readonly Argument[],
   options: MathOptions,
   target?: NdArray,
 ): NdArray {
-  const isGeneric = (term: Term): term is NdArray => isRecord(term) && term.dtype === 'generic'
-  const isCondition = (k: number): boolean => k === 0 && operation.conditional === true
-  // Unless the operation takes anything, generic elements must prove to be numbers first.
-  const terms = given.map((term, k) =>
-    isGeneric(term) && (isCondition(k) || !operation.unknown) ? fromGeneric(fn, term) : term,
-  )
-  const asked = target?.dtype ?? options.dtype
-  const working = workingDType(fn, operation, terms, asked)
-  const result = resultDType(operation, working, asked)
-  const dtype = asked ?? (!operation.unknown && given.some(isGeneric) ? 'generic' : result)
-  if (!widens(result, dtype)) checkCast(fn, result, dtype, options.casting ?? 'same-kind')
-
-  const as = terms.map((_, k) => (isCondition(k) ? 'bool' : working))
-  const arrays = (operation.prepare?.(terms, working) ?? terms).map((term, k) =>
-    isRecord(term) ? term : scalarArray(fn, term, as[k]),
-  )
-  const out = target ?? outputFor(fn, dtype, arrays, options.order ?? terms.find(isRecord)?.order)
-  const inputs = arrays.map((x) =>
-    target ? inputFor(fn, out, x) : relaid(x, broadcastLayout(fn, x, out.shape)),
-  )
-  const f = functionFor(operation, working)!
-  mapInto(out, { fn, f, inputs, as, store: storeFor(fn, result, dtype) })
+  const call = checked(fn, operation, args, target ? { ...options, dtype: target.dtype } : options)
+  const { inputs, dtype, order } = call
+  if (target) {
+    evaluateInto(fn, target, call.express(inputs.map((x) => inputFor(fn, target, x))))
+    return target
+  }
+  const shape = broadcastShapes(fn, inputs)
+  const expression = call.express(inputs.map((x) => relaid(x, broadcastLayout(fn, x, shape))))
+  if (inputs.some((x) => x.lazy)) return computed(fn, expression, order)
+  const out = outputFor(fn, dtype, inputs, order)
+  evaluateInto(fn, out, expression)
   return out
 }
+
+/** Plans the calls of an operation with these options, or without them those of its `assign`. */
+export const planning = (
+  fn: string,
+  arity: number,
+  operation: Operation,
+  options: MathOptions | undefined,
+): Planner =>
+  planner(fn, (given) => {
+    const args = given.slice(0, arity) as Argument[]
+    const target = options ? undefined : (given[arity] as NdArray)
+    const isComplete = given.length === arity + (options ? 0 : 1) && args.some(isRecord)
+    if (!isComplete || args.some((arg) => isRecord(arg) && arg.dtype === 'generic'))
+      return undefined
+    const call = checked(fn, operation, args, options ?? { dtype: target!.dtype })
+    const { inputs, dtype, order } = call
+    // What `prepare` does with integers depends on their values.
+    const dependsOnValues = operation.prepare && inputs.some((x) => isIntegral(x.dtype))
+    if (dependsOnValues || (target && mayRepeat(target))) return undefined
+    const shape = target?.shape ?? broadcastShapes(fn, inputs)
+    return {
+      inputs,
+      shape,
+      work: (operands) => ({ expression: call.express(operands) }),
+      result: target ? undefined : () => outputFor(fn, dtype, inputs, order),
+    }
+  })

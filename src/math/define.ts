@@ -3,18 +3,22 @@
 import { adopt, isArrayInput } from '../array/adopt.js'
 import { array } from '../make/array.js'
 import { fromNested } from '../copy/fromNested.js'
-import { checkWritable } from '../array/record.js'
+import { checkWritable, isReadonly, isRecord } from '../array/record.js'
 import { nestedOf } from '../copy/toNested.js'
 import type { NdArray } from '../array/types.js'
+import { isMapCall } from '../call/dual.js'
+import { runPlan, type Planner } from '../call/plans.js'
+import { known, type Step } from '../call/steps.js'
+import { isSafeFor } from '../copy/overlap.js'
 import { checkOptions, isInteger, isObject, mustBe } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
-import { isBuffer, type DataBuffer } from '../dtype/buffer.js'
+import { isBuffer, isTypedArray, type DataBuffer } from '../dtype/buffer.js'
 import { CASTING } from '../dtype/casting.js'
 import { isScalar } from '../dtype/convert.js'
 import { DTYPE } from '../dtype/table.js'
 import { ORDER } from '../layout/shape.js'
-import { compute } from './compute.js'
-import type { Operation, Term } from './operation.js'
+import { compute, planning } from './compute.js'
+import type { Argument, Operation } from './operation.js'
 import type { MathOptions } from './types.js'
 
 const RULES = { dtype: DTYPE, order: ORDER, casting: CASTING }
@@ -29,7 +33,7 @@ const isOptions = (value: unknown): boolean =>
 const isTypedList = (value: unknown): value is DataBuffer =>
   isBuffer(value) && !Array.isArray(value)
 
-function termOf(fn: string, value: unknown): Term {
+function argumentOf(fn: string, value: unknown): Argument {
   if (isScalar(value)) return value
   if (isArrayInput(value)) return adopt(fn, value)
   if (isTypedList(value)) return array(value)
@@ -44,49 +48,94 @@ function targetOf(fn: string, out: unknown): NdArray {
   return target
 }
 
-const isNumber = (value: unknown): boolean => typeof value === 'number'
+const isNumber = (value: unknown): value is number => typeof value === 'number'
 
-/** The public function for an operation on `arity` terms. `F` comes from the declaration. */
+/** The public function for an operation on `arity` arguments. `F` comes from the declaration. */
 export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F {
-  const termsOf = (operands: readonly unknown[]): Term[] =>
-    operands.map((value) => termOf(fn, value))
+  const onNumbers = operation.conditions ? undefined : operation.number
+  const planners = new Map<string, Planner>()
+  const plain = planning(fn, arity, operation, {})
+  const assigning = planning(fn, arity, operation, undefined)
+  const argumentsOf = (operands: readonly unknown[]): Argument[] =>
+    operands.map((value) => argumentOf(fn, value))
+
+  function plannerFor(options: MathOptions | undefined): Planner {
+    if (!options) return plain
+    const key = `${options.dtype} ${options.order} ${options.casting}`
+    if (!planners.has(key)) planners.set(key, planning(fn, arity, operation, { ...options }))
+    return planners.get(key)!
+  }
 
   /** The result is an ndarray if any operand is one; else a typed array, a list or a scalar. */
   function run(operands: readonly unknown[], options: MathOptions | undefined): unknown {
-    if (!options && !operation.conditional && operands.every(isNumber)) {
-      return operation.number!(...(operands as [number, number, number]))
+    if (!options && onNumbers && operands.every(isNumber)) {
+      return onNumbers(operands[0], operands[1], operands[2])
     }
-    const out = compute(fn, operation, termsOf(operands), options ?? {})
+    const planned = options && runPlan(plannerFor(options), operands[0], operands[1], operands[2])
+    if (planned) return planned
+    const out = compute(fn, operation, argumentsOf(operands), options ?? {})
     if (operands.some(isArrayInput)) return out
     return out.ndims === 1 && operands.some(isTypedList) ? out.data : nestedOf(out)
   }
 
-  function main(...args: unknown[]): unknown {
+  /** What the engine may know of the function of one value that the other operands leave. */
+  function stepWith(others: readonly unknown[], options: MathOptions | undefined): Step {
+    // A bad operand is an error now, and not when the pipe runs.
+    const args = argumentsOf(others)
+    const isArithmetic = !options && onNumbers && others.every(isNumber)
+    // A list is read afresh at each call.
+    const areFixed = others.every(
+      (value) => isScalar(value) || isRecord(value) || isTypedArray(value),
+    )
+    return {
+      onNumbers: isArithmetic ? { f: onNumbers, b: others[0], c: others[1] } : undefined,
+      operands: areFixed ? args.filter(isRecord) : undefined,
+    }
+  }
+
+  function piped(others: readonly unknown[], options: MathOptions | undefined): unknown {
+    const step = stepWith(others, options)
+    const [b, c] = others as number[]
+    const planner = plannerFor(options)
+    const apply = (a: unknown): unknown =>
+      step.onNumbers && typeof a === 'number'
+        ? onNumbers!(a, b, c)
+        : (runPlan(planner, a, b, c) ?? run([a, ...others], options))
+    return known(apply, step)
+  }
+
+  function general(...args: unknown[]): unknown {
+    if (arity === 1 && isMapCall(args)) return run([args[0]], undefined)
     const options = isOptions(args.at(-1)) ? checkOptions(fn, args.pop(), RULES) : undefined
     if (args.length === arity) return run(args, options)
-    if (args.length !== arity - 1) {
-      throw new TypeError(
-        `${fn}: the operands must number ${arity}, or one fewer in a pipe, got ${show(args)}`,
-      )
-    }
-    // A bad operand is an error now, and not when the pipe runs.
-    termsOf(args)
-    return (first: unknown) => run([first, ...args], options)
+    if (args.length === arity - 1) return piped(args, options)
+    throw new TypeError(
+      `${fn}: the operands must number ${arity}, or one fewer in a pipe, got ${show(args)}`,
+    )
   }
+
+  const main = (...args: unknown[]): unknown =>
+    (args.length === arity ? runPlan(plain, args[0], args[1], args[2]) : undefined) ??
+    general(...args)
 
   function assign(...args: unknown[]): unknown {
     const name = `${fn}.assign`
-    const [out, options] = args.splice(arity)
+    const out = args[arity]
+    const isSafe = (arg: unknown): boolean => !isRecord(arg) || isSafeFor(out as NdArray, arg)
+    const mayPlan =
+      args.length === arity + 1 && isRecord(out) && !isReadonly(out) && args.every(isSafe)
+    if (mayPlan && runPlan(assigning, args[0], args[1], args[2], args[3])) return out
     const target = targetOf(name, out)
+    const operands = argumentsOf(args.slice(0, arity))
     compute(
       name,
       operation,
-      termsOf(args),
-      checkOptions(name, options, { casting: CASTING }),
+      operands,
+      checkOptions(name, args[arity + 1], { casting: CASTING }),
       target,
     )
     return out
   }
 
-  return Object.assign(main, { assign }) as F
+  return Object.assign(arity === 1 ? known(main, stepWith([], undefined)) : main, { assign }) as F
 }

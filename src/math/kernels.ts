@@ -4,8 +4,8 @@ import { checkWritable } from '../array/record.js'
 import type { ArrayInput, ElementIn } from '../array/types.js'
 import { check, FUNCTION } from '../check/rules.js'
 import { callSite } from '../engine/callSite.js'
-import { mapInto } from '../engine/elementwise.js'
-import { resultCheck } from './mapValues.js'
+import { evaluateInto } from '../engine/evaluate.js'
+import { calling, resultCheck } from './mapValues.js'
 
 function run(fn: string, count: number, arrays: unknown, callback: unknown): void {
   const inputs = adoptAll(fn, arrays)
@@ -16,14 +16,9 @@ function run(fn: string, count: number, arrays: unknown, callback: unknown): voi
   const out = inputs.pop()!
   checkWritable(fn, out)
   const store = resultCheck({ fn, dtype: out.dtype, inferred: false, unsafe: true })
-  mapInto(out, {
-    fn,
-    f,
-    inputs: inputs.map((x) => inputFor(fn, out, x)),
-    store,
-    order: out.order,
-    site: callSite(out.length),
-  })
+  const call = { f, dtype: out.dtype, store, site: callSite(out.length) }
+  const operands = inputs.map((x) => inputFor(fn, out, x))
+  evaluateInto(fn, out, calling(fn, call, operands), out.order)
 }
 
 /**

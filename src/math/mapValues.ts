@@ -1,6 +1,7 @@
 // Element-wise work with a caller's function.
 
 import { adopt, isArrayInput } from '../array/adopt.js'
+import { computed } from '../array/lazy.js'
 import { dual, type Piped } from '../call/dual.js'
 import type { ArrayInput, ElementAs, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
@@ -9,8 +10,10 @@ import { admission, admit, type Admission, type Convert } from '../dtype/convert
 import type { DTypeOfValue } from '../dtype/convert.js'
 import { DTYPE, infoOf, type DType } from '../dtype/table.js'
 import { callSite } from '../engine/callSite.js'
-import { mapInto, type ElementFunction } from '../engine/elementwise.js'
-import { relaid } from '../engine/operand.js'
+import { evaluateInto } from '../engine/evaluate.js'
+import { apply, castTo, expressionOf } from '../engine/expression.js'
+import type { Call, ElementFunction, Expression } from '../engine/expression.js'
+import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { fastestFirst, narrow, ORDER, sizeOf, type Layout, type Order } from '../layout/shape.js'
 import { outputFor } from './compute.js'
@@ -23,6 +26,13 @@ export function resultCheck(rule: Admission): Convert {
   if (infoOf(rule.dtype).family !== 'number') return checked
   return (value) => (typeof value === 'number' ? value : checked(value))
 }
+
+/** A caller's function on `inputs`, which it gets as their elements are, bools included. */
+export const calling = (fn: string, call: Call, inputs: readonly Operand[]): Expression =>
+  apply(
+    call,
+    inputs.map((x) => castTo(fn, expressionOf(x), x.dtype === 'bool' ? 'generic' : x.dtype)),
+  )
 
 /** The positions after the first that have 0 in the dimensions slower than `dims[level]`. */
 function remainder(layout: Layout, dims: readonly number[], level: number): Layout {
@@ -38,20 +48,26 @@ function mapArrays(
 ): NdArray {
   const { dtype, order = arrays[0].order } = options
   const shape = broadcastShapes(fn, arrays)
-  if (sizeOf(shape) === 0) return outputFor(fn, dtype ?? 'float64', arrays, order)
+  const isLazy = arrays.some((x) => x.lazy)
+  const isEmpty = sizeOf(shape) === 0
+  if (isEmpty && !isLazy) return outputFor(fn, dtype ?? 'float64', arrays, order)
   // The first result settles the dtype, so it is computed apart, before there is an output.
-  const first = f(...(arrays.map((x) => read(x.data, x.offset)) as never[]))
+  const needsFirst = !isEmpty && !(isLazy && dtype)
+  const first = needsFirst ? f(...(arrays.map((x) => read(x.data, x.offset)) as never[])) : 0
   const rule = admission(fn, first, { dtype, casting: dtype && 'unsafe' })
-  const store = resultCheck(rule)
+  const call = { f, dtype: rule.dtype, store: resultCheck(rule), site: callSite(sizeOf(shape)) }
+  if (isLazy) {
+    const inputs = arrays.map((x) => relaid(x, broadcastLayout(fn, x, shape)))
+    return computed(fn, calling(fn, call, inputs), order)
+  }
   const out = outputFor(fn, rule.dtype, arrays, order)
-  write(out.data, 0, store(first))
-  const site = callSite(out.length)
+  write(out.data, 0, call.store(first))
   const dims = fastestFirst(shape.length, order)
   for (const level of dims.keys()) {
     const [target, ...inputs] = [out, ...arrays].map((x) =>
       relaid(x, remainder(broadcastLayout(fn, x, shape), dims, level)),
     )
-    mapInto(target, { fn, f, inputs, store, order, site })
+    evaluateInto(fn, target, calling(fn, call, inputs), order)
   }
   return out
 }
@@ -65,7 +81,8 @@ type Mapped<D extends DType, B> = NoInfer<NdArray<D, ElementAs<D, B>>>
 
 /**
  * A new array of `f` of each element, called in the order of the result. Without `dtype`, the first
- * result decides: numbers give `float64`, so nothing is truncated.
+ * result decides: numbers give `float64`, so nothing is truncated. For a lazy array the result is
+ * lazy, and `f` must be pure.
  *
  * @example
  * toNested(mapValues(array([1, 2], { dtype: 'uint8' }), (v) => v / 2)) // => [0.5, 1]

@@ -5,9 +5,10 @@ import type { NdArray } from '../array/types.js'
 import { dtypeOfValue, familyOf, fit, type Scalar } from '../dtype/convert.js'
 import { commonDType } from '../dtype/promotion.js'
 import { dtypes, infoOf, isIntegral, type DType, type Families, type Kind } from '../dtype/table.js'
-import type { ElementFunction } from '../engine/elementwise.js'
+import type { ElementFunction } from '../engine/expression.js'
+import type { StepKernel } from '../engine/vector/steps.js'
 
-export type Term = NdArray | Scalar
+export type Argument = NdArray | Scalar
 
 /** `float`: integers and bools become float64. `magnitude`: complex becomes real. `bool`: a comparison. */
 export type Gives = 'same' | 'float' | 'magnitude' | 'bool'
@@ -19,10 +20,12 @@ export type Operation = {
   /** For integers that wrap, where float64 arithmetic would lose the low bits. */
   readonly wrapping?: (a: number, b: number) => number
   readonly gives?: Gives
-  /** The first term is a condition, read as bool, and takes no part in promotion. */
-  readonly conditional?: boolean
-  /** Adjusts or refuses the terms once the dtype is known, before anything is written. */
-  readonly prepare?: (terms: readonly Term[], dtype: DType) => readonly Term[]
+  /** So many of the first arguments are read as bool, and take no part in promotion. */
+  readonly conditions?: number
+  /** The vector kernel that does the same. */
+  readonly kernel?: StepKernel
+  /** Adjusts or refuses the args once the dtype is known, before anything is written. */
+  readonly prepare?: (args: readonly Argument[], dtype: DType) => readonly Argument[]
 }
 
 export function functionFor(operation: Operation, dtype: DType): ElementFunction | undefined {
@@ -45,11 +48,11 @@ function withScalar(dtype: DType, scalar: Scalar): DType {
   return isIntegral(dtype) && family === 'number' && !Number.isInteger(scalar) ? 'float64' : dtype
 }
 
-function promoted(fn: string, terms: readonly Term[]): DType {
+function promoted(fn: string, args: readonly Argument[]): DType {
   const common = (a: DType, b: DType): DType => commonDType(fn, a, b)
-  const arrays = terms.filter(isRecord)
-  if (arrays.length === 0) return terms.map(dtypeOfValue).reduce(common)
-  const scalars = terms.filter((term) => !isRecord(term)) as Scalar[]
+  const arrays = args.filter(isRecord)
+  if (arrays.length === 0) return args.map(dtypeOfValue).reduce(common)
+  const scalars = args.filter((arg) => !isRecord(arg)) as Scalar[]
   return scalars.reduce(withScalar, arrays.map((x) => x.dtype).reduce(common))
 }
 
@@ -57,26 +60,27 @@ function promoted(fn: string, terms: readonly Term[]): DType {
 export const widens = (from: DType, to: DType): boolean =>
   from === to || (from !== 'binary' && to !== 'binary' && commonDType('', from, to) === to)
 
-/** Whether `dtype` could change the outcome of comparing these terms. */
-const blurs = (dtype: DType, terms: readonly Term[]): boolean =>
-  terms.some((term) =>
-    isRecord(term)
-      ? infoOf(term.dtype).family === 'bigint' && dtype === 'float64'
-      : fit(dtype, term) === undefined && infoOf(dtype).kind !== 'complex',
+/** Whether `dtype` could change the outcome of comparing these args. */
+const blurs = (dtype: DType, args: readonly Argument[]): boolean =>
+  args.some((arg) =>
+    isRecord(arg)
+      ? infoOf(arg.dtype).family === 'bigint' && dtype === 'float64'
+      : fit(dtype, arg) === undefined && infoOf(dtype).kind !== 'complex',
   )
 
 /** The dtype to work in. A wider `target`, the dtype of the output, widens the work as well. */
 export function workingDType(
   fn: string,
   operation: Operation,
-  terms: readonly Term[],
+  args: readonly Argument[],
   target?: DType,
 ): DType {
-  const values = operation.conditional ? terms.slice(1) : terms
+  const values = args.slice(operation.conditions)
+  if (values.length === 0) return 'bool'
   let dtype = promoted(fn, values)
   if (operation.gives === 'float' && isWhole(dtype)) dtype = 'float64'
   if (operation.gives === 'bool') {
-    // JavaScript compares numbers with bigints exactly, so such terms stay as they are.
+    // JavaScript compares numbers with bigints exactly, so such args stay as they are.
     if (dtype !== 'generic' && blurs(dtype, values)) return 'generic'
   } else if (
     target &&

@@ -27,6 +27,7 @@ export const clip: Ternary = define('clip', 3, {
   number: (x, low, high) => Math.min(Math.max(x, low), high),
   bigint: (x, low, high) => (x > high || low > high ? high : x < low ? low : x),
   boolean: (x, low, high) => (x || low) && high,
+  kernel: 'clip',
   prepare: boundsWithinRange,
 })
 
@@ -39,7 +40,8 @@ const choose = (condition: unknown, a: unknown, b: unknown): unknown => (conditi
  * where([true, false], [1, 2], 0) // => [1, 0]
  */
 export const where: Ternary<true> = define('where', 3, {
-  conditional: true,
+  conditions: 1,
+  kernel: 'where',
   number: choose,
   bigint: choose,
   boolean: choose,

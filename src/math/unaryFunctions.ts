@@ -1,6 +1,7 @@
 import { identity } from '../dtype/convert.js'
 import { roundHalfEven } from '../dtype/float16.js'
 import type { Complex } from '../dtype/packed.js'
+import type { StepKernel } from '../engine/vector/steps.js'
 import * as complex from './complex.js'
 import { define } from './define.js'
 import type { Operation } from './operation.js'
@@ -12,8 +13,8 @@ const fractional = (
   onComplex: (z: Complex) => Complex,
 ): Unary<'float'> => define(fn, 1, { gives: 'float', number, complex: onComplex })
 
-const rounding = (fn: string, operation: Operation): Unary =>
-  define(fn, 1, { bigint: identity, boolean: identity, ...operation })
+const rounding = (fn: StepKernel, operation: Operation): Unary =>
+  define(fn, 1, { kernel: fn, bigint: identity, boolean: identity, ...operation })
 
 /**
  * The absolute value of a number, an array-like or an ndarray. It keeps the dtype, except that
@@ -25,6 +26,7 @@ const rounding = (fn: string, operation: Operation): Unary =>
  * toNested(abs.assign(array([-1, 2]), zeros([2, 2]))) // => [[1, 2], [1, 2]]
  */
 export const abs: Unary<'magnitude'> = define('abs', 1, {
+  kernel: 'abs',
   gives: 'magnitude',
   number: Math.abs,
   bigint: (x) => (x < 0n ? -x : x),
@@ -39,6 +41,7 @@ export const abs: Unary<'magnitude'> = define('abs', 1, {
  * negate([1, -2]) // => [-1, 2]
  */
 export const negate: Unary = define('negate', 1, {
+  kernel: 'negate',
   number: (x) => -x,
   bigint: (x) => -x,
   complex: complex.byParts((x) => -x),
@@ -63,6 +66,7 @@ export const sign: Unary = define('sign', 1, {
  * square([3, -4]) // => [9, 16]
  */
 export const square: Unary = define('square', 1, {
+  kernel: 'square',
   number: (x) => x * x,
   wrapping: (x) => Math.imul(x, x),
   bigint: (x) => x * x,
@@ -76,7 +80,12 @@ export const square: Unary = define('square', 1, {
  * @example
  * sqrt(Uint8Array.of(4, 9)) // => Float64Array(2) [2, 3]
  */
-export const sqrt: Unary<'float'> = fractional('sqrt', Math.sqrt, complex.sqrt)
+export const sqrt: Unary<'float'> = define('sqrt', 1, {
+  gives: 'float',
+  kernel: 'sqrt',
+  number: Math.sqrt,
+  complex: complex.sqrt,
+})
 
 /**
  * e to the power `x`.

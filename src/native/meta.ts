@@ -1,13 +1,9 @@
 import { adopt } from '../array/adopt.js'
 import type { ArrayInput } from '../array/types.js'
+import { STDLIB_ENUM } from '../dtype/stdlibEnum.js'
 import { NATIVE_ORDER } from '../npy/format.js'
 
 // stdlib's numbers for these. addon_arguments.h has the same.
-// prettier-ignore
-const DTYPES = [
-  'bool', 'int8', 'uint8', 'uint8c', 'int16', 'uint16', 'int32', 'uint32', 'int64', 'uint64',
-  'float16', 'float32', 'float64', 'complex32', 'complex64', 'complex128', 'binary', 'generic',
-]
 const ORDERS = { 'row-major': 101, 'column-major': 102 }
 const MODES = { throw: 1, clamp: 2, wrap: 3, normalize: 4 }
 const READONLY = 4
@@ -28,7 +24,7 @@ export function serializeMeta(input: ArrayInput): DataView {
   const inBytes = (elements: number): Field => [8, elements * (x.BYTES_PER_ELEMENT ?? 0)]
   const fields: Field[] = [
     [1, Number(isLittle)],
-    [2, DTYPES.indexOf(x.dtype)],
+    [2, STDLIB_ENUM.indexOf(x.dtype)],
     [8, x.ndims],
     ...x.shape.map((size): Field => [8, size]),
     ...x.strides.slice(0, x.ndims).map(inBytes),

@@ -1,17 +1,14 @@
 import type { NdArray } from '../array/types.js'
-import { BOOLEAN } from '../check/rules.js'
 import { bytesOf, type Memory } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
 import type { Order } from '../layout/shape.js'
-import { Pile, PILE_RULES, type PileOptions } from '../stream/pile.js'
+import { Pile, type PileOptions } from '../stream/pile.js'
 import { batches } from '../traverse/blocks.js'
 import { selectDimension } from '../traverse/stacks.js'
 import { transpose } from '../view/dimensions.js'
 import { encode } from './encode.js'
 import { descrOf } from './format.js'
 import { encodeHeader, headerRoom } from './header.js'
-
-export const WRITER_RULES = { ...PILE_RULES, concatenate: BOOLEAN }
 
 const BLOCK_ELEMENTS = 2 ** 17
 

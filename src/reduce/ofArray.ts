@@ -1,64 +1,81 @@
-import { blank } from '../array/record.js'
+// A reduction of one array.
+
+import { isRecord } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import type { Indexed } from '../dtype/buffer.js'
-import { infoOf } from '../dtype/table.js'
-import { writerFor } from '../engine/access.js'
-import { isSmall, reduceInto, reduceSmall } from '../engine/foldPanels.js'
-import { packedLayout, sizeOf, type Layout, type Shape } from '../layout/shape.js'
-import { checkCount, reducerFor, seeded, type Job, type Reducer } from './reducer.js'
+import { planner, runPlan, type Planner } from '../call/plans.js'
+import type { Step } from '../call/steps.js'
+import { infoOf, type DType } from '../dtype/table.js'
+import { expressionOf } from '../engine/expression.js'
+import { sameList, type Shape } from '../layout/shape.js'
+import { Accumulator, inputOf } from './accumulator.js'
+import { reducerFor, signatureOf, type Reduction, type Statistic } from './reduction.js'
 
-/** A layout over `shape` that counts, `unit` at a time, in row-major order through `part` alone. */
-function counting(shape: Shape, part: Shape, unit: number): Layout {
-  const { strides } = packedLayout(part, 'row-major')
-  return { shape, strides: strides.map((s, dim) => (part[dim] === 1 ? 0 : s * unit)), offset: 0 }
+/** The one statistic of a reduction that gives a single element as it is, if it is such. */
+function aloneIn({ fn, statistics }: Reduction): Statistic | undefined {
+  const [statistic] = statistics
+  const { options, present } = statistic
+  const isWhole = options.dims === undefined && !options.keepdims
+  return statistic.fn === fn && isWhole && !present ? statistic : undefined
 }
 
-/** Folds `x` into one slot for each position of `kept`: its shape with 1 for each reduced size. */
-function foldArray(
-  job: Job,
-  reducer: Reducer,
-  x: NdArray,
-  kept: Shape,
-  reduced: Shape,
-): Indexed<never> {
-  checkCount(job, reducer, sizeOf(reduced))
-  const state = seeded(reducer, sizeOf(kept))
-  reduceInto(job.fn, x, reducer.reads, reducer.fold(x, x.length), {
-    state,
-    slots: counting(x.shape, kept, reducer.seed.length),
-    ranks: reducer.needsRanks ? counting(x.shape, reduced, 1) : undefined,
+/** See `Step`. */
+export function reducesAlone(
+  reduction: Reduction,
+  dtype: DType,
+  shape: Shape,
+): ReturnType<Required<Step>['reduces']> {
+  const statistic = aloneIn(reduction)
+  if (!statistic?.reducers[infoOf(dtype).family] || dtype === 'generic') return undefined
+  const { weights } = statistic
+  return weights && !sameList(weights.shape, shape)
+    ? undefined
+    : { reducer: reducerFor(statistic, dtype), weights }
+}
+
+const MAX_PLANNERS = 256
+const planners = new Map<string, Planner>()
+const UNPLANNED = /*#__PURE__*/ planner('', () => undefined)
+
+/** Plans the calls on an array, and on the weights if there are any. */
+export function plannerOf(reduction: Reduction): Planner {
+  const statistic = aloneIn(reduction)
+  if (!statistic) return UNPLANNED
+  const signature = signatureOf(statistic)
+  if (!planners.has(signature)) {
+    if (planners.size === MAX_PLANNERS) planners.clear()
+    planners.set(
+      signature,
+      planning({ ...statistic, weights: undefined }, statistic.weights ? 2 : 1),
+    )
+  }
+  return planners.get(signature)!
+}
+
+const planning = (statistic: Statistic, arity: number): Planner =>
+  planner(statistic.fn, (inputs) => {
+    if (inputs.length !== arity || !inputs.every(isRecord)) return undefined
+    const [{ dtype, shape }, weights] = inputs
+    const weighs = (v: NdArray): boolean =>
+      v.ndims === 1 && sameList(v.shape, shape) && infoOf(v.dtype).kind !== 'complex'
+    if (dtype === 'generic' || (weights && !weighs(weights))) return undefined
+    const reducer = reducerFor(statistic, dtype)
+    return {
+      inputs,
+      shape,
+      work: ([x, v]) => ({ expression: expressionOf(x), reducer, weights: v }),
+    }
   })
-  return state
-}
 
-export function reduceWhole(job: Job, x: NdArray): unknown {
-  const count = x.length
-  if (isSmall(x.ndims, count) && infoOf(x.dtype).family === 'number') {
-    const { fold, seed, finish } = job.reducers.number
-    return finish(reduceSmall(job.fn, x, fold(x, count), seed), 0, count, job.ddof)
-  }
-  const reducer = reducerFor(job, x.dtype)
-  const kept = x.shape.map(() => 1)
-  const state = foldArray(job, reducer, x, kept, x.shape)
-  return reducer.finish(state, 0, count, job.ddof)
-}
+const PLANNERS = new WeakMap<Reduction, Planner>()
+const SMALL = 2048
 
-export function reduceDims(
-  job: Job,
-  x: NdArray,
-  dims: readonly number[],
-  keepdims: boolean,
-): NdArray {
-  const reducer = reducerFor(job, x.dtype)
-  const kept = x.shape.map((size, dim) => (dims.includes(dim) ? 1 : size))
-  const reduced = x.shape.map((size, dim) => (dims.includes(dim) ? size : 1))
-  const shape = keepdims ? kept : kept.filter((_, dim) => !dims.includes(dim))
-  const out = blank(job.fn, reducer.gives ?? x.dtype, shape, 'row-major', { codegen: x.codegen })
-  const state = foldArray(job, reducer, x, kept, reduced)
-  const count = sizeOf(reduced)
-  const write = writerFor(out, out.length)
-  for (let i = 0, slots = out.length; i < slots; i++) {
-    write(out.data, i, reducer.finish(state, i * reducer.seed.length, count, job.ddof))
+export function reduceArray(reduction: Reduction, given: NdArray): unknown {
+  const x = inputOf(reduction, given)
+  if (x.length <= SMALL) {
+    if (!PLANNERS.has(reduction)) PLANNERS.set(reduction, plannerOf(reduction))
+    const planned = runPlan(PLANNERS.get(reduction)!, x, reduction.statistics[0].weights)
+    if (planned !== undefined) return planned
   }
-  return out
+  const statistics = reduction.statistics.map((statistic) => statistic.fitTo?.(x) ?? statistic)
+  return Accumulator.of({ ...reduction, statistics }, x).result()
 }

@@ -5,7 +5,7 @@ import { ANYTHING, check, checkOptions, COUNT, either, listOf, oneOf } from '../
 import type { Rule } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { admit, numericAdmission, type Scalar } from '../dtype/convert.js'
-import { copyInto } from '../engine/elementwise.js'
+import { copyInto } from '../engine/move.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { checkShape, narrow, type Layout, type Shape } from '../layout/shape.js'

@@ -1,6 +1,7 @@
 import type { DTypeOption, Leaf } from '../array/types.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
 import type { ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
+import { isMapCall } from '../call/dual.js'
 import { checkOptions } from '../check/rules.js'
 import type { Casting } from '../dtype/casting.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
@@ -10,7 +11,7 @@ import type { Shape } from '../layout/shape.js'
 import { Pile, PILE_RULES, type PileOptions } from './pile.js'
 import { isOptions, toStream } from './sources.js'
 import { allowsCodegen } from './stream.js'
-import { fold } from './terminals.js'
+import { fold } from './fold.js'
 
 /**
  * The options of {@link collect}.
@@ -26,6 +27,8 @@ export interface CollectOptions {
   readonly shape?: Shape
   /** For items that are arrays. Scalars are checked by value unless it is `'unsafe'`. */
   readonly casting?: Casting
+  /** Joins the items along their first dimension, rather than stacking them along a new one. */
+  readonly concatenate?: boolean
 }
 
 type DTypeOfItem<A> = [A] extends [ArrayInput]
@@ -41,7 +44,8 @@ export type Collected<A, O, D extends DType = DTypeOption<O, DTypeOfItem<A>>> = 
 
 /** Builds `collect`, bare or called, from a way to gather a source. `F` comes from the declaration. */
 export const collector = <F>(fill: (source: unknown, options: PileOptions) => unknown): F =>
-  ((first: unknown, second: unknown): unknown => {
+  ((...args: unknown[]): unknown => {
+    const [first, second] = isMapCall(args) ? [args[0]] : args
     const options = checkOptions('collect', isOptions(first) ? first : second, PILE_RULES)
     const run = (source: unknown): unknown => fill(source, options)
     return isOptions(first) ? run : run(first)
@@ -67,5 +71,5 @@ export const collect: <
   : <A>(source: Iterable<A>) => Collected<A, S> = collector((source, options) => {
   const stream = toStream('collect', source as Iterable<unknown>)
   const pile = new Pile('collect', options, allowsCodegen(stream.recipe))
-  return fold('collect', stream, pile, addTo).toArray()
+  return fold('collect', stream, pile, addTo, pile.terminal()).toArray()
 })

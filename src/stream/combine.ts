@@ -1,9 +1,11 @@
 // Operators that run more than one iterable, and so have more than one to close.
 
+import { stepOf } from '../call/steps.js'
+import { sizeOf } from '../layout/shape.js'
 import { check, FUNCTION, hasMethod, mustBe } from '../check/rules.js'
 import { operator, type Operator } from './operator.js'
 import { toStream } from './sources.js'
-import { Stream } from './stream.js'
+import { allowsCodegen, Stream } from './stream.js'
 
 /** A run that is safe to close at any time and any number of times. */
 function* runOf<A>(source: Iterable<A>): Generator<A, void> {
@@ -22,7 +24,17 @@ function* flattened<A, B>(source: Iterable<A>, f: (item: A) => Iterable<B>): Gen
  */
 export function flatMap<A, B>(f: (item: A) => Iterable<B>): Operator<A, B> {
   check('flatMap', 'the callback', f, FUNCTION)
-  return operator('flatMap', (source) => flattened(source, f))
+  const flatten = operator('flatMap', (source: Iterable<A>) => flattened(source, f))
+  const inner = stepOf(f)?.yieldsIn
+  return (items) => {
+    const stream = flatten(items)
+    const { source } = stream.recipe.upstream!
+    if (!inner || !source?.views || source.elements) return stream
+    // The elements of each view in turn are a traversal of their own.
+    const elements = { making: 'value', order: inner.order ?? source.arrays[0].order } as const
+    const size = source.size * sizeOf(source.views.inner.shape)
+    return new Stream({ ...stream.recipe, source: { ...source, size, elements } })
+  }
 }
 
 function* zipped<A, B>(source: Iterable<A>, other: Iterable<B>): Generator<[A, B]> {
@@ -46,8 +58,12 @@ function* zipped<A, B>(source: Iterable<A>, other: Iterable<B>): Generator<[A, B
  */
 export function zip<B>(other: Iterable<B>): <A>(source: Iterable<A>) => Stream<[A, B]> {
   const partners = toStream('zip', other)
+  const { open, source: traversal, upstream } = partners.recipe
+  const isPlain = (traversal && !upstream && allowsCodegen(partners.recipe)) || Array.isArray(other)
+  const key = `${traversal?.name} ${traversal?.arrays[0]?.dtype}`
+  const stage = isPlain ? ({ kind: 'zip', callback: open, key } as const) : undefined
   return <A>(source: Iterable<A>) =>
-    operator('zip', (s: Iterable<A>) => zipped(s, partners))(source)
+    operator('zip', (s: Iterable<A>) => zipped(s, partners), stage)(source)
 }
 
 /** The two halves of each stream that `concat` made. */

@@ -1,3 +1,4 @@
+import { known } from '../call/steps.js'
 import type { Stage } from '../engine/fuse.js'
 import { toStream } from './sources.js'
 import { Stream } from './stream.js'
@@ -33,3 +34,12 @@ export const operator =
 /** Lets a step without arguments be used bare or called. `F` comes from the declaration. */
 export const bareOrCalled = <F>(step: (source: never) => unknown): F =>
   ((...args: never[]) => (args.length === 0 ? step : step(args[0]))) as F
+
+/** `count`, bare or called, from its step. */
+export const counter = <F>(step: (source: never) => unknown): F =>
+  known(bareOrCalled<object>(known(step, { counts: true })), { counts: true }) as F
+
+/** Marks `count` for the types of reductions. No such property exists. */
+export interface Counting {
+  readonly '~reduction': { readonly kind: 'count'; readonly options: undefined }
+}

@@ -1,25 +1,26 @@
 import { isArrayInput, ownArray } from '../array/adopt.js'
 import { fromNested } from '../copy/fromNested.js'
-import { packed } from '../array/record.js'
+import { formOf, packed, view } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { INTEGERS, type Checked } from '../check/rules.js'
+import { BOOLEAN, INTEGERS, type Checked } from '../check/rules.js'
 import { show, showArray } from '../check/show.js'
 import { allocate, bytesOf, hasMemory, read, write } from '../dtype/buffer.js'
-import type { DataBuffer } from '../dtype/buffer.js'
+import type { DataBuffer, Indexed } from '../dtype/buffer.js'
 import { CASTING, checkCast } from '../dtype/casting.js'
-import { admit, converter, numericAdmission, type Admission } from '../dtype/convert.js'
+import { admit, numericAdmission, type Admission } from '../dtype/convert.js'
 import { DTYPE, infoOf, type DType } from '../dtype/table.js'
-import { readerFor, writerFor } from '../engine/access.js'
-import { copyInto } from '../engine/elementwise.js'
-import { relaid } from '../engine/operand.js'
+import { writerFor } from '../engine/access.js'
+import type { Room } from '../engine/fuse.js'
+import { PackedBuffer } from '../dtype/packed.js'
+import { copierFor, type Copier } from '../copy/copier.js'
+import type { Terminal } from './fold.js'
 import { resolveShape } from '../layout/reshape.js'
-import { checkRank, packedLayout, sameList, sizeOf, type Shape } from '../layout/shape.js'
+import { allDims, checkRank, pickDims, sameList, sizeOf, type Shape } from '../layout/shape.js'
 
-export const PILE_RULES = { dtype: DTYPE, shape: INTEGERS, casting: CASTING }
+export const PILE_RULES = { dtype: DTYPE, shape: INTEGERS, casting: CASTING, concatenate: BOOLEAN }
 
-export type PileOptions = Checked<typeof PILE_RULES> & { readonly concatenate?: boolean }
+export type PileOptions = Checked<typeof PILE_RULES>
 
-const SHORT_ROW = 64
 const POINT: Shape = []
 
 /**
@@ -29,11 +30,14 @@ const POINT: Shape = []
 export class Pile {
   /** The number of elements in the buffer. */
   held = 0
+  /** The size of the first dimension of all the items so far. */
+  length = 0
   private items = 0
-  private length = 0
+  private expected = 0
+  private copier: Copier | undefined
   private rule: Admission | undefined
   private inner: Shape | undefined
-  private data: DataBuffer = []
+  data: DataBuffer = []
   private capacity = 0
   private readonly where = (): string => `item ${this.items}`
 
@@ -68,9 +72,9 @@ export class Pile {
     const x = typeof item === 'object' ? this.arrayOf(item) : undefined
     if (x) this.acceptArray(x)
     else {
-      this.rule ??= numericAdmission(this.fn, item, this.options)
+      const rule = this.rule ?? this.settle(numericAdmission(this.fn, item, this.options))
       this.extend(POINT)
-      const element = admit(this.rule, item, this.where)
+      const element = admit(rule, item, this.where)
       this.reserve(1)
       writerFor(this, 1)(this.data, this.held++, element)
     }
@@ -81,12 +85,30 @@ export class Pile {
   /** Stores the elements of an accepted array, or of its next part. */
   append(x: NdArray): void {
     this.reserve(x.length)
-    if (x.ndims === 1 && x.length <= SHORT_ROW) this.copyRow(x)
-    else {
-      const target = { dtype: this.dtype, data: this.data, codegen: x.codegen }
-      copyInto(this.fn, relaid(target, packedLayout(x.shape, 'row-major', this.held)), x)
-    }
+    const form = formOf(x)
+    if (this.copier?.form !== form) this.copier = copierFor(this.fn, x, this)
+    this.copier.copy(x, this.data, this.held)
     this.held += x.length
+  }
+
+  /** Adds the items along the first dimension of `items`, of which there are some. */
+  addAll(items: NdArray): void {
+    const { length } = this
+    const more = items.shape[0] - 1
+    this.accept(view(items, pickDims(items, allDims(items.ndims).slice(1))))
+    this.items += more
+    this.length += more * (this.length - length)
+    this.append(items)
+  }
+
+  /** How a fused loop may fill it. */
+  terminal(): Terminal {
+    return {
+      isPure: true,
+      expect: (items) => (this.expected = this.options.concatenate ? 0 : items),
+      addAll: (items) => (this.addAll(items), true),
+      store: { roomFor: (count) => this.roomFor(count), filled: (held) => this.filled(held) },
+    }
   }
 
   /** Empties the buffer. What it held is valid until the next item. */
@@ -114,13 +136,13 @@ export class Pile {
   private acceptArray(x: NdArray): void {
     const { fn, options } = this
     const dtype = options.dtype ?? x.dtype
-    this.rule ??= { ...numericAdmission(fn, 0, options), dtype }
+    if (!this.rule) this.settle({ ...numericAdmission(fn, 0, options), dtype })
     // Only a dtype that the caller chose may round floats.
     const casting = options.casting ?? (options.dtype ? 'mostly-safe' : 'safe')
     if (x.dtype !== this.dtype) {
       checkCast(`${fn}: ${this.where()} is ${showArray(x)}`, x.dtype, this.dtype, casting)
     }
-    this.extend(x.shape)
+    this.extend(formOf(x).shape)
   }
 
   private extend(shape: Shape): void {
@@ -139,26 +161,58 @@ export class Pile {
     this.length += concatenate ? shape[0] : 1
   }
 
-  /** For a short row, `copyInto` takes longer to set up than this does to finish. */
-  private copyRow(x: NdArray): void {
-    const { data, offset, length } = x
-    const step = x.strides[0]
-    const convert = converter(this.fn, x.dtype, this.dtype)
-    const get = readerFor(x, length)
-    const set = writerFor({ dtype: this.dtype, codegen: x.codegen }, length)
-    for (let i = 0; i < length; i++)
-      set(this.data, this.held + i, convert(get(data, offset + i * step)))
+  /** Until the first item, the buffer is only a guess. */
+  private settle(rule: Admission): Admission {
+    if (rule.dtype !== this.dtype) this.capacity = 0
+    return (this.rule = rule)
   }
 
+  private roomFor(count: number): Room | undefined {
+    const { dtype, options, inner = POINT } = this
+    const { family, Packed } = infoOf(dtype)
+    const isPlain = dtype === 'bool' || (family === 'number' && !Packed)
+    if (!isPlain || inner.length > 0 || options.concatenate) return undefined
+    this.reserve(this.expected > 0 ? Math.min(count, this.expected - this.held) : count)
+    const buffer = (
+      this.data instanceof PackedBuffer ? this.data.storage : this.data
+    ) as Indexed<unknown>
+    const takesAll = dtype === 'float64' || dtype === 'bool' || options.casting === 'unsafe'
+    const fits = takesAll ? 'always' : dtype === 'float32' ? 'finitely' : 'exactly'
+    return { buffer, dtype, held: this.held, fits }
+  }
+
+  private filled(held: number): void {
+    if (held === this.held) return
+    this.rule ??= numericAdmission(this.fn, 0, this.options)
+    this.inner ??= POINT
+    this.items += held - this.held
+    this.length += held - this.held
+    this.held = held
+  }
+
+  /** Grows to the size that is expected, or to twice what it was; by less, if that is too much. */
   private reserve(count: number): void {
     const needed = this.held + count
-    if (needed > this.capacity) this.resize(Math.max(needed, 2 * this.capacity, 8))
+    if (needed <= this.capacity) return
+    const wanted = this.expected * sizeOf(this.inner ?? POINT) || Math.max(2 * this.capacity, 8)
+    for (
+      let spare = Math.max(wanted - needed, 0);
+      ;
+      spare = Math.min(Math.floor(spare / 2), needed)
+    ) {
+      try {
+        return this.resize(needed + spare)
+      } catch (error) {
+        if (spare === 0) throw error
+        this.expected = 0
+      }
+    }
   }
 
   private resize(capacity: number): void {
     const old = this.data
-    this.capacity = capacity
     this.data = allocate(this.fn, this.dtype, capacity)
+    this.capacity = capacity
     if (hasMemory(old) && hasMemory(this.data)) {
       bytesOf(this.data).set(bytesOf(old).subarray(0, this.held * infoOf(this.dtype).bytes))
     } else for (let i = 0; i < this.held; i++) write(this.data, i, read(old, i))

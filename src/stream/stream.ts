@@ -1,18 +1,42 @@
 import { INSPECT } from '../text/print.js'
-import type { Source, Stage } from '../engine/fuse.js'
+import type { NdArray } from '../array/types.js'
+import type { Stage } from '../engine/fuse.js'
+import type { Making } from '../engine/readings.js'
+import type { Layout, Order, Shape } from '../layout/shape.js'
+
+/** Views of one array: an inner layout at each of some origins. */
+export interface Views {
+  readonly origins: Layout
+  readonly order: Order
+  readonly inner: Omit<Layout, 'offset'>
+  /** For blocks: their size along each dimension at its last origin, where they may be cut short. */
+  readonly last?: Shape
+}
+
+/** A traversal, as the engine sees it. It holds nothing that needs closing. */
+export interface Source {
+  readonly name: string
+  readonly size: number
+  readonly arrays: readonly NdArray[]
+  /** Set if the items are made of the elements of the arrays, which share a shape. */
+  readonly elements?: { readonly making: Making; readonly order: Order }
+  /** Set if the items are views of the one array, or with `elements` the elements of those views. */
+  readonly views?: Views
+}
 
 /** One link of a pipeline: a source, or an operator with the link before it. */
 export interface Link {
   readonly label: () => string
   readonly upstream?: Link
+  /** Set on a traversal. */
+  readonly source?: Source
 }
 
 export interface Recipe<A> extends Link {
   /** Starts a run. */
   readonly open: () => Iterator<A>
   readonly upstream?: Recipe<unknown>
-  /** Set on a traversal and on an operator that the engine can fuse. */
-  readonly source?: Source
+  /** Set on an operator that the engine can fuse. */
   readonly stage?: Stage
   /** Set on a traversal that can give its views as nested lists without making the views. */
   readonly asLists?: () => Stream<unknown>
@@ -24,12 +48,15 @@ export function describe(last: Link): string {
   return labels.reverse().join(' | ')
 }
 
-/** False if the pipeline starts at an array that has `codegen: false`. */
-export function allowsCodegen(last: Recipe<unknown>): boolean {
+export function firstLink(last: Link): Link {
   let link = last
   while (link.upstream) link = link.upstream
-  return link.source?.arrays.every((x) => x.codegen) ?? true
+  return link
 }
+
+/** False if the pipeline starts at an array that has `codegen: false`. */
+export const allowsCodegen = (last: Link): boolean =>
+  firstLink(last).source?.arrays.every((x) => x.codegen) ?? true
 
 const FINISHED: Iterator<never, undefined> = { next: () => ({ value: undefined, done: true }) }
 

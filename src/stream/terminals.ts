@@ -1,29 +1,9 @@
 import type { ItemOf } from '../array/types.js'
 import { check, FUNCTION } from '../check/rules.js'
-import { reduceFused, shouldFuse, type Stage } from '../engine/fuse.js'
-import { bareOrCalled } from './operator.js'
+import { fold } from './fold.js'
+import { bareOrCalled, counter, type Counting } from './operator.js'
 import { dropWhile, filter, take, tap } from './operators.js'
 import { toStream } from './sources.js'
-import type { Recipe } from './stream.js'
-
-/** Every terminal ends here: in one fused loop where that is possible and pays, else in generators. */
-export function fold<A, B>(
-  fn: string,
-  source: Iterable<A>,
-  initial: B,
-  f: (total: B, item: A) => B,
-): B {
-  const stream = toStream(fn, source)
-  const stages: Stage[] = []
-  let head: Recipe<unknown> = stream.recipe
-  for (; head.stage && head.upstream; head = head.upstream) stages.push(head.stage)
-  if (head.source && shouldFuse(head.source, stages)) {
-    return reduceFused(head.source, head.open, stages.reverse(), initial, f)
-  }
-  let total = initial
-  for (const item of stream) total = f(total, item)
-  return total
-}
 
 const append = <A>(list: A[], item: A): A[] => (list.push(item), list)
 const increment = (n: number): number => n + 1
@@ -76,20 +56,22 @@ export function forEach<A>(f: (item: A) => unknown): (source: Iterable<A>) => vo
 export const toArray: <S extends Iterable<unknown> | undefined = undefined>(
   source?: S,
 ) => S extends Iterable<unknown> ? ItemOf<S>[] : <A>(source: Iterable<A>) => A[] = bareOrCalled(
-  (source: Iterable<unknown>) => fold('toArray', source, [] as unknown[], append),
+  (source: Iterable<unknown>) => fold('toArray', source, [] as unknown[], append, { isPure: true }),
 )
 
+interface Count extends Counting {
+  <S extends Iterable<unknown> | undefined = undefined>(
+    source?: S,
+  ): S extends Iterable<unknown> ? number : Counting & ((source: Iterable<unknown>) => number)
+}
+
 /**
- * The number of items.
+ * The number of items. As a value, it is the reduction that gives the number of elements.
  *
  * @example
  * pipe(zeros([3, 2]), rows, count) // => 3
  */
-export const count: <S extends Iterable<unknown> | undefined = undefined>(
-  source?: S,
-) => S extends Iterable<unknown> ? number : (source: Iterable<unknown>) => number = bareOrCalled(
-  (source: Iterable<unknown>) => countOf('count', source),
-)
+export const count: Count = counter((source: Iterable<unknown>) => countOf('count', source))
 
 /**
  * The first item, or `undefined` if there is none.

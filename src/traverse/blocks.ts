@@ -5,7 +5,7 @@ import { viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { check, checkOptions, either, INTEGER, listOf, NULL, POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { checkDim, type Shape } from '../layout/shape.js'
+import { checkDim, sameList, type Shape } from '../layout/shape.js'
 import type { Stream } from '../stream/stream.js'
 import { checkViewOptions, isToBeReadonly, traversal, VIEW_RULES } from './traversal.js'
 import type { ViewOptions, Views } from './traversal.js'
@@ -68,13 +68,22 @@ function blocks(
     strides: spacings.map(({ step }, dim) => step * x.strides[dim]),
     offset: x.offset,
   }
-  return traversal(fn, [x], [origins], options.order, (offset, subs) => {
-    const isShort = subs.some((position, dim) => position > edges[dim])
+  const { order = 'row-major' } = options
+  const inner = { shape: spacings.map(({ size }) => size), strides: x.strides }
+  const last = spacings.map(({ size, step, count }, dim) =>
+    Math.min(size, x.shape[dim] - (count - 1) * step),
+  )
+  const isRagged = !sameList(last, inner.shape)
+  function make(offset: number, subs: readonly number[]): unknown {
+    const isShort = isRagged && subs.some((position, dim) => position > edges[dim])
     if (!isShort && !withSpec) return fullAt(offset)
     const ranges = rangesAt(x.shape, spacings, subs)
     const viewAt = isShort ? viewsShaped(ranges.map(({ start, stop }) => stop - start)) : fullAt
     return withSpec ? [ranges, viewAt(offset)] : viewAt(offset)
-  })
+  }
+  if (withSpec) return traversal(fn, [x], [origins], order, make)
+  const views = { origins, order, inner, last }
+  return traversal(fn, [x], [origins], order, isRagged ? make : fullAt, { views })
 }
 
 const windowing = <F>(fn: string, withSpec: boolean): F =>

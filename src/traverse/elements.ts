@@ -1,6 +1,7 @@
 import { dual, dualOn, type Bare, type Result } from '../call/dual.js'
 import { intact, store, view } from '../array/record.js'
-import type { ItemOf } from '../array/types.js'
+import { known } from '../call/steps.js'
+import type { ItemOf, NdArray } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'
 import { read } from '../dtype/buffer.js'
 import { entryMaker } from '../engine/iterators.js'
@@ -20,10 +21,13 @@ interface Values extends Result {
  * @example
  * toArray(values(array([[1, 2], [3, 4]]))) // => [1, 2, 3, 4]
  */
-export const values: Bare<OrderOptions, Values> = dual('values', (options) => {
-  const { order } = checkOptions('values', options, ORDER_RULES)
-  return (x) => valuesOf(x, order ?? x.order)
-})
+export const values: Bare<OrderOptions, Values> = known(
+  dual<Bare<OrderOptions, Values>>('values', (options) => {
+    const { order } = checkOptions('values', options, ORDER_RULES)
+    return known((x: NdArray) => valuesOf(x, order ?? x.order), { yieldsIn: { order } })
+  }),
+  { yieldsIn: {} },
+)
 
 interface Entries extends Result {
   readonly type: Stream<[subs: number[], element: ItemOf<this['input']>]>
@@ -37,7 +41,10 @@ interface Entries extends Result {
  */
 export const entries: Bare<OrderOptions, Entries> = dual('entries', (options) => {
   const { order } = checkOptions('entries', options, ORDER_RULES)
-  return (x) => traversal('entries', [x], [x], order ?? x.order, entryMaker(x))
+  return (x) => {
+    const elements = { making: 'entry', order: order ?? x.order } as const
+    return traversal('entries', [x], [x], elements.order, entryMaker(x), { elements })
+  }
 })
 
 /**

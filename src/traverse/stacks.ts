@@ -37,7 +37,16 @@ function views(
     const listAt = (offset: number): unknown => nestedOf(model, 0, offset)
     return traversal(`${fn} as lists`, [x], origins, options.order, listAt)
   }
-  return traversal(fn, [x], origins, options.order, viewAt, asLists)
+  const { order = 'row-major' } = options
+  return traversal(
+    fn,
+    [x],
+    origins,
+    order,
+    viewAt,
+    { views: { origins: origins[0], order, inner } },
+    asLists,
+  )
 }
 
 const indexedViews: Walk = (fn, x, kept, options) => {

@@ -5,6 +5,7 @@ import { isReadonly, view, viewsOf } from '../array/record.js'
 import type { ArrayInput, AsNdArray, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, POSITIVE } from '../check/rules.js'
 import { readerFor } from '../engine/access.js'
+import type { MakeItem } from '../engine/iterators.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { pickDims, sizeOf, type Layout, type Order } from '../layout/shape.js'
 import type { Stream } from '../stream/stream.js'
@@ -38,13 +39,15 @@ export const zipValues: <
   ARRAYS,
   'zipValues',
   (options) => {
-    const { order } = checkOptions('zipValues', options, ORDER_RULES)
+    const { order = 'row-major' } = checkOptions('zipValues', options, ORDER_RULES)
     return (arrays) => {
       const stretched = broadcastAll('zipValues', arrays)
       const readers = stretched.map((x) => readerFor(x, x.length))
-      return traversal('zipValues', arrays, stretched, order, (offset, _, offsets) =>
-        readers.map((read, k) => read(arrays[k].data, k === 0 ? offset : offsets[k])),
-      )
+      const make: MakeItem<unknown> = (offset, _, offsets) =>
+        readers.map((read, k) => read(arrays[k].data, k === 0 ? offset : offsets[k]))
+      return traversal('zipValues', stretched, stretched, order, make, {
+        elements: { making: 'tuple', order },
+      })
     }
   },
 )

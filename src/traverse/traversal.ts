@@ -6,7 +6,7 @@ import { show, showArray } from '../check/show.js'
 import { shouldGenerate } from '../engine/codegen.js'
 import { positions, type MakeItem } from '../engine/iterators.js'
 import { ORDER, sizeOf, type Layout, type Order } from '../layout/shape.js'
-import { Stream } from '../stream/stream.js'
+import { Stream, type Source } from '../stream/stream.js'
 
 /**
  * The option that every traversal has.
@@ -54,13 +54,17 @@ export interface Views extends Result {
   readonly type: Stream<this['input']>
 }
 
-/** A stream of `make` at each position of `layouts`, which share a shape and lie in `arrays`. */
+/**
+ * A stream of `make` at each position of `layouts`, which share a shape and lie in `arrays`.
+ * With `items`, which must mean the same, the engine can come by them without `make`.
+ */
 export function traversal<A>(
   fn: string,
   arrays: readonly NdArray[],
   layouts: readonly Layout[],
   order: Order | undefined,
   make: MakeItem<A>,
+  items?: Pick<Source, 'elements' | 'views'>,
   asLists?: () => Stream<unknown>,
 ): Stream<A> {
   const { shape } = layouts[0]
@@ -73,7 +77,7 @@ export function traversal<A>(
       for (const x of arrays) intact(fn, x)
       return positions(layouts, order ?? 'row-major', make, kind())
     },
-    source: { name: fn, size, arrays },
+    source: { name: fn, size, arrays, ...items },
     asLists,
   })
 }

@@ -2,22 +2,32 @@
 
 import { reshaped } from '../copy/copy.js'
 import { dual, type Dual, type SameArray } from '../call/dual.js'
+import { computed } from '../array/lazy.js'
+import type { NdArray } from '../array/types.js'
+import { expressionOf } from '../engine/expression.js'
 import { view } from '../array/record.js'
 import { check, INTEGERS } from '../check/rules.js'
 import { broadcastLayout } from '../layout/broadcast.js'
-import { resolveShape } from '../layout/reshape.js'
-import { checkShape, type Shape } from '../layout/shape.js'
+import { reshapeLayout, resolveShape } from '../layout/reshape.js'
+import { checkShape, packedLayout, type Shape } from '../layout/shape.js'
+
+const asIfPacked = (x: NdArray): NdArray =>
+  computed('reshape', expressionOf(x), x.order, packedLayout(x.shape, 'row-major'))
 
 /**
  * The same elements, read in row-major order, under another shape. One size may be `-1`. It is a
- * view unless no strides can express it.
+ * view if strides can express it, and else a copy. A lazy array stays lazy.
  *
  * @example
  * toNested(reshape(arange(6), [2, -1])) // => [[0, 1, 2], [3, 4, 5]]
  */
 export const reshape: Dual<[shape: Shape], SameArray> = dual('reshape', (given) => {
   const shape = [...check('reshape', 'shape', given, INTEGERS)]
-  return (x) => reshaped('reshape', x, resolveShape('reshape', shape, x.length), 'row-major')
+  return (x) => {
+    const resolved = resolveShape('reshape', shape, x.length)
+    const mustPack = x.lazy && !reshapeLayout(x, resolved, 'row-major')
+    return reshaped('reshape', mustPack ? asIfPacked(x) : x, resolved, 'row-major')
+  }
 })
 
 /**

@@ -8,7 +8,7 @@ import { ANYTHING, check, checkOptions, INTEGERS, POSITIVE, type Rule } from '..
 import { show } from '../check/show.js'
 import { copyAs } from '../copy/copy.js'
 import { identity } from '../dtype/convert.js'
-import { copyInto } from '../engine/elementwise.js'
+import { copyInto } from '../engine/move.js'
 import { subscriptsOf } from '../layout/indexing.js'
 import { sizeOf } from '../layout/shape.js'
 import type { Selection, SliceRange, SliceSpec } from '../layout/slice.js'

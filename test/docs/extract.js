@@ -54,7 +54,7 @@ export function withImports(code, entries) {
         ts.isVariableDeclaration(parent) ||
         ts.isImportSpecifier(parent) ||
         ts.isBindingElement(parent)
-      if (parent.name !== node) used.add(node.text)
+      if (parent.name !== node || ts.isShorthandPropertyAssignment(parent)) used.add(node.text)
       else if (declares) bound.add(node.text)
     }
     ts.forEachChild(node, visit)

@@ -90,5 +90,4 @@ pipe(x, nd.values, half)
 nd.values(x, { order: 'C' })
 // @ts-expect-error: a misspelt option
 pipe(x, nd.rows({ readOnly: false }))
-// @ts-expect-error: rows are not scalars
 pipe(x, nd.rows, nd.sum)

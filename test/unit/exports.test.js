@@ -9,6 +9,9 @@ import { inRoot } from '../support/files.js'
 const STREAMS = `chunksOf collect concat count drop dropWhile enumerate every filter find first flatMap
   forEach map reduce scan some take takeWhile tap through toArray zip`
 
+const REDUCTIONS = `aggregate all any argmax argmin dot histogram max mean median min product quantile
+  std sum topK variance`
+
 const NAMES = {
   ndpipe: `${STREAMS} pipe flow configure canCast dtypes promotionRules ind2sub sub2ind
     arange array asArray fromFunction fromJSON full linspace ndarray ones zeros
@@ -20,11 +23,14 @@ const NAMES = {
     dispatch unary binary mapValues zipWith clip where
     abs ceil cos exp floor log negate round sign sin sqrt square tanh
     add divide equal greater less maximum minimum multiply pow subtract
-    argmax argmin max mean min product std sum variance`,
-  'ndpipe/async': `${STREAMS} prefetch toReadableStream withSignal`,
-  'ndpipe/npy': 'decodeNpy decodeNpz encodeNpy encodeNpz streamNpy',
-  'ndpipe/fs': 'loadNpy loadNpz openNpy saveNpy saveNpz writeNpy',
-  'ndpipe/zarr': 'writeZarr zarrBatches zarrTiles',
+    and greaterEqual isFinite isNaN lessEqual mod not notEqual or lazy
+    argsort compress gather mapLanes pad parts permutation sort toTypedArray
+    ${REDUCTIONS} cumulative mergeable reduceBy rolling`,
+  'ndpipe/async': `${STREAMS} ${REDUCTIONS} prefetch toReadableStream withSignal`,
+  'ndpipe/npy': 'decodeNpy decodeNpz describeNpy encodeNpy encodeNpz streamNpy',
+  'ndpipe/fs':
+    'fromHandle loadNpy loadNpz openNpy openNpz openRaw saveNpy saveNpz toHandle writeNpy',
+  'ndpipe/zarr': 'openZarr writeZarr zarrBatches zarrTiles',
   'ndpipe/fp': `URI Applicative Apply Chain Filterable Foldable Functor FunctorWithIndex Monad
     Traversable Unfoldable Do apS bind bindTo let filterMap foldMap fromIterable getMonoid of
     traverse getEq getShow reduceAlong findFirst head lookup
@@ -32,7 +38,8 @@ const NAMES = {
   'ndpipe/stdlib': `abs array dispatch dtypes ind2sub ndarray ndarray2array promotionRules unary
     nditer2arrayEach nditerColumnEntries nditerColumns nditerEntries nditerIndices
     nditerInterleaveSubarrays nditerMatrices nditerMatrixEntries nditerRowEntries nditerRows
-    nditerSelectDimension nditerStacks nditerSubarrays nditerValues`,
+    nditerSelectDimension nditerStacks nditerSubarrays nditerValues
+    empty fill forEach iter map slice sub2ind zeros`,
   'ndpipe/native': 'addonKernel headerDir serializeMeta',
 }
 

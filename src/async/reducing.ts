@@ -1,0 +1,71 @@
+import { ownArray } from '../array/adopt.js'
+import type { ArrayInput } from '../array/types.js'
+import type { Scalar } from '../dtype/convert.js'
+import { calling, definitionOf, withDefinition } from '../reduce/define.js'
+import { reduceArray } from '../reduce/ofArray.js'
+import { Intake } from '../reduce/ofStream.js'
+import type { Reduction } from '../reduce/reduction.js'
+import type {
+  CommonOptions,
+  DTypeOfInput,
+  DTypeOfItem,
+  Item,
+  Kind,
+  Outcome,
+} from '../reduce/types.js'
+import type { ReduceOptions, ReductionValue } from '../reduce/types.js'
+import { allowsCodegen } from '../stream/stream.js'
+import type { ItemOfSource } from './operators.js'
+import { toAsyncStream, type AsyncSource } from './sources.js'
+
+type Input = ArrayInput | AsyncSource<Item>
+
+type Reduced<K extends Kind, O, A, S> = Promise<
+  S extends ArrayInput
+    ? Outcome<K, O, A, DTypeOfInput<S>>
+    : Outcome<K, O, A, DTypeOfItem<ItemOfSource<S>>, ItemOfSource<S> extends Scalar ? true : false>
+>
+
+interface Prepared<K extends Kind, O, A = unknown> extends ReductionValue<K, O, A> {
+  <S extends Input>(source: S): Reduced<K, O, A, S>
+}
+
+export interface AsyncReducing<K extends Kind, Options = ReduceOptions> extends ReductionValue<
+  K,
+  undefined
+> {
+  <
+    const S extends Input | Options | undefined = undefined,
+    const O extends Options | undefined = undefined,
+  >(
+    source?: S,
+    options?: O,
+  ): [S] extends [Input] ? Reduced<K, O, unknown, S> : Prepared<K, S>
+}
+
+export interface AsyncReducingWith<K extends Kind, Argument, Options = CommonOptions> {
+  <S extends Input, const A extends Argument, const O extends Options | undefined = undefined>(
+    source: S,
+    argument: A,
+    options?: O,
+  ): Reduced<K, O, A, S>
+  <const A extends Argument, const O extends Options | undefined = undefined>(
+    argument: A,
+    options?: O,
+  ): Prepared<K, O, A>
+}
+
+async function reduce(reduction: Reduction, source: unknown): Promise<unknown> {
+  const x = ownArray(reduction.fn, source)
+  if (x) return reduceArray(reduction, x)
+  const stream = toAsyncStream(reduction.fn, source as AsyncSource<unknown>)
+  const intake = new Intake(reduction, allowsCodegen(stream.recipe))
+  for await (const item of stream) intake.add(item)
+  return intake.result()
+}
+
+/** One of the core's reductions, for async sources. `F` comes from the declaration. */
+export function asynchronous<F>(reduction: object): F {
+  const definition = definitionOf(reduction)
+  return withDefinition(calling(definition, reduce), definition) as F
+}

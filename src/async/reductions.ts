@@ -1,0 +1,116 @@
+// The reductions, for async sources. Each gives a promise, and also serves as a value.
+
+import { aggregate as syncAggregate } from '../reduce/aggregate.js'
+import { dot as syncDot } from '../reduce/dot.js'
+import * as extremes from '../reduce/extremes.js'
+import * as logic from '../reduce/logic.js'
+import { product as syncProduct } from '../reduce/product.js'
+import * as sums from '../reduce/sum.js'
+import type { Members, SpreadOptions, Vector } from '../reduce/types.js'
+import * as spreads from '../reduce/variance.js'
+import { asynchronous, type AsyncReducing, type AsyncReducingWith } from './reducing.js'
+
+/**
+ * The sum.
+ *
+ * @example
+ * await sum([1, Promise.resolve(2)]) // => 3
+ */
+export const sum: AsyncReducing<'total'> = asynchronous(sums.sum)
+
+/**
+ * The product.
+ *
+ * @example
+ * await product([2, 3]) // => 6
+ */
+export const product: AsyncReducing<'total'> = asynchronous(syncProduct)
+
+/**
+ * The mean.
+ *
+ * @example
+ * toNested(await mean([[1, 2], [3, 6]], { dims: [0] })) // => [2, 4]
+ */
+export const mean: AsyncReducing<'mean'> = asynchronous(sums.mean)
+
+/**
+ * The variance.
+ *
+ * @example
+ * await variance([1, 5]) // => 4
+ */
+export const variance: AsyncReducing<'real', SpreadOptions> = asynchronous(spreads.variance)
+
+/**
+ * The standard deviation.
+ *
+ * @example
+ * await std([1, 5]) // => 2
+ */
+export const std: AsyncReducing<'real', SpreadOptions> = asynchronous(spreads.std)
+
+/**
+ * The least element.
+ *
+ * @example
+ * await min([3, 1]) // => 1
+ */
+export const min: AsyncReducing<'element'> = asynchronous(extremes.min)
+
+/**
+ * The greatest element.
+ *
+ * @example
+ * await max([3, 1]) // => 3
+ */
+export const max: AsyncReducing<'element'> = asynchronous(extremes.max)
+
+/**
+ * The position of the first least element.
+ *
+ * @example
+ * await argmin([3, 1]) // => 1
+ */
+export const argmin: AsyncReducing<'real'> = asynchronous(extremes.argmin)
+
+/**
+ * The position of the first greatest element.
+ *
+ * @example
+ * await argmax([3, 1]) // => 0
+ */
+export const argmax: AsyncReducing<'real'> = asynchronous(extremes.argmax)
+
+/**
+ * Whether any element is true or not zero.
+ *
+ * @example
+ * await any([0, 2]) // => true
+ */
+export const any: AsyncReducing<'bool'> = asynchronous(logic.any)
+
+/**
+ * Whether every element is true or not zero.
+ *
+ * @example
+ * await all([0, 2]) // => false
+ */
+export const all: AsyncReducing<'bool'> = asynchronous(logic.all)
+
+/**
+ * The sum of the products with `v` along the last dimension.
+ *
+ * @example
+ * await dot([1, 2], [10, 1]) // => 12
+ */
+export const dot: AsyncReducingWith<'dot', Vector> = asynchronous(syncDot)
+
+/**
+ * Several reductions in one pass.
+ *
+ * @example
+ * await pipe([1, 5], aggregate({ min, max })) // => { min: 1, max: 5 }
+ */
+export const aggregate: AsyncReducingWith<'aggregate', Members, SpreadOptions> =
+  asynchronous(syncAggregate)

@@ -1,0 +1,55 @@
+import type { Form } from '../array/form.js'
+import { formOf } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
+import { isBulk, type DataBuffer } from '../dtype/buffer.js'
+import { BoolBuffer } from '../dtype/packed.js'
+import { copyInto, mover, type Move } from '../engine/move.js'
+import { relaid, type Buffered } from '../engine/operand.js'
+import { PANEL_SIZE } from '../engine/panels.js'
+import { axesOf, mergeAxes } from '../layout/axes.js'
+import { packedLayout } from '../layout/shape.js'
+
+/** Copies arrays of one form to a buffer of ours, from `at` on, in row-major order. */
+export interface Copier {
+  readonly form: Form
+  copy(x: NdArray, to: DataBuffer, at: number): void
+}
+
+/** An array that is one panel is copied with no set-up. `target` is like the buffers to come. */
+export function copierFor(fn: string, first: NdArray, target: Buffered): Copier {
+  const form = formOf(first)
+  const { dtype } = target
+  const codegen = first.codegen && target.codegen
+  const [along, across, ...more] = mergeAxes(axesOf([form], 'row-major'))
+  if (
+    more.length > 0 ||
+    form.length > PANEL_SIZE ||
+    form.length === 0 ||
+    (isBulk(first.data) && first.lazy)
+  ) {
+    const copy: Copier['copy'] = (x, data, at) =>
+      copyInto(fn, relaid({ dtype, data, codegen }, packedLayout(form.shape, 'row-major', at)), x)
+    return { form, copy }
+  }
+  const [count, rows] = [along?.size ?? 1, across?.size ?? 1]
+  const [step, rowStep] = [along?.strides[0] ?? 1, across?.strides[0] ?? 0]
+  let moved = 0
+  let move: Move
+  return {
+    form,
+    copy(x, buffer, at) {
+      const data = buffer instanceof BoolBuffer ? buffer.storage : buffer
+      // The mover is chosen again once there has been work enough for a loop of its own.
+      if (moved < PANEL_SIZE && (moved === 0 || moved + form.length >= PANEL_SIZE)) {
+        move = mover(fn, x, { dtype, data, codegen }, moved + form.length)
+      }
+      moved += form.length
+      move(
+        rows,
+        count,
+        { data: x.data, start: x.offset, step, rowStep },
+        { data, start: at, step: 1, rowStep: count },
+      )
+    },
+  }
+}

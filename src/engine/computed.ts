@@ -1,0 +1,125 @@
+import { dtypeOfBuffer, read, type Indexed } from '../dtype/buffer.js'
+import { coerce } from '../dtype/convert.js'
+import type { Axis } from '../layout/axes.js'
+import { extentOf, packedLayout, sizeOf, type Layout } from '../layout/shape.js'
+import { evaluateInto } from './evaluate.js'
+import { expressionOf, isOperand, operandsOf, withOperands, type Expression } from './expression.js'
+import { relaid, type Computed, type Operand } from './operand.js'
+import { memoryAxes } from './panels.js'
+
+const dot = (subs: readonly number[], axes: readonly Axis[], k: number): number =>
+  axes.reduce((sum, axis, a) => sum + subs[a] * axis.strides[k], 0)
+
+/** The number of calls behind each element. */
+const callsIn = ({ terms }: Expression): number =>
+  terms.reduce((calls, term) => {
+    if (!isOperand(term)) return calls + (term.call.isFormal ? 0 : 1)
+    return calls + (term.data instanceof ComputedBuffer ? term.data.calls + 1 : 0)
+  }, 0)
+
+/** A read-only buffer that holds no values: those of an expression, as if they lay packed in `layout`. */
+export class ComputedBuffer implements Computed {
+  readonly calls: number
+  /** Those of the operands, and last those of this buffer. */
+  readonly #axes: readonly Axis[]
+  readonly #operands: readonly Operand[]
+  /** The length that the buffer of each operand must have. */
+  readonly #needs: readonly number[]
+
+  constructor(
+    readonly expression: Expression,
+    layout: Layout,
+  ) {
+    this.calls = callsIn(expression)
+    this.#operands = operandsOf(expression)
+    this.#needs = this.#operands.map((x) => extentOf(x)[1] + 1)
+    this.#axes = memoryAxes([...this.#operands, layout], this.#operands.length)
+  }
+
+  /** It is 0 once an operand has lost elements, as that of a transferred buffer is. */
+  get length(): number {
+    const isIntact = this.#operands.every(({ data }, k) => data.length >= this.#needs[k])
+    return isIntact ? sizeOf(this.expression.shape) : 0
+  }
+
+  get(index: number): unknown {
+    const subs = this.#subsOf(index)
+    const values: never[] = []
+    let k = 0
+    for (const term of this.expression.terms) {
+      if (isOperand(term)) {
+        values.push(read(term.data, term.offset + dot(subs, this.#axes, k++)) as never)
+        continue
+      }
+      const { f, store } = term.call
+      const result = f(...term.args.map((arg) => values[arg]))
+      values.push(coerce('get', term.dtype, store ? store(result) : result) as never)
+    }
+    return values.at(-1)
+  }
+
+  set(): never {
+    throw new TypeError('set: a lazy array is read-only')
+  }
+
+  through({ shape, strides, offset }: Layout): Expression | undefined {
+    const axes = this.#axes
+    const isEmpty = sizeOf(shape) === 0
+    const origin = isEmpty ? axes.map(() => 0) : this.#subsOf(offset)
+    const moves = shape.map((size, dim) =>
+      (size === 1 || isEmpty ? origin : this.#subsOf(offset + strides[dim])).map(
+        (sub, a) => sub - origin[a],
+      ),
+    )
+    // The first step along each dimension tells the rest, unless one would run off an axis.
+    const staysWithin = ({ size }: Axis, a: number): boolean => {
+      const [low, high] = extentOf({
+        shape,
+        strides: moves.map((move) => move[a]),
+        offset: origin[a],
+      })
+      return low >= 0 && high < size
+    }
+    if (!isEmpty && !axes.every(staysWithin)) return undefined
+    return withOperands(this.expression, shape, (x, k) =>
+      relaid(x, {
+        shape,
+        strides: moves.map((move) => dot(move, axes, k)),
+        offset: x.offset + dot(origin, axes, k),
+      }),
+    )
+  }
+
+  copyTo(fn: string, out: Operand, source: Operand): void {
+    evaluateInto(fn, out, expressionOf(source))
+  }
+
+  /** A run is a few boxes, each whole along its faster axes. */
+  readRun(start: number, count: number, target: Indexed<unknown>, at: number): void {
+    const { dtype, codegen } = this.expression
+    const to = { dtype: dtypeOfBuffer(target) ?? 'generic', data: target, codegen }
+    for (let done = 0; done < count;) {
+      const subs = this.#subsOf(start + done)
+      const shape: number[] = []
+      for (const [a, { size }] of this.#axes.entries()) {
+        const taken = Math.min(size - subs[a], Math.floor((count - done) / sizeOf(shape)))
+        if (taken > 0) shape.push(taken)
+        if (taken < size) break
+      }
+      const box = relaid(
+        { dtype, data: this, codegen },
+        packedLayout(shape, 'column-major', start + done),
+      )
+      this.copyTo('lazy', relaid(to, { ...box, offset: at + done }), box)
+      done += sizeOf(shape)
+    }
+  }
+
+  #subsOf(index: number): number[] {
+    return this.#axes.map(({ size }) => {
+      const sub = index % size
+      index = (index - sub) / size
+      return sub
+    })
+  }
+}

@@ -1,0 +1,200 @@
+// Computes an expression a panel at a time, each term into scratch.
+
+import { isAccessor, isTypedArray } from '../dtype/buffer.js'
+import { coerce, identity } from '../dtype/convert.js'
+import { infoOf, type DType } from '../dtype/table.js'
+import { axesOf, mergeAxes } from '../layout/axes.js'
+import { sizeOf, type Order } from '../layout/shape.js'
+import { callLoop } from './callLoop.js'
+import { shouldGenerate } from './codegen.js'
+import { castTo, isOperand, operandsOf } from './expression.js'
+import type { Application, Call, Expression, Term } from './expression.js'
+import { copyInto, mover, overBytes } from './move.js'
+import { isComputed, type Operand } from './operand.js'
+import { cutFollowing, forEachPanel, PANEL_SIZE, type DirectTrack, type Track } from './panels.js'
+import { plainScratch, type Scratch } from './scratch.js'
+import { machineFor, type Machine } from './vector/machine.js'
+import { vectorStep } from './vector/steps.js'
+
+/** Gives the values on one panel. `tracks[first]` and on are those of the operands. */
+export type Evaluator = (
+  rows: number,
+  count: number,
+  tracks: readonly Track[],
+  first: number,
+) => DirectTrack
+
+export interface Setting {
+  readonly fn: string
+  /** The most elements in a panel. */
+  readonly area: number
+  /** With it, terms lie in its memory, and kernels compute them where they can. */
+  readonly machine?: Machine
+  /** Each call is made at every position, even where its arguments repeat. */
+  readonly isStrict?: boolean
+}
+
+export const scratchOf = (machine: Machine | undefined): Scratch =>
+  machine?.scratch ?? plainScratch()
+
+/** Room for each term, which passes to a later one after its last use. */
+function roomsFor(
+  terms: readonly Term[],
+  scratch: Scratch,
+  area: number,
+): (k: number) => DirectTrack {
+  const lastUse: number[] = []
+  terms.forEach((term, k) => isOperand(term) || term.args.forEach((arg) => (lastUse[arg] = k)))
+  // A formal cast may pass its argument on as it is.
+  for (let k = terms.length - 1; k >= 0; k--) {
+    const term = terms[k]
+    if (isOperand(term) || !term.call.isFormal) continue
+    lastUse[term.args[0]] = Math.max(lastUse[term.args[0]], lastUse[k] ?? Infinity)
+  }
+  const rooms: { dtype: DType; room: DirectTrack; until: number }[] = []
+  return (k) => {
+    const { dtype } = terms[k]
+    const until = lastUse[k] ?? Infinity
+    const free = rooms.find((each) => each.dtype === dtype && each.until < k)
+    if (free) free.until = until
+    else rooms.push({ dtype, room: scratch.take(dtype, area), until })
+    return { ...(free ?? rooms.at(-1)!).room }
+  }
+}
+
+/** A typed array rounds or wraps what it is given. Scratch for the other dtypes needs help. */
+function rounding(call: Call): Call {
+  const { dtype, store = identity } = call
+  if (dtype !== 'float16' && dtype !== 'complex64') return call
+  return { ...call, store: (value) => coerce('', dtype, store(value)) }
+}
+
+/** Lays out `room` for a panel whose values may repeat along its runs, or from run to run. */
+function lay(room: DirectTrack, count: number, varies: boolean, rowsVary: boolean): void {
+  room.step = varies ? 1 : 0
+  room.rowStep = !rowsVary ? 0 : varies ? count : 1
+}
+
+/** The loop of an application, for an output and arguments that can be indexed. */
+function loopOf(
+  { call, args }: Application,
+  { terms, shape, codegen }: Expression,
+): ReturnType<typeof callLoop> {
+  const held = (term: Term): string =>
+    !isOperand(term) && term.call.isFormal
+      ? `${held(terms[term.args[0]])} as ${term.dtype}`
+      : term.dtype
+  const dtypes = [call.dtype, ...args.map((arg) => held(terms[arg]))]
+  const generates = shouldGenerate(sizeOf(shape), [{ codegen }])
+  return callLoop(rounding(call), generates ? dtypes : undefined)
+}
+
+/**
+ * Takes scratch for an expression, and gives what computes its panels. With `out`, the last call
+ * writes there rather than to scratch.
+ */
+export function evaluator(
+  expression: Expression,
+  setting: Setting,
+  out?: () => DirectTrack,
+): Evaluator {
+  const { terms, shape, codegen } = expression
+  const { fn, machine, isStrict = false } = setting
+  const size = sizeOf(shape)
+  const roomOf = roomsFor(terms, scratchOf(machine), Math.min(setting.area, size))
+  const values: DirectTrack[] = []
+  let operands = 0
+
+  function loading(x: Operand, k: number): Evaluator {
+    const position = operands++
+    const stays = Array.isArray(x.data) ? x.dtype !== 'bool' : !machine && !isAccessor(x.data)
+    if (stays) return (_, __, tracks, first) => tracks[first + position] as DirectTrack
+    const room = roomOf(k)
+    const move = mover(fn, x, { dtype: x.dtype, data: room.data, codegen }, size)
+    return (rows, count, tracks, first) => {
+      const from = tracks[first + position]
+      lay(room, count, from.step !== 0, from.rowStep !== 0)
+      move(from.rowStep === 0 ? 1 : rows, from.step === 0 ? 1 : count, from, room)
+      return room
+    }
+  }
+
+  function computing(term: Application, k: number): Evaluator {
+    const { call, args } = term
+    const kernel =
+      machine &&
+      vectorStep(
+        machine,
+        call,
+        args.map((arg) => terms[arg].dtype),
+      )
+    if (call.isFormal && !kernel) return () => values[args[0]]
+    const target = k === terms.length - 1 ? out : undefined
+    const own: DirectTrack[] = [target ? values[args[0]] : roomOf(k)]
+    let loop: ReturnType<typeof callLoop> | undefined
+    return (rows, count) => {
+      let varies = isStrict || target !== undefined
+      let rowsVary = varies
+      for (let i = 0; i < args.length; i++) {
+        const { step, rowStep } = (own[i + 1] = values[args[i]])
+        varies ||= step !== 0
+        rowsVary ||= rowStep !== 0
+      }
+      if (target) own[0] = target()
+      else lay(own[0], count, varies, rowsVary)
+      if (!rowsVary) rows = 1
+      if (!varies) count = 1
+      if (!kernel?.(rows, count, own)) (loop ??= loopOf(term, expression))(rows, count, own)
+      return own[0]
+    }
+  }
+
+  const steps = terms.map((term, k) => (isOperand(term) ? loading(term, k) : computing(term, k)))
+  return (rows, count, tracks, first) => {
+    for (let k = 0; k < steps.length; k++) values[k] = steps[k](rows, count, tracks, first)
+    return values[steps.length - 1]
+  }
+}
+
+export const kernelsIn = ({ terms }: Expression): number =>
+  terms.filter((term) => !isOperand(term) && term.call.kernel && !term.call.isFormal).length
+
+/** The most elements of the widest term that stay in the processor's nearest caches. */
+export function areaFor({ terms }: Expression): number {
+  const widest = Math.max(...terms.map(({ dtype }) => infoOf(dtype).bytes || 8), 2)
+  return Math.max((PANEL_SIZE * 8) / widest, PANEL_SIZE)
+}
+
+/**
+ * Writes an expression to `target`, which has its shape. With an `order`, each call is made once
+ * for each position, in that order. The caller has dealt with any overlap.
+ */
+export function evaluateInto(fn: string, target: Operand, given: Expression, order?: Order): void {
+  const [first] = given.terms as Operand[]
+  if (given.terms.length === 1 && !isComputed(first.data)) return copyInto(fn, target, first)
+  const expression = castTo(fn, given, target.dtype)
+  const out = overBytes(target)
+  const size = sizeOf(out.shape)
+  const layouts = [out, ...operandsOf(expression)]
+  const cut = order ? { axes: mergeAxes(axesOf(layouts, order)) } : cutFollowing(layouts)
+  // A lone call does not repay the copies to the kernels' memory and back.
+  const machine = !order && kernelsIn(expression) > 1 ? machineFor(size, layouts) : undefined
+  const scratch = scratchOf(machine)
+  const isDirect =
+    !machine &&
+    !isOperand(expression.terms.at(-1)!) &&
+    (isTypedArray(out.data) || (out.dtype === 'generic' && !isAccessor(out.data)))
+  scratch.during(() => {
+    let to: Track
+    const setting = { fn, area: PANEL_SIZE, machine, isStrict: order !== undefined }
+    const valuesAt = evaluator(expression, setting, isDirect ? () => to as DirectTrack : undefined)
+    const held = { dtype: out.dtype, data: scratch.viewOf(out.dtype), codegen: expression.codegen }
+    const move = isDirect ? undefined : mover(fn, held, out, size)
+    forEachPanel(layouts, cut, (rows, count, tracks) => {
+      to = tracks[0]
+      const values = valuesAt(rows, count, tracks, 1)
+      move?.(rows, count, values, to)
+      return true
+    })
+  })
+}

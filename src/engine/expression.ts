@@ -1,0 +1,113 @@
+// The one description of element-wise work. Eager calls, lazy arrays and the steps of a pipeline
+// all become expressions.
+
+import { converter, identity, type Convert } from '../dtype/convert.js'
+import { infoOf, type DType } from '../dtype/table.js'
+import { sameList, type Shape } from '../layout/shape.js'
+import { isComputed, type Operand } from './operand.js'
+import type { StepKernel } from './vector/steps.js'
+
+/** A function of one, two or three elements. */
+export type ElementFunction = (...elements: never[]) => unknown
+
+/** One use of an element-wise function. Its result is rounded or wrapped to `dtype`. */
+export interface Call {
+  readonly f: ElementFunction
+  readonly dtype: DType
+  /** Turns a result of `f` into a value of the family of `dtype`. */
+  readonly store?: Convert
+  /** The vector kernel that does the same, if its arguments have one dtype. */
+  readonly kernel?: StepKernel
+  /** Set if `f` is a caller's: its `callSite`. */
+  readonly site?: string
+  /** A cast that changes no value, and which only a vector kernel needs. */
+  readonly isFormal?: boolean
+}
+
+export interface Application {
+  readonly call: Call
+  readonly dtype: DType
+  /** The positions of earlier terms. */
+  readonly args: readonly number[]
+}
+
+export type Term = Operand | Application
+
+/** Terms of one shape, each listed once and after those that it uses. The last is the value. */
+export interface Expression {
+  readonly shape: Shape
+  readonly dtype: DType
+  readonly codegen: boolean
+  readonly terms: readonly Term[]
+}
+
+export const isOperand = (term: Term): term is Operand => !('call' in term)
+
+export const operandsOf = ({ terms }: Expression): Operand[] => terms.filter(isOperand)
+
+export const expressionOf = (x: Operand): Expression =>
+  (isComputed(x.data) ? x.data.through(x) : undefined) ?? {
+    shape: x.shape,
+    dtype: x.dtype,
+    codegen: x.codegen,
+    terms: [x],
+  }
+
+/** The same calls on other operands, which have `shape`. */
+export function withOperands(
+  { dtype, codegen, terms }: Expression,
+  shape: Shape,
+  replace: (x: Operand, position: number) => Operand,
+): Expression {
+  let position = 0
+  const replaced = terms.map((term) => (isOperand(term) ? replace(term, position++) : term))
+  return { shape, dtype, codegen, terms: replaced }
+}
+
+function isSame(a: Term, b: Term): boolean {
+  if (a.dtype !== b.dtype) return false
+  if (!isOperand(a)) return !isOperand(b) && a.call === b.call && sameList(a.args, b.args)
+  return (
+    isOperand(b) && a.data === b.data && a.offset === b.offset && sameList(a.strides, b.strides)
+  )
+}
+
+/** Adds the terms of `input` that `terms` lacks, and gives the position of its value. */
+function join(terms: Term[], input: Expression): number {
+  const places: number[] = []
+  for (const own of input.terms) {
+    const term = isOperand(own) ? own : { ...own, args: own.args.map((arg) => places[arg]) }
+    const next = (places.at(-1) ?? -1) + 1
+    const isNext = next < terms.length && isSame(terms[next], term)
+    const found = isNext ? next : terms.findIndex((other) => isSame(other, term))
+    places.push(found < 0 ? terms.push(term) - 1 : found)
+  }
+  return places.at(-1)!
+}
+
+/** `call` on inputs of one shape. */
+export function apply(call: Call, inputs: readonly Expression[]): Expression {
+  // With the longest first, the values of the others do not wait in scratch while it is computed.
+  const longest = inputs.reduce((a, b) => (b.terms.length > a.terms.length ? b : a))
+  const terms = [...longest.terms]
+  const args = inputs.map((input) =>
+    input === longest ? longest.terms.length - 1 : join(terms, input),
+  )
+  terms.push({ call, dtype: call.dtype, args })
+  const codegen = inputs.every((input) => input.codegen)
+  return { shape: longest.shape, dtype: call.dtype, codegen, terms }
+}
+
+/** The value of `x` converted to `dtype`, as typed arrays do it. */
+export function castTo(fn: string, x: Expression, dtype: DType): Expression {
+  if (x.dtype === dtype) return x
+  const kernel = dtype === 'bool' ? 'truth' : 'cast'
+  return apply({ f: converter(fn, x.dtype, dtype), dtype, kernel }, [x])
+}
+
+/** `x` as an argument of a function that works in `dtype`, which holds all its values. */
+export function widenTo(fn: string, x: Expression, dtype: DType): Expression {
+  if (converter(fn, x.dtype, dtype) !== identity) return castTo(fn, x, dtype)
+  if (x.dtype === dtype || infoOf(dtype).family !== 'number') return x
+  return apply({ f: identity, dtype, kernel: 'cast', isFormal: true }, [x])
+}

@@ -1,0 +1,165 @@
+// Reduces an expression: one pass over its panels, for any number of reducers.
+
+import { isAccessor, isBulk, type Indexed } from '../dtype/buffer.js'
+import { converter, identity } from '../dtype/convert.js'
+import type { DType } from '../dtype/table.js'
+import { runStepOf, type Axis } from '../layout/axes.js'
+import { packedLayout, sizeOf, type Layout } from '../layout/shape.js'
+import { areaFor, evaluateInto, evaluator, kernelsIn, scratchOf } from './evaluate.js'
+import { expressionOf, operandsOf, type Expression } from './expression.js'
+import { panelFold } from './foldPanel.js'
+import { mover } from './move.js'
+import { relaid, type Operand } from './operand.js'
+import { cutAlong, forEachPanel, leadWith, memoryAxes, PANEL_SIZE } from './panels.js'
+import type { Cut, DirectTrack, Track } from './panels.js'
+import type { Reducer } from './reducer.js'
+import { plainScratch } from './scratch.js'
+import { machineFor, type Machine } from './vector/machine.js'
+
+/** Where one reducer takes each element. The layouts have the shape of the expression. */
+export interface Destination {
+  readonly reducer: Reducer
+  readonly state: Indexed<unknown>
+  readonly slots: Layout
+  readonly ranks: Layout
+  readonly weights?: Expression
+}
+
+/** A tile across slots: enough rows to repay fetching the state, each on a page that is kept. */
+const ACROSS = { area: 2 ** 15, run: 2 ** 10 }
+
+/** Shorter runs into one slot are laid side by side, and folded as one. */
+const SHORT_RUN = 32
+
+/** The dtype in which a reducer is given elements of `dtype`. In a panel, a bool is a number. */
+export const inputDType = ({ reads }: Reducer, dtype: DType): DType =>
+  dtype === 'bool' || converter('', dtype, reads) === identity ? dtype : reads
+
+/** The position of the operand whose memory to follow: the largest, and a file before any other. */
+export function leadOf(operands: readonly Operand[]): number {
+  const weights = operands.map(({ shape, strides, data }) => {
+    const distinct = sizeOf(shape.filter((_, dim) => strides[dim] !== 0))
+    return distinct > PANEL_SIZE && isBulk(data) ? distinct * 2 ** 53 : distinct
+  })
+  return weights.indexOf(Math.max(...weights))
+}
+
+/** A run stays within one slot. Where memory lies across the slots, the rows of a tile do. */
+function cutFor(
+  expression: Expression,
+  layouts: readonly Layout[],
+  slotsAt: readonly number[],
+): Cut {
+  const operands = operandsOf(expression)
+  const follows = leadOf(operands)
+  const axes = memoryAxes(layouts, follows)
+  for (const k of slotsAt) {
+    const reduced = axes.find((axis: Axis) => axis.strides[k] === 0)
+    if (reduced === undefined || reduced === axes[0]) continue
+    const tile = { run: ACROSS.run, follows }
+    return { axes: leadWith(axes, axes[0], reduced), area: ACROSS.area, tile }
+  }
+  const cut = cutAlong(operands, axes)
+  return cut.tile ? cut : { axes, area: areaFor(expression) }
+}
+
+const isFixed = ({ step, rowStep }: Track): boolean => step === 0 && rowStep === 0
+const isOneRun = ({ step, rowStep }: Track, count: number): boolean => rowStep === step * count
+
+type Visit = (rows: number, count: number, input: DirectTrack, tracks: readonly Track[]) => void
+
+/** Folds panels into one destination, whose tracks start at `first`. */
+function visitor(
+  fn: string,
+  { dtype, codegen, shape }: Expression,
+  { reducer, state, weights }: Destination,
+  first: number,
+  area: number,
+  machine: Machine | undefined,
+): Visit {
+  const size = sizeOf(shape)
+  const as = { dtype: inputDType(reducer, dtype), codegen }
+  const fold = panelFold(reducer, as, size, machine, weights?.dtype)
+  const weightsAt = weights && evaluator(weights, { fn, area, machine })
+  let repack: ((rows: number, count: number, input: DirectTrack) => DirectTrack) | undefined
+  const repacker = (data: Indexed<unknown>): typeof repack => {
+    const room = scratchOf(machine).take(as.dtype, Math.min(area, size))
+    const move = mover(fn, { dtype, data, codegen }, { ...as, data: room.data }, size)
+    return (rows, count, input) => ((room.rowStep = count), move(rows, count, input, room), room)
+  }
+  return (rows, count, input, tracks) => {
+    const slots = tracks[first] as DirectTrack
+    slots.data = state
+    const ranks = weightsAt ? weightsAt(rows, count, tracks, first + 1) : tracks[first + 1]
+    const joins = rows > 1 && count < SHORT_RUN && isFixed(slots) && isOneRun(ranks, count)
+    if (as.dtype !== dtype || (joins && !isOneRun(input, count))) {
+      input = (repack ??= repacker(input.data))!(rows, count, input)
+    }
+    if (joins) fold(1, rows * count, input, slots, ranks)
+    else fold(rows, count, input, slots, ranks)
+  }
+}
+
+/** Folds every element into its slots, in panels cut as `cutOf` says. */
+export function foldPanels(
+  fn: string,
+  expression: Expression,
+  destinations: readonly Destination[],
+  cutOf: (layouts: readonly Layout[], slotsAt: readonly number[]) => Cut,
+): void {
+  const operands = operandsOf(expression)
+  const layouts: Layout[] = [...operands]
+  const slotsAt = destinations.map(({ slots, ranks, weights }) => {
+    const first = layouts.length
+    layouts.push(slots, ...(weights ? operandsOf(weights) : [ranks]))
+    return first
+  })
+  const cut = cutOf(layouts, slotsAt)
+  const { area = PANEL_SIZE } = cut
+  // Gathering the elements of a strided array takes as long as folding them where they are.
+  const isStrided =
+    expression.terms.length === 1 && cut.axes[0]?.strides[0] !== 1 && !isAccessor(operands[0].data)
+  const hasKernel = kernelsIn(expression) > 0 || destinations.some(({ reducer }) => reducer.kernel)
+  const sources = [expression, ...destinations.flatMap(({ weights }) => weights ?? [])]
+  const machine =
+    hasKernel && !isStrided ? machineFor(sizeOf(expression.shape), sources) : undefined
+  scratchOf(machine).during(() => {
+    const valuesAt = evaluator(expression, { fn, area, machine })
+    const visits = destinations.map((to, d) =>
+      visitor(fn, expression, to, slotsAt[d], area, machine),
+    )
+    forEachPanel(layouts, cut, (rows, count, tracks) => {
+      const input = valuesAt(rows, count, tracks, 0)
+      for (let d = 0; d < visits.length; d++) visits[d](rows, count, input, tracks)
+      return true
+    })
+  })
+}
+
+/**
+ * Folds every element into its slots, following memory. But up to a panel of elements for one slot
+ * are one run in row-major order, however they lie: a known step can then give the same bits.
+ */
+export function foldInto(
+  fn: string,
+  expression: Expression,
+  destinations: readonly Destination[],
+): void {
+  const { shape, dtype, codegen } = expression
+  const size = sizeOf(shape)
+  if (size === 0) return
+  const fold = (x: Expression): void =>
+    foldPanels(fn, x, destinations, (layouts, slotsAt) => cutFor(x, layouts, slotsAt))
+  const needsPacking =
+    size <= PANEL_SIZE &&
+    destinations.some(({ slots }) => slots.strides.every((stride) => stride === 0)) &&
+    operandsOf(expression).some((x) => runStepOf(x, 'row-major') === undefined)
+  if (!needsPacking) return fold(expression)
+  const scratch = plainScratch()
+  scratch.during(() => {
+    const { data, start } = scratch.take(dtype, size)
+    const packed = relaid({ dtype, data, codegen }, packedLayout(shape, 'row-major', start))
+    evaluateInto(fn, packed, expression)
+    fold(expressionOf(packed))
+  })
+}

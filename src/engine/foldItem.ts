@@ -1,0 +1,99 @@
+// Reduces many small arrays that lie alike, each to one value, with the set-up done once.
+
+import { isAccessor, isTypedArray, type DataBuffer } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
+import { axesOf, mergeAxes } from '../layout/axes.js'
+import { sizeOf } from '../layout/shape.js'
+import { scratchOf } from './evaluate.js'
+import { inputDType } from './fold.js'
+import { panelFold } from './foldPanel.js'
+import { mover } from './move.js'
+import type { Operand } from './operand.js'
+import type { DirectTrack, Track } from './panels.js'
+import { started, type Reducer } from './reducer.js'
+import type { Scratch } from './scratch.js'
+import { machineFor } from './vector/machine.js'
+
+export type ItemFold = (
+  data: DataBuffer,
+  at: number,
+  weights?: DataBuffer,
+  weightsAt?: number,
+) => unknown
+
+/** Weights are float32 or float64, which is what the kernels take. */
+export const weightDType = (dtype: DType): DType => (dtype === 'float32' ? dtype : 'float64')
+
+/** Gives the elements of arrays like `x` as one run of `as`: where they are, or else in scratch. */
+function runner(
+  fn: string,
+  x: Operand,
+  as: DType,
+  scratch: Scratch,
+  mustMove: boolean,
+  total: number,
+): ((data: DataBuffer, at: number) => DirectTrack) | undefined {
+  const [along, across, ...more] = mergeAxes(axesOf([x], 'row-major'))
+  if (more.length > 0) return undefined
+  const [count, rows] = [along?.size ?? 1, across?.size ?? 1]
+  const from: Track = {
+    data: [],
+    start: 0,
+    step: along?.strides[0] ?? 1,
+    rowStep: across?.strides[0] ?? 0,
+  }
+  const stays = !mustMove && rows === 1 && as === x.dtype && !isAccessor(x.data)
+  const move = stays
+    ? undefined
+    : mover(fn, x, { dtype: as, data: scratch.viewOf(as), codegen: x.codegen }, total)
+  return (data, start) => {
+    const own = { data, start, step: from.step, rowStep: from.rowStep }
+    if (!move) return own as DirectTrack
+    const room = scratch.take(as, rows * count)
+    room.rowStep = count
+    move(rows, count, own, room)
+    return room
+  }
+}
+
+/** For arrays like `x`, of which there will be `times`, unless they are more than a panel. */
+export function itemFold(
+  fn: string,
+  reducer: Reducer,
+  x: Operand,
+  weights: Operand | undefined,
+  times: number,
+): ItemFold | undefined {
+  const size = sizeOf(x.shape)
+  const operands = weights ? [x, weights] : [x]
+  const isStrided =
+    isTypedArray(x.data) &&
+    mergeAxes(axesOf([x], 'row-major')).length === 1 &&
+    !x.strides.includes(1)
+  const machine = reducer.kernel && !isStrided ? machineFor(size, operands, times) : undefined
+  const scratch = scratchOf(machine)
+  const as = inputDType(reducer, x.dtype)
+  const weightsAs = weights && weightDType(weights.dtype)
+  const input = runner(fn, x, as, scratch, machine !== undefined, size * times)
+  const weighing =
+    weights && runner(fn, weights, weightsAs!, scratch, machine !== undefined, size * times)
+  if (!input || (weights && !weighing)) return undefined
+  const codegen = operands.every((each) => each.codegen)
+  const fold = panelFold(reducer, { dtype: as, codegen }, size * times, machine, weightsAs)
+  const { start, finish } = reducer
+  const slots = { data: started(reducer, 1), start: 0, step: 0, rowStep: 0 }
+  const ranks = { data: [], start: 0, step: reducer.needsRanks ? 1 : 0, rowStep: 0 }
+  return (data, at, weightData, weightsAt) => {
+    const { top } = scratch
+    try {
+      const run = input(data, at)
+      const second = weighing ? weighing(weightData!, weightsAt!) : ranks
+      // From here on no caller's code runs, so one state serves every call.
+      for (let k = 0; k < start.length; k++) slots.data[k] = start[k]
+      fold(1, size, run, slots, second)
+      return finish(slots.data, 0, 0)
+    } finally {
+      scratch.top = top
+    }
+  }
+}

@@ -1,0 +1,116 @@
+// Copying, a panel at a time: between arrays, and in and out of scratch.
+
+import { isAccessor, isBulk, isTypedArray } from '../dtype/buffer.js'
+import type { Accessor, BulkBuffer, Indexed } from '../dtype/buffer.js'
+import { coerce, converter, identity, type Convert } from '../dtype/convert.js'
+import { BoolBuffer, PackedBuffer, type NumberArray } from '../dtype/packed.js'
+import { sizeOf } from '../layout/shape.js'
+import { copyFor, shouldGenerate, template } from './codegen.js'
+import { isComputed, type Buffered, type Operand } from './operand.js'
+import { cutFollowing, forEachPanel, turned, type Track } from './panels.js'
+import { carrierOf, plainScratch } from './scratch.js'
+
+export type Move = (rows: number, count: number, from: Track, to: Track) => void
+
+/** Below this, a loop is done sooner than `set` has started. */
+const LONG_RUN = 32
+
+function transfer(convert: Convert, rows: number, count: number, from: Track, to: Track): void {
+  const source = from.data as Accessor<unknown> & Indexed<unknown>
+  const target = to.data as Accessor<unknown> & Indexed<unknown>
+  const gets: boolean = !ArrayBuffer.isView(source) && 'get' in source
+  const sets: boolean = !ArrayBuffer.isView(target) && 'get' in target
+  const di = from.step
+  const dk = to.step
+  for (let row = 0; row < rows; row++) {
+    let i = from.start + row * from.rowStep
+    let k = to.start + row * to.rowStep
+    let left = count
+    for (; left > 0 && (gets || sets || left % 4 > 0); left--, i += di, k += dk) {
+      const value = convert(gets ? source.get(i) : source[i])
+      if (sets) target.set(value, k)
+      else target[k] = value
+    }
+    for (; left > 0; left -= 4, i += di, k += dk) {
+      target[k] = convert(source[i])
+      target[(k += dk)] = convert(source[(i += di)])
+      target[(k += dk)] = convert(source[(i += di)])
+      target[(k += dk)] = convert(source[(i += di)])
+    }
+  }
+}
+
+const TRANSFER = template(transfer)
+
+/** Runs of neighbours, to a buffer of their carrier. */
+function copyRuns(rows: number, count: number, from: Track, to: Track): void {
+  const source = from.data
+  const target = to.data as NumberArray
+  for (let row = 0; row < rows; row++) {
+    const start = from.start + row * from.rowStep
+    const at = to.start + row * to.rowStep
+    if (isTypedArray(source)) target.set((source as NumberArray).subarray(start, start + count), at)
+    else if (source instanceof PackedBuffer) source.decodeRun(start, count, target, at)
+    else (source as BulkBuffer).readRun(start, count, target, at)
+  }
+}
+
+/**
+ * Moves panels from buffers like that of `source` to buffers like that of `target`, converting as
+ * typed arrays do. `elements` is how many there will be in all.
+ */
+export function mover(fn: string, source: Buffered, target: Buffered, elements: number): Move {
+  const { dtype } = target
+  const [bulk, typed] = [isBulk(source.data), isTypedArray(target.data)]
+  // A buffer from outside does not narrow values by itself.
+  const narrows = typed || target.data instanceof PackedBuffer || dtype === 'generic'
+  const convert = narrows
+    ? converter(fn, source.dtype, dtype)
+    : (v: unknown) => coerce(fn, dtype, v)
+  const hasRuns = bulk || isTypedArray(source.data) || source.data instanceof PackedBuffer
+  const isPlain = hasRuns && typed && convert === identity
+  const copies = isPlain && carrierOf(source.dtype) === carrierOf(dtype)
+  const loop = shouldGenerate(elements, [source, target])
+    ? copyFor([source.dtype, dtype, isAccessor(source.data), narrows].join(), TRANSFER)
+    : transfer
+  const from = source.dtype
+
+  const move: Move = (rows, count, a, b) => {
+    if (rows > 1) {
+      if (a.rowStep === count * a.step && b.rowStep === count * b.step) {
+        return move(1, rows * count, a, b)
+      }
+      // A file is read in the order in which it lies, and a loop prefers the longer side.
+      const turns = bulk
+        ? a.rowStep !== 0 && Math.abs(a.rowStep) < Math.abs(a.step)
+        : count < 8 && rows > count
+      if (turns) return move(count, rows, turned(a), turned(b))
+    }
+    if (copies && a.step === 1 && b.step === 1 && (bulk || count >= LONG_RUN)) {
+      copyRuns(rows, count, a, b)
+    } else if (bulk && a.step === 1) {
+      const scratch = plainScratch()
+      scratch.during(() => {
+        const room = { ...scratch.take(from, rows * count), rowStep: count }
+        copyRuns(rows, count, a, room)
+        loop(convert, rows, count, room, b)
+      })
+    } else loop(convert, rows, count, a, b)
+  }
+  return move
+}
+
+/** `x` over the bytes of its bools, which turn true and false into 1 and 0 by themselves. */
+export const overBytes = (x: Operand): Operand =>
+  x.data instanceof BoolBuffer ? { ...x, codegen: x.codegen, data: x.data.storage } : x
+
+/** Copies `source` to `out`, which has its shape. The caller has dealt with any overlap. */
+export function copyInto(fn: string, out: Operand, source: Operand): void {
+  if (isComputed(source.data)) return source.data.copyTo(fn, out, source)
+  const operands = [overBytes(out), source]
+  const move = mover(fn, source, operands[0], sizeOf(out.shape))
+  forEachPanel(operands, cutFollowing(operands), (rows, count, tracks) => {
+    move(rows, count, tracks[1], tracks[0])
+    return true
+  })
+}

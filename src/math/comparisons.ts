@@ -1,0 +1,79 @@
+import { sameValue } from '../dtype/convert.js'
+import type { StepKernel } from '../engine/vector/steps.js'
+import { define } from './define.js'
+import type { Operation } from './operation.js'
+import type { Binary } from './types.js'
+
+/** One function serves every ordered family, and any mix of them. */
+function comparison(
+  fn: StepKernel,
+  test: (a: never, b: never) => boolean,
+  more?: Operation,
+): Binary<'bool'> {
+  const f = test as (a: unknown, b: unknown) => boolean
+  return define(fn, 2, {
+    gives: 'bool',
+    kernel: fn,
+    number: f,
+    bigint: f,
+    boolean: f,
+    unknown: f,
+    ...more,
+  })
+}
+
+/**
+ * Whether `a` equals `b`, as bool.
+ *
+ * @example
+ * equal([1, 2, NaN], [1, 3, NaN]) // => [true, false, false]
+ */
+export const equal: Binary<'bool'> = comparison('equal', (a, b) => a === b, {
+  complex: sameValue,
+  unknown: sameValue,
+})
+
+/**
+ * Whether `a < b`, as bool.
+ *
+ * @example
+ * pipe([1, 5], less(3)) // => [true, false]
+ */
+export const less: Binary<'bool'> = comparison('less', (a, b) => a < b)
+
+/**
+ * Whether `a > b`, as bool.
+ *
+ * @example
+ * pipe([1, 5], greater(3)) // => [false, true]
+ */
+export const greater: Binary<'bool'> = comparison('greater', (a, b) => a > b)
+
+const differs = (a: unknown, b: unknown): boolean => !sameValue(a, b)
+
+/**
+ * Whether `a` differs from `b`, as bool. NaN differs from everything.
+ *
+ * @example
+ * notEqual([1, 2, NaN], [1, 3, NaN]) // => [false, true, true]
+ */
+export const notEqual: Binary<'bool'> = comparison('notEqual', (a, b) => a !== b, {
+  complex: differs,
+  unknown: differs,
+})
+
+/**
+ * Whether `a <= b`, as bool.
+ *
+ * @example
+ * pipe([1, 3, 5], lessEqual(3)) // => [true, true, false]
+ */
+export const lessEqual: Binary<'bool'> = comparison('lessEqual', (a, b) => a <= b)
+
+/**
+ * Whether `a >= b`, as bool.
+ *
+ * @example
+ * pipe([1, 3, 5], greaterEqual(3)) // => [false, true, true]
+ */
+export const greaterEqual: Binary<'bool'> = comparison('greaterEqual', (a, b) => a >= b)

@@ -1,0 +1,71 @@
+// Functions that give bool, other than comparisons.
+
+import { define } from './define.js'
+import type { Binary, Unary } from './types.js'
+
+/**
+ * Whether both are true or not zero.
+ *
+ * @example
+ * and([true, true, false], [1, 0, 1]) // => [true, false, false]
+ */
+export const and: Binary<'bool'> = define('and', 2, {
+  gives: 'bool',
+  conditions: 2,
+  kernel: 'minimum',
+  boolean: (a, b) => a && b,
+})
+
+/**
+ * Whether either is true or not zero.
+ *
+ * @example
+ * or([true, false, false], [0, 2, 0]) // => [true, true, false]
+ */
+export const or: Binary<'bool'> = define('or', 2, {
+  gives: 'bool',
+  conditions: 2,
+  kernel: 'maximum',
+  boolean: (a, b) => a || b,
+})
+
+/**
+ * Whether it is false or zero.
+ *
+ * @example
+ * not([0, 3, NaN]) // => [true, false, false]
+ */
+export const not: Unary<'bool'> = define('not', 1, {
+  gives: 'bool',
+  conditions: 1,
+  kernel: 'not',
+  boolean: (x) => !x,
+})
+
+/**
+ * Whether it is NaN, or a complex number with a part that is.
+ *
+ * @example
+ * isNaN([1, NaN]) // => [false, true]
+ */
+export const isNaN: Unary<'bool'> = define('isNaN', 1, {
+  gives: 'bool',
+  number: (x) => x !== x,
+  bigint: () => false,
+  boolean: () => false,
+  complex: ({ re, im }) => re !== re || im !== im,
+})
+
+/**
+ * Whether it is neither NaN nor infinite.
+ *
+ * @example
+ * isFinite([1, NaN, -Infinity]) // => [true, false, false]
+ */
+export const isFinite: Unary<'bool'> = define('isFinite', 1, {
+  gives: 'bool',
+  number: Number.isFinite,
+  bigint: () => true,
+  boolean: () => true,
+  complex: ({ re, im }) => Number.isFinite(re) && Number.isFinite(im),
+})

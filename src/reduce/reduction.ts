@@ -1,0 +1,75 @@
+// A reduction as a value.
+
+import type { NdArray } from '../array/types.js'
+import { isComplex } from '../dtype/convert.js'
+import { infoOf, type DType, type Family } from '../dtype/table.js'
+import type { Reducer } from '../engine/reducer.js'
+import { allDims, checkDims, type Shape } from '../layout/shape.js'
+import type { Tally } from './tally.js'
+import type { ReduceOptions } from './types.js'
+
+/** One reduction with its arguments, which has one state. */
+export interface Statistic {
+  readonly fn: string
+  /** All that it was called with, but for `weights`. It must survive JSON. */
+  readonly options: ReduceOptions
+  readonly reducers: Partial<Record<Family, Reducer>>
+  /** The one dimension that it works along, if it has no `dims`. */
+  readonly along?: number
+  /** A weight for each position along the last dimension. */
+  readonly weights?: NdArray
+  /** Makes a result that is not one element for each slot. */
+  present?(this: void, tally: Tally): unknown
+  /** An equal statistic that holds less, from a first look at all of an array. */
+  fitTo?(this: void, x: NdArray): Statistic
+}
+
+/** One statistic, or several that share a pass. */
+export interface Reduction {
+  readonly fn: string
+  readonly statistics: readonly Statistic[]
+  /** The result, from that of each statistic. */
+  assemble(results: readonly unknown[]): unknown
+  /** The same reduction, with these options where it has none of its own. */
+  withDefaults(options: object): Reduction
+}
+
+/** Tells apart the reductions that differ in more than their weights. */
+export const signatureOf = ({ fn, options }: Statistic): string => {
+  const given = Object.entries(options).filter(
+    ([name, value]) => value !== undefined && name !== 'concatenate',
+  )
+  const sorted = given.sort(([a], [b]) => (a < b ? -1 : 1))
+  return `${fn}(${sorted.map(([name, value]) => `${name}: ${JSON.stringify(value)}`).join(', ')})`
+}
+
+/** Whether each dimension is reduced. */
+export function reducedIn({ fn, options, along }: Statistic, shape: Shape): boolean[] {
+  const dims = checkDims(fn, [along ?? options.dims ?? allDims(shape.length)].flat(), shape)
+  return shape.map((_, dim) => dims.includes(dim))
+}
+
+const isNaNNumber = (value: unknown): boolean => value !== value
+const isNaNComplex = (value: unknown): boolean =>
+  isComplex(value) && (value.re !== value.re || value.im !== value.im)
+
+export function reducerFor({ fn, reducers, options }: Statistic, dtype: DType): Reducer {
+  const { family, kind } = infoOf(dtype)
+  const reducer = reducers[family]
+  if (!reducer) throw new TypeError(`${fn}: not defined for dtype ${dtype}`)
+  if (!options.skipNaN) return reducer
+  const skips =
+    kind === 'complex'
+      ? isNaNComplex
+      : kind === 'float' || kind === 'generic'
+        ? isNaNNumber
+        : undefined
+  return { ...reducer, skips }
+}
+
+/** One reducer for numbers, for bools and for bigints, which it reads as float64. */
+export const onReals = (reducer: Reducer): Statistic['reducers'] => ({
+  number: reducer,
+  boolean: reducer,
+  bigint: reducer,
+})

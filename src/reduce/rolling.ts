@@ -1,0 +1,64 @@
+import type { NdArray } from '../array/types.js'
+import { check, POSITIVE } from '../check/rules.js'
+import { BLOCK_SIZE, forEachBlock, slowestFirst, stager } from '../copy/staging.js'
+import { isAccessor } from '../dtype/buffer.js'
+import { inputDType } from '../engine/fold.js'
+import { relaid, type Operand } from '../engine/operand.js'
+import { roller } from '../engine/scan.js'
+import { carrierOf } from '../engine/scratch.js'
+import { narrow, sizeOf, type Layout } from '../layout/shape.js'
+import { lanewise, type Output } from './lanewise.js'
+import type { Rolling } from './types.js'
+
+const FN = 'rolling'
+
+/** Goes through the array in blocks, as it lies. Those along `dim` overlap by a window less one. */
+function fill(x: NdArray, dim: number, size: number, outputs: readonly Output[]): void {
+  const { shape } = outputs[0].out
+  const dims = slowestFirst(x)
+  const across = sizeOf(dims.slice(dims.indexOf(dim) + 1).map((each) => shape[each]))
+  const step = size * Math.max(Math.floor(BLOCK_SIZE / across / size), 4)
+  const stage = isAccessor(x.data) ? stager(FN, x) : (block: Layout): Operand => relaid(x, block)
+  const rollers = outputs.map(({ reducer, out }) => {
+    const dtype =
+      x.dtype === 'bool' || x.dtype === 'float16'
+        ? carrierOf(x.dtype)
+        : inputDType(reducer, x.dtype)
+    const roll = roller(reducer, { dtype, codegen: x.codegen }, out, size)
+    const plainly = (block: Operand): Operand =>
+      dtype === block.dtype && !isAccessor(block.data)
+        ? block
+        : stager(FN, block, dtype.startsWith('complex') ? 'generic' : dtype)(block)
+    return (block: Operand, to: Layout) => roll(plainly(block), to, dim)
+  })
+  const layouts = [narrow(x, dim, 0, shape[dim]), ...outputs.map(({ out }) => out)]
+  const lanesAtOnce = BLOCK_SIZE / (across * x.shape[dim])
+  forEachBlock(layouts, dims.slice(0, dims.indexOf(dim)), lanesAtOnce, ([from, ...targets]) => {
+    for (let start = 0; start < shape[dim]; start += step) {
+      const count = Math.min(step, shape[dim] - start)
+      const block = stage(narrow(from, dim, start, count + size - 1))
+      rollers.forEach((roll, k) => roll(block, narrow(targets[k], dim, start, count)))
+    }
+  })
+}
+
+/**
+ * For each lane along `dim` (default 0), the reduction of each complete window. The time does not
+ * grow with `size`, and a value has no effect once it has left the window.
+ *
+ * @example
+ * toNested(rolling(array([1, NaN, 3, 5]), 2, mean({ skipNaN: true }))) // => [1, 3, 4]
+ */
+export const rolling = ((...args: unknown[]): unknown => {
+  const isPiped = typeof args[0] !== 'object'
+  const [given, r, options] = isPiped ? args : args.slice(1)
+  const size = check(FN, 'size', given, POSITIVE)
+  const apply = lanewise(
+    FN,
+    r,
+    options,
+    (shape, dim) => shape.with(dim, Math.max(shape[dim] - size + 1, 0)),
+    (x, dim, outputs) => fill(x, dim, size, outputs),
+  )
+  return isPiped ? apply : apply(args[0])
+}) as Rolling

@@ -1,0 +1,81 @@
+// Tiles and batches are smaller at the edges. A region is a box of origins whose views have one shape.
+
+import type { Block, Blocks } from '../engine/readings.js'
+import { Walker } from '../engine/walker.js'
+import { axesOf } from '../layout/axes.js'
+import { fastestFirst, narrow, pickDims, sizeOf, type Layout } from '../layout/shape.js'
+import type { Views } from './stream.js'
+
+export interface Region {
+  /** In row-major order, these come as the traversal has them. */
+  readonly origins: Layout
+  readonly inner: Omit<Layout, 'offset'>
+}
+
+/** With fewer elements between two edges, making each view is quicker than changing loops. */
+const MIN_STRETCH = 256
+/** Each dimension with an edge doubles the number of regions. */
+const MAX_EDGES = 4
+
+/**
+ * All the views in order, from the block that `blockOf` gives for each region, unless it refuses
+ * one. For a region that `isAll` of them, it may give several blocks.
+ */
+export function regionsOf(
+  { origins: given, order, inner, last = inner.shape }: Views,
+  blockOf: (region: Region, isAll: boolean) => Block | Blocks | undefined,
+): Blocks | undefined {
+  const dims = fastestFirst(given.shape.length, order).reverse()
+  const origins = pickDims(given, dims)
+  const isCutShort = (dim: number): boolean => last[dim] !== inner.shape[dim]
+  // The positions in `origins` of the dimensions whose last view differs from those before it.
+  const edges = dims.flatMap((dim, at) => (isCutShort(dim) && given.shape[dim] > 1 ? [at] : []))
+  /** Bit `e` of `choice` says that the region is the last position along `edges[e]`. */
+  function regionAt(choice: number): Region {
+    const shape = inner.shape.map((size, dim) =>
+      isCutShort(dim) && given.shape[dim] === 1 ? last[dim] : size,
+    )
+    const box = edges.reduce((layout, at, e) => {
+      const end = origins.shape[at] - 1
+      if (!((choice >> e) & 1)) return narrow(layout, at, 0, end)
+      shape[dims[at]] = last[dims[at]]
+      return narrow(layout, at, end, 1)
+    }, origins)
+    return { origins: box, inner: { shape, strides: inner.strides.slice(0, shape.length) } }
+  }
+
+  if (edges.length === 0) {
+    const only = blockOf(regionAt(0), true)
+    return typeof only === 'object' ? (visit) => visit(only) : only
+  }
+  // The dimensions slower than the fastest edge are gone through position by position.
+  const slow = edges.at(-1)!
+  const stretch = sizeOf(origins.shape.slice(slow)) * sizeOf(inner.shape)
+  if (edges.length > MAX_EDGES || stretch < MIN_STRETCH) return undefined
+  const blocks = Array.from({ length: 2 ** edges.length }, (_, choice) =>
+    blockOf(regionAt(choice), false),
+  )
+  if (!blocks.every((block) => typeof block === 'object')) return undefined
+
+  return (visit) => {
+    const outer = { shape: origins.shape.slice(0, slow), strides: origins.strides, offset: 0 }
+    for (const walker = new Walker(axesOf([outer], 'row-major'), [outer]); walker.advance();) {
+      const isEdge = (at: number): boolean =>
+        edges.includes(at) && walker.subs[at] === origins.shape[at] - 1
+      const choice = edges.reduce((bits, at, e) => (isEdge(at) ? bits | (1 << e) : bits), 0)
+      for (const { reading, layouts } of [
+        blocks[choice],
+        blocks[choice | (1 << (edges.length - 1))],
+      ]) {
+        const pinned = layouts.map((layout) => ({
+          data: layout.data,
+          ...walker.subs.reduce<Layout>(
+            (part, sub, at) => narrow(part, at, isEdge(at) ? 0 : sub, 1),
+            layout,
+          ),
+        }))
+        if (!visit({ reading, layouts: pinned })) return
+      }
+    }
+  }
+}
