@@ -3,10 +3,14 @@
 import { aggregate as syncAggregate } from '../reduce/aggregate.js'
 import { dot as syncDot } from '../reduce/dot.js'
 import * as extremes from '../reduce/extremes.js'
+import { histogram as syncHistogram } from '../reduce/histogram.js'
 import * as logic from '../reduce/logic.js'
 import { product as syncProduct } from '../reduce/product.js'
+import * as quantiles from '../reduce/quantile.js'
 import * as sums from '../reduce/sum.js'
-import type { Members, SpreadOptions, Vector } from '../reduce/types.js'
+import { topK as syncTopK } from '../reduce/topK.js'
+import type { Fractions, HistogramOptions, Members, ReduceOptions } from '../reduce/types.js'
+import type { SpreadOptions, TopKOptions, Vector } from '../reduce/types.js'
 import * as spreads from '../reduce/variance.js'
 import { asynchronous, type AsyncReducing, type AsyncReducingWith } from './reducing.js'
 
@@ -105,6 +109,40 @@ export const all: AsyncReducing<'bool'> = asynchronous(logic.all)
  * await dot([1, 2], [10, 1]) // => 12
  */
 export const dot: AsyncReducingWith<'dot', Vector> = asynchronous(syncDot)
+
+/**
+ * The value below which the share `q` of the elements lies.
+ *
+ * @example
+ * await quantile([4, 1, 3, 2], 0.25) // => 1.75
+ */
+export const quantile: AsyncReducingWith<'quantile', Fractions, ReduceOptions> = asynchronous(
+  quantiles.quantile,
+)
+
+/**
+ * The median.
+ *
+ * @example
+ * await median([9, 1, 2]) // => 2
+ */
+export const median: AsyncReducing<'real'> = asynchronous(quantiles.median)
+
+/**
+ * The number of elements in each bin, and the edges of the bins.
+ *
+ * @example
+ * toNested((await histogram([0, 1, 4], { bins: [0, 2, 4] })).counts) // => [2, 1]
+ */
+export const histogram: AsyncReducing<'histogram', HistogramOptions> = asynchronous(syncHistogram)
+
+/**
+ * The `k` greatest elements of each lane, and their positions.
+ *
+ * @example
+ * toNested((await topK([5, 9, 1], 2)).indices) // => [1, 0]
+ */
+export const topK: AsyncReducingWith<'topK', number, TopKOptions> = asynchronous(syncTopK)
 
 /**
  * Several reductions in one pass.

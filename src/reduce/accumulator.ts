@@ -5,11 +5,11 @@ import { expressionOf } from '../engine/expression.js'
 import { foldInto } from '../engine/fold.js'
 import type { Operand } from '../engine/operand.js'
 import type { Shape } from '../layout/shape.js'
-import type { Reduction } from './reduction.js'
+import type { Pass } from './reduction.js'
 import { Tally } from './tally.js'
 
 /** `x` in a dtype that the reduction takes: generic elements must mostly prove to be numbers. */
-export const inputOf = ({ fn, statistics }: Reduction, x: NdArray): NdArray =>
+export const inputOf = ({ fn, statistics }: Pass, x: NdArray): NdArray =>
   x.dtype === 'generic' && statistics.some(({ reducers }) => !reducers.unknown)
     ? provenNumeric(fn, x)
     : x
@@ -19,22 +19,18 @@ export class Accumulator {
   readonly tallies: readonly Tally[]
 
   constructor(
-    private readonly reduction: Reduction,
+    private readonly pass: Pass,
     dtype: DType,
     shape: Shape,
     codegen: boolean,
   ) {
-    this.tallies = reduction.statistics.map(
-      (statistic) => new Tally(statistic, dtype, shape, codegen),
-    )
+    this.tallies = pass.statistics.map((statistic) => new Tally(statistic, dtype, shape, codegen))
   }
 
   /** For all of `x`. */
-  static of(reduction: Reduction, x: Operand): Accumulator {
-    return new Accumulator(reduction, x.dtype, x.shape, x.codegen).add(
-      x,
-      x.shape.map(() => 0),
-    )
+  static of(pass: Pass, x: Operand): Accumulator {
+    const origin = x.shape.map(() => 0)
+    return new Accumulator(pass, x.dtype, x.shape, x.codegen).add(x, origin)
   }
 
   get dtype(): DType {
@@ -48,7 +44,7 @@ export class Accumulator {
   /** Takes in the block that starts at the subscripts `origin`, in one pass for all statistics. */
   add(block: Operand, origin: readonly number[]): this {
     const destinations = this.tallies.map((tally) => tally.destination(block.shape, origin))
-    foldInto(this.reduction.fn, expressionOf(block), destinations)
+    foldInto(this.pass.fn, expressionOf(block), destinations)
     return this
   }
 
@@ -59,7 +55,8 @@ export class Accumulator {
     return this.add(rows, origin)
   }
 
-  result(): unknown {
-    return this.reduction.assemble(this.tallies.map((tally) => tally.result()))
+  /** That of each statistic. */
+  results(): unknown[] {
+    return this.tallies.map((tally) => tally.result())
   }
 }

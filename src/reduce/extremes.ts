@@ -40,7 +40,10 @@ const extremeFold = perDType<Fold<number, number>>(
 
 const isEmpty = (state: State, slot: number): boolean => state[slot + 1] === Infinity
 
-function extreme(best: 'least' | 'greatest', report: 'element' | 'rank'): Statistic['reducers'] {
+export function extreme(
+  best: 'least' | 'greatest',
+  report: 'element' | 'rank',
+): Statistic['reducers'] {
   const byRank = report === 'rank'
   /** State: the best element, its rank, and 1 if best means least. It serves bigints as well. */
   const number: Reducer<number, number> = {

@@ -72,6 +72,7 @@ export function mergeable<R extends ReductionValue, D extends DType = 'float64'>
       const [a, b] = [restore(reduction, first), restore(reduction, second)]
       return store(reduction, a && b ? joined(a, b) : (a ?? b))
     },
-    result: (state) => (restore(reduction, state) ?? nothing()).result() as ResultOf<R, D>,
+    result: (state) =>
+      reduction.assemble((restore(reduction, state) ?? nothing()).results()) as ResultOf<R, D>,
   }
 }

@@ -77,5 +77,5 @@ export function reduceArray(reduction: Reduction, given: NdArray): unknown {
     if (planned !== undefined) return planned
   }
   const statistics = reduction.statistics.map((statistic) => statistic.fitTo?.(x) ?? statistic)
-  return Accumulator.of({ ...reduction, statistics }, x).result()
+  return reduction.assemble(Accumulator.of({ fn: reduction.fn, statistics }, x).results())
 }

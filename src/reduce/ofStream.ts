@@ -59,8 +59,9 @@ export class Intake {
   result(): unknown {
     if (this.pile) this.flushPile()
     else if (this.accumulator) this.flushScalars()
-    const result =
-      this.accumulator?.result() ?? reduceArray(this.reduction, this.scalars(this.held))
+    const result = this.accumulator
+      ? this.reduction.assemble(this.accumulator.results())
+      : reduceArray(this.reduction, this.scalars(this.held))
     spare = this.numbers ?? spare
     return result
   }
@@ -82,7 +83,7 @@ export class Intake {
   private needsArrays(): string | undefined {
     if (this.concatenate) return 'concatenate needs'
     const isShaped = this.reduction.statistics.some(
-      ({ options, along }) => !along && (options.keepdims || options.dims !== undefined),
+      ({ options }) => options.keepdims || options.dims !== undefined,
     )
     return isShaped ? 'dims and keepdims need an ndarray or' : undefined
   }

@@ -115,7 +115,12 @@ function run(reduction: Reduction, given: NdArray, labels: NdArray): Map<Label, 
       accumulator!.add(items, [before, ...rest])
     }
   })
-  return new Map([...groups].map(([label, { accumulator }]) => [label, accumulator!.result()]))
+  return new Map(
+    [...groups].map(([label, { accumulator }]) => [
+      label,
+      reduction.assemble(accumulator!.results()),
+    ]),
+  )
 }
 
 /**

@@ -4,7 +4,7 @@ import type { NdArray } from '../array/types.js'
 import { isComplex } from '../dtype/convert.js'
 import { infoOf, type DType, type Family } from '../dtype/table.js'
 import type { Reducer } from '../engine/reducer.js'
-import { allDims, checkDims, type Shape } from '../layout/shape.js'
+import { allDims, checkDims, sizeOf, type Shape } from '../layout/shape.js'
 import type { Tally } from './tally.js'
 import type { ReduceOptions } from './types.js'
 
@@ -12,7 +12,7 @@ import type { ReduceOptions } from './types.js'
 export interface Statistic {
   readonly fn: string
   /** All that it was called with, but for `weights`. It must survive JSON. */
-  readonly options: ReduceOptions
+  readonly options: ReduceOptions & Readonly<Record<string, unknown>>
   readonly reducers: Partial<Record<Family, Reducer>>
   /** The one dimension that it works along, if it has no `dims`. */
   readonly along?: number
@@ -24,10 +24,14 @@ export interface Statistic {
   fitTo?(this: void, x: NdArray): Statistic
 }
 
-/** One statistic, or several that share a pass. */
-export interface Reduction {
+/** Statistics that share a pass over their input. */
+export interface Pass {
   readonly fn: string
   readonly statistics: readonly Statistic[]
+}
+
+/** One statistic, or an aggregate of several. */
+export interface Reduction extends Pass {
   /** The result, from that of each statistic. */
   assemble(results: readonly unknown[]): unknown
   /** The same reduction, with these options where it has none of its own. */
@@ -47,6 +51,12 @@ export const signatureOf = ({ fn, options }: Statistic): string => {
 export function reducedIn({ fn, options, along }: Statistic, shape: Shape): boolean[] {
   const dims = checkDims(fn, [along ?? options.dims ?? allDims(shape.length)].flat(), shape)
   return shape.map((_, dim) => dims.includes(dim))
+}
+
+/** The number of elements that go into one result. */
+export function laneLength(statistic: Statistic, shape: Shape): number {
+  const reduces = reducedIn(statistic, shape)
+  return sizeOf(shape.filter((_, dim) => reduces[dim]))
 }
 
 const isNaNNumber = (value: unknown): boolean => value !== value

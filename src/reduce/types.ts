@@ -42,6 +42,22 @@ export interface SpreadOptions extends ReduceOptions {
   readonly ddof?: number
 }
 
+export interface HistogramOptions extends CommonOptions {
+  /** The number of bins of one width (default 10), or the edges of the bins. */
+  readonly bins?: number | Numbers
+  /** The outer edges of bins of one width. Default: the least and the greatest element. */
+  readonly range?: readonly number[]
+}
+
+export interface TopKOptions extends CommonOptions {
+  /** Default -1. */
+  readonly dim?: number
+  /** Takes the least elements instead. */
+  readonly smallest?: boolean
+}
+
+type Numbers = ArrayInput | TypedArray | readonly number[]
+export type Fractions = number | Numbers
 export type Item = Scalar | ArrayInput | TypedArray | readonly unknown[]
 export type Input = ArrayInput | Iterable<Item>
 export type Vector = ArrayInput | TypedArray | readonly (number | bigint | boolean)[]
