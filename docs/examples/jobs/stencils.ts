@@ -1,5 +1,5 @@
-import { and, array, cast, collect, copy, divide, equal, lazy, map, multiply } from 'ndpipe'
-import { or, pad, pipe, sum, windows, type NdArray } from 'ndpipe'
+import { add, and, array, cast, collect, copy, divide, equal, lazy, map, multiply } from 'ndpipe'
+import { or, pad, pipe, sum, toArray, windows, type NdArray } from 'ndpipe'
 
 // prettier-ignore
 const GAUSSIAN = divide(array([[1, 2, 1], [2, 4, 2], [1, 2, 1]]), 16)
@@ -16,7 +16,8 @@ export const blur = (image: NdArray<'float64'>) =>
 
 /** One step of Conway's Life, on a board of 0 and 1 whose opposite edges meet. */
 export function life(board: NdArray<'uint8'>) {
-  const blocks = pipe(board, pad(1, { mode: 'wrap' }), windows([3, 3]))
-  const alive = pipe(blocks, map(sum), collect({ shape: board.shape }), lazy)
+  // Windows of the board's own size are its nine shifts, and their sum counts each cell too.
+  const shifts = pipe(board, pad(1, { mode: 'wrap' }), lazy, windows(board.shape))
+  const alive = toArray(shifts).reduce((total, shift) => add(total, shift))
   return pipe(equal(alive, 4), and(board), or(equal(alive, 3)), cast('uint8'), copy)
 }

@@ -48,14 +48,17 @@ export function nearest(path, { data: query }) {
   return best
 }
 
+function addImage(sum, pixels, start) {
+  for (let j = 0; j < sum.length; j++) sum[j] += pixels[start + j]
+}
+
 export function classMeans({ data: pixels }, { data: labels }) {
   const size = pixels.length / labels.length
   const counts = new Uint32Array(256)
   const sums = []
-  for (let n = 0, i = 0; n < labels.length; n++) {
-    const sum = (sums[labels[n]] ??= new Uint32Array(size))
+  for (let n = 0; n < labels.length; n++) {
+    addImage((sums[labels[n]] ??= new Int32Array(size)), pixels, n * size)
     counts[labels[n]]++
-    for (let j = 0; j < size; j++) sum[j] += pixels[i++]
   }
   return sums.map((sum, label) => Float64Array.from(sum, (total) => total / counts[label]))
 }
@@ -182,7 +185,9 @@ function addRows(data, before, { mean, squares, min, max }) {
 export async function columnStats(path) {
   let state
   let count = 0
-  for await (const { data, shape } of streamNpy(createReadStream(path))) {
+  for await (const { data, shape } of streamNpy(
+    createReadStream(path, { highWaterMark: 2 ** 20 }),
+  )) {
     const all = (value) => new Float64Array(shape[1]).fill(value)
     state ??= { mean: all(0), squares: all(0), min: all(Infinity), max: all(-Infinity) }
     addRows(data, count, state)
