@@ -15,7 +15,7 @@ export const isArrayInput = (value: unknown): value is ArrayInput =>
 /** A structured clone of a buffer has lost its class, and kept only its public fields. */
 function fromClone(fn: string, data: Foreign): unknown {
   if (isTypedArray(data.storage)) return data.storage
-  const isLazy = 'expression' in data
+  const isLazy = 'calls' in data
   if (!isLazy && !('length' in data)) return data
   const [kind, remedy] = isLazy ? ['lazy', ''] : ['file-backed', 'toHandle(x) or ']
   throw new TypeError(

@@ -4,22 +4,23 @@ import type { Axis } from '../layout/axes.js'
 import { extentOf, packedLayout, sizeOf, type Layout } from '../layout/shape.js'
 import { evaluateInto } from './evaluate.js'
 import { expressionOf, isOperand, operandsOf, withOperands, type Expression } from './expression.js'
-import { relaid, type Computed, type Operand } from './operand.js'
+import { isComputed, relaid, type Computed, type Operand } from './operand.js'
 import { memoryAxes } from './panels.js'
 
 const dot = (subs: readonly number[], axes: readonly Axis[], k: number): number =>
   axes.reduce((sum, axis, a) => sum + subs[a] * axis.strides[k], 0)
 
-/** The number of calls behind each element. */
 const callsIn = ({ terms }: Expression): number =>
   terms.reduce((calls, term) => {
     if (!isOperand(term)) return calls + (term.call.isFormal ? 0 : 1)
-    return calls + (term.data instanceof ComputedBuffer ? term.data.calls + 1 : 0)
+    return calls + (isComputed(term.data) ? term.data.calls + 1 : 0)
   }, 0)
 
 /** A read-only buffer that holds no values: those of an expression, as if they lay packed in `layout`. */
 export class ComputedBuffer implements Computed {
   readonly calls: number
+  /** Private, because a structured clone would fail on its functions with no word of the cause. */
+  readonly #expression: Expression
   /** Those of the operands, and last those of this buffer. */
   readonly #axes: readonly Axis[]
   readonly #operands: readonly Operand[]
@@ -27,13 +28,18 @@ export class ComputedBuffer implements Computed {
   readonly #needs: readonly number[]
 
   constructor(
-    readonly expression: Expression,
+    expression: Expression,
     layout: Layout,
   ) {
+    this.#expression = expression
     this.calls = callsIn(expression)
     this.#operands = operandsOf(expression)
     this.#needs = this.#operands.map((x) => extentOf(x)[1] + 1)
     this.#axes = memoryAxes([...this.#operands, layout], this.#operands.length)
+  }
+
+  get expression(): Expression {
+    return this.#expression
   }
 
   /** It is 0 once an operand has lost elements, as that of a transferred buffer is. */

@@ -2,7 +2,7 @@
 
 import { isAccessor, isTypedArray } from '../dtype/buffer.js'
 import { coerce, identity } from '../dtype/convert.js'
-import { infoOf, type DType } from '../dtype/table.js'
+import { infoOf, isIntegral, type DType } from '../dtype/table.js'
 import { axesOf, mergeAxes } from '../layout/axes.js'
 import { sizeOf, type Order } from '../layout/shape.js'
 import { callLoop } from './callLoop.js'
@@ -30,6 +30,8 @@ export interface Setting {
   readonly area: number
   /** With it, terms lie in its memory, and kernels compute them where they can. */
   readonly machine?: Machine
+  /** Panels will be read column by column. */
+  readonly isAcross?: boolean
   /** Each call is made at every position, even where its arguments repeat. */
   readonly isStrict?: boolean
 }
@@ -69,10 +71,16 @@ function rounding(call: Call): Call {
   return { ...call, store: (value) => coerce('', dtype, store(value)) }
 }
 
+/**
+ * The distance between the rows of a panel that is read by columns. Rows a power of two apart
+ * would all compete for a few lines of the cache. It adds at most an eighth.
+ */
+const padded = (count: number): number => (count % 128 === 0 ? count + 16 : count)
+
 /** Lays out `room` for a panel whose values may repeat along its runs, or from run to run. */
-function lay(room: DirectTrack, count: number, varies: boolean, rowsVary: boolean): void {
+function lay(room: DirectTrack, rowStep: number, varies: boolean, rowsVary: boolean): void {
   room.step = varies ? 1 : 0
-  room.rowStep = !rowsVary ? 0 : varies ? count : 1
+  room.rowStep = !rowsVary ? 0 : varies ? rowStep : 1
 }
 
 /** The loop of an application, for an output and arguments that can be indexed. */
@@ -101,7 +109,9 @@ export function evaluator(
   const { terms, shape, codegen } = expression
   const { fn, machine, isStrict = false } = setting
   const size = sizeOf(shape)
-  const roomOf = roomsFor(terms, scratchOf(machine), Math.min(setting.area, size))
+  const pads = machine && setting.isAcross
+  const area = Math.ceil(Math.min(setting.area, size) * (pads ? 9 / 8 : 1))
+  const roomOf = roomsFor(terms, scratchOf(machine), area)
   const values: DirectTrack[] = []
   let operands = 0
 
@@ -113,7 +123,7 @@ export function evaluator(
     const move = mover(fn, x, { dtype: x.dtype, data: room.data, codegen }, size)
     return (rows, count, tracks, first) => {
       const from = tracks[first + position]
-      lay(room, count, from.step !== 0, from.rowStep !== 0)
+      lay(room, pads ? padded(count) : count, from.step !== 0, from.rowStep !== 0)
       move(from.rowStep === 0 ? 1 : rows, from.step === 0 ? 1 : count, from, room)
       return room
     }
@@ -141,7 +151,7 @@ export function evaluator(
         rowsVary ||= rowStep !== 0
       }
       if (target) own[0] = target()
-      else lay(own[0], count, varies, rowsVary)
+      else lay(own[0], pads ? padded(count) : count, varies, rowsVary)
       if (!rowsVary) rows = 1
       if (!varies) count = 1
       if (!kernel?.(rows, count, own)) (loop ??= loopOf(term, expression))(rows, count, own)
@@ -159,10 +169,13 @@ export function evaluator(
 export const kernelsIn = ({ terms }: Expression): number =>
   terms.filter((term) => !isOperand(term) && term.call.kernel && !term.call.isFormal).length
 
-/** The most elements of the widest term that stay in the processor's nearest caches. */
-export function areaFor({ terms }: Expression): number {
-  const widest = Math.max(...terms.map(({ dtype }) => infoOf(dtype).bytes || 8), 2)
-  return Math.max((PANEL_SIZE * 8) / widest, PANEL_SIZE)
+/**
+ * The elements in a panel of a reduction. For floats it is one number, so that a chain adds in the
+ * order of the array that it stands for. Narrow integers repay longer panels.
+ */
+export function areaFor({ dtype, terms }: Expression): number {
+  const isNarrow = terms.length === 1 && isIntegral(dtype) && infoOf(dtype).bytes <= 2
+  return (isNarrow ? 8 : 2) * PANEL_SIZE
 }
 
 /**

@@ -28,10 +28,12 @@ export const relaid = (x: Buffered, { shape, strides, offset }: Layout): Operand
  */
 export interface Computed extends BulkBuffer {
   readonly expression: Expression
+  /** The number of calls behind each element. */
+  readonly calls: number
   /** The expression for the elements at `layout`, if strides can say where their operands are. */
   through(layout: Layout): Expression | undefined
   copyTo(fn: string, out: Operand, source: Operand): void
 }
 
 export const isComputed = (data: DataBuffer): data is Computed =>
-  !ArrayBuffer.isView(data) && 'expression' in data && 'through' in data
+  !ArrayBuffer.isView(data) && 'calls' in data && 'through' in data

@@ -14,9 +14,9 @@ export function time(work) {
 }
 
 /** Sums in another order round differently, so numbers may differ in their last digits. */
-export function checkAgree(name, expected, actual) {
+export function checkAgree(name, expected, actual, tolerance = 1e-9) {
   const [a, b] = [expected, actual].map((r) => (typeof r === 'number' ? [r] : r))
-  const close = (value, i) => Math.abs(value - b[i]) <= 1e-9 * Math.max(1, Math.abs(value))
+  const close = (value, i) => Math.abs(value - b[i]) <= tolerance * Math.max(1, Math.abs(value))
   if (a.length !== b.length || !a.every(close)) throw new Error(`${name}: the results differ`)
 }
 
@@ -24,14 +24,14 @@ export function checkAgree(name, expected, actual) {
  * The median time of each contender in ms, taken in turns so that drift hits all alike. A contender
  * is a function, or `{ run, read }` where getting at the result is not part of the work.
  */
-export function race(name, contenders, { rounds = ROUNDS, sameResult = true } = {}) {
+export function race(name, contenders, { rounds = ROUNDS, sameResult = true, tolerance } = {}) {
   const entries = Object.entries(contenders).map(([who, contender]) => ({
     who,
     times: [],
     ...(typeof contender === 'function' ? { run: contender } : contender),
   }))
   const results = entries.map(({ run, read = (result) => result }) => read(run()))
-  if (sameResult) for (const result of results) checkAgree(name, results[0], result)
+  if (sameResult) for (const result of results) checkAgree(name, results[0], result, tolerance)
   for (const { run } of entries) {
     for (let runs = 0, ms = 0; runs < WARM_UP.runs || ms < WARM_UP.ms; runs++) ms += time(run)
   }

@@ -123,7 +123,7 @@ test('a structured clone that has lost its elements says so', () => {
   for (const f of [nd.asArray, nd.sum, nd.rows, array]) {
     throws(() => f(clone), TypeError, /structured clone of a file-backed array.*toHandle/)
   }
-  const lazyClone = { ...clone, data: { length: 6, expression: {} } }
+  const lazyClone = structuredClone(nd.abs(nd.lazy(nd.zeros([6]))))
   throws(() => nd.asArray(lazyClone), TypeError, /structured clone of a lazy array.*copy\(x\)/)
   holds(structuredClone(array([true, false])), [true, false])
 })

@@ -1,0 +1,121 @@
+// The vector kernels against the plain loops, bit for bit.
+
+import fc from 'fast-check'
+import * as nd from 'ndpipe'
+import { test } from 'uvu'
+import { equal, forAll, ok, same, withoutCodegen } from '../support/assert.js'
+import { node, script } from '../support/files.js'
+import { outcome, rough, roughArrays } from '../support/floats.js'
+import { range } from '../support/oracle.js'
+
+const bothWays = (work) =>
+  equal(
+    outcome(work),
+    withoutCodegen(() => outcome(work)),
+  )
+
+const FOLDS = [nd.sum, nd.mean, nd.variance, nd.min, nd.max, nd.argmin, nd.argmax]
+const around = (...lengths) => lengths.flatMap((length) => [length - 1, length, length + 1])
+
+test('whole reductions, at every length around a lane, a block and a panel', () => {
+  const lengths = [...range(70).map((n) => 190 + n), ...around(2048, 8192, 16384, 32768, 65536)]
+  for (const dtype of ['float64', 'float32', 'uint8', 'int16']) {
+    for (const length of lengths) {
+      const [x, v] = [0, 1].map((k) => rough([length], dtype, length + 9 * k))
+      bothWays(() => [...FOLDS.map((f) => f(x)), nd.dot(x, v), nd.mean(x, { skipNaN: true })])
+    }
+  }
+})
+
+const sizes = fc.constantFrom(1, 2, 3, 7, 8, 9, 15, 16, 17, 24, 31, 33, 64, 65, 130, 300)
+const shapes = fc.oneof(
+  fc.tuple(sizes, sizes),
+  fc.tuple(sizes, sizes),
+  fc.constantFrom([35, 1025], [3, 8200], [9000, 3], [600, 16], [5, 9, 40], [33, 3, 70]),
+)
+
+test('reductions along any dimension, in any layout and dtype', () => {
+  forAll(
+    [roughArrays(shapes), fc.constantFrom(undefined, 0, 0, -1, [0, 1]), fc.boolean()],
+    ({ x, seed }, dims, skipNaN) => {
+      for (const f of FOLDS) bothWays(() => f(x, { dims, skipNaN }))
+      const v = rough(x.shape.slice(-1), ['float32', 'float64', 'int8'][seed % 3], seed + 1)
+      bothWays(() => nd.dot(x, v, { skipNaN }))
+    },
+    400,
+  )
+})
+
+test('the first of equal extremes wins, zeros included', () => {
+  for (const [first, rest] of [
+    [0, -0],
+    [-0, 0],
+  ]) {
+    const x = nd.full([100, 90], rest)
+    nd.assign(nd.slice(x, '0'), first)
+    equal(
+      [nd.max(x), nd.min(x), nd.argmax(x), nd.min(x, { dims: 0 }).get(89)],
+      [first, first, 0, first],
+    )
+  }
+})
+
+test('a callback may use the kernels while a chain holds scratch', () => {
+  const [x, other] = [rough([9000], 'float32', 0), rough([5000], 'float64', 1)]
+  const inner = () => nd.sum(nd.square(nd.add(nd.lazy(other), 1)))
+  const expected = inner()
+  const checking = (v) => (Math.abs(v) > 1150 && same(inner(), expected), v)
+  const chain = (y, f) => nd.add(nd.square(y), nd.mapValues(nd.multiply(y, 2), f))
+  ok(nd.max(x) > 575)
+  same(nd.sum(chain(nd.lazy(x), checking)), nd.sum(chain(x, (v) => v)))
+})
+
+test('scratch is given back when a callback throws', () => {
+  const x = nd.lazy(nd.ones([9000]))
+  const failing = nd.mapValues(nd.add(x, 1), () => null.x, { dtype: 'float64' })
+  for (let n = 0; n < 100; n++) same(outcome(() => nd.sum(failing)).name, 'TypeError')
+  same(nd.sum(nd.add(x, 1)), 18_000)
+})
+
+/** Runs some work in a new process, and gives its results and its calls of the kernels. */
+function watching(setUp, flags = []) {
+  const code = `
+    import * as nd from 'ndpipe'
+    const seen = { modules: 0, kernels: new Set() }
+    if (globalThis.WebAssembly) {
+      const { Module, Instance } = WebAssembly
+      const spy = ([name, f]) => [name, name === 'memory' ? f : (...args) => {
+        const done = f(...args)
+        if (done) seen.kernels.add(name)
+        return done
+      }]
+      WebAssembly.Module = function (bytes) { seen.modules++; return new Module(bytes) }
+      WebAssembly.Instance = function (module) {
+        return { exports: Object.fromEntries(Object.entries(new Instance(module).exports).map(spy)) }
+      }
+    }
+    let options
+    ${setUp}
+    const x = nd.fromFunction([100, 100], (i, j) => Math.sin(i * 100 + j), options)
+    const chain = nd.less(nd.multiply(nd.cast(nd.lazy(x), 'float32'), 3), 1)
+    const results = [nd.sum(x), nd.std(x), nd.argmax(x), nd.dot(x, nd.slice(x, '0')).get(7), nd.mean(chain)]
+    console.log(JSON.stringify({ results, modules: seen.modules, kernels: [...seen.kernels].sort() }))`
+  return JSON.parse(node([...flags, ...script(code)]))
+}
+
+test('the kernels run by default, and without them the bits are the same', () => {
+  const { results, ...usual } = watching('')
+  equal(usual, {
+    modules: 1,
+    kernels: ['cast', 'dot', 'extreme', 'less', 'multiply', 'spread', 'sum'],
+  })
+  const without = { results, modules: 0, kernels: [] }
+  equal(watching('nd.configure({ codegen: false })'), without)
+  equal(watching('options = { codegen: false }'), without)
+  equal(watching('delete globalThis.WebAssembly'), without)
+  const refusal =
+    'WebAssembly.Module = function () { seen.modules++; throw new Error("forbidden") }'
+  equal(watching(refusal), { ...without, modules: 1 })
+})
+
+test.run()
