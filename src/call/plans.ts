@@ -10,6 +10,7 @@ import { generate, isEnabled, shouldGenerate } from '../engine/codegen.js'
 import { itemFold } from '../engine/foldItem.js'
 import { Lowering, type Work } from '../engine/lower.js'
 import { relaid, type Operand } from '../engine/operand.js'
+import { PANEL_SIZE } from '../engine/panels.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
 
@@ -52,8 +53,8 @@ interface Plan {
 }
 
 const MAX_PLANS = 1024
-/** On more elements, the set-up is small beside the work. */
-const MAX_ELEMENTS = 2048
+/** Up to here a reduction is one run. On more elements, the set-up is small beside the work. */
+const MAX_ELEMENTS = PANEL_SIZE
 /** A plan is made at its second call, and gets code of its own at this one. */
 const HOT = 16
 

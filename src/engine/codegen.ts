@@ -61,8 +61,26 @@ export const shouldGenerate = (
 const textOf = (callback: unknown): string =>
   typeof callback === 'function' ? Function.prototype.toString.call(callback) : ''
 
+const MAX_TEXTS = 1024
+const byText = new Map<string, number>()
+const byFunction = new WeakMap<object, number>()
+let texts = 0
+
+/** A number that stands for one text alone. A long text would be slow to look up each time. */
+function numberOf(callback: unknown): number {
+  if (typeof callback !== 'function') return 0
+  const known = byFunction.get(callback)
+  if (known) return known
+  const text = textOf(callback)
+  if (byText.size === MAX_TEXTS) byText.clear()
+  const number = byText.get(text) ?? ++texts
+  byText.set(text, number)
+  byFunction.set(callback, number)
+  return number
+}
+
 /** A cache key for callbacks. Their text lets closures made anew on each run find a warm loop. */
-export const keyOf = (callbacks: readonly unknown[]): string => callbacks.map(textOf).join('\n')
+export const keyOf = (callbacks: readonly unknown[]): string => callbacks.map(numberOf).join()
 
 export const areTiny = (callbacks: readonly unknown[]): boolean =>
   callbacks.map(textOf).join('').length <= MAX_UNROLLED_TEXT

@@ -114,9 +114,13 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     )
   }
 
-  const main = (...args: unknown[]): unknown =>
-    (args.length === arity ? runPlan(plain, args[0], args[1], args[2]) : undefined) ??
-    general(...args)
+  function main(...args: unknown[]): unknown {
+    if (args.length !== arity) return general(...args)
+    const [a, b, c] = args as number[]
+    const areNumbers = isNumber(a) && (arity < 2 || isNumber(b)) && (arity < 3 || isNumber(c))
+    if (areNumbers && onNumbers) return onNumbers(a, b, c)
+    return runPlan(plain, a, b, c) ?? general(...args)
+  }
 
   function assign(...args: unknown[]): unknown {
     const name = `${fn}.assign`
