@@ -27,7 +27,8 @@ function checkSame(who, expected, actual, tolerance = 1e-9) {
   const [a, b] = [expected, actual].map(arraysIn)
   const isClose = (x, y) =>
     Object.is(x, y) || Math.abs(x - y) <= tolerance * Math.max(1, Math.abs(x))
-  const agrees = (x, k) => x.length === b[k].length && x.every((v, i) => isClose(v, b[k][i]))
+  const agrees = (x, k) =>
+    x.length === b[k].length && x.every((v, i) => isClose(v, Number(b[k][i])))
   if (a.length === 0 || a.length !== b.length || !a.every(agrees)) {
     throw new Error(`the results of ndpipe and ${who} differ`)
   }
