@@ -1,7 +1,8 @@
-// Pipelines over 500 real images: statistics by class, mean images, and an edge map.
+// Pipelines over 500 real images: statistics by class, an edge map, and the images most like one.
 
-import { argmax, array, collect, count, filter, map, matrices, mean } from 'ndpipe'
-import { multiply, pipe, slice, sum, transpose, windows, zip } from 'ndpipe'
+import { aggregate, argmax, array, cast, collect, count, filter, lazy, map, matrices } from 'ndpipe'
+import { mean, multiply, pipe, reduceBy, slice, square, std, subtract, sum, take } from 'ndpipe'
+import { toArray, topK, transpose, values, windows, zipWith } from 'ndpipe'
 import { loadNpy } from 'ndpipe/fs'
 import { draw } from './draw.js'
 
@@ -11,26 +12,18 @@ const NAMES = [
   'Sandal', 'Shirt', 'Sneaker', 'Bag', 'Ankle boot',
 ]
 
+const CHOSEN = 0
+
 const images = loadNpy(new URL('data/fashion-images.npy', import.meta.url))
 const labels = loadNpy(new URL('data/fashion-labels.npy', import.meta.url))
 
-/** A lazy stream of views: nothing is copied, and it can be run again and again. */
-const imagesOf = (wanted) =>
-  pipe(
-    images,
-    matrices,
-    zip(labels),
-    filter(([, label]) => label === wanted),
-    map(([image]) => image),
-  )
-
-export const classes = NAMES.map((name, label) => ({
-  name,
-  images: count(imagesOf(label)),
-  pixelSum: pipe(imagesOf(label), map(sum), sum),
-  brightness: pipe(imagesOf(label), map(mean), mean),
-  meanImage: pipe(imagesOf(label), collect, mean({ dims: [0] })),
-}))
+/** Every statistic of every class, from one pass over the pixels. */
+export const classes = pipe(
+  images,
+  reduceBy(labels, aggregate({ pixels: count, mean, std, image: mean({ dims: [0] }) })),
+  map(([label, statistics]) => ({ name: NAMES[label], ...statistics })),
+  toArray,
+)
 
 export const brightest = pipe(images, matrices, map(sum), argmax)
 
@@ -40,25 +33,47 @@ const SOBEL = array([
   [-1, 0, 1],
 ])
 
-/** The strength of the gradient in each 3 × 3 window. */
-export const edgesOf = (image) =>
+/** The steps are ndpipe's own, so they run as one loop, with no view for each window. */
+const correlate = (image, kernel) =>
   pipe(
     image,
     windows([3, 3]),
-    map((patch) => Math.hypot(sum(multiply(patch, SOBEL)), sum(multiply(patch, transpose(SOBEL))))),
+    map(multiply(kernel)),
+    map(sum),
     collect({ shape: image.shape.map((size) => size - 2) }),
   )
 
+/** The strength of the gradient in each 3 × 3 window. */
+export const edgesOf = (image) =>
+  zipWith(correlate(image, SOBEL), correlate(image, transpose(SOBEL)), Math.hypot)
+
+/** The five other images whose pixels differ least. The differences are lazy, and never stored. */
+export function mostLike(chosen) {
+  const differences = pipe(lazy(images), cast('float32'), subtract(slice(images, [chosen])))
+  const { indices } = pipe(differences, square, sum({ dims: [1, 2] }), topK(6, { smallest: true }))
+  return pipe(
+    values(indices),
+    filter((n) => n !== chosen),
+    take(5),
+    toArray,
+  )
+}
+
+const titled = (n, prefix) => [`${prefix}image ${n}, ${NAMES[labels.get(n)]}`, slice(images, [n])]
+
 export function tour() {
   console.log(`Fashion-MNIST, by Zalando Research: ${images.shape.join(' × ')} pixels\n`)
-  console.log('class        images  mean brightness')
-  for (const { name, images, brightness } of classes) {
-    console.log(name.padEnd(12), `${images}`.padStart(6), brightness.toFixed(4).padStart(16))
+  console.log('class        images  mean pixel  deviation')
+  for (const { name, pixels, mean, std, image } of classes) {
+    const figures = [mean.toFixed(4).padStart(11), std.toFixed(4).padStart(10)]
+    console.log(name.padEnd(12), `${pixels / image.length}`.padStart(6), ...figures)
   }
+  draw(classes.map(({ name, image }) => [`Mean ${name}`, image]))
   const image = slice(images, [brightest])
   draw([
     [`The brightest: image ${brightest}`, image],
     ['Its edges', edgesOf(image)],
   ])
-  draw(classes.map(({ name, meanImage }) => [`Mean ${name}`, meanImage]))
+  console.log(`\nThe five images most like image ${CHOSEN}`)
+  draw([titled(CHOSEN, 'Chosen: '), ...mostLike(CHOSEN).map((n, k) => titled(n, `${k + 1}: `))])
 }

@@ -2,18 +2,14 @@
 //
 //   node docs/examples/normalise.js in.npy out.npy
 
-import { batches, divide, flow, map, mean, pipe, std, subtract } from 'ndpipe'
+import { aggregate, cast, divide, lazy, mean, pipe, std, subtract } from 'ndpipe'
 import { openNpy, saveNpy } from 'ndpipe/fs'
 
 const [from, to] = process.argv.slice(2)
 
-const x = openNpy(from)
-const centre = mean(x)
-const spread = std(x) || 1
+// As floats, integers cannot wrap.
+const x = pipe(openNpy(from), lazy, cast('float64'))
+const { centre, spread } = aggregate(x, { centre: mean, spread: std })
 
-// With a dtype, integers are subtracted as floats and so cannot wrap.
-const normalise = flow(subtract(centre, { dtype: 'float64' }), divide(spread))
-const rowsPerBatch = Math.ceil((2 ** 16 * x.shape[0]) / x.length)
-
-saveNpy(to, pipe(x, batches(rowsPerBatch), map(normalise)), { concatenate: true })
+saveNpy(to, pipe(x, subtract(centre), divide(spread || 1)))
 console.log(`mean ${centre}, standard deviation ${spread}`)
