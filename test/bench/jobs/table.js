@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { array, cast, floor, less, multiply, subtract } from 'ndpipe'
+import { array, cast, floor, less, multiply, permutation, reshape, subtract } from 'ndpipe'
 import { saveNpy } from 'ndpipe/fs'
 import { noise } from '../inputs.js'
 
@@ -51,7 +51,8 @@ export const JOBS = {
   predictions: {
     title: 'top 5 of each row, [10000, 1000] float32',
     target: 1.5,
-    args: () => [random([10_000, 1000], Float32Array)],
+    // No two are equal, since NumPy leaves the order of ties open.
+    args: () => [reshape(cast(permutation(1e7, { seed: 1 }), 'float32'), [10_000, 1000])],
   },
   channelsFirst: {
     title: '1080p uint8 HWC to normalised float32 CHW',
