@@ -7,8 +7,10 @@ import { buildSync } from 'esbuild'
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url))
 
+const BUNDLING = { bundle: true, format: 'esm', write: false, logLevel: 'error' }
+
 export const bundle = (entry) =>
-  buildSync({ entryPoints: [entry], bundle: true, format: 'esm', write: false }).outputFiles[0].text
+  buildSync({ entryPoints: [entry], ...BUNDLING }).outputFiles[0].text
 
 /** Resolves to the server and its address. `routes` adds `[type, body]` pairs by path. */
 export function servePage({ port = 0, headers = {}, routes = {} } = {}) {

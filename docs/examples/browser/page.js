@@ -1,33 +1,24 @@
-import { array, assign, cast, expandDims, mapValues, matrices, max, mean, min } from 'ndpipe'
-import { pipe, slice } from 'ndpipe'
-import { enumerate, flatMap, withSignal } from 'ndpipe/async'
+import { aggregate, cast, histogram, matrices, max, mean, mergeable, pipe, reshape } from 'ndpipe'
+import { map, withSignal } from 'ndpipe/async'
 import { streamNpy } from 'ndpipe/npy'
+import { paintBars, paintImage, paintOnSheet } from './paint.js'
 
-const SHEET = { width: 896, height: 4096 }
+const find = (selector) => document.querySelector(selector)
+const status = find('#status')
 
-const canvas = document.querySelector('#sheet')
-const status = document.querySelector('#status')
-const context = canvas.getContext('2d')
+/** Its state takes in each batch, and has a result at any time. */
+const running = mergeable(aggregate({ image: mean({ dims: [0] }), level: mean }))
 
-/** Grey pixels, stretched so that the darkest is black and the brightest white. */
-function toImageData(image) {
-  const [height, width] = image.shape
-  const levels = cast(image, 'float64')
-  const low = min(levels)
-  const scale = 255 / (max(levels) - low || 1)
-  const grey = mapValues(levels, (level) => (level - low) * scale, { dtype: 'uint8c' })
-  const pixels = new ImageData(width, height)
-  const rgba = array(pixels.data.fill(255), { shape: [height, width, 4] })
-  assign(slice(rgba, '..., :3'), expandDims(grey, -1))
-  return pixels
-}
-
-/** Makes the canvas at least this tall, and keeps what it shows. */
-function extendTo(height) {
-  if (height <= canvas.height) return
-  const shown = canvas.height > 0 && context.getImageData(0, 0, canvas.width, canvas.height)
-  canvas.height = height
-  if (shown) context.putImageData(shown, 0, 0)
+function summarise(name, state, brightness) {
+  const { image, level } = running.result(state)
+  // A file's range is not known until it ends, so the bins are found anew each time.
+  const { counts, edges } = histogram(brightness.filter(Number.isFinite), { bins: 40 })
+  paintImage(find('#mean'), image)
+  paintBars(find('#histogram'), counts)
+  const [low, high] = [edges.get(0), edges.get(counts.length)].map((v) => v.toPrecision(4))
+  find('#bins').textContent = `from ${low} to ${high}; the tallest bar is ${max(counts)}`
+  find('#summary').hidden = false
+  status.textContent = `${name}: ${brightness.length} images of ${image.shape.join(' × ')}, mean ${level.toFixed(4)}`
 }
 
 let current = new AbortController()
@@ -35,36 +26,40 @@ let current = new AbortController()
 async function show(name, open) {
   current.abort()
   const { signal } = (current = new AbortController())
-  canvas.height = 0
+  find('#sheet').height = 0
+  find('#summary').hidden = true
   status.className = ''
   status.textContent = `${name}: no images`
-  let brightness = 0
+  const brightness = []
+  let state = running.empty
+  let frame
   try {
-    const images = pipe(streamNpy(await open(), { size: 8 }), withSignal(signal), flatMap(matrices))
-    for await (const [n, image] of enumerate(images)) {
-      const [height, width] = image.shape
-      const across = Math.max(Math.floor(SHEET.width / width), 1)
-      const top = Math.floor(n / across) * height
-      if (n === 0) canvas.width = across * width
-      if (top < SHEET.height) {
-        extendTo(top + height)
-        context.putImageData(toImageData(image), (n % across) * width, top)
+    const source = streamNpy(await open(), { size: 8 })
+    for await (const batch of pipe(source, withSignal(signal), map(cast('float64')))) {
+      for (const image of matrices(batch)) {
+        paintOnSheet(find('#sheet'), image, brightness.length)
+        brightness.push(mean(image))
       }
-      brightness += (mean(image) - brightness) / (n + 1)
-      status.textContent = `${name}: ${n + 1} images of ${height} × ${width}, mean ${brightness.toFixed(4)}`
+      state = running.concat(state, running.of(reshape(batch, [-1, ...batch.shape.slice(-2)])))
+      // Batches can come much faster than a screen shows them.
+      cancelAnimationFrame(frame)
+      frame = requestAnimationFrame(() => summarise(name, state, brightness))
     }
+    if (brightness.length > 0) summarise(name, state, brightness)
     status.className = 'done'
   } catch (error) {
     if (signal.aborted) return
     status.className = 'failed'
     status.textContent = `${name}: ${error.message}`
+  } finally {
+    cancelAnimationFrame(frame)
   }
 }
 
 const showFile = (file) => file && show(file.name, () => file)
 
-document.querySelector('#sample').onclick = () => show('The sample', () => fetch('sample.npy'))
-document.querySelector('#file').onchange = (event) => showFile(event.target.files[0])
+find('#sample').onclick = () => show('The sample', () => fetch('sample.npy'))
+find('#file').onchange = (event) => showFile(event.target.files[0])
 document.ondragover = (event) => event.preventDefault()
 document.ondrop = (event) => {
   event.preventDefault()
