@@ -27,10 +27,7 @@ export class ComputedBuffer implements Computed {
   /** The length that the buffer of each operand must have. */
   readonly #needs: readonly number[]
 
-  constructor(
-    expression: Expression,
-    layout: Layout,
-  ) {
+  constructor(expression: Expression, layout: Layout) {
     this.#expression = expression
     this.calls = callsIn(expression)
     this.#operands = operandsOf(expression)

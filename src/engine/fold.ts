@@ -124,7 +124,12 @@ export function foldPanels(
   const machine =
     hasKernel && !isStrided ? machineFor(sizeOf(expression.shape), sources) : undefined
   scratchOf(machine).during(() => {
-    const valuesAt = evaluator(expression, { fn, area, machine, isAcross: area === ACROSS.area && !!cut.tile })
+    const valuesAt = evaluator(expression, {
+      fn,
+      area,
+      machine,
+      isAcross: area === ACROSS.area && !!cut.tile,
+    })
     const visits = destinations.map((to, d) =>
       visitor(fn, expression, to, slotsAt[d], area, machine),
     )

@@ -46,10 +46,11 @@ function runner(
   const move = stays
     ? undefined
     : mover(fn, x, { dtype: as, data: scratch.viewOf(as), codegen: x.codegen }, total)
+  const take = scratch.taker(as, rows * count)
   return (data, start) => {
     const own = { data, start, step: from.step, rowStep: from.rowStep }
     if (!move) return own as DirectTrack
-    const room = scratch.take(as, rows * count)
+    const room = take()
     room.rowStep = count
     move(rows, count, own, room)
     return room

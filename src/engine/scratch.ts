@@ -35,13 +35,21 @@ export class Scratch {
 
   /** Room for `elements` side by side. When the memory is full, it lies elsewhere. */
   take(dtype: DType, elements: number): DirectTrack {
+    return this.taker(dtype, elements)()
+  }
+
+  /** {@link take}, for one who will take the same again and again. */
+  taker(dtype: DType, elements: number): () => DirectTrack {
     const { Storage, bytes } = infoOf(carrierOf(dtype))
-    const end = this.top + Math.ceil((elements * bytes) / MARGIN + 1) * MARGIN
-    const fits = Storage && end <= this.memory.byteLength
-    const data = fits ? this.viewOf(dtype) : Storage ? new Storage(elements) : []
-    const start = fits ? this.top / bytes : 0
-    if (fits) this.top = end
-    return { data, start, step: 1, rowStep: 0 }
+    const size = Math.ceil((elements * bytes) / MARGIN + 1) * MARGIN
+    const [view, last] = [this.viewOf(dtype), Storage ? this.memory.byteLength - size : -1]
+    return () => {
+      const { top } = this
+      if (top > last)
+        return { data: Storage ? new Storage(elements) : [], start: 0, step: 1, rowStep: 0 }
+      this.top += size
+      return { data: view, start: top / bytes, step: 1, rowStep: 0 }
+    }
   }
 
   /** Runs `work`, and gives back all that it took. */

@@ -2,9 +2,12 @@ import * as nd from 'ndpipe'
 
 /** Seeded values: from 0 to 1 in a float array, and any byte in a `Uint8Array`. */
 export function noise(length, Buffer = Float64Array, seed = 1) {
-  let state = seed
-  const next = () => (state = (state * 48271) % 2147483647) / 2147483647
-  return Buffer.from({ length }, () => (Buffer === Uint8Array ? next() * 256 : next()))
+  const data = new Buffer(length)
+  for (let i = 0, state = seed; i < length; i++) {
+    state = (state * 48271) % 2147483647
+    data[i] = (state / 2147483647) * (Buffer === Uint8Array ? 256 : 1)
+  }
+  return data
 }
 
 // prettier-ignore
