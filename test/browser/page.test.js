@@ -92,11 +92,12 @@ test('it draws a dropped file, and explains one that it cannot', () =>
     ok(await page.isHidden('#summary'))
   }))
 
-test('it takes NaN, more dimensions, bigints, and no images at all', () =>
+test('it takes NaN, more dimensions, bigints, all but equal images, and no images at all', () =>
   visit('', {}, async (page) => {
     for (const [x, status] of [
       [array([[[NaN, 1]]]), '1 images of 1 × 2, mean NaN'],
       [zeros([2, 3, 4, 5], { dtype: 'int64' }), '6 images of 4 × 5, mean 0.0000'],
+      [array([[[0.5]], [[0.5 + 2 ** -53]]]), '2 images of 1 × 1, mean 0.5000'],
       [zeros([0, 2, 2]), 'no images'],
     ]) {
       await choose(page, 'x.npy', x)

@@ -11,8 +11,10 @@ const running = mergeable(aggregate({ image: mean({ dims: [0] }), level: mean })
 
 function summarise(name, state, brightness) {
   const { image, level } = running.result(state)
-  // A file's range is not known until it ends, so the bins are found anew each time.
-  const { counts, edges } = histogram(brightness.filter(Number.isFinite), { bins: 40 })
+  // A file's range is not known until it ends, so the bins are found anew each time. Rounding
+  // joins values that are too close for bins to fit between them.
+  const levels = brightness.map(Math.fround).filter(Number.isFinite)
+  const { counts, edges } = histogram(levels, { bins: 40 })
   paintImage(find('#mean'), image)
   paintBars(find('#histogram'), counts)
   const [low, high] = [edges.get(0), edges.get(counts.length)].map((v) => v.toPrecision(4))
