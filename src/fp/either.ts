@@ -20,6 +20,7 @@ import type { DType } from '../dtype/table.js'
 import type { Shape } from '../layout/shape.js'
 import type { SliceSpec } from '../layout/slice.js'
 import { decodeNpy as decodeBytes, type Bytes } from '../npy/decode.js'
+import type { ReadNpyOptions } from '../npy/options.js'
 import { broadcastTo as broadcastArray, reshape as reshapeArray } from '../view/shapes.js'
 import { slice as sliceArray } from '../view/slice.js'
 
@@ -136,8 +137,18 @@ export const cast: {
  * @example
  * decodeNpy(new Uint8Array(4))._tag // => 'Left'
  */
-export const decodeNpy = (bytes: Bytes): Either<NdError, NdArray> =>
-  attempt('decodeNpy', () => decodeBytes(bytes))
+export function decodeNpy<D extends DType>(
+  bytes: Bytes,
+  options: ReadNpyOptions & { readonly dtype: D },
+): Either<NdError, NdArray<D>>
+export function decodeNpy(
+  bytes: Bytes,
+  options: ReadNpyOptions | undefined,
+): Either<NdError, NdArray>
+export function decodeNpy(bytes: Bytes): Either<NdError, NdArray>
+export function decodeNpy(bytes: Bytes, options?: ReadNpyOptions): Either<NdError, NdArray> {
+  return attempt('decodeNpy', () => decodeBytes(bytes, options))
+}
 
 /**
  * Runs an async source into any async terminal, afresh each time the task is run.

@@ -8,16 +8,10 @@ import { isNumberList } from './held.js'
 
 const FN = 'histogram'
 
-/** A bin runs from its edge up to the next, and only the last includes that one. */
-export interface Bins {
-  readonly edges: Float64Array
-  readonly areEven: boolean
-}
-
 const zeros = (length: number): Float64Array => allocate(FN, 'float64', length) as Float64Array
 
-/** `count` bins of one width. A range of no width is widened to 1. */
-export function evenBins(count: number, [least, greatest]: readonly number[]): Bins {
+/** The edges of `count` bins of one width. A range of no width is widened to 1. */
+export function evenEdges(count: number, [least, greatest]: readonly number[]): Float64Array {
   const [low, high] = least === greatest ? [least - 0.5, greatest + 0.5] : [least, greatest]
   const width = (high - low) / count
   const edges = zeros(count + 1)
@@ -29,7 +23,7 @@ export function evenBins(count: number, [least, greatest]: readonly number[]): B
       `${FN}: float64 cannot cut the range ${show([low, high])} into ${count} bins`,
     )
   }
-  return { edges, areEven: true }
+  return edges
 }
 
 type Count = (
@@ -39,31 +33,21 @@ type Count = (
   ...run: number[]
 ) => void
 
-/** Arithmetic finds the bin but for rounding, so the edges have the last word. */
-const countEvenly = perDType<Count>((counts, edges, x, i, step, count) => {
-  const last = counts.length - 1
+/** Arithmetic guesses the bin, and the edges have the last word. A wrong guess takes a search. */
+const countFor = perDType<Count>((counts, edges, x, i, step, count) => {
+  const size = counts.length
   const low = edges[0]
-  const high = edges[last + 1]
-  const scale = counts.length / (high - low)
+  const high = edges[size]
+  const scale = size / (high - low)
   for (let n = 0; n < count; n++, i += step) {
     const value = x[i]
-    if (!(value >= low && value <= high)) continue
-    let bin = Math.min(((value - low) * scale) | 0, last)
-    while (value < edges[bin]) bin--
-    while (value >= edges[bin + 1] && bin < last) bin++
-    counts[bin]++
-  }
-})
-
-const countBySearch = perDType<Count>((counts, edges, x, i, step, count) => {
-  const low = edges[0]
-  const high = edges[counts.length]
-  for (let n = 0; n < count; n++, i += step) {
-    const value = x[i]
-    if (!(value >= low && value <= high)) continue
-    let bin = 0
-    for (let left = counts.length; left > 1; left -= left >> 1) {
-      bin += (left >> 1) & -(value >= edges[bin + (left >> 1)])
+    let bin = ((value - low) * scale) | 0
+    if (!(bin >= 0 && bin < size && value >= edges[bin] && value < edges[bin + 1])) {
+      if (!(value >= low && value <= high)) continue
+      bin = 0
+      for (let left = size; left > 1; left -= left >> 1) {
+        bin += (left >> 1) & -(value >= edges[bin + (left >> 1)])
+      }
     }
     counts[bin]++
   }
@@ -71,14 +55,17 @@ const countBySearch = perDType<Count>((counts, edges, x, i, step, count) => {
 
 const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0
 
-/** State: the counts. Elements outside the edges, and NaN, are in no bin. */
-export function binning({ edges, areEven }: Bins): Reducer<number, Float64Array | null> {
+/**
+ * State: the counts. A bin runs from its edge up to the next, and only the last includes that one.
+ * Elements outside the edges, and NaN, are in no bin.
+ */
+export function binning(edges: Float64Array): Reducer<number, Float64Array | null> {
   const size = edges.length - 1
   return {
     reads: 'float64',
     start: [null],
     fold(subject, elements) {
-      const countInto = (areEven ? countEvenly : countBySearch)(subject, elements)
+      const countInto = countFor(subject, elements)
       return (state, slot, x, i, step, count) =>
         countInto((state[slot] ??= zeros(size)), edges, x, i, step, count)
     },

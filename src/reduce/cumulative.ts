@@ -1,6 +1,7 @@
 import type { NdArray } from '../array/types.js'
 import { expressionOf } from '../engine/expression.js'
 import { scanInto } from '../engine/scan.js'
+import { checkArity } from './define.js'
 import { lanewise, type Output } from './lanewise.js'
 import type { Accumulating } from './types.js'
 
@@ -17,7 +18,7 @@ const fill = (x: NdArray, dim: number, outputs: readonly Output[]): void =>
  */
 export const cumulative = ((...args: unknown[]): unknown => {
   const isPiped = typeof args[0] !== 'object'
-  const [r, options] = isPiped ? args : args.slice(1)
+  const [r, options] = checkArity(FN, isPiped ? args : args.slice(1), 2)
   const apply = lanewise(FN, r, options, (shape) => shape, fill)
   return isPiped ? apply : apply(args[0])
 }) as Accumulating

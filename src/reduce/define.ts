@@ -6,10 +6,10 @@ import { runPlan } from '../call/plans.js'
 import { known, stepOf, type Step } from '../call/steps.js'
 import { BOOLEAN, checkOptions, either, INTEGER, INTEGERS, mustBe } from '../check/rules.js'
 import type { Checked, Rules } from '../check/rules.js'
-import { isOptions, toStream } from '../stream/sources.js'
+import { isOptions } from '../stream/sources.js'
 import { COUNT } from './count.js'
 import { plannerOf, reduceArray, reducesAlone } from './ofArray.js'
-import { reduceStream } from './ofStream.js'
+import { intakeOf } from './ofStream.js'
 import type { Reduction, Statistic } from './reduction.js'
 
 /** The options that every reduction has. */
@@ -31,6 +31,15 @@ interface ReducingStep extends Step {
   readonly reduction?: Reduction
 }
 
+/** Later changes to the caller's object, or to a list in it, must not reach the reduction. */
+function snapshot<Options extends object>(options: Options): Options {
+  const own: Record<string, unknown> = {}
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined) own[name] = Array.isArray(value) ? value.slice() : value
+  }
+  return own as Options
+}
+
 /** The reduction of one statistic, which `make` gives for its checked options. */
 export function single<R extends Rules>(
   fn: string,
@@ -38,21 +47,13 @@ export function single<R extends Rules>(
   rules: R,
   make: (options: Checked<R>) => Omit<Statistic, 'fn' | 'options'> & Partial<Statistic>,
 ): Reduction {
-  // Later changes to the caller's object, or to a list in it, must not reach the reduction.
-  const entries = Object.entries(checkOptions(fn, given, rules)).filter(
-    ([, value]) => value !== undefined,
-  )
-  const options = Object.fromEntries(
-    entries.map(([name, value]) => [
-      name,
-      Array.isArray(value) ? [...(value as unknown[])] : value,
-    ]),
-  ) as Checked<R>
+  const options = snapshot(checkOptions(fn, given, rules))
   return {
     fn,
     statistics: [{ fn, options, ...make(options) }],
     assemble: ([result]) => result,
-    withDefaults: (defaults) => single(fn, { ...defaults, ...options }, rules, make),
+    withDefaults: ({ ddof, ...defaults }) =>
+      single(fn, { ...defaults, ...('ddof' in rules && { ddof }), ...options }, rules, make),
   }
 }
 
@@ -61,6 +62,10 @@ const counting = (): Reduction => single('count', undefined, RULES, () => ({ red
 /** The reduction that the argument `name` of `fn` stands for. */
 export function reductionOf(fn: string, name: string, value: unknown): Reduction {
   const step: ReducingStep | undefined = stepOf(value)
+  if (step?.definition?.arity) {
+    const own = step.definition.fn
+    throw new TypeError(`${fn}: ${name} is ${own} without its argument; call it, as in ${own}(…)`)
+  }
   const reduction = step?.counts ? counting() : (step?.reduction ?? step?.definition?.prepare())
   if (reduction) return reduction
   const { name: own } = typeof value === 'function' ? value : { name: '' }
@@ -69,6 +74,12 @@ export function reductionOf(fn: string, name: string, value: unknown): Reduction
 }
 
 export const definitionOf = (f: unknown): Definition => (stepOf(f) as ReducingStep).definition!
+
+/** Gives back the arguments beside the input, unless there are more than `most`. */
+export function checkArity(fn: string, args: readonly unknown[], most: number): readonly unknown[] {
+  if (args.every((arg, k) => k < most || arg === undefined)) return args
+  throw new TypeError(`${fn}: too many arguments, got ${args.length} beside the input`)
+}
 
 /** Both forms of a function that does `run` with a reduction and its input. */
 export function calling(
@@ -79,9 +90,7 @@ export function calling(
   const { fn, arity, isPiped = (args) => isOptions(args[arity]) } = definition
   let bare: Reduction | undefined
   const prepare = (args: readonly unknown[]): Reduction => {
-    if (args.slice(arity + 1).some((arg) => arg !== undefined)) {
-      throw new TypeError(`${fn}: too many arguments, got ${args.length} beside the input`)
-    }
+    checkArity(fn, args, arity + 1)
     return arity === 0 && args[0] === undefined
       ? (bare ??= definition.prepare())
       : definition.prepare(...args)
@@ -100,9 +109,7 @@ export const withDefinition = <F extends object>(f: F, definition: Definition, s
 
 function reduce(reduction: Reduction, input: unknown): unknown {
   const x = ownArray(reduction.fn, input)
-  return x
-    ? reduceArray(reduction, x)
-    : reduceStream(reduction, toStream(reduction.fn, input as Iterable<unknown>))
+  return x ? reduceArray(reduction, x) : intakeOf(reduction, input).result()
 }
 
 /** The public function. `F` comes from the declaration. */

@@ -4,7 +4,7 @@ import { either, FINITE, listOf, POSITIVE, type Checked, type Rule } from '../ch
 import { isPlainObject, show } from '../check/show.js'
 import { Accumulator } from './accumulator.js'
 import { asList } from './asList.js'
-import { binning, evenBins, type Bins } from './bins.js'
+import { binning, evenEdges } from './bins.js'
 import { COMMON_RULES, defineWith, single } from './define.js'
 import { extreme } from './extremes.js'
 import { holding } from './held.js'
@@ -38,13 +38,13 @@ const vectorOf = (data: Float64Array, codegen: boolean): NdArray =>
 const finished = ({ reducer, state }: Tally): Float64Array =>
   reducer.finish(state, 0, 0) as Float64Array
 
-const withBins = (options: Options, bins: Bins): Statistic => ({
+const withEdges = (options: Options, edges: Float64Array): Statistic => ({
   fn: FN,
   options,
-  reducers: onReals(binning(bins)),
+  reducers: onReals(binning(edges)),
   present: (tally) => ({
     counts: vectorOf(finished(tally), tally.codegen),
-    edges: vectorOf(bins.edges.slice(), tally.codegen),
+    edges: vectorOf(edges.slice(), tally.codegen),
   }),
 })
 
@@ -69,7 +69,7 @@ function rangeOf(x: NdArray, skipNaN: boolean | undefined): number[] {
 /** It looks at an array twice. Whatever comes in pieces, it holds until it is such an array. */
 function findingRange(options: Options, count: number): Statistic {
   const fitTo = (x: NdArray): Statistic =>
-    withBins(options, evenBins(count, rangeOf(x, options.skipNaN)))
+    withEdges(options, evenEdges(count, rangeOf(x, options.skipNaN)))
   return {
     fn: FN,
     options,
@@ -84,10 +84,8 @@ function findingRange(options: Options, count: number): Statistic {
 
 function statisticOf(options: Options): Statistic {
   const { bins = 10, range } = options
-  if (typeof bins !== 'number') {
-    return withBins(options, { edges: Float64Array.from(bins), areEven: false })
-  }
-  return range ? withBins(options, evenBins(bins, range)) : findingRange(options, bins)
+  if (typeof bins !== 'number') return withEdges(options, Float64Array.from(bins))
+  return range ? withEdges(options, evenEdges(bins, range)) : findingRange(options, bins)
 }
 
 /**

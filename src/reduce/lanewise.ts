@@ -18,7 +18,7 @@ export interface Output {
 
 function checkStatistic(fn: string, { fn: name, options, reducers }: Statistic): void {
   if (!reducers.number?.add) {
-    const hint = fn === 'rolling' ? `; use pipe(x, windows(size), map(${name}), collect)` : ''
+    const hint = fn === 'rolling' ? `; use pipe(x, windows([size]), map(${name}), collect)` : ''
     throw new TypeError(
       `${fn}: ${name} cannot do this job, which needs a state of a few numbers${hint}`,
     )
@@ -44,14 +44,11 @@ export function lanewise(
   return (input) => {
     const x = inputOf(reduction, ownArray(fn, input) ?? adopt(fn, input))
     const dim = checkDim(fn, given, x.shape)
+    const { dtype, order, codegen } = x
     const outputs = reduction.statistics.map((statistic) => {
-      const reducer = reducerFor(statistic, x.dtype)
-      return {
-        reducer,
-        out: blank(fn, reducer.gives ?? x.dtype, shapeOf(x.shape, dim), x.order, {
-          codegen: x.codegen,
-        }),
-      }
+      const reducer = reducerFor(statistic, dtype)
+      const out = blank(fn, reducer.gives ?? dtype, shapeOf(x.shape, dim), order, { codegen })
+      return { reducer, out }
     })
     if (outputs[0].out.length > 0) fill(x, dim, outputs)
     return reduction.assemble(outputs.map(({ out }) => out))

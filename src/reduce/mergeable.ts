@@ -1,14 +1,15 @@
 import type { Monoid } from 'fp-ts/lib/Monoid.js'
-import { adopt, ownArray } from '../array/adopt.js'
+import { ownArray } from '../array/adopt.js'
 import { blank } from '../array/record.js'
-import type { ArrayInput } from '../array/types.js'
 import { show } from '../check/show.js'
+import type { DType } from '../dtype/table.js'
 import { sameList } from '../layout/shape.js'
 import { Accumulator, inputOf } from './accumulator.js'
 import { reductionOf } from './define.js'
+import { intakeOf } from './ofStream.js'
+import type { Reduction } from './reduction.js'
 import { restore, store, type MergeableState } from './storedState.js'
-import type { ReductionValue, ResultOf } from './types.js'
-import type { DType } from '../dtype/table.js'
+import type { Input, ReductionValue, ResultOf } from './types.js'
 
 export type { MergeableState }
 
@@ -22,9 +23,20 @@ const FN = 'mergeable'
  * total.result(total.empty) // => 0
  */
 export interface Mergeable<Result> extends Monoid<MergeableState> {
-  /** The state of one part, which has one or more dimensions. */
-  readonly of: (part: ArrayInput) => MergeableState
+  /** The state of one part: an array with one or more dimensions, or a stream. */
+  readonly of: (part: Input) => MergeableState
   readonly result: (state: MergeableState) => Result
+}
+
+function accumulate(reduction: Reduction, part: unknown): Accumulator | undefined {
+  const x = ownArray(FN, part)
+  if (x?.ndims === 0)
+    throw new RangeError(`${FN}: a part needs a dimension to join along, got shape []`)
+  const hasWeights = reduction.statistics.some(({ weights }) => weights)
+  if (hasWeights && !(x && x.ndims > 1)) {
+    throw new RangeError(`${FN}: dot can do this job only for arrays of two or more dimensions`)
+  }
+  return x ? Accumulator.of(reduction, inputOf(reduction, x)) : intakeOf(reduction, part).close()
 }
 
 function joined(a: Accumulator, b: Accumulator): Accumulator {
@@ -57,17 +69,7 @@ export function mergeable<R extends ReductionValue, D extends DType = 'float64'>
     Accumulator.of(reduction, blank(FN, 'float64', [0], 'row-major'))
   return {
     empty: Object.freeze(store(reduction, undefined)),
-    of(part) {
-      const x = inputOf(reduction, ownArray(FN, part) ?? adopt(FN, part, 'the part'))
-      if (x.ndims === 0)
-        throw new RangeError(`${FN}: a part needs a dimension to join along, got shape []`)
-      if (x.ndims === 1 && reduction.statistics.some(({ weights }) => weights)) {
-        throw new RangeError(
-          `${FN}: dot cannot do this job for 1-D parts, which do not know their place in v`,
-        )
-      }
-      return store(reduction, Accumulator.of(reduction, x))
-    },
+    of: (part) => store(reduction, accumulate(reduction, part)),
     concat(first, second) {
       const [a, b] = [restore(reduction, first), restore(reduction, second)]
       return store(reduction, a && b ? joined(a, b) : (a ?? b))

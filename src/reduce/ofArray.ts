@@ -43,10 +43,8 @@ export function plannerOf(reduction: Reduction): Planner {
   const signature = signatureOf(statistic)
   if (!planners.has(signature)) {
     if (planners.size === MAX_PLANNERS) planners.clear()
-    planners.set(
-      signature,
-      planning({ ...statistic, weights: undefined }, statistic.weights ? 2 : 1),
-    )
+    const { weights, ...shared } = statistic
+    planners.set(signature, planning(shared, weights ? 2 : 1))
   }
   return planners.get(signature)!
 }

@@ -14,7 +14,8 @@ import { PANEL_SIZE } from '../engine/panels.js'
 import { narrow } from '../layout/shape.js'
 import { fold, type Terminal } from '../stream/fold.js'
 import { Pile } from '../stream/pile.js'
-import { allowsCodegen, type Stream } from '../stream/stream.js'
+import { toStream } from '../stream/sources.js'
+import { allowsCodegen } from '../stream/stream.js'
 import { expandDims } from '../view/dimensions.js'
 import { Accumulator, inputOf } from './accumulator.js'
 import { reduceArray } from './ofArray.js'
@@ -56,12 +57,18 @@ export class Intake {
     return this
   }
 
-  result(): unknown {
+  /** Takes in what it still holds. Undefined if there have been no items. */
+  close(): Accumulator | undefined {
     if (this.pile) this.flushPile()
-    else if (this.accumulator) this.flushScalars()
-    const result = this.accumulator
-      ? this.reduction.assemble(this.accumulator.results())
-      : reduceArray(this.reduction, this.scalars(this.held))
+    else if (this.held > 0) this.flushScalars()
+    spare = this.numbers ?? spare
+    return this.accumulator
+  }
+
+  result(): unknown {
+    if (this.pile || this.accumulator) return this.reduction.assemble(this.close()!.results())
+    // Less than a batch of scalars is an array like any other, whose call may be planned.
+    const result = reduceArray(this.reduction, this.scalars(this.held))
     spare = this.numbers ?? spare
     return result
   }
@@ -96,8 +103,9 @@ export class Intake {
       throw new TypeError(`${fn}: item ${this.rows + this.held} is ${show(item)}, not ${expected}`)
     }
     const reason = this.family ? undefined : this.needsArrays()
-    if (reason)
+    if (reason) {
       throw new TypeError(`${fn}: ${reason} a stream of arrays, but item 0 is ${show(item)}`)
+    }
     this.family = family
     this.dtype = dtypeOfValue(item)
     if (family === 'number') this.buffer()[this.held++] = item as number
@@ -105,8 +113,9 @@ export class Intake {
   }
 
   private buffer(): Float64Array {
-    if (!this.numbers)
-      [this.numbers, spare] = [spare ?? new Float64Array(BATCH + PANEL_SIZE), undefined]
+    if (this.numbers) return this.numbers
+    this.numbers = spare ?? new Float64Array(BATCH + PANEL_SIZE)
+    spare = undefined
     return this.numbers
   }
 
@@ -135,11 +144,8 @@ export class Intake {
   }
 
   private openPile(): Pile {
-    return (this.pile ??= new Pile(
-      this.reduction.fn,
-      { concatenate: this.concatenate },
-      this.codegen,
-    ))
+    const { reduction, codegen } = this
+    return (this.pile ??= new Pile(reduction.fn, { concatenate: this.concatenate }, codegen))
   }
 
   private addArray(item: unknown): this {
@@ -190,7 +196,9 @@ export class Intake {
 
 const feed = (intake: Intake, item: unknown): Intake => intake.add(item)
 
-export function reduceStream(reduction: Reduction, stream: Stream<unknown>): unknown {
+/** An intake that has had all the items. */
+export function intakeOf(reduction: Reduction, items: unknown): Intake {
+  const stream = toStream(reduction.fn, items as Iterable<unknown>)
   const intake = new Intake(reduction, allowsCodegen(stream.recipe))
-  return fold(reduction.fn, stream, intake, feed, intake.terminal()).result()
+  return fold(reduction.fn, stream, intake, feed, intake.terminal())
 }

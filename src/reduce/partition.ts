@@ -41,13 +41,13 @@ function splitEqual(x: Float64Array, start: number, end: number, least: number):
 }
 
 /**
- * Orders `x` from `start` to `end`, where it has no NaN, so far that each of the ascending `places`
- * holds what a sort would put there.
+ * Orders `x` from `origin` to `limit`, where it has no NaN, so far that each of the ascending `places`,
+ * counted from `origin`, holds what a sort would put there.
  */
 export function partition(
   x: Float64Array,
-  start: number,
-  end: number,
+  origin: number,
+  limit: number,
   places: readonly number[],
 ): void {
   /** `places[first]` to `places[last]` lie in this stretch. Bad pivots use up `splits`. */
@@ -60,9 +60,10 @@ export function partition(
     const below = splitBelow(x, start, end, pivot)
     const cut = below > start ? below : splitEqual(x, start, end, pivot)
     let next = first
-    while (next <= last && places[next] < cut) next++
+    while (next <= last && origin + places[next] < cut) next++
     if (below > start) settle(start, cut, first, next - 1, splits - 1)
     settle(cut, end, next, last, splits - 1)
   }
-  settle(start, end, 0, places.length - 1, 3 * Math.ceil(Math.log2(end - start + 1)))
+  if (limit - origin <= FEW) insertionSort(x, origin, limit)
+  else settle(origin, limit, 0, places.length - 1, 3 * Math.ceil(Math.log2(limit - origin)))
 }

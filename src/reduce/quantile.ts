@@ -23,20 +23,22 @@ function hasNaN({ data, start, length }: Held): boolean {
   return false
 }
 
+/** The positions on both sides of each quantile, in order, in a lane whose last position is `last`. */
+function placesFor(qs: readonly number[], last: number): number[] {
+  const lows = qs.map((q) => Math.floor(last * q))
+  return lows.flatMap((low) => [low, Math.min(low + 1, last)]).sort((a, b) => a - b)
+}
+
 /** Gives the quantiles `qs` of a lane, whose elements it reorders. */
 function quantilesAt(qs: readonly number[], between: Between): (held: Held) => number[] {
-  const ascending = qs.toSorted((a, b) => a - b)
+  // Most lanes are as long as the one before.
+  let known = { last: -1, places: [0] }
   return (held) => {
     const { data, start, length } = held
     if (length === 0 || hasNaN(held)) return qs.map(() => NaN)
     const last = length - 1
-    const places: number[] = []
-    for (const q of ascending) {
-      const low = start + Math.floor(last * q)
-      if (!(places[places.length - 1] >= low)) places.push(low)
-      if (places[places.length - 1] === low && low < start + last) places.push(low + 1)
-    }
-    partition(data, start, start + length, places)
+    if (known.last !== last) known = { last, places: placesFor(qs, last) }
+    partition(data, start, start + length, known.places)
     return qs.map((q) => {
       const low = Math.floor(last * q)
       return between(data[start + low], data[start + Math.min(low + 1, last)], last * q - low)

@@ -1,17 +1,17 @@
 import { adopt, isArrayInput, ownArray } from '../array/adopt.js'
 import { blank } from '../array/record.js'
-import type { ArrayInput, NdArray } from '../array/types.js'
+import type { NdArray } from '../array/types.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { forEachBlock, slowestFirst, stager } from '../copy/staging.js'
-import { isAccessor, isBulk } from '../dtype/buffer.js'
-import { elements } from '../engine/iterators.js'
-import { relaid, type Operand } from '../engine/operand.js'
-import { allDims, narrow, packedLayout, type Layout } from '../layout/shape.js'
+import { forEachBlock, slowestFirst } from '../copy/staging.js'
+import { relaid } from '../engine/operand.js'
+import { allDims, packedLayout, type Layout, type Shape } from '../layout/shape.js'
 import { array } from '../make/array.js'
 import { gatherInto } from '../select/gather.js'
 import { Accumulator, inputOf } from './accumulator.js'
-import { reductionOf } from './define.js'
+import { blockReader } from './blockReader.js'
+import { checkArity, reductionOf } from './define.js'
+import { Groups, type Group, type Label } from './groups.js'
 import type { Reduction } from './reduction.js'
 import type { Grouping } from './types.js'
 
@@ -19,17 +19,6 @@ const FN = 'reduceBy'
 
 /** The bytes of a block, which is sorted into its groups while it is in cache. */
 const BLOCK_BYTES = 2 ** 22
-const LABELS_AT_ONCE = 2 ** 16
-
-type Label = number | bigint | string | boolean
-
-interface Group {
-  size: number
-  accumulator?: Accumulator
-  /** Its rows in the block at hand, and the number of those before it. */
-  rows: number[]
-  before: number
-}
 
 function checkLabels(given: unknown): NdArray {
   const labels =
@@ -38,33 +27,28 @@ function checkLabels(given: unknown): NdArray {
   throw new TypeError(mustBe(FN, 'labels', 'a list or a 1-D array', given))
 }
 
-/** Gives the labels from `start` on, a block at a time if they are in a file or lazy. */
-function labelReader(labels: NdArray): (start: number, count: number) => Iterable<Label> {
-  const stage = isAccessor(labels.data)
-    ? stager(FN, labels)
-    : (part: Layout) => relaid(labels, part)
-  return (start, count) => elements(stage(narrow(labels, 0, start, count)), 'row-major')
-}
+/** For each dimension, the layout in which the offset of a block is its subscript along that. */
+const subscriptsOf = (shape: Shape): Layout[] =>
+  allDims(shape.length).map((dim) => ({
+    shape,
+    strides: shape.map((_, d) => +(d === dim)),
+    offset: 0,
+  }))
 
-const isLabel = (value: unknown): boolean => /^(number|bigint|string|boolean)$/.test(typeof value)
-
-/** The groups in ascending order of their labels, with NaN last. */
-function groupsOf(labels: NdArray): Map<Label, Group> {
-  const groups = new Map<Label, Group>()
-  const read = labelReader(labels)
-  for (let start = 0; start < labels.length; start += LABELS_AT_ONCE) {
-    for (const label of read(start, Math.min(LABELS_AT_ONCE, labels.length - start))) {
-      const group = groups.get(label)
-      if (group) group.size++
-      else if (isLabel(label) && typeof label === typeof labels.iget(0))
-        groups.set(label, { size: 1, rows: [], before: 0 })
-      else
-        throw new TypeError(
-          mustBe(FN, 'each label', 'a number, bigint, string or boolean, like the first', label),
-        )
+/** Goes through `x` as it lies, and hands each group its rows of each block. */
+function distribute(x: NdArray, groups: Groups, accumulators: Map<Group, Accumulator>): void {
+  const limit = Math.min(BLOCK_BYTES / (x.BYTES_PER_ELEMENT ?? 8), x.length)
+  const room = blank(FN, x.dtype, [limit], 'row-major', { codegen: x.codegen })
+  const read = blockReader(FN, x)
+  forEachBlock([x, ...subscriptsOf(x.shape)], slowestFirst(x), limit, ([layout, ...subscripts]) => {
+    const [start, ...rest] = subscripts.map(({ offset }) => offset)
+    const block = read(layout)
+    for (const group of groups.within(start, block.shape[0])) {
+      const items = relaid(room, packedLayout(block.shape.with(0, group.rows.length), 'row-major'))
+      gatherInto(FN, items, block, group.rows, 0)
+      accumulators.get(group)!.add(items, [group.before, ...rest])
     }
-  }
-  return new Map([...groups].sort(([a], [b]) => (a < b || b !== b ? -1 : 1)))
+  })
 }
 
 function run(reduction: Reduction, given: NdArray, labels: NdArray): Map<Label, unknown> {
@@ -74,52 +58,13 @@ function run(reduction: Reduction, given: NdArray, labels: NdArray): Map<Label, 
     )
   }
   const x = inputOf(reduction, given)
-  const { dtype, shape, codegen } = x
-  const groups = groupsOf(labels)
-  for (const group of groups.values()) {
-    group.accumulator = new Accumulator(reduction, dtype, shape.with(0, group.size), codegen)
-  }
-
-  const read = labelReader(labels)
-  let present: Group[] = []
-  let sorted = -1
-  /** Blocks may come back to the first rows, for other columns. */
-  function sortRows(start: number, count: number): void {
-    for (const group of present) [group.before, group.rows] = [group.before + group.rows.length, []]
-    if (start === 0) for (const group of groups.values()) group.before = 0
-    present = []
-    let row = 0
-    for (const label of read((sorted = start), count)) {
-      const group = groups.get(label)!
-      if (group.rows.push(row++) === 1) present.push(group)
-    }
-  }
-
-  const limit = Math.min(BLOCK_BYTES / (x.BYTES_PER_ELEMENT ?? 8), x.length)
-  const room = blank(FN, dtype, [limit], 'row-major', { codegen })
-  const stage = isBulk(x.data) ? stager(FN, x) : (block: Layout): Operand => relaid(x, block)
-  // Each of these has the subscript of a block along one dimension as its offset.
-  const subscripts = allDims(x.ndims).map((dim) => ({
-    shape,
-    strides: shape.map((_, d) => +(d === dim)),
-    offset: 0,
-  }))
-  forEachBlock([x, ...subscripts], slowestFirst(x), limit, ([layout, ...origins]) => {
-    if (x.length === 0) return
-    const [start, ...rest] = origins.map(({ offset }) => offset)
-    if (start !== sorted) sortRows(start, layout.shape[0])
-    const block = stage(layout)
-    for (const { accumulator, rows, before } of present) {
-      const items = relaid(room, packedLayout(block.shape.with(0, rows.length), 'row-major'))
-      gatherInto(FN, items, block, rows, 0)
-      accumulator!.add(items, [before, ...rest])
-    }
-  })
+  const groups = new Groups(FN, labels)
+  const accumulatorFor = ({ size }: Group): Accumulator =>
+    new Accumulator(reduction, x.dtype, x.shape.with(0, size), x.codegen)
+  const accumulators = new Map(groups.ascending().map((group) => [group, accumulatorFor(group)]))
+  if (x.length > 0) distribute(x, groups, accumulators)
   return new Map(
-    [...groups].map(([label, { accumulator }]) => [
-      label,
-      reduction.assemble(accumulator!.results()),
-    ]),
+    Array.from(accumulators, ([{ label }, each]) => [label, reduction.assemble(each.results())]),
   )
 }
 
@@ -133,9 +78,9 @@ function run(reduction: Reduction, given: NdArray, labels: NdArray): Map<Label, 
  */
 export const reduceBy = ((...args: unknown[]): unknown => {
   const isPiped = args.length < 3 && (typeof args[1] === 'function' || !isArrayInput(args[0]))
-  const [given, r] = isPiped ? args : args.slice(1)
+  const [given, r] = checkArity(FN, isPiped ? args : args.slice(1), 2)
   const labels = checkLabels(given)
   const reduction = reductionOf(FN, 'r', r)
-  const apply = (x: ArrayInput): unknown => run(reduction, ownArray(FN, x) ?? adopt(FN, x), labels)
-  return isPiped ? apply : apply(args[0] as ArrayInput)
+  const apply = (x: unknown): unknown => run(reduction, ownArray(FN, x) ?? adopt(FN, x), labels)
+  return isPiped ? apply : apply(args[0])
 }) as Grouping

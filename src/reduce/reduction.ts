@@ -6,12 +6,12 @@ import { infoOf, type DType, type Family } from '../dtype/table.js'
 import type { Reducer } from '../engine/reducer.js'
 import { allDims, checkDims, sizeOf, type Shape } from '../layout/shape.js'
 import type { Tally } from './tally.js'
-import type { ReduceOptions } from './types.js'
+import type { ReduceOptions, SpreadOptions } from './types.js'
 
 /** One reduction with its arguments, which has one state. */
 export interface Statistic {
   readonly fn: string
-  /** All that it was called with, but for `weights`. It must survive JSON. */
+  /** All that it was called with, but for `weights`: numbers, booleans and lists of numbers. */
   readonly options: ReduceOptions & Readonly<Record<string, unknown>>
   readonly reducers: Partial<Record<Family, Reducer>>
   /** The one dimension that it works along, if it has no `dims`. */
@@ -34,23 +34,34 @@ export interface Pass {
 export interface Reduction extends Pass {
   /** The result, from that of each statistic. */
   assemble(results: readonly unknown[]): unknown
-  /** The same reduction, with these options where it has none of its own. */
-  withDefaults(options: object): Reduction
+  /** The same reduction, with these options where it has none. It may have no use for `ddof`. */
+  withDefaults(options: SpreadOptions): Reduction
 }
 
-/** Tells apart the reductions that differ in more than their weights. */
+/** Tells apart the statistics that differ in more than their weights. Stored states have this text. */
 export const signatureOf = ({ fn, options }: Statistic): string => {
-  const given = Object.entries(options).filter(
-    ([name, value]) => value !== undefined && name !== 'concatenate',
+  const names = Object.keys(options).filter(
+    (name) => name !== 'concatenate' && options[name] !== false,
   )
-  const sorted = given.sort(([a], [b]) => (a < b ? -1 : 1))
-  return `${fn}(${sorted.map(([name, value]) => `${name}: ${JSON.stringify(value)}`).join(', ')})`
+  const textOf = (name: string): string => {
+    const value = String(options[name])
+    return name === 'dims' || Array.isArray(options[name])
+      ? `${name}: [${value}]`
+      : `${name}: ${value}`
+  }
+  return `${fn}(${names.sort().map(textOf).join(', ')})`
 }
 
 /** Whether each dimension is reduced. */
 export function reducedIn({ fn, options, along }: Statistic, shape: Shape): boolean[] {
   const dims = checkDims(fn, [along ?? options.dims ?? allDims(shape.length)].flat(), shape)
   return shape.map((_, dim) => dims.includes(dim))
+}
+
+/** The number of results. */
+export function laneCount(statistic: Statistic, shape: Shape): number {
+  const reduces = reducedIn(statistic, shape)
+  return sizeOf(shape.filter((_, dim) => !reduces[dim]))
 }
 
 /** The number of elements that go into one result. */
@@ -68,13 +79,8 @@ export function reducerFor({ fn, reducers, options }: Statistic, dtype: DType): 
   const reducer = reducers[family]
   if (!reducer) throw new TypeError(`${fn}: not defined for dtype ${dtype}`)
   if (!options.skipNaN) return reducer
-  const skips =
-    kind === 'complex'
-      ? isNaNComplex
-      : kind === 'float' || kind === 'generic'
-        ? isNaNNumber
-        : undefined
-  return { ...reducer, skips }
+  if (kind === 'complex') return { ...reducer, skips: isNaNComplex }
+  return kind === 'float' || kind === 'generic' ? { ...reducer, skips: isNaNNumber } : reducer
 }
 
 /** One reducer for numbers, for bools and for bigints, which it reads as float64. */

@@ -3,14 +3,32 @@ import { check, POSITIVE } from '../check/rules.js'
 import { BLOCK_SIZE, forEachBlock, slowestFirst, stager } from '../copy/staging.js'
 import { isAccessor } from '../dtype/buffer.js'
 import { inputDType } from '../engine/fold.js'
-import { relaid, type Operand } from '../engine/operand.js'
+import type { Operand } from '../engine/operand.js'
 import { roller } from '../engine/scan.js'
 import { carrierOf } from '../engine/scratch.js'
 import { narrow, sizeOf, type Layout } from '../layout/shape.js'
+import { blockReader } from './blockReader.js'
+import { checkArity } from './define.js'
 import { lanewise, type Output } from './lanewise.js'
 import type { Rolling } from './types.js'
 
 const FN = 'rolling'
+
+/** Writes the windows of a block of `x` to a part of the output. The loop takes only plain buffers. */
+function rollerFor(
+  x: NdArray,
+  dim: number,
+  size: number,
+  { reducer, out }: Output,
+): (block: Operand, to: Layout) => void {
+  const isCarried = x.dtype === 'bool' || x.dtype === 'float16'
+  const dtype = isCarried ? carrierOf(x.dtype) : inputDType(reducer, x.dtype)
+  const roll = roller(reducer, { dtype, codegen: x.codegen }, out, size)
+  return (block, to) => {
+    const isPlain = dtype === block.dtype && !isAccessor(block.data)
+    roll(isPlain ? block : stager(FN, block, carrierOf(dtype))(block), to, dim)
+  }
+}
 
 /** Goes through the array in blocks, as it lies. Those along `dim` overlap by a window less one. */
 function fill(x: NdArray, dim: number, size: number, outputs: readonly Output[]): void {
@@ -18,25 +36,14 @@ function fill(x: NdArray, dim: number, size: number, outputs: readonly Output[])
   const dims = slowestFirst(x)
   const across = sizeOf(dims.slice(dims.indexOf(dim) + 1).map((each) => shape[each]))
   const step = size * Math.max(Math.floor(BLOCK_SIZE / across / size), 4)
-  const stage = isAccessor(x.data) ? stager(FN, x) : (block: Layout): Operand => relaid(x, block)
-  const rollers = outputs.map(({ reducer, out }) => {
-    const dtype =
-      x.dtype === 'bool' || x.dtype === 'float16'
-        ? carrierOf(x.dtype)
-        : inputDType(reducer, x.dtype)
-    const roll = roller(reducer, { dtype, codegen: x.codegen }, out, size)
-    const plainly = (block: Operand): Operand =>
-      dtype === block.dtype && !isAccessor(block.data)
-        ? block
-        : stager(FN, block, dtype.startsWith('complex') ? 'generic' : dtype)(block)
-    return (block: Operand, to: Layout) => roll(plainly(block), to, dim)
-  })
+  const read = blockReader(FN, x)
+  const rollers = outputs.map((output) => rollerFor(x, dim, size, output))
   const layouts = [narrow(x, dim, 0, shape[dim]), ...outputs.map(({ out }) => out)]
   const lanesAtOnce = BLOCK_SIZE / (across * x.shape[dim])
   forEachBlock(layouts, dims.slice(0, dims.indexOf(dim)), lanesAtOnce, ([from, ...targets]) => {
     for (let start = 0; start < shape[dim]; start += step) {
       const count = Math.min(step, shape[dim] - start)
-      const block = stage(narrow(from, dim, start, count + size - 1))
+      const block = read(narrow(from, dim, start, count + size - 1))
       rollers.forEach((roll, k) => roll(block, narrow(targets[k], dim, start, count)))
     }
   })
@@ -51,7 +58,7 @@ function fill(x: NdArray, dim: number, size: number, outputs: readonly Output[])
  */
 export const rolling = ((...args: unknown[]): unknown => {
   const isPiped = typeof args[0] !== 'object'
-  const [given, r, options] = isPiped ? args : args.slice(1)
+  const [given, r, options] = checkArity(FN, isPiped ? args : args.slice(1), 3)
   const size = check(FN, 'size', given, POSITIVE)
   const apply = lanewise(
     FN,

@@ -1,21 +1,20 @@
 // The state of a reduction as plain data. It waits in queues and files between releases, so its
 // format has a version, and it is checked like any input from outside.
 
-import { check, isObject, mustBe } from '../check/rules.js'
+import { ANYTHING, isObject, mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { familyOf, isComplex } from '../dtype/convert.js'
 import { checkDType, type DType } from '../dtype/table.js'
 import type { Reducer } from '../engine/reducer.js'
-import { checkShape, sizeOf } from '../layout/shape.js'
+import { checkShape } from '../layout/shape.js'
 import { Accumulator } from './accumulator.js'
-import { reducedIn, reducerFor, signatureOf, type Reduction } from './reduction.js'
+import { laneCount, reducerFor, signatureOf, type Pass } from './reduction.js'
 
 const FN = 'mergeable'
 const VERSION = 1
 
 /** A field of a state. JSON has no bigint, NaN, infinity or -0, so those are text. */
-type Stored =
-  number | string | null | readonly Stored[] | { readonly re: Stored; readonly im: Stored }
+type Stored = number | string | readonly Stored[] | { readonly re: Stored; readonly im: Stored }
 
 /**
  * What a reduction knows of some parts. It survives `JSON.stringify` and `structuredClone`.
@@ -36,25 +35,34 @@ export interface MergeableState {
   readonly states: readonly (readonly Stored[])[]
 }
 
+const damaged = (cause: string): Error => new TypeError(`${FN}: the state is damaged: ${cause}`)
+
+/** `every` would pass over holes, and so let a short message claim a long list. */
+const isListOf = <T>(value: unknown, is: (item: unknown) => item is T): value is T[] =>
+  Array.isArray(value) && value.findIndex((item) => !is(item)) < 0
+
+const isText = (value: unknown): value is string => typeof value === 'string'
+const isFull = (value: unknown): value is unknown[] => isListOf(value, ANYTHING.is)
+
 function encode(field: unknown): Stored {
-  if (typeof field === 'number')
-    return Object.is(field, -0) ? '-0' : Number.isFinite(field) ? field : String(field)
+  if (Object.is(field, -0)) return '-0'
+  if (typeof field === 'number') return Number.isFinite(field) ? field : String(field)
   if (typeof field === 'bigint') return `${field}n`
   if (isComplex(field)) return { re: encode(field.re), im: encode(field.im) }
-  return field === null ? null : Array.from(field as Iterable<unknown>, encode)
+  return Array.from(field as Iterable<unknown>, encode)
 }
 
-function decode(field: unknown, depth: number = 0): unknown {
-  if (typeof field === 'number' || field === null) return field
+/** Our own states nest no deeper than `depth`. */
+function decode(field: unknown, depth: number = 2): unknown {
+  if (typeof field === 'number') return field
   if (typeof field === 'string' && /^(NaN|-?Infinity|-0)$/.test(field)) return Number(field)
   if (typeof field === 'string' && /^-?\d+n$/.test(field)) return BigInt(field.slice(0, -1))
-  if (Array.isArray(field) && depth < 4) return field.map((item) => decode(item, depth + 1))
-  if (isObject(field) && 're' in field && depth < 4)
-    return { re: decode(field.re, 4), im: decode(field.im, 4) }
-  throw new TypeError(`${FN}: the state is damaged: it holds ${show(field)}`)
+  if (depth > 0 && isFull(field)) return field.map((item) => decode(item, depth - 1))
+  if (depth > 0 && isObject(field)) return { re: decode(field.re, 0), im: decode(field.im, 0) }
+  throw damaged(`it holds ${show(field)}`)
 }
 
-const signaturesOf = ({ statistics }: Reduction): string[] =>
+const signaturesOf = ({ statistics }: Pass): string[] =>
   statistics.map((statistic) => {
     const { weights } = statistic
     return signatureOf(statistic) + (weights ? ` with ${digestOf(weights)}` : '')
@@ -70,7 +78,7 @@ function digestOf(weights: Iterable<unknown>): string {
   return (hash >>> 0).toString(16)
 }
 
-export function store(reduction: Reduction, accumulator: Accumulator | undefined): MergeableState {
+export function store(pass: Pass, accumulator: Accumulator | undefined): MergeableState {
   const states = accumulator?.tallies.map(({ state, slots, reducer }) =>
     Array.from({ length: slots * reducer.start.length }, (_, i) =>
       encode(reducer.toPlain ? reducer.toPlain(state[i]) : state[i]),
@@ -79,65 +87,62 @@ export function store(reduction: Reduction, accumulator: Accumulator | undefined
   return {
     type: 'reduction',
     version: VERSION,
-    of: signaturesOf(reduction),
+    of: signaturesOf(pass),
     dtype: accumulator?.dtype ?? null,
     shape: [...(accumulator?.shape ?? [0])],
     states: states ?? [],
   }
 }
 
-const LISTS = {
-  expected: 'a list of lists',
-  is: (value: unknown): value is unknown[][] => Array.isArray(value) && value.every(Array.isArray),
-}
-
-/** `value` as field `k` of a state, or undefined if it cannot be that. */
-function fieldOf({ start, reads, fromPlain }: Reducer, k: number, value: unknown): unknown {
-  if (fromPlain) return fromPlain(value)
-  const family = familyOf(value)
-  return family === familyOf(start[k]) || (family === 'bigint' && reads === 'int64')
-    ? value
-    : undefined
-}
-
-/** Undefined for the state of no parts. */
-export function restore(reduction: Reduction, stored: unknown): Accumulator | undefined {
+function checkHeader(signatures: readonly string[], stored: unknown): Record<string, unknown> {
   if (!isObject(stored) || stored.type !== 'reduction') {
     throw new TypeError(mustBe(FN, 'the state', 'one that of, concat or empty gave', stored))
   }
-  if (stored.version !== VERSION) {
+  const { version, of } = stored
+  if (version !== VERSION) {
     throw new RangeError(
-      `${FN}: this release reads states of version ${VERSION}, got ${show(stored.version)}`,
+      `${FN}: this release reads states of version ${VERSION}, got ${show(version)}`,
     )
   }
-  const [expected, given] = [signaturesOf(reduction), stored.of].map((list) => JSON.stringify(list))
-  if (given !== expected) {
-    throw new TypeError(
-      `${FN}: the state is of a different reduction: ${given?.slice(0, 200)}, not ${expected.slice(0, 200)}`,
-    )
-  }
-  if (stored.dtype === null) return undefined
+  if (!isListOf(of, isText)) throw damaged(`it is of ${show(of)}`)
+  if (of.length === signatures.length && of.every((text, k) => text === signatures[k]))
+    return stored
+  throw new TypeError(
+    `${FN}: the state is of a different reduction: ${show(of)}, not ${show(signatures)}`,
+  )
+}
+
+/** Field number `i` of the state of `reducer`. */
+function fieldOf({ start, reads, fromPlain }: Reducer, stored: unknown, i: number): unknown {
+  const k = i % start.length
+  const plain = decode(stored)
+  // The best of some bigints starts as an infinity.
+  const isBest = reads === 'int64' && k === 0 && Math.abs(Number(start[k])) === Infinity
+  const fits = familyOf(plain) === familyOf(start[k]) || (isBest && typeof plain === 'bigint')
+  const field = fromPlain ? fromPlain(plain) : fits ? plain : undefined
+  if (field === undefined) throw damaged(`it holds ${show(stored)}`)
+  return field
+}
+
+/** Undefined for the state of no parts. */
+export function restore(pass: Pass, given: unknown): Accumulator | undefined {
+  const stored = checkHeader(signaturesOf(pass), given)
+  const { states } = stored
+  if (!isListOf(states, isFull)) throw damaged(`its states are ${show(states)}`)
+  if (stored.dtype === null && states.length === 0) return undefined
+  const dtype = checkDType(FN, stored.dtype, 'the dtype of the state')
   const shape = checkShape(FN, stored.shape)
-  const states = check(FN, 'the states', stored.states, LISTS)
-  const damaged = (cause: string): Error => new TypeError(`${FN}: the state is damaged: ${cause}`)
-  if (shape.length === 0 || states.length !== reduction.statistics.length)
+  if (shape.length === 0 || states.length !== pass.statistics.length)
     throw damaged('it is incomplete')
-  const dtype = checkDType(FN, stored.dtype)
   // Nothing is allocated for a shape before the fields are known to be as many as it needs.
-  reduction.statistics.forEach((statistic, k) => {
-    const reduces = reducedIn(statistic, shape)
-    const needed =
-      sizeOf(shape.filter((_, dim) => !reduces[dim])) * reducerFor(statistic, dtype).start.length
-    if (states[k].length !== needed)
-      throw damaged(`shape ${show(shape)} needs ${needed} fields, not ${states[k].length}`)
+  pass.statistics.forEach((statistic, k) => {
+    const needed = laneCount(statistic, shape) * reducerFor(statistic, dtype).start.length
+    if (states[k].length === needed) return
+    throw damaged(`shape ${show(shape)} needs ${needed} fields, not ${states[k].length}`)
   })
-  const accumulator = new Accumulator(reduction, dtype, shape, true)
-  accumulator.tallies.forEach(({ state, reducer }, k) => {
-    states[k].forEach((field, i) => {
-      const value = fieldOf(reducer, i % reducer.start.length, decode(field))
-      if (value === undefined) throw damaged(`it holds ${show(field)}`)
-      state[i] = value
-    })
-  })
+  const accumulator = new Accumulator(pass, dtype, shape, true)
+  accumulator.tallies.forEach(({ state, reducer }, k) =>
+    states[k].forEach((field, i) => (state[i] = fieldOf(reducer, field, i))),
+  )
   return accumulator
 }

@@ -100,8 +100,9 @@ export class Tally {
     const dtype = reducer.gives ?? this.dtype
     // An array can say that nothing was left only if it holds floats.
     const givesNaN = options.skipNaN && (isScalar || infoOf(dtype).kind === 'float')
-    if (count === 0 && reducer.needsElements && !givesNaN)
+    if (count === 0 && reducer.needsElements && !givesNaN) {
       throw new RangeError(`${fn}: there are no elements`)
+    }
     if (isScalar) return reducer.finish(state, 0, 0)
     const out: NdArray = blank(fn, dtype, this.resultShape, 'row-major', { codegen: this.codegen })
     finishInto(out, reducer, state)

@@ -1,64 +1,33 @@
 import fc from 'fast-check'
 import * as nd from 'ndpipe'
 import { test } from 'uvu'
-import { close, equal, forAll, holds, ok, same, throws } from '../support/assert.js'
-import { allSubs, cases, largeShapes, nest, range, REAL, smallShapes } from '../support/oracle.js'
+import { close, equal, holds, ok, same, throws } from '../support/assert.js'
+import { range, REAL } from '../support/oracle.js'
+import { dimsIn, forAllInputs, NAIVE, overLanes, plain } from '../support/statistics.js'
 
 const { array, max, mean, min, pipe, sum, toNested, variance, zeros } = nd
 
-const total = (list) => list.reduce((a, b) => a + b, 0)
-const spread = (list) => {
-  const centre = total(list) / list.length
-  return total(list.map((v) => (v - centre) ** 2)) / list.length
-}
-
-const NAIVE = {
-  sum: total,
-  mean: (list) => total(list) / list.length,
-  variance: spread,
-  std: (list) => Math.sqrt(spread(list)),
-  min: (list) => Math.min(...list),
-  max: (list) => Math.max(...list),
-  argmin: (list) => list.indexOf(Math.min(...list)),
-  argmax: (list) => list.indexOf(Math.max(...list)),
-}
-
 test('reductions agree with the oracle, over any dimensions and over streams', () => {
-  const check =
-    (naive) =>
-    ({ x, shape, at }, mask) => {
-      const dims = range(shape.length).filter((dim) => (mask >> dim) & 1)
-      const kept = range(shape.length).filter((dim) => !dims.includes(dim))
-      const inner = allSubs(dims.map((dim) => shape[dim]))
-      const lane = (outer) =>
-        inner.map((subs) =>
-          at(shape.map((_, dim) => subs[dims.indexOf(dim)] ?? outer[kept.indexOf(dim)])),
-        )
-      const all = allSubs(shape).map(at)
-      for (const [name, f] of Object.entries(naive)) {
-        close(nd[name](x), f(all), 1e-9)
-        close(nd[name](nd.values(x, { order: 'row-major' })), f(all), 1e-9)
-        close(
-          toNested(nd[name](x, { dims })),
-          nest(
-            kept.map((dim) => shape[dim]),
-            (outer) => f(lane(outer)),
-          ),
-          1e-9,
-        )
-        equal(
-          nd[name](x, { dims, keepdims: true }).shape,
-          shape.map((size, dim) => (dims.includes(dim) ? 1 : size)),
-        )
-      }
+  const check = (x, mask, skipNaN) => {
+    const dims = dimsIn(x, mask)
+    const all = overLanes(x, range(x.ndims), (list) => list)
+    const lanes = overLanes(x, dims, (list) => ({ list }))
+    const mapped = (f, nested) => (nested.list ? f(nested.list) : nested.map((n) => mapped(f, n)))
+    for (const [name, naive] of Object.entries(NAIVE)) {
+      if (name === 'product' && x.length > 100) continue
+      const f = (list) => naive(list, skipNaN)
+      close(nd[name](x, { skipNaN }), f(all), 1e-9)
+      close(nd[name](nd.values(x, { order: 'row-major' }), { skipNaN }), f(all), 1e-9)
+      close(toNested(nd[name](x, { dims, skipNaN })), mapped(f, lanes), 1e-9)
+      equal(
+        nd[name](x, { dims, keepdims: true }).shape,
+        x.shape.map((size, dim) => (dims.includes(dim) ? 1 : size)),
+      )
     }
-  const among = [...REAL, 'generic']
-  const product = (list) => list.reduce((a, b) => a * b, 1)
-  forAll(
-    [cases({ shapes: smallShapes({ minSize: 1, maxRank: 3 }), among }), fc.nat(63)],
-    check({ ...NAIVE, product }),
-  )
-  forAll([cases({ shapes: largeShapes, among }), fc.nat(63)], check(NAIVE), 40)
+  }
+  const options = { among: [...REAL, 'float64', 'generic'], minSize: 1, runs: 300 }
+  forAllInputs([fc.nat(63), fc.boolean()], check, options)
+  for (const [name, naive] of Object.entries(NAIVE)) close(nd[name](nd.full([], 3)), naive([3]))
 })
 
 test('sums lose less than pairwise summation, along every dimension', () => {
@@ -149,6 +118,107 @@ test('array results keep the dtype only where they are elements', () => {
   )
   holds(sum(x, { keepdims: true }), [[300]])
   ok(max(array([[true]]), { dims: 0 }).get(0) === true)
+})
+
+test('skipNaN where nothing is left, and for every family', () => {
+  const skipNaN = true
+  const NOTHING = { sum: 0, product: 1, any: false, all: true }
+  for (const name of Object.keys(NAIVE)) {
+    const f = nd[name]
+    for (const x of [[], [NaN], zeros([0]), nd.full([9000], NaN)]) {
+      same(f(x, { skipNaN }), NOTHING[name] ?? NaN, name)
+    }
+    holds(f(nd.full([2, 1], NaN), { dims: 0, skipNaN }), [NOTHING[name] ?? NaN])
+    holds(f(zeros([0, 1]), { dims: 0, skipNaN }), [NOTHING[name] ?? NaN])
+    for (const x of [[3n, 0n, 4n], [true, false], Int8Array.of(2, 1)]) same(f(x, { skipNaN }), f(x))
+  }
+  holds(
+    mean(
+      array([
+        [1, NaN],
+        [3, 4],
+      ]),
+      { dims: [0], skipNaN },
+    ),
+    [2, 4],
+  )
+  const zs = [
+    { re: 1, im: 2 },
+    { re: 3, im: -2 },
+  ]
+  const spoilt = [{ re: NaN, im: 1 }, zs[0], { re: 1, im: NaN }, zs[1]]
+  for (const f of [sum, nd.product, mean, variance, nd.all]) {
+    for (const x of [spoilt, array(spoilt)]) equal(f(x, { skipNaN }), f(zs))
+  }
+  throws(
+    () => min(zeros([0, 1], { dtype: 'int8' }), { dims: 0, skipNaN }),
+    RangeError,
+    /no elements/,
+  )
+})
+
+test('any and all', () => {
+  equal(
+    [nd.any([]), nd.all([]), nd.any([NaN]), nd.any([-0]), nd.all([1n, 0n])],
+    [false, true, true, false, false],
+  )
+  equal(
+    [nd.any([{ re: 0, im: 1 }]), nd.all([{ re: 0, im: 0 }]), nd.any([false, true])],
+    [true, false, true],
+  )
+  same(nd.any(zeros([2, 2]), { dims: 0 }).dtype, 'bool')
+})
+
+test('dot agrees with the oracle', () => {
+  const check = (x, dtype, skipNaN) => {
+    const v = nd.flip(nd.fromFunction([x.shape.at(-1)], (i) => (i * 5) % 7, { dtype }))
+    const expected = overLanes(x, [x.ndims - 1], (list) =>
+      list.reduce((a, b, i) => (skipNaN && b !== b ? a : a + Number(b) * Number(v.get(i))), 0),
+    )
+    const actual = nd.dot(x, v, { skipNaN })
+    close(x.ndims === 1 ? actual : toNested(actual), expected, 1e-9)
+    equal(plain(pipe(x, nd.dot([...v].map(Number), { skipNaN }))), plain(actual))
+  }
+  const dtypes = fc.constantFrom('float64', 'float32', 'float16', 'uint8', 'int64')
+  forAllInputs([dtypes, fc.boolean()], check, { among: [...REAL, 'int64', 'bool', 'generic'] })
+  same(nd.dot(Float32Array.of(2 ** 24 - 1), Float32Array.of(2 ** 24 - 1)), (2 ** 24 - 1) ** 2)
+  same(nd.dot(nd.values(nd.ones([70_000])), nd.arange(70_000)), 35_000 * 69_999)
+})
+
+test('dot refuses what does not fit', () => {
+  for (const x of [[1], [1, 2, 3], zeros([3]), zeros([2, 3]), [[1, 2, 3]], [], zeros([0, 1])]) {
+    throws(
+      () => nd.dot(x, [1, 2]),
+      RangeError,
+      /^dot: v must have the length of the last dimension/,
+    )
+  }
+  throws(() => nd.dot(zeros([]), [1]), RangeError, /^dot: /)
+  throws(() => nd.dot(zeros([2, 2])), RangeError, /^dot: v must be a 1-D array/)
+  throws(() => nd.dot([{ re: 1, im: 0 }]), TypeError, /^dot: v must be a 1-D array of real/)
+  throws(() => nd.dot([{ re: 1, im: 0 }], [1]), TypeError, /^dot: not defined for dtype complex128/)
+  throws(() => nd.dot([1], { dims: 0 }), TypeError, /^dot: unknown option 'dims'/)
+})
+
+test('a list may map a reduction over its items', () => {
+  const items = [array([1, 2]), [3, 4]]
+  equal(
+    [sum, nd.median, nd.any, max({ skipNaN: true })].map((f) => items.map(f)),
+    [
+      [3, 7],
+      [1.5, 3.5],
+      [true, true],
+      [2, 4],
+    ],
+  )
+  equal(items.map(nd.dot([1, 1])), [3, 7])
+})
+
+test('a reduction keeps its options, whatever happens to them later', () => {
+  const options = { dims: [0] }
+  const f = sum(options)
+  options.dims[0] = 1
+  holds(f(array([[1, 2]])), [1, 2])
 })
 
 test('bad input', () => {

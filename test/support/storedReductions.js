@@ -1,0 +1,44 @@
+import * as nd from 'ndpipe'
+
+const reals = nd.array([
+  [1.5, -0, NaN],
+  [0.1, Infinity, 4],
+  [-7, 2, 4],
+])
+const finite = nd.array(
+  [
+    [1, 9],
+    [5, 2],
+    [3, 4],
+  ],
+  { dtype: 'int16' },
+)
+const bigints = nd.array([2n ** 62n + 1n, -3n, 2n ** 62n])
+const bools = nd.array([true, false])
+const complex = nd.array([
+  { re: 1, im: 2 },
+  { re: -3, im: 0.5 },
+])
+
+const { aggregate, all, any, argmax, argmin, count, max, mean, min, product, std, sum } = nd
+const ofAnyFamily = { count, sum, product, mean, std, any, all }
+const ordered = { ...ofAnyFamily, min, max, argmin, argmax, median: nd.median }
+
+/** Every kind of state: the reduction and the part behind each in test/stored/0.2/reductions.json. */
+export const STORED_REDUCTIONS = {
+  empty: [sum, nd.zeros([0])],
+  columns: [aggregate(ordered, { dims: 0 }), reals],
+  rows: [aggregate(ordered, { dims: [-1], keepdims: true, skipNaN: true, ddof: 1 }), reals],
+  bigints: [aggregate(ordered), bigints],
+  bools: [aggregate(ordered), bools],
+  complex: [aggregate(ofAnyFamily), complex],
+  strings: [aggregate({ count }), nd.array(['a', 'b'], { dtype: 'generic' })],
+  variance: [nd.variance({ ddof: 1 }), finite],
+  dot: [nd.dot([0.5, -2]), finite],
+  quantile: [nd.quantile([0.25, 1], { dims: 0 }), finite],
+  'histogram by edges': [nd.histogram({ bins: [-Infinity, 0, 4] }), reals],
+  'histogram by range': [nd.histogram({ bins: 3, range: [0, 6] }), finite],
+  'histogram by elements': [nd.histogram({ bins: 2 }), finite],
+  topK: [nd.topK(2, { dim: 0, smallest: true }), reals],
+  'topK of bigints': [nd.topK(2), bigints],
+}
