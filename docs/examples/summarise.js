@@ -1,38 +1,91 @@
-// Summarises a .npy file of any size, a batch at a time.
+// Finds the arrays in an input, by its first bytes and never by its name, and summarises each. It
+// yields entries for summary/report.js: `{ path, dtype, shape, kind, result }` for an array,
+// `{ path, error }` for a member or field that cannot be read, and `{ leftOver }`.
 
-import { batches, expandDims, max, min, sum } from 'ndpipe'
-import { openNpy } from 'ndpipe/fs'
+import { createReadStream, createWriteStream, mkdtempSync, rmSync, statSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { pipeline as connect } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { createGunzip } from 'node:zlib'
+import { batches, copy, map, pipe, toTypedArray } from 'ndpipe'
+import { openRaw } from 'ndpipe/fs'
+import { runJob } from './job/runJob.js'
+import { CACHE } from './job/task.js'
+import { TASK } from './job/threads.js'
+import { summariseArchive } from './summary/archive.js'
+import { ByteReader } from './summary/byteReader.js'
+import { summariseStore } from './summary/store.js'
+import { readHeader, summariseStream } from './summary/stream.js'
 
-const BATCH_ELEMENTS = 2 ** 20
+const bytesOfFile = (path) =>
+  pipe(openRaw(path, { dtype: 'uint8', ...CACHE }), batches(2 ** 20), map(copy), map(toTypedArray))
 
-function showProgress(done, total) {
-  if (!process.stderr.isTTY) return
-  process.stderr.write(
-    done < total ? `\rreading: ${Math.floor((100 * done) / total)}%` : '\r\x1b[K',
-  )
+/** `file` is the path of these bytes, if they can be read in any order. */
+async function* summariseBytes(chunks, file, context) {
+  const reader = new ByteReader(chunks)
+  try {
+    const magic = (await reader.peek(2)).toString('latin1')
+    if (magic === '') throw new Error('it is empty')
+    if (magic === '\x1f\x8b') yield* summariseBytes(gunzipped(reader.rest()), undefined, context)
+    else if (magic !== 'PK') yield* summariseNpy(reader, file, context)
+    else if (file) yield* summariseArchive(file, context)
+    else yield* summariseSpooled(reader.rest(), context)
+  } finally {
+    reader.close()
+  }
 }
 
-export function summarise(path) {
-  const file = openNpy(path)
-  console.log(file)
-  console.log(`\nelements  ${file.length}`)
-  if (file.length === 0 || /generic|complex/.test(file.dtype)) return
-
-  const x = file.ndims === 0 ? expandDims(file, 0) : file
-  // A file in Fortran order lies along its last dimension.
-  const dim = x.order === 'row-major' ? 0 : x.ndims - 1
-  const size = Math.ceil((BATCH_ELEMENTS * x.shape[dim]) / x.length)
-  const [lows, highs, sums] = [[], [], []]
-  let done = 0
-  for (const batch of batches(x, size, { dim })) {
-    showProgress(done, x.length)
-    lows.push(min(batch))
-    highs.push(max(batch))
-    sums.push(sum(batch))
-    showProgress((done += batch.length), x.length)
+async function* gunzipped(chunks) {
+  try {
+    // An error on either side comes out of the iteration.
+    yield* connect(chunks, createGunzip({ chunkSize: 2 ** 18 }), () => {})
+  } catch (cause) {
+    throw cause.code?.startsWith('Z_') ? new Error(`gzip: ${cause.message}`, { cause }) : cause
   }
-  console.log(`min       ${min(lows)}`)
-  console.log(`max       ${max(highs)}`)
-  console.log(`sum       ${sum(sums)}`)
-  console.log(`mean      ${Number(sum(sums)) / x.length}`)
+}
+
+async function* summariseNpy(reader, file, context) {
+  const header = await readHeader(reader)
+  const [column] = header.columns
+  let leftOver
+  if (file && header.isPlain) {
+    const { engineFor, onProgress } = context
+    yield { ...column, result: await runJob(file, engineFor(TASK), { job: 'summary', onProgress }) }
+    leftOver = statSync(file).size - header.byteLength
+  } else {
+    const entries = await summariseStream(header, reader, context)
+    // gzip's checksum comes last, so nothing is reported before the end.
+    leftOver = file ? statSync(file).size - header.byteLength : await reader.drain()
+    yield* entries
+  }
+  if (leftOver > 0) yield { leftOver }
+}
+
+/** An archive has its directory at the end, so one from a pipe waits in a temporary file. */
+async function* summariseSpooled(chunks, context) {
+  const folder = mkdtempSync(join(tmpdir(), 'ndpipe-'))
+  const remove = () => rmSync(folder, { recursive: true, force: true })
+  const interrupt = (signal) => {
+    remove()
+    process.kill(process.pid, signal)
+  }
+  process.once('exit', remove).once('SIGINT', interrupt).once('SIGTERM', interrupt)
+  try {
+    const path = join(folder, 'input.npz')
+    await pipeline(chunks, createWriteStream(path))
+    yield* summariseArchive(path, context)
+  } finally {
+    process.off('exit', remove).off('SIGINT', interrupt).off('SIGTERM', interrupt)
+    remove()
+  }
+}
+
+/** `context` is `{ engineFor, onProgress }`. The path `-` is standard input. */
+export function summarise(path, context) {
+  if (path === '-') return summariseBytes(process.stdin, undefined, context)
+  const stats = statSync(path)
+  if (stats.isDirectory()) return summariseStore(path, context)
+  if (stats.isFile()) return summariseBytes(bytesOfFile(path), path, context)
+  return summariseBytes(createReadStream(path), undefined, context)
 }

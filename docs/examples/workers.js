@@ -1,32 +1,19 @@
-// Sums a Zarr array on worker threads, each reading its own share of the chunks. It needs piscina,
-// zarrita and @zarrita/storage.
-//
-//   node docs/examples/workers.js store.zarr
+// Spreads a job over the cores of this machine. It needs piscina, zarrita and @zarrita/storage.
 
-import { isMainThread } from 'node:worker_threads'
-import { FileSystemStore } from '@zarrita/storage'
-import { pipe, sum } from 'ndpipe'
-import { map, toArray } from 'ndpipe/async'
-import { zarrTiles } from 'ndpipe/zarr'
-import { Piscina } from 'piscina'
-import * as zarr from 'zarrita'
+import { availableParallelism } from 'node:os'
+import { command, printResult, showProgress } from './job/command.js'
+import { runJob } from './job/runJob.js'
+import { onThreads, TASK } from './job/threads.js'
 
-const SHARES = 4
+const USAGE = `Usage: node docs/examples/workers.js <file.npy | store.zarr> [options]
 
-/** Runs in a worker, and gives the sum of each of its tiles. */
-export default async function sumShare({ path, part }) {
-  const z = await zarr.open(new FileSystemStore(path), { kind: 'array' })
-  return pipe(
-    zarrTiles(z, { part }),
-    map(([, tile]) => sum(tile)),
-    toArray,
-  )
-}
+  --workers N  threads; by default one for each core
+  --job NAME   one of those in job/jobs.js; by default statistics
+  --parts N    tasks; by default one for every 2^22 elements`
 
-if (isMainThread) {
-  const [path] = process.argv.slice(2)
-  const pool = new Piscina({ filename: import.meta.url })
-  const jobs = Array.from({ length: SHARES }, (_, k) => pool.run({ path, part: [k, SHARES] }))
-  console.log(`sum ${sum((await Promise.all(jobs)).flat())}`)
-  await pool.destroy()
-}
+await command(USAGE, { workers: Number, job: String, parts: Number }, async (paths, options) => {
+  if (paths.length !== 1) throw new Error(USAGE)
+  const { workers = availableParallelism(), job, parts } = options
+  const engine = (await onThreads(workers))(TASK)
+  printResult(await runJob(paths[0], engine, { job, parts, onProgress: showProgress }))
+})
