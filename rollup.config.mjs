@@ -17,7 +17,7 @@ const runsCode = (node) =>
   typeof node === 'object' &&
   node !== null &&
   !/Function|Class/.test(node.type) &&
-  (/^(Call|New|Member|Spread)/.test(node.type) || Object.values(node).some(runsCode))
+  (/^(Call|New|Member|Spread|Binary)/.test(node.type) || Object.values(node).some(runsCode))
 
 /**
  * Most exports are made by a factory, as in `const rows = dual(…)`. None has a side effect, and
@@ -75,6 +75,7 @@ const output = (format, plugin) => ({
   manualChunks: (id) => (CORE.test(id) ? 'core' : undefined),
   generatedCode: 'es2015',
   minifyInternalExports: false,
+  hoistTransitiveImports: false,
   plugins: [dropDocs, templateText, plugin],
 })
 

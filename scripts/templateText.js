@@ -1,6 +1,7 @@
 // The engine compiles copies of some functions from their text. A user's transpiler may rewrite
 // those functions so that a copy cannot run, but it leaves a string alone.
 
+import { transformSync } from 'esbuild'
 import { parseAst } from 'rollup/parseAst'
 
 const TAKERS = ['template', 'perDType']
@@ -11,7 +12,11 @@ function* nodesIn(node) {
   for (const child of Object.values(node)) yield* nodesIn(child)
 }
 
-const compact = (text) => text.replace(/^\s*(\/\/.*|\/\*[^]*?\*\/)$/gm, '').replace(/\n\s*/g, '\n')
+const minified = (text) =>
+  transformSync(`export default (${text})`, { minify: true }).code.replace(
+    /^export default ?|;\n$/g,
+    '',
+  )
 
 /** Gives each call that takes a template the template's text as a second argument. */
 export function withTemplateText(code) {
@@ -29,7 +34,7 @@ export function withTemplateText(code) {
     if (!/Function|Class/.test(node?.type)) {
       throw new Error(`not a template: ${code.slice(given.start, given.end)}`)
     }
-    const literal = JSON.stringify(compact(code.slice(node.start, node.end)))
+    const literal = JSON.stringify(minified(code.slice(node.start, node.end)))
     return `${text.slice(0, given.end)}, ${literal}${text.slice(given.end)}`
   }, code)
 }

@@ -3,7 +3,7 @@ import { checkBuffer, type DataBuffer } from '../dtype/buffer.js'
 import { coerce, isComplex } from '../dtype/convert.js'
 import { checkDType, infoOf, type DType } from '../dtype/table.js'
 import { readAt, writerFor } from '../engine/access.js'
-import { elements, runOf } from '../engine/iterators.js'
+import { elements } from '../engine/iterators.js'
 import { offsetAt, offsetOfNth, resolveIndex, type IndexMode } from '../layout/indexing.js'
 import { isContiguous } from '../layout/shape.js'
 import type { Order, Shape } from '../layout/shape.js'
@@ -14,9 +14,6 @@ import { isWithin, lengthOf, plainIndex, writeAt } from './element.js'
 import type { NdArrayOptions } from './fields.js'
 import { formsByStrides, type Form } from './form.js'
 import type { ElementAs, NdArray } from './types.js'
-
-/** A short array is iterated without the set-up of a walk. */
-const SHORT = 64
 
 /** Trusts its arguments: the layout is inside the buffer. */
 class ArrayRecord implements NdArray {
@@ -135,9 +132,8 @@ class ArrayRecord implements NdArray {
   }
 
   [Symbol.iterator](): Iterator<unknown> {
-    const { access, step, length } = formOf(intact('values', this))
-    if (step === undefined || length > SHORT) return elements(this, this.order)
-    return runOf(access, this.data, this.offset, step, length)
+    const { step, length } = formOf(intact('values', this))
+    return elements(this, this.order, length, step)
   }
 
   [INSPECT](): string {

@@ -17,16 +17,6 @@ export function fromHalf(bits: number): number {
   return sign * (exponent === 0 ? fraction : fraction + 1024) * UNITS[exponent]
 }
 
-let halves: Float32Array | undefined
-
-/** The value of every pattern of bits. */
-export function allHalves(): Float32Array {
-  if (halves) return halves
-  halves = new Float32Array(2 ** 16)
-  for (let bits = 0; bits < halves.length; bits++) halves[bits] = fromHalf(bits)
-  return halves
-}
-
 /** Rounds once, straight from float64: going through float32 would round twice. */
 export function toHalf(value: number): number {
   if (Number.isNaN(value)) return 0x7e00

@@ -1,4 +1,4 @@
-import { allHalves, fromHalf, toHalf } from './float16.js'
+import { fromHalf, toHalf } from './float16.js'
 
 /**
  * A complex element.
@@ -58,14 +58,6 @@ export abstract class PackedBuffer<E> {
 
   abstract get(index: number): E
   abstract set(value: E, index: number): void
-
-  /** Copies `count` neighbouring elements, from `start` on, to `target` from `at` on. */
-  abstract decodeRun(
-    start: number,
-    count: number,
-    target: Record<number, unknown>,
-    at: number,
-  ): void
 }
 
 export class BoolBuffer extends PackedBuffer<boolean> {
@@ -76,13 +68,6 @@ export class BoolBuffer extends PackedBuffer<boolean> {
   set(value: boolean, index: number): void {
     this.storage[index] = value ? 1 : 0
   }
-
-  decodeRun(start: number, count: number, target: Record<number, unknown>, at: number): void {
-    const { storage } = this
-    if (ArrayBuffer.isView(target)) {
-      for (let n = 0; n < count; n++) target[at + n] = (storage[start + n] + 255) >> 8
-    } else for (let n = 0; n < count; n++) target[at + n] = storage[start + n] !== 0
-  }
 }
 
 export class Float16Buffer extends PackedBuffer<number> {
@@ -92,12 +77,6 @@ export class Float16Buffer extends PackedBuffer<number> {
 
   set(value: number, index: number): void {
     this.storage[index] = toHalf(value)
-  }
-
-  decodeRun(start: number, count: number, target: Record<number, unknown>, at: number): void {
-    const { storage } = this
-    const values = allHalves()
-    for (let n = 0; n < count; n++) target[at + n] = values[storage[start + n]]
   }
 }
 
@@ -113,10 +92,6 @@ export class ComplexBuffer extends PackedBuffer<Complex> {
   set(value: Complex, index: number): void {
     this.storage[2 * index] = value.re
     this.storage[2 * index + 1] = value.im
-  }
-
-  decodeRun(start: number, count: number, target: Record<number, unknown>, at: number): void {
-    for (let n = 0; n < count; n++) target[at + n] = this.get(start + n)
   }
 }
 

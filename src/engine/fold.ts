@@ -26,7 +26,7 @@ export interface Destination {
 }
 
 /** A tile across slots: enough rows to repay fetching the state, each on a page that is kept. */
-const ACROSS = { area: 2 ** 15, run: 2 ** 10 }
+const ACROSS = { rows: 32, run: 1024 }
 
 /** Shorter runs into one slot are laid side by side, and folded as one. */
 const SHORT_RUN = 32
@@ -57,7 +57,10 @@ function cutFor(
     const reduced = axes.find((axis: Axis) => axis.strides[k] === 0)
     if (reduced === undefined || reduced === axes[0]) continue
     const tile = { run: ACROSS.run, follows }
-    return { axes: leadWith(axes, axes[0], reduced), area: ACROSS.area, tile }
+    // Short rows are taken more at a time, unless that would skip the memory between them.
+    const area =
+      ACROSS.rows * (reduced === axes[1] ? ACROSS.run : Math.min(axes[0].size, ACROSS.run))
+    return { axes: leadWith(axes, axes[0], reduced), area, tile }
   }
   const cut = cutAlong(operands, axes)
   return cut.tile ? cut : { axes, area: areaFor(expression) }
@@ -128,7 +131,7 @@ export function foldPanels(
       fn,
       area,
       machine,
-      isAcross: area === ACROSS.area && !!cut.tile,
+      isAcross: cut.tile?.run === ACROSS.run,
     })
     const visits = destinations.map((to, d) =>
       visitor(fn, expression, to, slotsAt[d], area, machine),

@@ -1,7 +1,6 @@
-import { isAccessor, read, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { axesOf, mergeAxes, unitAxis } from '../layout/axes.js'
 import { sizeOf, type Layout, type Order } from '../layout/shape.js'
-import { readAt, type Access } from './access.js'
 import { copyFor, generate, perDType, repeat, shouldGenerate, template } from './codegen.js'
 import type { Operand } from './operand.js'
 import { Walker } from './walker.js'
@@ -42,7 +41,7 @@ class Positions<A> implements IterableIterator<A> {
   }
 
   private nextRun(): boolean {
-    if (this.count === 0 || !this.outer.advance()) return false
+    if (!this.outer.advance()) return false
     if (this.count > 1) this.outer.subs[this.dim] = 0
     this.offset = this.outer.offsets[0]
     this.left = this.count - 1
@@ -73,60 +72,36 @@ export function positions<A>(
   return new Iterator(outer, make, run.dim, run.size, run.strides[0])
 }
 
-const elementsClass = perDType(
-  class implements IterableIterator<unknown> {
-    private index = 0
-    private left = 0
+/** Runs of `count` elements, `step` apart: one from `index` on, or else one at each place of a walker. */
+class Elements<E> implements IterableIterator<E> {
+  private left: number
 
-    constructor(
-      private readonly data: Indexed<unknown>,
-      private readonly outer: Walker,
-      private readonly count: number,
-      private readonly step: number,
-    ) {}
-
-    next(): IteratorResult<unknown> {
-      let value
-      const done = this.left === 0 && !this.nextRun()
-      if (!done) {
-        value = this.data[this.index]
-        this.index += this.step
-        this.left--
-      }
-      return { value, done } as IteratorResult<unknown>
-    }
-
-    private nextRun(): boolean {
-      if (!this.outer.advance()) return false
-      this.index = this.outer.offsets[0]
-      this.left = this.count
-      return true
-    }
-
-    [Symbol.iterator](): this {
-      return this
-    }
-  },
-)
-
-class Run implements IterableIterator<unknown> {
   constructor(
-    private readonly access: Access,
-    private readonly data: DataBuffer,
+    private readonly data: Indexed<unknown>,
     private index: number,
     private readonly step: number,
-    private left: number,
-  ) {}
+    private readonly count: number,
+    private readonly outer?: Walker,
+  ) {
+    this.left = outer ? 0 : count
+  }
 
-  next(): IteratorResult<unknown> {
+  next(): IteratorResult<E> {
     let value
-    const done = this.left === 0
+    const done = this.left === 0 && !this.nextRun()
     if (!done) {
-      value = readAt(this.access, this.data, this.index)
+      value = this.data[this.index]
       this.index += this.step
       this.left--
     }
-    return { value, done } as IteratorResult<unknown>
+    return { value, done } as IteratorResult<E>
+  }
+
+  private nextRun(): boolean {
+    if (this.count === 0 || !this.outer?.advance()) return false
+    this.index = this.outer.offsets[0]
+    this.left = this.count
+    return true
   }
 
   [Symbol.iterator](): this {
@@ -134,27 +109,22 @@ class Run implements IterableIterator<unknown> {
   }
 }
 
-/** `count` elements, `step` apart. It costs nothing to start, so it suits short arrays. */
-export const runOf = (
-  access: Access,
-  data: DataBuffer,
-  start: number,
-  step: number,
-  count: number,
-): IterableIterator<unknown> => new Run(access, data, start, step, count)
+const elementsFor = perDType(Elements)
 
-/** The elements of `x` in `order`. */
-export function elements<E>(x: Operand, order: Order): IterableIterator<E> {
-  const { data, shape } = x
-  const size = sizeOf(shape)
-  if (isAccessor(data) || size === 0) {
+/** The elements of `x` in `order`. If they are known to be `step` apart, it needs no walker. */
+export function elements<E>(
+  x: Operand,
+  order: Order,
+  size: number = sizeOf(x.shape),
+  step?: number,
+): IterableIterator<E> {
+  const { data } = x
+  if (isAccessor(data) || size === 0)
     return positions([x], order, (offset) => read(data, offset) as E)
-  }
-  const axes = mergeAxes(axesOf([x], order))
-  const run = axes.shift() ?? unitAxis([x])
-  const outer = new Walker(axes, [x])
-  const Elements = elementsClass(x, size)
-  return new Elements(data, outer, run.size, run.strides[0]) as IterableIterator<E>
+  const Iterator = elementsFor(x, size)
+  if (step !== undefined) return new Iterator(data, x.offset, step, size)
+  const [run = unitAxis([x]), ...outer] = mergeAxes(axesOf([x], order))
+  return new Iterator(data, 0, run.strides[0], run.size, new Walker(outer, [x]))
 }
 
 /** Makes `[subscripts, element]`. A list literal of the right length is far cheaper than a copy. */

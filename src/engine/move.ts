@@ -3,6 +3,7 @@
 import { isAccessor, isBulk, isTypedArray } from '../dtype/buffer.js'
 import type { Accessor, BulkBuffer, Indexed } from '../dtype/buffer.js'
 import { coerce, converter, identity, type Convert } from '../dtype/convert.js'
+import { decodeRun } from '../dtype/decodeRun.js'
 import { BoolBuffer, PackedBuffer, type NumberArray } from '../dtype/packed.js'
 import { sizeOf } from '../layout/shape.js'
 import { copyFor, shouldGenerate, template } from './codegen.js'
@@ -50,7 +51,7 @@ function copyRuns(rows: number, count: number, from: Track, to: Track): void {
     const start = from.start + row * from.rowStep
     const at = to.start + row * to.rowStep
     if (isTypedArray(source)) target.set((source as NumberArray).subarray(start, start + count), at)
-    else if (source instanceof PackedBuffer) source.decodeRun(start, count, target, at)
+    else if (source instanceof PackedBuffer) decodeRun(source, start, count, target, at)
     else (source as BulkBuffer).readRun(start, count, target, at)
   }
 }

@@ -1,5 +1,6 @@
 import { isTypedArray, read } from '../dtype/buffer.js'
 import type { BulkBuffer, DataBuffer, Indexed } from '../dtype/buffer.js'
+import { decodeRun } from '../dtype/decodeRun.js'
 import { PackedBuffer } from '../dtype/packed.js'
 
 /** Elements kept elsewhere, in items that each take `itemBytes` and hold `perItem` of them. */
@@ -65,7 +66,7 @@ export class PagedBuffer implements BulkBuffer {
       const to = at + done
       if (isTypedArray(data) && isTypedArray(target)) {
         target.set(data.subarray(from, from + length) as never, to)
-      } else if (data instanceof PackedBuffer) data.decodeRun(from, length, target, to)
+      } else if (data instanceof PackedBuffer) decodeRun(data, from, length, target, to)
       else for (let i = 0; i < length; i++) target[to + i] = read(data, from + i)
       done += length
     }
