@@ -10,7 +10,7 @@ import { jobNamed } from './jobs.js'
 
 const BATCH_ELEMENTS = 2 ** 18
 /** A part is read once, in order, so a larger cache would only take memory. */
-export const CACHE = { cacheBytes: 2 ** 22 }
+export const CACHE = { cacheBytes: 2 ** 20 }
 
 /** The elements in one dimension, in the order in which they are stored. */
 export const flat = (x) => reshape(x.order === 'row-major' ? x : transpose(x), [-1])

@@ -2,7 +2,7 @@
 // the next multiple, and the exponent is the least with which they all fit in MAX_BINS. A coarser
 // grid only joins whole bins, so the counts are exact, and the same however the values were cut up.
 
-import { toTypedArray } from 'ndpipe'
+import { histogram, mapValues, toNested } from 'ndpipe'
 
 const MAX_BINS = 20
 const LEAST_EXPONENT = -1074
@@ -13,6 +13,8 @@ const floorOver = (value, width) => Math.floor(value / width) || (value < 0 ? -1
 const binOf = (value, exponent) =>
   typeof value === 'bigint' ? Number(value >> BigInt(exponent)) : floorOver(value, 2 ** exponent)
 
+const clamped = (edge) => Math.max(Math.min(edge, Number.MAX_VALUE), -Number.MAX_VALUE)
+
 /** The bins of `x`, whose finite elements reach from `low` to `high`. The others are left out. */
 export function binsOf(x, low, high) {
   // Any finer, and the number of a bin would not be an exact integer.
@@ -20,17 +22,14 @@ export function binsOf(x, low, high) {
   let exponent = Math.max(finest, /^float/.test(x.dtype) ? LEAST_EXPONENT : 0)
   while (binOf(high, exponent) - binOf(low, exponent) >= MAX_BINS) exponent++
   const first = binOf(low, exponent)
-  const counts = new Float64Array(binOf(high, exponent) - first + 1)
-  const elements = toTypedArray(x)
-  const width = 2 ** exponent
-  if (typeof low === 'bigint')
-    for (const value of elements) counts[binOf(value, exponent) - first]++
-  else {
-    for (let i = 0; i < elements.length; i++) {
-      if (Number.isFinite(elements[i])) counts[floorOver(elements[i], width) - first]++
-    }
-  }
-  return { exponent, first, counts: Array.from(counts) }
+  const length = binOf(high, exponent) - first + 2
+  // float64 could round a bigint into the next bin, so those are counted by the numbers of their bins.
+  const [values, width] =
+    typeof low === 'bigint'
+      ? [mapValues(x, (value) => binOf(value, exponent), { dtype: 'float64' }), 1]
+      : [x, 2 ** exponent]
+  const edges = Array.from({ length }, (_, i) => clamped((first + i) * width))
+  return { exponent, first, counts: toNested(histogram(values, { bins: edges }).counts) }
 }
 
 /** Either may be null, for no values. */

@@ -1,7 +1,7 @@
 // The summary as a job: `aggregate` for the figures, and bins that need no range.
 
 import { aggregate, count, max, mean, mergeable, min, std, sum } from 'ndpipe'
-import { abs, cast, copy, isFinite, lazy, mapValues, slice, toNested, where } from 'ndpipe'
+import { abs, assign, isFinite, lazy, mapValues, slice, toNested, where, zeros } from 'ndpipe'
 import { binsOf, joinBins } from './bins.js'
 
 const SAMPLES = 5
@@ -10,12 +10,16 @@ const LONG_TEXT = /^(.{40}).+/su
 const figures = mergeable(aggregate({ count, min, max, sum, mean, std }, { skipNaN: true }))
 const extremes = aggregate({ min, max }, { skipNaN: true })
 
-/** The numbers that stand for a batch. They are in memory, so its file is read once. */
+let scratch
+
+/** The numbers that stand for a batch, until the next call. In memory, they are read only once. */
 function numbersOf(x) {
   if (x.dtype === 'generic') return mapValues(x, (text) => [...text].length, { dtype: 'uint32' })
   if (/^complex/.test(x.dtype)) return abs(x)
-  const plain = { bool: 'uint8', float16: 'float32' }[x.dtype]
-  return copy(plain ? cast(lazy(x), plain) : x)
+  const dtype = { bool: 'uint8', float16: 'float32' }[x.dtype] ?? x.dtype
+  if (scratch?.dtype !== dtype || scratch.length !== x.length) scratch = zeros(x.shape, { dtype })
+  assign(scratch, x)
+  return scratch
 }
 
 function finiteBins(x, { min, max }) {

@@ -9,7 +9,9 @@ import { stateOf } from '../job/task.js'
 import { columnOf, inMilliseconds, isTime, withTimeUnit } from './columns.js'
 import { summary } from './state.js'
 
-const RUN = { bytes: 2 ** 21, items: 2 ** 18 }
+const RUN_ITEMS = 2 ** 18
+/** Each column has a fixed cost for each run, so a wide table gets longer runs. */
+const runBytes = (columns) => Math.min(2 ** 20 + 2 ** 15 * columns.length, 2 ** 24)
 const MAX_HEADER_BYTES = 2 ** 20 + 12
 /** The last such key, since the name of a field could look like one. */
 const SHAPE = /^([^]*['"]shape['"]\s*:\s*)[([][^)\]]*[)\]]/
@@ -68,7 +70,7 @@ async function* tasksOf({ bytes, items, byteLength, columns }, reader, onProgres
   const total = byteLength - bytes.length
   if (total === 0 && columns.every(({ kind }) => kind !== 'text')) return
   const itemBytes = total / items
-  const step = Math.min(Math.ceil(RUN.bytes / itemBytes), RUN.items)
+  const step = Math.min(Math.ceil(runBytes(columns) / itemBytes), RUN_ITEMS)
   for (let done = 0; done < items; done += step) {
     onProgress(done / items)
     const count = Math.min(step, items - done)
