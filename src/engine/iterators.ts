@@ -41,7 +41,7 @@ class Positions<A> implements IterableIterator<A> {
   }
 
   private nextRun(): boolean {
-    if (!this.outer.advance()) return false
+    if (this.count === 0 || !this.outer.advance()) return false
     if (this.count > 1) this.outer.subs[this.dim] = 0
     this.offset = this.outer.offsets[0]
     this.left = this.count - 1
@@ -98,7 +98,7 @@ class Elements<E> implements IterableIterator<E> {
   }
 
   private nextRun(): boolean {
-    if (this.count === 0 || !this.outer?.advance()) return false
+    if (!this.outer?.advance()) return false
     this.index = this.outer.offsets[0]
     this.left = this.count
     return true
