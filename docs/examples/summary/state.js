@@ -18,7 +18,7 @@ function numbersOf(x) {
   if (/^complex/.test(x.dtype)) return abs(x)
   const dtype = { bool: 'uint8', float16: 'float32' }[x.dtype] ?? x.dtype
   if (scratch?.dtype !== dtype || scratch.length !== x.length) scratch = zeros(x.shape, { dtype })
-  assign(scratch, x)
+  assign(scratch, x, { casting: 'unsafe' })
   return scratch
 }
 

@@ -32,7 +32,9 @@ const fieldAt = (path) => (path.length > 0 ? path : undefined)
 export async function readHeader(reader) {
   const prelude = await reader.peek(12)
   const start = textStart(prelude)
-  const length = prelude.length < 12 ? 12 : start + prelude.readUIntLE(8, start - 8)
+  // Anything else is refused at once, without a wait for the header that it seems to claim.
+  const isNpy = prelude.length === 12 && prelude.toString('latin1').startsWith('\x93NUMPY')
+  const length = isNpy ? start + prelude.readUIntLE(8, start - 8) : 12
   const bytes = await reader.read(Math.min(length, MAX_HEADER_BYTES))
   const { shape, fields, byteLength } = describeNpy(bytes)
   const none = npyOf(bytes, 0)
