@@ -1,5 +1,6 @@
 import { ownArray } from '../array/adopt.js'
 import type { ArrayInput } from '../array/types.js'
+import type { Explaining, IfKnown } from '../call/explaining.js'
 import type { Scalar } from '../dtype/convert.js'
 import { calling, definitionOf, withDefinition } from '../reduce/define.js'
 import { reduceArray } from '../reduce/ofArray.js'
@@ -40,10 +41,15 @@ export interface AsyncReducing<K extends Kind, Options = ReduceOptions> extends 
   >(
     source?: S,
     options?: O,
-  ): [S] extends [Input] ? Reduced<K, O, unknown, S> : Prepared<K, S>
+  ): [S] extends [Input]
+    ? Reduced<K, O, unknown, S>
+    : IfKnown<Exclude<S, Input>, Options, Prepared<K, S>>
 }
 
-export interface AsyncReducingWith<K extends Kind, Argument, Options = CommonOptions> {
+export type AsyncReducingWith<K extends Kind, Argument, Options = CommonOptions> = Explaining<
+  [argument: Argument],
+  Options
+> & {
   <S extends Input, const A extends Argument, const O extends Options | undefined = undefined>(
     source: S,
     argument: A,
@@ -52,7 +58,7 @@ export interface AsyncReducingWith<K extends Kind, Argument, Options = CommonOpt
   <const A extends Argument, const O extends Options | undefined = undefined>(
     argument: A,
     options?: O,
-  ): Prepared<K, O, A>
+  ): IfKnown<O, Options, Prepared<K, O, A>>
 }
 
 async function reduce(reduction: Reduction, source: unknown): Promise<unknown> {

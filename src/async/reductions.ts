@@ -126,7 +126,7 @@ export const quantile: AsyncReducingWith<'quantile', Fractions, ReduceOptions> =
  * @example
  * await median([9, 1, 2]) // => 2
  */
-export const median: AsyncReducing<'real'> = asynchronous(quantiles.median)
+export const median: AsyncReducing<'median'> = asynchronous(quantiles.median)
 
 /**
  * The number of elements in each bin, and the edges of the bins.

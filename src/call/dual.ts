@@ -4,6 +4,7 @@ import { isObject } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
 import { adopt, adoptAll, isArrayInput } from '../array/adopt.js'
 import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
+import type { Explaining, IfKnown, Piped } from './explaining.js'
 import { known, stepOf } from './steps.js'
 
 /** A result type that depends on the input: `type` is written in terms of `this['input']`. */
@@ -21,15 +22,14 @@ export interface SameArray extends Result {
 
 export type ArrayStep<R extends Result> = <X extends ArrayInput>(x: X) => Apply<R, AsNdArray<X>>
 
-/**
- * `Step`, hidden until the type parameter `T` is known. If a generic overload plainly gives a
- * function, TypeScript puts off every call of it until too late for a call around that one, as in
- * `concatenate([cast(x, 'int8'), y])`.
- */
-export type Piped<T, Step> = [T] extends [never] ? never : Step
+export type { Piped }
 
 /** A function of an array and at least one more argument. */
-export interface Dual<Args extends unknown[], R extends Result> {
+export type Dual<Args extends unknown[], R extends Result> = Args['length'] extends 1
+  ? BothForms<Args, R>
+  : Explaining<[Args[0]], NonNullable<Args[1]>> & BothForms<Args, R>
+
+interface BothForms<Args extends unknown[], R extends Result> {
   <X extends ArrayInput>(x: X, ...args: Args): Apply<R, AsNdArray<X>>
   (...args: Args): ArrayStep<R>
 }
@@ -44,7 +44,9 @@ export type MapExtras = [index: number, list: readonly unknown[]]
 export type Bare<Arg, R extends Result> = <X extends ArrayInput | Arg | undefined = undefined>(
   first?: X,
   ...rest: X extends ArrayInput ? [second?: Arg] | MapExtras : [second?: undefined]
-) => [X] extends [ArrayInput] ? Apply<R, AsNdArray<X>> : ArrayStep<R>
+) => [X] extends [ArrayInput]
+  ? Apply<R, AsNdArray<X>>
+  : IfKnown<Exclude<X, ArrayInput>, Arg, ArrayStep<R>>
 
 /** Like {@link Bare}, for a function of the array alone. */
 export type Alone<R extends Result> = <X extends ArrayInput | undefined = undefined>(

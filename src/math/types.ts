@@ -1,7 +1,7 @@
 // The types of element-wise functions. They mirror the rules in operation.ts.
 
 import type { DTypeOption, Leaf } from '../array/types.js'
-import type { Piped } from '../call/dual.js'
+import type { Explaining, IfKnown, Piped } from '../call/explaining.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer, NdArray } from '../array/types.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import type { Casting } from '../dtype/casting.js'
@@ -112,37 +112,68 @@ type Wrapped<X, D extends DType> = [Extract<X, ArrayInput>] extends [never]
     : BufferOf<D>
   : NdArray<D>
 
-type Computed<Xs extends unknown[], G extends Gives, O, Also = never> = Wrapped<
-  Xs[number] | Also,
-  DTypeOption<O, Given<Promoted<Xs>, G>>
->
+type DTypeFor<Xs, G extends Gives, O> = DTypeOption<O, Given<Promoted<Xs>, G>>
+
+/**
+ * The result for a first term `A`, which `Counts` for the dtype unless it is a condition. Being
+ * distributive, it stands for what the constraint of `A` gives while `A` is a type parameter.
+ * Otherwise the compiler would print every branch of the promotion in each complaint.
+ */
+type Computed<
+  A,
+  Rest extends unknown[],
+  G extends Gives,
+  O,
+  Counts = true,
+  Whole = A,
+> = A extends ArrayInput
+  ? NdArray<DTypeFor<Counts extends true ? [A, ...Rest] : Rest, G, O>>
+  : [Extract<Whole, ArrayInput>] extends [never]
+    ? Wrapped<A | Rest[number], DTypeFor<Counts extends true ? [A, ...Rest] : Rest, G, O>>
+    : never
 
 export interface Unary<G extends Gives = 'same'> {
   <X extends Input | MathOptions | undefined = undefined, const O extends MathOptions = object>(
     x?: X,
     options?: O,
-  ): [X] extends [Input] ? Computed<[X], G, O> : <Y extends Input>(x: Y) => Computed<[Y], G, X>
+  ): [X] extends [Input]
+    ? Computed<X, [], G, O>
+    : IfKnown<Exclude<X, Input>, MathOptions, <Y extends Input>(x: Y) => Computed<Y, [], G, X>>
   assign<Out extends Output>(x: Input, out: Out, options?: AssignOptions): Out
 }
 
-export interface Binary<G extends Gives = 'same'> {
+export type Binary<G extends Gives = 'same'> = Explaining<[b: Input], MathOptions> & BinaryForms<G>
+
+interface BinaryForms<G extends Gives> {
   <A extends Input, B extends Input, const O extends MathOptions = object>(
     a: A,
     b: B,
     options?: O,
-  ): Computed<[A, B], G, O>
+  ): Computed<A, [B], G, O>
   <B extends Input, const O extends MathOptions = object>(
     b: B,
     options?: O,
-  ): Piped<B, <A extends Input>(a: A) => Computed<[A, B], G, O>>
+  ): Piped<B, <A extends Input>(a: A) => Computed<A, [B], G, O>>
+  /** For the types of `scan` and `reduce`. No such property exists. */
+  readonly '~gives': G
   assign<Out extends Output>(a: Input, b: Input, out: Out, options?: AssignOptions): Out
 }
 
-type Ternarily<A, B, C, O, Conditional> = Conditional extends true
-  ? Computed<[B, C], 'same', O, A>
-  : Computed<[A, B, C], 'same', O>
+type Ternarily<A, B, C, O, Conditional> = Computed<
+  A,
+  [B, C],
+  'same',
+  O,
+  Conditional extends true ? false : true
+>
 
-export interface Ternary<Conditional extends boolean = false> {
+export type Ternary<Conditional extends boolean = false> = Explaining<
+  [b: Input, c: Input],
+  MathOptions
+> &
+  TernaryForms<Conditional>
+
+interface TernaryForms<Conditional extends boolean> {
   <A extends Input, B extends Input, C extends Input, const O extends MathOptions = object>(
     a: A,
     b: B,

@@ -108,7 +108,7 @@ export const quantile: ReducingWith<'quantile', Fractions, ReduceOptions> = defi
  * @example
  * toNested(median(array([[1, 9], [5, 2], [3, 4]]), { dims: 0 })) // => [3, 4]
  */
-export const median: Reducing<'real'> = defineWith({
+export const median: Reducing<'median'> = defineWith({
   fn: 'median',
   arity: 0,
   prepare: (options) => ordering('median', 0.5, halfway, options),

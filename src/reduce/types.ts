@@ -11,6 +11,7 @@ import type {
   NdArray,
 } from '../array/types.js'
 import type { MapExtras } from '../call/dual.js'
+import type { Explaining, IfKnown } from '../call/explaining.js'
 import type { DTypeOfValue, Scalar } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import type { DType, ElementOf, OfKind } from '../dtype/table.js'
@@ -92,6 +93,7 @@ interface Elements<D extends DType> {
   element: D
   real: 'float64'
   count: 'float64'
+  median: 'float64'
   bool: 'bool'
 }
 
@@ -168,11 +170,16 @@ export interface Reducing<K extends Kind, Options = ReduceOptions> extends Reduc
     x?: X,
     options?: O,
     ...extras: O extends number ? [list: MapExtras[1]] : []
-  ): [X] extends [Input] ? Reduced<K, O extends number ? undefined : O, unknown, X> : Prepared<K, X>
+  ): [X] extends [Input]
+    ? Reduced<K, O extends number ? undefined : O, unknown, X>
+    : IfKnown<Exclude<X, Input>, Options, Prepared<K, X>>
 }
 
 /** A reduction that needs one more argument. */
-export interface ReducingWith<K extends Kind, Argument, Options = CommonOptions> {
+export type ReducingWith<K extends Kind, Argument, Options = CommonOptions> = Explaining<
+  [argument: Argument],
+  Options
+> & {
   <X extends Input, const A extends Argument, const O extends Options | undefined = undefined>(
     x: X,
     argument: A,
@@ -181,7 +188,7 @@ export interface ReducingWith<K extends Kind, Argument, Options = CommonOptions>
   <const A extends Argument, const O extends Options | undefined = undefined>(
     argument: A,
     options?: O,
-  ): Prepared<K, O, A>
+  ): IfKnown<O, Options, Prepared<K, O, A>>
 }
 
 export type Members = Readonly<Record<string, ReductionValue>>
@@ -205,10 +212,10 @@ export interface Grouping {
 }
 
 type LaneOptions = { readonly dim?: number }
-type Lanewise = ReductionValue<keyof Elements<DType> | 'aggregate'>
+type Lanewise = ReductionValue<Exclude<keyof Elements<DType>, 'median'> | 'aggregate'>
 type AlongLanes<R, X> = ResultOf<R, DTypeOfOwn<X>, { readonly dims: 0 }>
 
-export interface Rolling {
+export type Rolling = Explaining<[size: number, r: Lanewise], LaneOptions> & {
   <X extends ArrayOrTyped, R extends Lanewise>(
     x: X,
     size: number,
@@ -222,7 +229,7 @@ export interface Rolling {
   ): <X extends ArrayOrTyped>(x: X) => AlongLanes<R, X>
 }
 
-export interface Accumulating {
+export type Accumulating = Explaining<[r: Lanewise], LaneOptions> & {
   <X extends ArrayOrTyped, R extends Lanewise>(x: X, r: R, options?: LaneOptions): AlongLanes<R, X>
   <R extends Lanewise>(
     r: R,

@@ -1,6 +1,7 @@
 import { blank, store } from '../array/record.js'
 import type { ArrayInput, AsNdArray, DTypeIn, ElementIn, NdArray } from '../array/types.js'
-import { dual, type Piped } from '../call/dual.js'
+import { dual } from '../call/dual.js'
+import type { Explaining, Piped } from '../call/explaining.js'
 import { ANYTHING, check, checkOptions, COUNT, either, listOf, oneOf } from '../check/rules.js'
 import type { Rule } from '../check/rules.js'
 import { show } from '../check/show.js'
@@ -133,7 +134,7 @@ type ValueFor<X> = DTypeIn<AsNdArray<X>> extends 'generic' ? ElementIn<X> : Scal
  * @example
  * toNested(pad(array([1, 2, 3]), 2, { mode: 'reflect' })) // => [3, 2, 1, 2, 3, 2, 1]
  */
-export const pad: {
+export const pad: Explaining<[width: Width], Options<unknown>> & {
   <X extends ArrayInput>(x: X, width: Width, options?: Options<ValueFor<X>>): AsNdArray<X>
   <V = undefined>(
     width: Width,

@@ -2,6 +2,7 @@
 
 import { adopt, isArrayInput, ownArray } from '../array/adopt.js'
 import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
+import type { Explaining } from '../call/explaining.js'
 import { checkOptions, INTEGER, mustBe } from '../check/rules.js'
 import { isPlainObject, show, showArray } from '../check/show.js'
 import { checkDim } from '../layout/shape.js'
@@ -15,7 +16,7 @@ interface Options {
   readonly dim?: number
 }
 
-export interface Selector<Choice> {
+export type Selector<Choice> = Explaining<[choice: Choice], Options> & {
   <X extends ArrayInput>(x: X, choice: Choice, options?: Options): AsNdArray<X>
   (choice: Choice, options?: Options): <X extends ArrayInput>(x: X) => AsNdArray<X>
 }

@@ -2,6 +2,7 @@ import type { DTypeOption, Leaf } from '../array/types.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
 import type { ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { isMapCall } from '../call/dual.js'
+import type { IfKnown } from '../call/explaining.js'
 import { checkOptions } from '../check/rules.js'
 import type { Casting } from '../dtype/casting.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
@@ -42,6 +43,14 @@ export type Collected<A, O, D extends DType = DTypeOption<O, DTypeOfItem<A>>> = 
   ElementAs<D, A extends ArrayInput ? ElementIn<A> : A>
 >
 
+/** After a wrong option, `Given` is all that it might have been, and only the step will suit a pipe. */
+type Collecting<S, O, Given = S> =
+  S extends Iterable<unknown>
+    ? CollectOptions extends Given
+      ? never
+      : Collected<ItemOf<S>, O>
+    : IfKnown<S, CollectOptions, <A>(source: Iterable<A>) => Collected<A, S>>
+
 /** Builds `collect`, bare or called, from a way to gather a source. `F` comes from the declaration. */
 export const collector = <F>(fill: (source: unknown, options: PileOptions) => unknown): F =>
   ((...args: unknown[]): unknown => {
@@ -66,9 +75,7 @@ export const collect: <
 >(
   source?: S,
   options?: O,
-) => S extends Iterable<unknown>
-  ? Collected<ItemOf<S>, O>
-  : <A>(source: Iterable<A>) => Collected<A, S> = collector((source, options) => {
+) => Collecting<S, O> = collector((source, options) => {
   const stream = toStream('collect', source as Iterable<unknown>)
   const pile = new Pile('collect', options, allowsCodegen(stream.recipe))
   return fold('collect', stream, pile, addTo, pile.terminal()).toArray()

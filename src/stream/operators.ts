@@ -1,4 +1,5 @@
 import type { ItemOf } from '../array/types.js'
+import type { ArrayInput, NdArray } from '../array/types.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
 import type { Stage } from '../engine/fuse.js'
 import { bareOrCalled, operator, type Operator, type Selector } from './operator.js'
@@ -69,14 +70,27 @@ function* scanned<A, B>(source: Iterable<A>, total: B, f: (total: B, item: A) =>
   for (const item of source) yield (total = f(total, item))
 }
 
+/** `add` and its like. A callback is inferred from its last overload, which for those takes options. */
+export type Arithmetic = { readonly '~gives': 'same' } & ((total: number, item: number) => unknown)
+
+/** What arithmetic makes of a total that starts as `B`, and items `A`. */
+export type Total<B, A> =
+  (B extends number ? number : bigint) | (A extends ArrayInput ? NdArray : A)
+
 /**
  * Yields the accumulator after each item. The initial value is not yielded.
  *
  * @example
  * pipe([1, 2, 3], scan(0, (total, v) => total + v), toArray) // => [1, 3, 6]
  */
-export const scan = <A, B>(initial: B, f: (total: B, item: A) => B): Operator<A, B> =>
-  withCallback('scan', f, (source) => scanned(source, initial, f), initial)
+export function scan<B extends number | bigint>(
+  initial: B,
+  f: Arithmetic,
+): <A>(source: Iterable<A>) => Stream<Total<B, A>>
+export function scan<A, B>(initial: B, f: (total: B, item: A) => B): Operator<A, B>
+export function scan<A, B>(initial: B, f: (total: B, item: A) => B): Operator<A, B> {
+  return withCallback('scan', f, (source) => scanned(source, initial, f), initial)
+}
 
 function* taken<A>(source: Iterable<A>, left: number): Generator<A> {
   if (left === 0) return

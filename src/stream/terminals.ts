@@ -2,7 +2,7 @@ import type { ItemOf } from '../array/types.js'
 import { check, FUNCTION } from '../check/rules.js'
 import { fold } from './fold.js'
 import { bareOrCalled, counter, type Counting } from './operator.js'
-import { dropWhile, filter, take, tap } from './operators.js'
+import { dropWhile, filter, take, tap, type Arithmetic, type Total } from './operators.js'
 import { toStream } from './sources.js'
 
 const append = <A>(list: A[], item: A): A[] => (list.push(item), list)
@@ -29,6 +29,11 @@ export function firstMatch<A>(
  * @example
  * pipe([1, 2, 3], reduce(0, (total, v) => total + v)) // => 6
  */
+export function reduce<B extends number | bigint>(
+  initial: B,
+  f: Arithmetic,
+): <A>(source: Iterable<A>) => Total<B, A>
+export function reduce<A, B>(initial: B, f: (total: B, item: A) => B): (source: Iterable<A>) => B
 export function reduce<A, B>(initial: B, f: (total: B, item: A) => B): (source: Iterable<A>) => B {
   check('reduce', 'the callback', f, FUNCTION)
   return (source) => fold('reduce', source, initial, f)

@@ -3,6 +3,7 @@
 import { ARRAYS, dualOn } from '../call/dual.js'
 import { isReadonly, view, viewsOf } from '../array/record.js'
 import type { ArrayInput, AsNdArray, ElementIn, NdArray } from '../array/types.js'
+import type { Explaining } from '../call/explaining.js'
 import { check, checkOptions, POSITIVE } from '../check/rules.js'
 import { readerFor } from '../engine/access.js'
 import type { MakeItem } from '../engine/iterators.js'
@@ -67,7 +68,7 @@ type InterleaveArgs = [n: number, options?: ViewOptions]
  * const [a, b] = [array([[1], [2]]), array([[8], [9]])]
  * toArray(toArrayEach(interleaveSubarrays([a, b], 1))) // => [[1], [8], [2], [9]]
  */
-export const interleaveSubarrays: {
+export const interleaveSubarrays: Explaining<[n: number], NonNullable<InterleaveArgs[1]>> & {
   <Xs extends readonly ArrayInput[]>(
     arrays: Xs,
     ...args: InterleaveArgs
