@@ -19,11 +19,11 @@ export const combining = <T>(
   finish: (state, slot) => state[slot],
 })
 
-/** Reduces the real and the imaginary parts apart, and combines the two results. */
+/** Reduces the real and the imaginary parts apart, and finishes from the slots of both. */
 export function byParts(
   real: Required<Pick<Reducer<number, number>, 'add' | 'fold'>> & Reducer<number, number>,
   gives: DType,
-  combine: (re: number, im: number) => unknown,
+  finish: (state: Indexed<number>, re: number, im: number) => unknown,
 ): Reducer<Complex, number> {
   const width = real.start.length
   return {
@@ -48,7 +48,6 @@ export function byParts(
       real.merge(state, slot, other, from, 0)
       real.merge(state, slot + width, other, from + width, 0)
     },
-    finish: (state, slot) =>
-      combine(real.finish(state, slot, 0) as number, real.finish(state, slot + width, 0) as number),
+    finish: (state, slot) => finish(state, slot, slot + width),
   }
 }

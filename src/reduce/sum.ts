@@ -92,7 +92,11 @@ const realMean = {
   finish: (state: Indexed<number>, slot: number) => total(state, slot) / state[slot + 2],
 }
 
-const asComplex = (re: number, im: number): Complex => ({ re, im })
+const complexOf = (real: typeof realSum): Reducer<Complex, number> =>
+  byParts(real, 'complex128', (state, re, im) => ({
+    re: real.finish(state, re),
+    im: real.finish(state, im),
+  }))
 
 /**
  * The sum of an array, of some of its dimensions, or of any iterable. It accumulates in float64
@@ -107,7 +111,7 @@ const asComplex = (re: number, im: number): Complex => ({ re, im })
 export const sum: Reducing<'total'> = define('sum', () => ({
   ...onReals(realSum),
   bigint: combining('int64', undefined, 0n, (a, b) => a + b),
-  complex: byParts(realSum, 'complex128', asComplex),
+  complex: complexOf(realSum),
 }))
 
 /**
@@ -119,5 +123,5 @@ export const sum: Reducing<'total'> = define('sum', () => ({
  */
 export const mean: Reducing<'mean'> = define('mean', () => ({
   ...onReals(realMean),
-  complex: byParts(realMean, 'complex128', asComplex),
+  complex: complexOf(realMean),
 }))

@@ -74,21 +74,24 @@ function join(
 
 /** A measure of spread, given as a function of the variance. */
 function spread(f: (variance: number) => number, ddof: number = 0): Statistic['reducers'] {
-  const varianceAt = (state: Indexed<number>, slot: number): number =>
-    state[slot] === 0 ? NaN : state[slot + 3] / Math.max(state[slot] - ddof, 0)
+  const measure = (count: number, squares: number): number =>
+    count === 0 ? NaN : f(squares / Math.max(count - ddof, 0))
   /** State: the count, the first element, the mean distance from that, and the squared deviations. */
   const real = {
     reads: 'float64',
     gives: 'float64',
     start: [0, 0, 0, 0],
-    add: (state, slot, value) => join(state, slot, 1, value, 0, 0),
+    // An infinity deviates from itself by NaN.
+    add: (state, slot, value) => join(state, slot, 1, value, 0, value - value),
     fold: spreadFold,
     merge: (state, slot, other, from) =>
       join(state, slot, other[from], other[from + 1], other[from + 2], other[from + 3]),
-    finish: (state, slot) => f(varianceAt(state, slot)),
+    finish: (state, slot) => measure(state[slot], state[slot + 3]),
     kernel: 'spread',
   } satisfies Reducer<number, number>
-  const complex = byParts({ ...real, finish: varianceAt }, 'float64', (re, im) => f(re + im))
+  const complex = byParts(real, 'float64', (state, re, im) =>
+    measure(state[re], state[re + 3] + state[im + 3]),
+  )
   return { ...onReals(real), complex }
 }
 

@@ -33,7 +33,7 @@ result = None`
 
 /**
  * Each job has `inputs`, `code` for NumPy and `ours`. Either both refuse, or they agree in shape,
- * values and dtype. `dtype` states ours where it differs on purpose.
+ * values and dtype. `dtype` states ours where it differs on purpose, and `tolerance` a stricter one.
  */
 function compare(jobs) {
   const [inputs, outputs] = ['in.npz', 'out.npz'].map((name) => join(folder, name))
@@ -45,7 +45,7 @@ function compare(jobs) {
   })
   const results = loadNpz(outputs)
   ok(Object.keys(results).length > jobs.length / 3, 'NumPy refused too many for a comparison')
-  for (const [i, { inputs, code, ours, dtype }] of jobs.entries()) {
+  for (const [i, { inputs, code, ours, dtype, tolerance }] of jobs.entries()) {
     try {
       const expected = results[i]
       if (!expected) {
@@ -54,8 +54,8 @@ function compare(jobs) {
       }
       const actual = ours(...inputs)
       equal([actual.dtype, actual.shape], [dtype ?? expected.dtype, expected.shape])
-      const tolerance = Math.max(...[actual, expected].map((x) => TOLERANCES[x.dtype] ?? 1e-10))
-      close(nd.toNested(actual), nd.toNested(nd.cast(expected, actual.dtype)), tolerance)
+      const usual = Math.max(...[actual, expected].map((x) => TOLERANCES[x.dtype] ?? 1e-10))
+      close(nd.toNested(actual), nd.toNested(nd.cast(expected, actual.dtype)), tolerance ?? usual)
     } catch (cause) {
       throw new Error(
         `${code} on ${inputs.map((x) => `${x.dtype}[${x.shape}]`).join(', ')}: ${cause.message}`,
@@ -268,6 +268,200 @@ test('reductions', () => {
     ),
   )
 })
+
+const SPECIAL = [NaN, Infinity, 0, -Infinity, -0]
+
+/** Arrays of every layout. Of those with floats, some have NaN, and some infinities too. */
+function spoilt(among, minRank = 1) {
+  const all = [
+    ...arrays({ among, shapes: smallShapes({ minRank, maxRank: 3 }) }, 300),
+    ...arrays({ among, shapes: largeShapes }, 24),
+  ]
+  return all.map((x, n) => {
+    const kinds = x.dtype.startsWith('float') ? [0, 1, SPECIAL.length][n % 3] : 0
+    for (let i = 0; kinds > 0 && i < x.length; i += 4) x.iset(i, SPECIAL[i % kinds])
+    return x
+  })
+}
+
+const REALS = [...SHARED.filter((dtype) => !/complex/.test(dtype)), 'float64', 'float32', 'float64']
+const AS_FLOAT = `a.astype('f8')`
+const someDims = (x, n) => range(x.ndims).filter((dim) => dim === n % x.ndims || (n >> dim) & 8)
+const asArray = (result) => (typeof result === 'object' ? result : nd.full([], result))
+
+/** `jobsFor(x, n)` gives `[code, ours, dtype]` for array number `n`. */
+const compareOn = (subjects, jobsFor) =>
+  compare(
+    subjects.flatMap((x, n) =>
+      jobsFor(x, n).map(([code, f, dtype]) => ({
+        inputs: [x],
+        code,
+        ours: nd.flow(f, asArray),
+        dtype,
+      })),
+    ),
+  )
+
+test('comparisons, logic and mod, on every pair of dtypes', () => {
+  const names = {
+    notEqual: 'not_equal',
+    lessEqual: 'less_equal',
+    greaterEqual: 'greater_equal',
+    and: 'logical_and',
+    or: 'logical_or',
+    mod: 'mod',
+  }
+  const operand = (dtype, shape, seed) => {
+    const x = nd.copy(one(dtype, shape, seed))
+    if (/float/.test(dtype)) SPECIAL.forEach((value, i) => x.iset(i, value))
+    else x.iset(0, /64$/.test(dtype) && isWhole(dtype) ? 0n : dtype === 'bool' ? false : 0)
+    return x
+  }
+  compare(
+    SHARED.flatMap((left, i) =>
+      SHARED.flatMap((right, k) => {
+        const inputs = [operand(left, [8, 1], i), operand(right, [9], k)]
+        const isOrdered = (name) => /less|greater/.test(name)
+        const isAsymmetric = left === 'float16' && /int8/.test(right)
+        return (
+          Object.entries(names)
+            .filter(([name]) => !(isOrdered(name) && /complex/.test(left + right)))
+            // NumPy takes the remainder of two bools in int8, and we refuse to.
+            .filter(([name]) => name !== 'mod' || left !== 'bool' || right !== 'bool')
+            .map(([name, theirs]) => ({
+              inputs,
+              code: `np.${theirs}(a, b)`,
+              ours: nd[name],
+              dtype: name === 'mod' && isAsymmetric ? 'float32' : undefined,
+            }))
+        )
+      }),
+    ),
+  )
+  compareOn(spoilt(SHARED, 0), () => [
+    ['np.logical_not(a)', nd.not],
+    ['np.isnan(a)', nd.isNaN],
+    ['np.isfinite(a)', nd.isFinite],
+    ['a != 2', nd.notEqual(2)],
+  ])
+})
+
+test('any, all and dot', () => {
+  compareOn(spoilt(SHARED), (x, n) =>
+    ['any', 'all'].map((name) => [
+      `np.${name}(a, ${tuple(someDims(x, n))})`,
+      nd[name]({ dims: someDims(x, n) }),
+    ]),
+  )
+  compareOn(spoilt(REALS), (x, n) => {
+    const length = x.shape.at(-1) + (n % 20 === 0 ? 1 : 0)
+    return [
+      [
+        `${AS_FLOAT} @ (np.arange(${length}) % 5 - 1.5)`,
+        nd.dot(range(length).map((i) => (i % 5) - 1.5)),
+      ],
+    ]
+  })
+})
+
+test('skipNaN', () => {
+  const names = {
+    sum: 'sum',
+    product: 'prod',
+    mean: 'mean',
+    variance: 'var',
+    std: 'std',
+    min: 'min',
+    max: 'max',
+    median: 'median',
+  }
+  compareOn(spoilt(['float64', 'float32', 'float16']), (x, n) => {
+    const options = { dims: someDims(x, n), skipNaN: true }
+    return (
+      Object.entries(names)
+        // NumPy refuses the extremes of nothing, and has no shape for its median.
+        .filter(([name]) =>
+          name === 'product' ? x.length < 100 : x.length > 0 || !/min|max|median/.test(name),
+        )
+        .map(([name, theirs]) => [
+          `np.nan${theirs}(${/min|max/.test(name) ? 'a' : AS_FLOAT}, ${tuple(options.dims)})`,
+          nd[name](options),
+        ])
+    )
+  })
+})
+
+test('quantile and median, to the bit', () => {
+  const subjects = spoilt(REALS).filter((x) => x.length > 0)
+  const jobs = subjects.flatMap((x, n) => {
+    const dims = someDims(x, n)
+    const qs = [0, 0.1, 1 / 3, 0.5, (n % 97) / 97, 1]
+    return [
+      [`np.quantile(${AS_FLOAT}, [${qs}], ${tuple(dims)})`, nd.quantile(qs, { dims })],
+      [
+        `np.nanquantile(${AS_FLOAT}, 0.7, keepdims=True)`,
+        nd.quantile(0.7, { skipNaN: true, keepdims: true }),
+      ],
+      [`np.median(${AS_FLOAT}, ${tuple(dims)})`, nd.median({ dims })],
+    ].map(([code, ours]) => ({ inputs: [x], code, ours, tolerance: 0 }))
+  })
+  compare(jobs)
+})
+
+test('histogram, to the bit', () => {
+  const jobs = spoilt(REALS).flatMap((x, n) =>
+    [
+      { bins: (n % 12) + 1 },
+      { bins: 7 * (n % 5) + 7, range: [-5, n % 11] },
+      { bins: [-4, 0, 0, 1, 30] },
+    ].flatMap((options) =>
+      ['counts', 'edges'].map((key, k) => ({
+        inputs: [x],
+        code: `np.histogram(${AS_FLOAT}, **${JSON.stringify(options)})[${k}]`,
+        ours: (a) => nd.histogram(a, options)[key],
+        dtype: 'float64',
+        tolerance: 0,
+      })),
+    ),
+  )
+  compare(jobs)
+})
+
+test('topK', () =>
+  compareOn(spoilt(REALS), (x, n) => {
+    const [dim, k, smallest] = [n % x.ndims, n % 5, n % 2 === 0]
+    const keys = `(${smallest ? '' : '-'}np.nan_to_num(${AS_FLOAT}), a == a)`
+    const order = `np.lexsort(${keys}, ${dim}).take(np.arange(${Math.min(k, x.shape[dim])}), ${dim})`
+    const best = nd.topK(k, { dim, smallest })
+    return [
+      [order, (a) => best(a).indices, 'float64'],
+      [`np.take_along_axis(a, ${order}, ${dim})`, (a) => best(a).values],
+    ]
+  }))
+
+test('cumulative, rolling, reduceBy, and a stream of batches', () =>
+  compareOn(spoilt(REALS.filter((dtype) => !/int64/.test(dtype))), (x, n) => {
+    const [dim, size] = [n % x.ndims, (n % 3) + 1]
+    const windows = `sliding_window_view(${AS_FLOAT}, ${size}, ${dim})`
+    const labels = range(x.shape[0]).map((i) => (i * i) % 3)
+    const groups = `[${AS_FLOAT}[np.arange(len(a)) ** 2 % 3 == k].std(0) for k in range(min(len(a), 2))]`
+    const stds = nd.reduceBy(labels, nd.std({ dims: 0 }))
+    const joined = nd.mean({ dims: 0, concatenate: true })
+    return [
+      [`np.cumsum(${AS_FLOAT}, ${dim})`, nd.cumulative(nd.sum, { dim })],
+      [`np.nancumsum(${AS_FLOAT}, ${dim})`, nd.cumulative(nd.sum({ skipNaN: true }), { dim })],
+      [`np.maximum.accumulate(a, ${dim})`, nd.cumulative(nd.max, { dim })],
+      ...(x.shape[dim] < size
+        ? []
+        : [
+            [`${windows}.var(-1)`, nd.rolling(size, nd.variance, { dim })],
+            [`np.nanmean(${windows}, -1)`, nd.rolling(size, nd.mean({ skipNaN: true }), { dim })],
+            [`${windows}.argmin(-1)`, nd.rolling(size, nd.argmin, { dim }), 'float64'],
+            [`np.array(${groups}, 'f8')`, (a) => nd.collect(stds(a).values())],
+          ]),
+      [`${AS_FLOAT}.mean(0)`, nd.flow(nd.parts(3), joined)],
+    ]
+  }))
 
 test('float16 rounds as in NumPy', () => {
   const values = nd.array(

@@ -191,6 +191,7 @@ test('a value has no effect once it has left the window', () => {
       close([...rolling(x, 3, r)].slice(2), [r([0.1, 0.2, 0.4]), r([0.2, 0.4, 0.8])], 1e-15)
     }
   }
+  holds(rolling(array([1, Infinity, 1]), 2, nd.variance), [NaN, NaN])
   holds(rolling(array([1, NaN, NaN, 2]), 2, max({ skipNaN: true })), [1, NaN, 2])
   holds(rolling(array([1, NaN, 2]), 2, aggregate({ count }, { skipNaN: true })).count, [1, 1])
   holds(cumulative(array(['a', 'b'], { dtype: 'generic' }), count), [1, 2])

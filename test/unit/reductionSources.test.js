@@ -53,8 +53,8 @@ test('a file in either order is read once, with a cache of a small part of it', 
         for (const [name, job] of Object.entries(jobsAlong(x, dim))) {
           const [actual, reads] = readsOf(job)
           close(plain(actual), plain(job(x)))
-          // Blocks of windows overlap.
-          const allowed = name === 'rolling' ? 1.3 * once : once
+          // Blocks of windows overlap, and the page on which two rows meet may be read for each.
+          const allowed = name === 'rolling' ? 1.3 * once : 1.1 * once
           if (reads.length > allowed)
             excess.push(`${name} along ${dim} of ${order} [${shape}]: ${reads.length} of ${once}`)
         }

@@ -54,6 +54,19 @@ test('variance is stable, and takes ddof', () => {
   )
 })
 
+test('the variance of complex numbers divides both parts together', () => {
+  same(
+    variance(
+      [
+        { re: 1, im: 0 },
+        { re: 2, im: 0 },
+      ],
+      { ddof: 2 },
+    ),
+    Infinity,
+  )
+})
+
 test('NaN propagates and infinities survive', () => {
   const x = nd.transpose(
     array([
