@@ -22,7 +22,7 @@ export class Accumulator {
     private readonly pass: Pass,
     dtype: DType,
     shape: Shape,
-    codegen: boolean,
+    readonly codegen: boolean,
   ) {
     this.tallies = pass.statistics.map((statistic) => new Tally(statistic, dtype, shape, codegen))
   }

@@ -6,10 +6,11 @@ import { mustBe } from '../check/rules.js'
 import { fromNested } from '../copy/fromNested.js'
 import { provenNumeric } from '../copy/numeric.js'
 import { infoOf } from '../dtype/table.js'
-import { PANEL_SIZE } from '../engine/panels.js'
 import { perDType } from '../engine/codegen.js'
+import { PANEL_SIZE } from '../engine/panels.js'
 import type { Fold, Reducer } from '../engine/reducer.js'
 import { COMMON_RULES, defineWith, single, withDefinition, type Definition } from './define.js'
+import { isNumberList } from './lists.js'
 import { plannerOf } from './ofArray.js'
 import { onReals } from './reduction.js'
 import { realSum, sumFold } from './sum.js'
@@ -41,8 +42,10 @@ const weightedSum: Reducer<number, number> = {
 }
 
 function checkVector(given: unknown): NdArray {
+  // Copying a list in this way generates no code, which the array yet to come may forbid.
+  const items = isNumberList(given) ? Float64Array.from(given) : given
   const own =
-    ownArray('dot', given) ?? (Array.isArray(given) ? fromNested('dot', given, {}) : undefined)
+    ownArray('dot', items) ?? (Array.isArray(items) ? fromNested('dot', items, {}) : undefined)
   const v = own?.dtype === 'generic' ? provenNumeric('dot', own) : own
   if (v?.ndims === 1 && infoOf(v.dtype).kind !== 'complex') return v
   const Fault = v && v.ndims !== 1 ? RangeError : TypeError

@@ -3,6 +3,7 @@
 import type { NdArray } from '../array/types.js'
 import { check, type Rule } from '../check/rules.js'
 import { elements } from '../engine/iterators.js'
+import { relaid } from '../engine/operand.js'
 import { narrow } from '../layout/shape.js'
 import { blockReader } from './blockReader.js'
 
@@ -32,8 +33,9 @@ export class Groups {
   private present: Group[] = []
   private start = -1
 
-  constructor(fn: string, labels: NdArray) {
-    const blockAt = blockReader(fn, labels)
+  constructor(fn: string, labels: NdArray, codegen: boolean) {
+    const { dtype, data } = labels
+    const blockAt = blockReader(fn, relaid({ dtype, data, codegen }, labels))
     this.read = (start, count) => elements(blockAt(narrow(labels, 0, start, count)), 'row-major')
     const rule = labelLike(labels.length > 0 ? labels.iget(0) : 0)
     for (let start = 0; start < labels.length; start += LABELS_AT_ONCE) {

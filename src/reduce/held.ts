@@ -3,6 +3,7 @@
 import { allocate } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
 import type { Reducer } from '../engine/reducer.js'
+import { isNumberList } from './lists.js'
 
 /** A typed array costs as much to make as hundreds of elements do to copy, so short lanes share one. */
 const SLAB = 2 ** 13
@@ -58,9 +59,6 @@ type Copy = (to: Float64Array, at: number, x: ArrayLike<number>, ...run: number[
 const copyFor = perDType<Copy>((to, at, x, i, step, count) => {
   for (const end = at + count; at < end; at++, i += step) to[at] = x[i]
 })
-
-export const isNumberList = (plain: unknown): plain is number[] =>
-  Array.isArray(plain) && plain.every((value) => typeof value === 'number')
 
 /** The reducer that holds its elements as float64, of which each lane will have `expected`. */
 export const holding = (

@@ -1,9 +1,9 @@
 import { packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { either, FINITE, listOf, POSITIVE, type Checked, type Rule } from '../check/rules.js'
+import { either, POSITIVE, type Checked, type Rule } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
 import { Accumulator } from './accumulator.js'
-import { asList } from './asList.js'
+import { asList, isNumberList } from './lists.js'
 import { binning, evenEdges } from './bins.js'
 import { COMMON_RULES, defineWith, single } from './define.js'
 import { extreme } from './extremes.js'
@@ -17,15 +17,14 @@ const FN = 'histogram'
 const ascends = (list: readonly number[]): boolean =>
   list.every((value, k) => value >= list[Math.max(k - 1, 0)])
 
-const NUMBERS = /*#__PURE__*/ listOf({ expected: '', is: FINITE.is }, '')
 const EDGES: Rule<readonly number[]> = {
   expected: 'two or more edges that ascend',
-  is: NUMBERS.is,
+  is: isNumberList,
   within: (edges) => edges.length >= 2 && ascends(edges),
 }
 const RANGE: Rule<readonly number[]> = {
   expected: 'two finite numbers, the least first',
-  is: NUMBERS.is,
+  is: isNumberList,
   within: (range) => range.length === 2 && range.every(Number.isFinite) && ascends(range),
 }
 const RULES = { bins: /*#__PURE__*/ either(POSITIVE, EDGES), range: RANGE, ...COMMON_RULES }

@@ -2,7 +2,7 @@
 
 import { perDType } from '../engine/codegen.js'
 import type { Reducer } from '../engine/reducer.js'
-import { isNumberList } from './held.js'
+import { isNumberList } from './lists.js'
 
 /**
  * A binary heap with its worst element on top. NaN beats every number, and the lower rank wins a

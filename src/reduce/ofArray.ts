@@ -69,7 +69,7 @@ const SMALL = 2048
 
 export function reduceArray(reduction: Reduction, given: NdArray): unknown {
   const x = inputOf(reduction, given)
-  if (x.length <= SMALL) {
+  if (aloneIn(reduction) && x.length <= SMALL) {
     if (!PLANNERS.has(reduction)) PLANNERS.set(reduction, plannerOf(reduction))
     const planned = runPlan(PLANNERS.get(reduction)!, x, reduction.statistics[0].weights)
     if (planned !== undefined) return planned

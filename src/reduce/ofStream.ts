@@ -2,7 +2,7 @@
 // batches, and each batch is reduced as further rows of one array.
 
 import { isArrayInput } from '../array/adopt.js'
-import { packed, view } from '../array/record.js'
+import { isRecord, packed, view } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { show } from '../check/show.js'
 import { lazyCast } from '../copy/cast.js'
@@ -46,7 +46,7 @@ export class Intake {
 
   constructor(
     private readonly reduction: Reduction,
-    private readonly codegen: boolean,
+    private codegen: boolean,
   ) {}
 
   add(item: unknown): this {
@@ -149,6 +149,7 @@ export class Intake {
   }
 
   private addArray(item: unknown): this {
+    if (isRecord(item)) this.codegen &&= item.codegen
     const pile = this.openPile()
     const before = pile.length
     const x = pile.accept(item)

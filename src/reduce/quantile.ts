@@ -1,11 +1,11 @@
 import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { check, either, listOf, type Rule } from '../check/rules.js'
-import { asList } from './asList.js'
+import { asList } from './lists.js'
 import { defineWith, RULES, single } from './define.js'
 import { Held, holding } from './held.js'
 import { partition } from './partition.js'
-import { laneLength, onReals, type Reduction, type Statistic } from './reduction.js'
+import { onReals, reducedIn, sizeOfPart, type Reduction, type Statistic } from './reduction.js'
 import type { Tally } from './tally.js'
 import type { Fractions, ReduceOptions, Reducing, ReducingWith } from './types.js'
 
@@ -47,7 +47,10 @@ function quantilesAt(qs: readonly number[], between: Between): (held: Held) => n
 }
 
 /** The results for a list of `q`, which come first. */
-function stacked({ statistic, reducer, state, slots, resultShape, codegen }: Tally, count: number) {
+function stacked(
+  { statistic, reducer, state, slots, resultShape, codegen }: Tally,
+  count: number,
+): NdArray {
   const out = blank(statistic.fn, 'float64', [count, ...resultShape], 'row-major', { codegen })
   const data = out.data as Float64Array
   for (let slot = 0; slot < slots; slot++) {
@@ -70,11 +73,11 @@ function ordering(
       fn,
       options: fn === 'median' ? options : { ...options, q },
       reducers: onReals(holding(fn, finish)),
-      present: typeof q === 'number' ? undefined : (tally): NdArray => stacked(tally, q.length),
-      fitTo: ({ shape }) => ({
-        ...statistic,
-        reducers: onReals(holding(fn, finish, laneLength(statistic, shape))),
-      }),
+      present: typeof q === 'number' ? undefined : (tally) => stacked(tally, q.length),
+      fitTo({ shape }) {
+        const expected = sizeOfPart(shape, reducedIn(statistic, shape), 'reduced')
+        return { ...statistic, reducers: onReals(holding(fn, finish, expected)) }
+      },
     }
     return statistic
   })

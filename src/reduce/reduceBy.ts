@@ -1,12 +1,11 @@
 import { adopt, isArrayInput, ownArray } from '../array/adopt.js'
-import { blank } from '../array/record.js'
+import { blank, packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { forEachBlock, slowestFirst } from '../copy/staging.js'
 import { relaid } from '../engine/operand.js'
 import { allDims, packedLayout, type Layout, type Shape } from '../layout/shape.js'
-import { array } from '../make/array.js'
 import { gatherInto } from '../select/gather.js'
 import { Accumulator, inputOf } from './accumulator.js'
 import { blockReader } from './blockReader.js'
@@ -21,8 +20,9 @@ const FN = 'reduceBy'
 const BLOCK_BYTES = 2 ** 22
 
 function checkLabels(given: unknown): NdArray {
-  const labels =
-    ownArray(FN, given) ?? (Array.isArray(given) ? array(given, { flatten: false }) : undefined)
+  const labels = Array.isArray(given)
+    ? packed('generic', given.slice(), [given.length], 'row-major')
+    : ownArray(FN, given)
   if (labels?.ndims === 1) return labels
   throw new TypeError(mustBe(FN, 'labels', 'a list or a 1-D array', given))
 }
@@ -58,7 +58,7 @@ function run(reduction: Reduction, given: NdArray, labels: NdArray): Map<Label, 
     )
   }
   const x = inputOf(reduction, given)
-  const groups = new Groups(FN, labels)
+  const groups = new Groups(FN, labels, x.codegen && labels.codegen)
   const accumulatorFor = ({ size }: Group): Accumulator =>
     new Accumulator(reduction, x.dtype, x.shape.with(0, size), x.codegen)
   const accumulators = new Map(groups.ascending().map((group) => [group, accumulatorFor(group)]))

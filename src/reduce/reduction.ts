@@ -4,7 +4,7 @@ import type { NdArray } from '../array/types.js'
 import { isComplex } from '../dtype/convert.js'
 import { infoOf, type DType, type Family } from '../dtype/table.js'
 import type { Reducer } from '../engine/reducer.js'
-import { allDims, checkDims, sizeOf, type Shape } from '../layout/shape.js'
+import { checkDims, type Shape } from '../layout/shape.js'
 import type { Tally } from './tally.js'
 import type { ReduceOptions, SpreadOptions } from './types.js'
 
@@ -54,20 +54,26 @@ export const signatureOf = ({ fn, options }: Statistic): string => {
 
 /** Whether each dimension is reduced. */
 export function reducedIn({ fn, options, along }: Statistic, shape: Shape): boolean[] {
-  const dims = checkDims(fn, [along ?? options.dims ?? allDims(shape.length)].flat(), shape)
+  const given = along ?? options.dims
+  if (given === undefined) return shape.map(() => true)
+  const dims = checkDims(fn, typeof given === 'number' ? [given] : given, shape)
   return shape.map((_, dim) => dims.includes(dim))
 }
 
-/** The number of results. */
-export function laneCount(statistic: Statistic, shape: Shape): number {
-  const reduces = reducedIn(statistic, shape)
-  return sizeOf(shape.filter((_, dim) => !reduces[dim]))
-}
-
-/** The number of elements that go into one result. */
-export function laneLength(statistic: Statistic, shape: Shape): number {
-  const reduces = reducedIn(statistic, shape)
-  return sizeOf(shape.filter((_, dim) => reduces[dim]))
+/** The size of the reduced dimensions, or else of the kept ones. */
+export function sizeOfPart(
+  shape: Shape,
+  reduces: readonly boolean[],
+  part: 'reduced' | 'kept',
+): number {
+  let size = 1
+  for (let dim = 0; dim < shape.length; dim++) {
+    if (reduces[dim] !== (part === 'reduced')) continue
+    // Zero times a product that has overflowed would be NaN.
+    if (shape[dim] === 0) return 0
+    size *= shape[dim]
+  }
+  return size
 }
 
 const isNaNNumber = (value: unknown): boolean => value !== value

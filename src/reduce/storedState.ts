@@ -1,14 +1,17 @@
 // The state of a reduction as plain data. It waits in queues and files between releases, so its
 // format has a version, and it is checked like any input from outside.
 
+import type { NdArray } from '../array/types.js'
 import { ANYTHING, isObject, mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
+import { read } from '../dtype/buffer.js'
 import { familyOf, isComplex } from '../dtype/convert.js'
 import { checkDType, type DType } from '../dtype/table.js'
 import type { Reducer } from '../engine/reducer.js'
 import { checkShape } from '../layout/shape.js'
 import { Accumulator } from './accumulator.js'
-import { laneCount, reducerFor, signatureOf, type Pass } from './reduction.js'
+import { isListOf } from './lists.js'
+import { reducedIn, reducerFor, signatureOf, sizeOfPart, type Pass } from './reduction.js'
 
 const FN = 'mergeable'
 const VERSION = 1
@@ -32,14 +35,12 @@ export interface MergeableState {
   readonly dtype: DType | null
   /** That of the parts together. */
   readonly shape: readonly number[]
+  /** False if the parts forbade generated code. */
+  readonly codegen: boolean
   readonly states: readonly (readonly Stored[])[]
 }
 
 const damaged = (cause: string): Error => new TypeError(`${FN}: the state is damaged: ${cause}`)
-
-/** `every` would pass over holes, and so let a short message claim a long list. */
-const isListOf = <T>(value: unknown, is: (item: unknown) => item is T): value is T[] =>
-  Array.isArray(value) && value.findIndex((item) => !is(item)) < 0
 
 const isText = (value: unknown): value is string => typeof value === 'string'
 const isFull = (value: unknown): value is unknown[] => isListOf(value, ANYTHING.is)
@@ -69,11 +70,11 @@ const signaturesOf = ({ statistics }: Pass): string[] =>
   })
 
 /** FNV-1a of the weights as text. */
-function digestOf(weights: Iterable<unknown>): string {
+function digestOf({ data, offset, strides, length }: NdArray): string {
   let hash = 0x811c9dc5
-  for (const weight of weights) {
-    for (const letter of `${String(weight)},`)
-      hash = Math.imul(hash ^ letter.charCodeAt(0), 0x01000193)
+  for (let i = 0; i < length; i++) {
+    const text = `${String(read(data, offset + i * strides[0]))},`
+    for (const letter of text) hash = Math.imul(hash ^ letter.charCodeAt(0), 0x01000193)
   }
   return (hash >>> 0).toString(16)
 }
@@ -90,6 +91,7 @@ export function store(pass: Pass, accumulator: Accumulator | undefined): Mergeab
     of: signaturesOf(pass),
     dtype: accumulator?.dtype ?? null,
     shape: [...(accumulator?.shape ?? [0])],
+    codegen: accumulator?.codegen ?? true,
     states: states ?? [],
   }
 }
@@ -136,11 +138,12 @@ export function restore(pass: Pass, given: unknown): Accumulator | undefined {
     throw damaged('it is incomplete')
   // Nothing is allocated for a shape before the fields are known to be as many as it needs.
   pass.statistics.forEach((statistic, k) => {
-    const needed = laneCount(statistic, shape) * reducerFor(statistic, dtype).start.length
+    const slots = sizeOfPart(shape, reducedIn(statistic, shape), 'kept')
+    const needed = slots * reducerFor(statistic, dtype).start.length
     if (states[k].length === needed) return
     throw damaged(`shape ${show(shape)} needs ${needed} fields, not ${states[k].length}`)
   })
-  const accumulator = new Accumulator(pass, dtype, shape, true)
+  const accumulator = new Accumulator(pass, dtype, shape, stored.codegen !== false)
   accumulator.tallies.forEach(({ state, reducer }, k) =>
     states[k].forEach((field, i) => (state[i] = fieldOf(reducer, field, i))),
   )

@@ -10,8 +10,8 @@ import { weightDType } from '../engine/foldItem.js'
 import { relaid } from '../engine/operand.js'
 import { started, type Reducer } from '../engine/reducer.js'
 import { broadcastLayout } from '../layout/broadcast.js'
-import { narrow, sizeOf, type Layout, type Shape } from '../layout/shape.js'
-import { reducedIn, reducerFor, type Statistic } from './reduction.js'
+import { narrow, type Layout, type Shape } from '../layout/shape.js'
+import { reducedIn, reducerFor, sizeOfPart, type Statistic } from './reduction.js'
 
 /** The state of one statistic over an array that may grow along its first dimension. */
 export class Tally {
@@ -33,24 +33,20 @@ export class Tally {
     this.state = started(this.reducer, this.slots)
   }
 
-  /** The shape of the result, without the reduced dimensions. */
-  get keptShape(): Shape {
-    return this.shape.filter((_, dim) => !this.reduces[dim])
-  }
-
   /** The shape of the result, as `keepdims` has it. */
   get resultShape(): Shape {
-    if (!this.statistic.options.keepdims) return this.keptShape
-    return this.shape.map((size, dim) => (this.reduces[dim] ? 1 : size))
+    const { shape, reduces } = this
+    if (this.statistic.options.keepdims) return shape.map((size, dim) => (reduces[dim] ? 1 : size))
+    return shape.filter((_, dim) => !reduces[dim])
   }
 
   get slots(): number {
-    return sizeOf(this.keptShape)
+    return sizeOfPart(this.shape, this.reduces, 'kept')
   }
 
   /** The number of elements for each slot. */
   get count(): number {
-    return sizeOf(this.shape.filter((_, dim) => this.reduces[dim]))
+    return sizeOfPart(this.shape, this.reduces, 'reduced')
   }
 
   /** Lengthens the first dimension. */
@@ -138,8 +134,9 @@ export class Tally {
 
   private checkWeights(isWhole: boolean): void {
     const { fn, weights } = this.statistic
+    if (!weights) return
     const length = this.shape.at(-1)!
-    if (!weights || length === weights.length || (length < weights.length && !isWhole)) return
+    if (length === weights.length || (length < weights.length && !isWhole)) return
     throw new RangeError(
       `${fn}: v must have the length of the last dimension of shape ${show(this.shape)}, got ${weights.length}`,
     )
