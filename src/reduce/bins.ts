@@ -46,7 +46,7 @@ const countFor = perDType<Count>((counts, edges, x, i, step, count) => {
       if (!(value >= low && value <= high)) continue
       bin = 0
       for (let left = size; left > 1; left -= left >> 1) {
-        bin += (left >> 1) & -(value >= edges[bin + (left >> 1)])
+        bin += (left >> 1) * +(value >= edges[bin + (left >> 1)])
       }
     }
     counts[bin]++

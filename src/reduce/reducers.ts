@@ -1,5 +1,6 @@
 // Ways to build a reducer.
 
+import type { Indexed } from '../dtype/buffer.js'
 import type { Complex } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import type { Fold, Reducer } from '../engine/reducer.js'
