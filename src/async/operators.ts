@@ -3,6 +3,7 @@
 import type { ItemOf } from '../array/types.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
 import { bareOrCalled } from '../stream/operator.js'
+import type { Arithmetic, Total } from '../stream/operators.js'
 import { operator, type AsyncOperator, type AsyncSelector, type Open } from './operator.js'
 import type { Run } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -56,14 +57,23 @@ export const tap = <A>(f: (item: A) => unknown): AsyncOperator<A, A> =>
  * @example
  * await pipe([1, 2, 3], scan(0, (total, v) => total + v), toArray) // => [1, 3, 6]
  */
-export const scan = <A, B>(
+export function scan<B extends number | bigint>(
+  initial: B,
+  f: Arithmetic,
+): <A>(source: AsyncSource<A>) => AsyncStream<Total<B, A>>
+export function scan<A, B>(
   initial: B,
   f: (total: B, item: A) => B | PromiseLike<B>,
-): AsyncOperator<A, B> =>
-  withCallback('scan', f, async function* (source) {
+): AsyncOperator<A, B>
+export function scan<A, B>(
+  initial: B,
+  f: (total: B, item: A) => B | PromiseLike<B>,
+): AsyncOperator<A, B> {
+  return withCallback('scan', f, async function* (source) {
     let total = initial
     for await (const item of source) yield (total = await f(total, item))
   })
+}
 
 /**
  * The first `n` items.

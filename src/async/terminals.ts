@@ -1,8 +1,10 @@
 // The terminals of stream/terminals.ts for async sources. Each gives a promise.
 
+import type { IfKnown } from '../call/explaining.js'
 import { check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
 import { bareOrCalled, counter, type Counting } from '../stream/operator.js'
+import type { Arithmetic, Total } from '../stream/operators.js'
 import { Pile } from '../stream/pile.js'
 import { allowsCodegen } from '../stream/stream.js'
 import type { ItemOfSource } from './operators.js'
@@ -44,6 +46,14 @@ function search<A, B>(
  * @example
  * await pipe([1, 2, 3], reduce(0, (total, v) => total + v)) // => 6
  */
+export function reduce<B extends number | bigint>(
+  initial: B,
+  f: Arithmetic,
+): <A>(source: AsyncSource<A>) => Promise<Total<B, A>>
+export function reduce<A, B>(
+  initial: B,
+  f: (total: B, item: A) => B | PromiseLike<B>,
+): Terminal<A, B>
 export function reduce<A, B>(
   initial: B,
   f: (total: B, item: A) => B | PromiseLike<B>,
@@ -153,6 +163,14 @@ export const some = <A>(test: (item: A) => unknown): Terminal<A, boolean> =>
 export const every = <A>(test: (item: A) => unknown): Terminal<A, boolean> =>
   search('every', test, false, (found) => found.length === 0)
 
+/** As for the `collect` of the core. */
+type Collecting<S, O, Given = S> =
+  S extends AsyncSource<unknown>
+    ? CollectOptions extends Given
+      ? never
+      : Promise<Collected<ItemOfSource<S>, O>>
+    : IfKnown<S, CollectOptions, <A>(source: AsyncSource<A>) => Promise<Collected<A, S>>>
+
 /**
  * Gathers scalars into an array, or arrays of one shape along a new first dimension.
  *
@@ -165,9 +183,7 @@ export const collect: <
 >(
   source?: S,
   options?: O,
-) => S extends AsyncSource<unknown>
-  ? Promise<Collected<ItemOfSource<S>, O>>
-  : <A>(source: AsyncSource<A>) => Promise<Collected<A, S>> = collector(async (source, options) => {
+) => Collecting<S, O> = collector(async (source, options) => {
   const stream = toAsyncStream('collect', source as AsyncSource<unknown>)
   const pile = new Pile('collect', options, allowsCodegen(stream.recipe))
   for await (const item of stream) pile.add(item)

@@ -1,14 +1,7 @@
-// Folds written out for a known, small number of elements. Each gives the bits of its loop.
+// Reductions written out for a known, small number of elements. Each gives the bits of its reducer.
 
-import type { FoldKernel, Reducer } from './reducer.js'
-
-/** Code that leaves in `state` what the fold of `items` would. `areWhole` if they are integers. */
-type Formula = (
-  items: readonly string[],
-  state: string,
-  reducer: Reducer,
-  areWhole: boolean,
-) => string
+/** Code that sets `v` to the reduction of `items`, which `areWhole` if they are integers. */
+type Formula = (items: readonly string[], areWhole: boolean) => string
 
 const tree = (items: readonly string[]): string =>
   items.length === 1
@@ -29,10 +22,10 @@ const addAll = (sum: string, lost: string, parts: readonly string[]): string =>
 const roundoff = (a: string, b: string, sum: string): string =>
   `${a} - (${sum} - (${sum} - ${a})) + (${b} - (${sum} - ${a}))`
 
-const sum: Formula = (items, state, _, areWhole) => {
-  const store = (total: string, lost: string): string =>
-    `${state}[0] = ${total}; ${state}[1] = ${lost}; ${state}[2] = ${items.length};`
-  if (areWhole) return store(items.join(' + '), '0')
+const sum: Formula = (items, areWhole) => {
+  if (areWhole) return `v = ${items.join(' + ')};`
+  const finish = (total: string, lost: string): string =>
+    `v = Number.isFinite(${total}) ? ${total} + ${lost} : ${total};`
   const [singles, head] = [items.length % 8, items.length % 16]
   const even = items.slice(0, singles)
   const odd: string[] = []
@@ -43,18 +36,26 @@ const sum: Formula = (items, state, _, areWhole) => {
     even.push(lane(0))
     odd.push(lane(1))
   }
-  if (odd.length === 0) return addAll('sum', 'lost', even) + store('sum', 'lost')
+  if (odd.length === 0) return addAll('sum', 'lost', even) + finish('sum', 'lost')
   return `${addAll('sum', 'lost', even)} ${addAll('odd', 'oddLost', odd)} const all = sum + odd;
-    ${store('all', `lost + (oddLost + (${roundoff('sum', 'odd', 'all')}))`)}`
+    ${finish('all', `(lost + (oddLost + (${roundoff('sum', 'odd', 'all')})))`)}`
 }
 
-const extreme: Formula = ([first, ...rest], state, { start, needsRanks }, areWhole) => {
-  const isLeast = start[2] === 1
-  const take = (item: string, n: number): string =>
-    areWhole && !needsRanks
-      ? `best = Math.${isLeast ? 'min' : 'max'}(best, ${item});`
-      : `if (!(${item} ${isLeast ? '>=' : '<='} best) && best === best) { best = ${item}; ${needsRanks ? `rank = ${n + 1};` : ''} }`
-  return `let best = ${first}, rank = 0; ${rest.map(take).join(' ')} ${state}[0] = best; ${state}[1] = rank;`
-}
+const extreme =
+  (best: 'min' | 'max', report: 'best' | 'rank'): Formula =>
+  ([first, ...rest], areWhole) => {
+    const take = (item: string, n: number): string =>
+      areWhole && report === 'best'
+        ? `best = Math.${best}(best, ${item});`
+        : `if (!(${item} ${best === 'min' ? '>=' : '<='} best) && best === best) { best = ${item}; rank = ${n + 1}; }`
+    return `let best = ${first}, rank = 0; ${rest.map(take).join(' ')} v = ${report};`
+  }
 
-export const FORMULAS: Partial<Record<FoldKernel, Formula>> = { sum, dot: sum, extreme }
+export const FORMULAS = {
+  sum,
+  mean: (items, areWhole) => `${sum(items, areWhole)} v /= ${items.length};`,
+  min: extreme('min', 'best'),
+  max: extreme('max', 'best'),
+  argmin: extreme('min', 'rank'),
+  argmax: extreme('max', 'rank'),
+} satisfies Record<string, Formula>

@@ -64,7 +64,7 @@ export interface Store {
 export interface Sink<B> {
   readonly initial: B
   readonly f: (total: B, item: never) => B
-  readonly store?: Store
+  readonly store: Partial<Store>
 }
 
 /**
@@ -176,11 +176,11 @@ export function runFused<B>(
         done,
       )
     }
-    const room = sink.store?.roomFor(rows * count)
+    const room = sink.store.roomFor?.(rows * count)
     let done = 0
     if (room) {
       done = run(room, room.buffer, room.held, 0)
-      sink.store!.filled(state[last] as number)
+      sink.store.filled!(state[last] as number)
       if (state.length > last + 1) total = sink.f(total, state.pop() as never)
     } else if (staysNumber) {
       done = run('number', sink.f, total, 0)

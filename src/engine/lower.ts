@@ -12,7 +12,7 @@ import { castTo, isOperand, operandsOf, type Expression } from './expression.js'
 import { itemFold } from './foldItem.js'
 import { FORMULAS } from './formulas.js'
 import { relaid, type Operand } from './operand.js'
-import { hasNumericState, started, type Reducer } from './reducer.js'
+import type { Reducer } from './reducer.js'
 import { carrierOf } from './scratch.js'
 import { Walker } from './walker.js'
 
@@ -103,12 +103,12 @@ export class Lowering {
     const { shape } = this.item(x)
     const first = this.use(operandsOf(expression))
     const second = weights && this.use([weights])
-    const formula = reducer.kernel && !reducer.skips && FORMULAS[reducer.kernel]
+    const formula = reducer.formula && !reducer.skips && FORMULAS[reducer.formula]
     const { dtype, terms } = expression
     const isReal = [dtype, weights?.dtype ?? dtype].every(
       (each) => infoOf(each).family === 'number' || each === 'bool',
     )
-    if (formula && isReal && hasNumericState(reducer) && this.unrolls(terms.length)) {
+    if (formula && isReal && this.unrolls(terms.length)) {
       const items: string[] = []
       const numbers = dtype === 'bool' ? castTo(this.fn, expression, 'uint8') : expression
       const code = this.eachElement(terms.length, (indexOf) => {
@@ -116,9 +116,7 @@ export class Lowering {
         items.push(second === undefined ? value : `${value} * ${this.read(second, indexOf)}`)
         return own
       })
-      const state = this.capture(started(reducer, 1))
-      const folded = formula(items, state, reducer, !weights && isIntegral(numbers.dtype))
-      return `${code} { ${folded} } v = ${this.capture(reducer.finish)}(${state}, 0, 0);`
+      return `${code} { ${formula(items, !weights && isIntegral(numbers.dtype))} }`
     }
 
     const extra = second === undefined ? '' : `, d${second}, i${second}`

@@ -54,7 +54,9 @@ export interface Reducer<T = unknown, S = unknown> {
   /** If its fields are objects: one as null, scalars and lists of them, and back or else undefined. */
   toPlain?(this: void, field: S): unknown
   fromPlain?(this: void, plain: unknown): S | undefined
+  /** What may stand in for `fold`, and for both that and `finish`. */
   readonly kernel?: FoldKernel
+  readonly formula?: 'sum' | 'mean' | 'min' | 'max' | 'argmin' | 'argmax'
   /** Elements for which this holds are left out. */
   skips?(this: void, value: T): boolean
   readonly needsRanks?: boolean

@@ -6,6 +6,8 @@ import { runPlan } from '../call/plans.js'
 import { known, stepOf, type Step } from '../call/steps.js'
 import { BOOLEAN, checkOptions, either, INTEGER, INTEGERS, mustBe } from '../check/rules.js'
 import type { Checked, Rules } from '../check/rules.js'
+import { isPlainObject } from '../check/show.js'
+import { sameList } from '../layout/shape.js'
 import { isOptions } from '../stream/sources.js'
 import { COUNT } from './count.js'
 import { plannerOf, reduceArray, reducesAlone } from './ofArray.js'
@@ -38,6 +40,18 @@ function snapshot<Options extends object>(options: Options): Options {
     if (value !== undefined) own[name] = Array.isArray(value) ? value.slice() : value
   }
   return own as Options
+}
+
+/** Whether `given` surely means what the snapshot `own` does. */
+function areSame(own: object, given: unknown): boolean {
+  if (!isPlainObject(given)) return false
+  const names = Object.keys(own)
+  const isSame = (a: unknown, b: unknown): boolean =>
+    Array.isArray(a) && Array.isArray(b) ? sameList(a, b) : a === b
+  return (
+    names.length === Object.keys(given).length &&
+    names.every((name) => isSame(own[name as keyof object], given[name]))
+  )
 }
 
 /** The reduction of one statistic, which `make` gives for its checked options. */
@@ -89,11 +103,14 @@ export function calling(
 ): (...args: unknown[]) => unknown {
   const { fn, arity, isPiped = (args) => isOptions(args[arity]) } = definition
   let bare: Reduction | undefined
+  let last: Reduction | undefined
   const prepare = (args: readonly unknown[]): Reduction => {
     checkArity(fn, args, arity + 1)
-    return arity === 0 && args[0] === undefined
-      ? (bare ??= definition.prepare())
-      : definition.prepare(...args)
+    if (arity > 0) return definition.prepare(...args)
+    if (args[0] === undefined) return (bare ??= definition.prepare())
+    // A callback makes the same call again and again.
+    if (!last || !areSame(last.statistics[0].options, args[0])) last = definition.prepare(args[0])
+    return last
   }
   return (...args) => {
     if (arity === 0 && isMapCall(args)) return run(prepare([]), args[0])

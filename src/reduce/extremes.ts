@@ -40,16 +40,13 @@ const extremeFold = perDType<Fold<number, number>>(
 
 const isEmpty = (state: State, slot: number): boolean => state[slot + 1] === Infinity
 
-export function extreme(
-  best: 'least' | 'greatest',
-  report: 'element' | 'rank',
-): Statistic['reducers'] {
-  const byRank = report === 'rank'
+export function extreme(formula: 'min' | 'max' | 'argmin' | 'argmax'): Statistic['reducers'] {
+  const byRank = formula.startsWith('arg')
   /** State: the best element, its rank, and 1 if best means least. It serves bigints as well. */
   const number: Reducer<number, number> = {
     reads: 'float64',
     gives: byRank ? 'float64' : undefined,
-    start: best === 'least' ? [Infinity, Infinity, 1] : [-Infinity, Infinity, 0],
+    start: formula.endsWith('min') ? [Infinity, Infinity, 1] : [-Infinity, Infinity, 0],
     add: offer,
     fold: extremeFold,
     merge: (state, slot, other, from, shift) =>
@@ -58,6 +55,7 @@ export function extreme(
       ? (state, slot, base) => (isEmpty(state, slot) ? NaN : state[slot + 1] - base)
       : (state, slot) => (isEmpty(state, slot) ? NaN : state[slot]),
     kernel: 'extreme',
+    formula,
     needsRanks: byRank,
     needsElements: true,
   }
@@ -66,7 +64,7 @@ export function extreme(
   return {
     number,
     bigint: { ...number, reads: 'int64' },
-    boolean: byRank ? number : { ...number, finish: asBool },
+    boolean: byRank ? number : { ...number, finish: asBool, formula: undefined },
   }
 }
 
@@ -76,7 +74,7 @@ export function extreme(
  * @example
  * min([3, 1, 2]) // => 1
  */
-export const min: Reducing<'element'> = define('min', () => extreme('least', 'element'))
+export const min: Reducing<'element'> = define('min', () => extreme('min'))
 
 /**
  * The greatest element. NaN propagates, and no elements is an error.
@@ -84,7 +82,7 @@ export const min: Reducing<'element'> = define('min', () => extreme('least', 'el
  * @example
  * max([3, 1, 2]) // => 3
  */
-export const max: Reducing<'element'> = define('max', () => extreme('greatest', 'element'))
+export const max: Reducing<'element'> = define('max', () => extreme('max'))
 
 /**
  * The position of the first least element or the first NaN, counted in row-major order.
@@ -92,7 +90,7 @@ export const max: Reducing<'element'> = define('max', () => extreme('greatest', 
  * @example
  * argmin(array([[5, 1], [1, 7]])) // => 1
  */
-export const argmin: Reducing<'real'> = define('argmin', () => extreme('least', 'rank'))
+export const argmin: Reducing<'real'> = define('argmin', () => extreme('argmin'))
 
 /**
  * The position of the first greatest element or the first NaN, counted in row-major order.
@@ -100,4 +98,4 @@ export const argmin: Reducing<'real'> = define('argmin', () => extreme('least', 
  * @example
  * toNested(argmax(array([[5, 1], [1, 7]]), { dims: 1 })) // => [0, 1]
  */
-export const argmax: Reducing<'real'> = define('argmax', () => extreme('greatest', 'rank'))
+export const argmax: Reducing<'real'> = define('argmax', () => extreme('argmax'))

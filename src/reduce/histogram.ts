@@ -52,10 +52,10 @@ const resultOf = (statistics: Statistic[], x: NdArray): unknown[] =>
 
 /** From the least element to the greatest, or from 0 to 1 if there is none. */
 function rangeOf(x: NdArray, skipNaN: boolean | undefined): number[] {
-  const ends = (['least', 'greatest'] as const).map((end) => ({
+  const ends = (['min', 'max'] as const).map((end) => ({
     fn: FN,
     options: { skipNaN },
-    reducers: extreme(end, 'element'),
+    reducers: extreme(end),
   }))
   const range = x.length > 0 ? resultOf(ends, x).map(Number) : [0, 1]
   if (range.every(Number.isFinite)) return range

@@ -6,6 +6,7 @@ import { planner, runPlan, type Planner } from '../call/plans.js'
 import type { Step } from '../call/steps.js'
 import { infoOf, type DType } from '../dtype/table.js'
 import { expressionOf } from '../engine/expression.js'
+import { PANEL_SIZE } from '../engine/panels.js'
 import { sameList, type Shape } from '../layout/shape.js'
 import { Accumulator, inputOf } from './accumulator.js'
 import { reducerFor, signatureOf, type Reduction, type Statistic } from './reduction.js'
@@ -65,13 +66,13 @@ const planning = (statistic: Statistic, arity: number): Planner =>
   })
 
 const PLANNERS = new WeakMap<Reduction, Planner>()
-const SMALL = 2048
 
 export function reduceArray(reduction: Reduction, given: NdArray): unknown {
   const x = inputOf(reduction, given)
-  if (aloneIn(reduction) && x.length <= SMALL) {
-    if (!PLANNERS.has(reduction)) PLANNERS.set(reduction, plannerOf(reduction))
-    const planned = runPlan(PLANNERS.get(reduction)!, x, reduction.statistics[0].weights)
+  if (aloneIn(reduction) && x.length <= PANEL_SIZE) {
+    let planner = PLANNERS.get(reduction)
+    if (!planner) PLANNERS.set(reduction, (planner = plannerOf(reduction)))
+    const planned = runPlan(planner, x, reduction.statistics[0].weights)
     if (planned !== undefined) return planned
   }
   const statistics = reduction.statistics.map((statistic) => statistic.fitTo?.(x) ?? statistic)

@@ -28,11 +28,15 @@ const LARGE = 2 * PANEL_SIZE
 /** A batch of numbers, and the panel that a fused loop may write beyond it. */
 let spare: Float64Array | undefined
 
+/** The last record over such a batch. A pipeline on each view of a traversal needs the same again. */
+let recent: NdArray | undefined
+
 const isArrayItem = (item: unknown): boolean =>
   isArrayInput(item) || Array.isArray(item) || isTypedArray(item)
 
 /** Takes the items one by one. The first decides whether they are arrays, or scalars of which type. */
-export class Intake {
+export class Intake implements Terminal {
+  readonly isPure = true
   private accumulator: Accumulator | undefined
   private family: Family | undefined
   private dtype: DType = 'float64'
@@ -73,15 +77,6 @@ export class Intake {
     return result
   }
 
-  /** How a fused loop may feed it. */
-  terminal(): Terminal {
-    const store = {
-      roomFor: () => this.roomForNumbers(),
-      filled: (held: number) => this.filled(held),
-    }
-    return { isPure: true, store, addAll: (items) => this.addAll(items) }
-  }
-
   private get concatenate(): boolean {
     return this.reduction.statistics.some(({ options }) => options.concatenate)
   }
@@ -119,12 +114,12 @@ export class Intake {
     return this.numbers
   }
 
-  private roomForNumbers(): Room | undefined {
+  roomFor(): Room | undefined {
     if (this.family ? this.family !== 'number' : this.pile || this.needsArrays()) return undefined
     return { buffer: this.buffer(), dtype: 'float64', held: this.held, fits: 'always' }
   }
 
-  private filled(held: number): void {
+  filled(held: number): void {
     if (held > 0) this.family = 'number'
     this.held = held
     if (held >= BATCH) this.flushScalars()
@@ -132,7 +127,10 @@ export class Intake {
 
   private scalars(count: number): NdArray {
     const data = this.family === 'number' ? this.numbers! : this.others
-    return packed(this.dtype, data, [count], 'row-major', { codegen: this.codegen })
+    if (recent?.data === data && recent.length === count && recent.codegen === this.codegen)
+      return recent
+    const x = packed(this.dtype, data, [count], 'row-major', { codegen: this.codegen })
+    return this.family === 'number' ? (recent = x) : x
   }
 
   /** Batches are of one size however the items came, so that the bits of the result are too. */
@@ -163,7 +161,7 @@ export class Intake {
   }
 
   /** In the batches that adding them one by one would make. */
-  private addAll(items: NdArray): boolean {
+  addAll(items: NdArray): boolean {
     const [count] = items.shape
     const size = items.length / count
     if (size >= LARGE) return false
@@ -201,5 +199,5 @@ const feed = (intake: Intake, item: unknown): Intake => intake.add(item)
 export function intakeOf(reduction: Reduction, items: unknown): Intake {
   const stream = toStream(reduction.fn, items as Iterable<unknown>)
   const intake = new Intake(reduction, allowsCodegen(stream.recipe))
-  return fold(reduction.fn, stream, intake, feed, intake.terminal())
+  return fold(reduction.fn, stream, intake, feed, intake)
 }

@@ -4,7 +4,7 @@ import { BLOCK_SIZE, forEachBlock, slowestFirst, stager } from '../copy/staging.
 import { isAccessor } from '../dtype/buffer.js'
 import { inputDType } from '../engine/fold.js'
 import type { Operand } from '../engine/operand.js'
-import { roller } from '../engine/scan.js'
+import { roller } from '../engine/windows.js'
 import { carrierOf } from '../engine/scratch.js'
 import { narrow, sizeOf, type Layout } from '../layout/shape.js'
 import { blockReader } from './blockReader.js'

@@ -85,14 +85,16 @@ export const realSum = {
     join(state, slot, other[from], other[from + 1], other[from + 2]),
   finish: total,
   kernel: 'sum',
+  formula: 'sum',
 } satisfies Reducer<number, number>
 
 const realMean = {
   ...realSum,
   finish: (state: Indexed<number>, slot: number) => total(state, slot) / state[slot + 2],
+  formula: 'mean' as const,
 }
 
-const complexOf = (real: typeof realSum): Reducer<Complex, number> =>
+const complexOf = (real: typeof realSum | typeof realMean): Reducer<Complex, number> =>
   byParts(real, 'complex128', (state, re, im) => ({
     re: real.finish(state, re),
     im: real.finish(state, im),

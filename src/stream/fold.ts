@@ -9,13 +9,12 @@ import { iterating, type Blocks } from '../engine/readings.js'
 import { sameList, sizeOf } from '../layout/shape.js'
 import { elementBlocks, itemsAsArray, reducedBlocks } from './knownSteps.js'
 import { toStream } from './sources.js'
-import type { Recipe, Source } from './stream.js'
+import { Stream, type Recipe, type Source } from './stream.js'
 
 /** What a terminal of ours can add to its callback. */
-export interface Terminal {
+export interface Terminal extends Partial<Store> {
   /** It runs no code of a caller's, so nobody can tell how far ahead its items are computed. */
   readonly isPure?: boolean
-  readonly store?: Store
   /** It is told first how many items there will be, if that is known. */
   expect?(items: number): void
   /** Takes all the items at once, along the first dimension. False if it would rather not. */
@@ -75,7 +74,7 @@ function foldPlainly<B>(last: Recipe<unknown>, initial: B, f: (total: B, item: n
   let head = last
   for (; head.stage && isStateless(head.stage); head = head.upstream!) stages.push(head.stage)
   let total = initial
-  items: for (let item of { [Symbol.iterator]: head.open }) {
+  items: for (let item of new Stream(head)) {
     for (let k = stages.length - 1; k >= 0; k--) {
       const { kind, callback } = stages[k]
       const result = (callback as (item: unknown) => unknown)(item)
@@ -113,6 +112,6 @@ export function fold<A, B>(
   return runFused(blocks, source.size, stages.slice(taken).map(withArithmetic), {
     initial,
     f,
-    store: terminal.store,
+    store: terminal,
   })
 }

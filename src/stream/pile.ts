@@ -27,7 +27,8 @@ const POINT: Shape = []
  * Lays items end to end in row-major order: along a new first dimension, or with `concatenate`
  * along their own. The first item settles the shape, and the dtype unless the options do.
  */
-export class Pile {
+export class Pile implements Terminal {
+  readonly isPure = true
   /** The number of elements in the buffer. */
   held = 0
   /** The size of the first dimension of all the items so far. */
@@ -92,23 +93,18 @@ export class Pile {
   }
 
   /** Adds the items along the first dimension of `items`, of which there are some. */
-  addAll(items: NdArray): void {
+  addAll(items: NdArray): boolean {
     const { length } = this
     const more = items.shape[0] - 1
     this.accept(view(items, pickDims(items, allDims(items.ndims).slice(1))))
     this.items += more
     this.length += more * (this.length - length)
     this.append(items)
+    return true
   }
 
-  /** How a fused loop may fill it. */
-  terminal(): Terminal {
-    return {
-      isPure: true,
-      expect: (items) => (this.expected = this.options.concatenate ? 0 : items),
-      addAll: (items) => (this.addAll(items), true),
-      store: { roomFor: (count) => this.roomFor(count), filled: (held) => this.filled(held) },
-    }
+  expect(items: number): void {
+    if (!this.options.concatenate) this.expected = items
   }
 
   /** Empties the buffer. What it held is valid until the next item. */
@@ -167,7 +163,7 @@ export class Pile {
     return (this.rule = rule)
   }
 
-  private roomFor(count: number): Room | undefined {
+  roomFor(count: number): Room | undefined {
     const { dtype, options, inner = POINT } = this
     const { family, Packed } = infoOf(dtype)
     const isPlain = dtype === 'bool' || (family === 'number' && !Packed)
@@ -181,7 +177,7 @@ export class Pile {
     return { buffer, dtype, held: this.held, fits }
   }
 
-  private filled(held: number): void {
+  filled(held: number): void {
     if (held === this.held) return
     this.rule ??= numericAdmission(this.fn, 0, this.options)
     this.inner ??= POINT

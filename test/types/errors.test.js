@@ -38,6 +38,7 @@ const STEPS = [
   ['nd.sort({ axis: 0 })', /axis/],
   ['nd.gather([0], { axis: 0 })', /axis/],
   ["nd.pad(1, { mode: 'mirror' })", /mirror/],
+  ["nd.cast('int8', { cast: 'safe' })", /'cast'/],
   ["nd.abs({ type: 'int8' })", /'type'/],
   ["nd.sqrt({ dtype: 'float' })", /"float"/],
   ["nd.sqrt({ dtype: 'float32', out: x })", /out/],
@@ -50,6 +51,7 @@ const STEPS = [
   ['nd.rows, later.mean({ axis: 0 })', /axis/],
   ['nd.rows, later.topK(5, { largest: true })', /largest/],
   ['nd.rows, later.aggregate({ mean: later.mean }, { axis: 0 })', /axis/],
+  ["nd.rows, later.collect({ type: 'int8' })", /'type'/],
 ]
 
 const calls = STEPS.flatMap(([step, cause]) => [
