@@ -34,6 +34,14 @@ const KERNELS = 'src/engine/vector/kernels/*.ts'
 
 const NODE_LAYERS = ['fs', 'native']
 
+/** The folders within `engine/`, which may import each other. */
+const ENGINE = ['elementwise', 'folding', 'fusion', 'vector']
+
+const allowedIn = (layer, position) => [
+  ...LAYERS.slice(0, position),
+  ...(layer === 'engine' ? ENGINE : []),
+]
+
 const importOrder = LAYERS.map((layer, position) => ({
   files: [`src/${layer}/**`],
   rules: {
@@ -42,7 +50,7 @@ const importOrder = LAYERS.map((layer, position) => ({
       {
         patterns: [
           {
-            regex: `^(\\.\\./)+(?!(${LAYERS.slice(0, position).join('|')})/)\\w+/`,
+            regex: `^(\\.\\./)+(?!(${allowedIn(layer, position).join('|')})/)\\w+/`,
             message: `${layer}/ may import only from the folders before it in eslint.config.js.`,
           },
           ...(NODE_LAYERS.includes(layer)

@@ -73,7 +73,7 @@ export {
 export { equal, greater, greaterEqual, less, lessEqual, notEqual } from './math/comparisons.js'
 export { and, isFinite, isNaN, not, or } from './math/logic.js'
 export { dispatch, type Kernel } from './math/dispatch.js'
-export { binary, unary } from './math/kernels.js'
+export { binary, unary } from './math/dispatchKernels.js'
 export { mapValues, zipWith } from './math/mapValues.js'
 export { clip, where } from './math/ternaryFunctions.js'
 export type { MathOptions } from './math/types.js'

@@ -3,7 +3,7 @@
 
 import type { NdArray } from '../array/types.js'
 import type { DType } from '../dtype/table.js'
-import type { Reducer } from '../engine/reducer.js'
+import type { Reducer } from '../engine/folding/reducer.js'
 import type { Order, Shape } from '../layout/shape.js'
 
 export interface Step {

@@ -1,5 +1,5 @@
 import { hasMemory, isAccessor, isBulk, type Memory } from '../dtype/buffer.js'
-import { operandsOf } from '../engine/expression.js'
+import { operandsOf } from '../engine/elementwise/expression.js'
 import { isComputed, relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { extentOf, mayRepeat, sameList, sizeOf, type Layout } from '../layout/shape.js'

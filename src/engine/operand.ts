@@ -1,7 +1,7 @@
 import type { BulkBuffer, DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import type { Layout } from '../layout/shape.js'
-import type { Expression } from './expression.js'
+import type { Expression } from './elementwise/expression.js'
 
 export interface Buffered {
   readonly dtype: DType

@@ -11,8 +11,14 @@ import { write } from '../dtype/buffer.js'
 import { checkCast } from '../dtype/casting.js'
 import { coerce, fit } from '../dtype/convert.js'
 import { isIntegral, type DType } from '../dtype/table.js'
-import { evaluateInto } from '../engine/evaluate.js'
-import { apply, castTo, expressionOf, widenTo, type Expression } from '../engine/expression.js'
+import { evaluateInto } from '../engine/elementwise/evaluate.js'
+import {
+  apply,
+  castTo,
+  expressionOf,
+  widenTo,
+  type Expression,
+} from '../engine/elementwise/expression.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { mayRepeat, type Order } from '../layout/shape.js'

@@ -3,7 +3,7 @@
 import { show } from '../check/show.js'
 import { allocate } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
-import type { Reducer } from '../engine/reducer.js'
+import type { Reducer } from '../engine/folding/reducer.js'
 import { isNumberList } from './lists.js'
 
 const FN = 'histogram'

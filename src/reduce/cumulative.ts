@@ -1,6 +1,6 @@
 import type { NdArray } from '../array/types.js'
-import { expressionOf } from '../engine/expression.js'
-import { scanInto } from '../engine/scan.js'
+import { expressionOf } from '../engine/elementwise/expression.js'
+import { scanInto } from '../engine/folding/prefixes.js'
 import { checkArity } from './define.js'
 import { lanewise, type Output } from './lanewise.js'
 import type { Accumulating } from './types.js'

@@ -1,6 +1,6 @@
 import type { Indexed } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
-import type { Fold, Reducer } from '../engine/reducer.js'
+import type { Fold, Reducer } from '../engine/folding/reducer.js'
 import { define } from './define.js'
 import type { Statistic } from './reduction.js'
 import type { Reducing } from './types.js'

@@ -2,7 +2,7 @@
 
 import { allocate } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
-import type { Reducer } from '../engine/reducer.js'
+import type { Reducer } from '../engine/folding/reducer.js'
 import { isNumberList } from './lists.js'
 
 /** A typed array costs as much to make as hundreds of elements do to copy, so short lanes share one. */

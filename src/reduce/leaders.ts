@@ -1,7 +1,7 @@
 // The best `k` elements of a lane.
 
 import { perDType } from '../engine/codegen.js'
-import type { Reducer } from '../engine/reducer.js'
+import type { Reducer } from '../engine/folding/reducer.js'
 import { isNumberList } from './lists.js'
 
 /**

@@ -1,5 +1,5 @@
 import { sameValue } from '../dtype/convert.js'
-import type { Reducer } from '../engine/reducer.js'
+import type { Reducer } from '../engine/folding/reducer.js'
 import { define } from './define.js'
 import { onReals, type Statistic } from './reduction.js'
 import type { Reducing } from './types.js'

@@ -1,6 +1,6 @@
 import type { Complex } from '../dtype/packed.js'
 import { perDType } from '../engine/codegen.js'
-import type { Fold } from '../engine/reducer.js'
+import type { Fold } from '../engine/folding/reducer.js'
 import { multiply } from '../math/complex.js'
 import { define } from './define.js'
 import { combining } from './reducers.js'

@@ -3,7 +3,7 @@
 import type { NdArray } from '../array/types.js'
 import { isComplex } from '../dtype/convert.js'
 import { infoOf, type DType, type Family } from '../dtype/table.js'
-import type { Reducer } from '../engine/reducer.js'
+import type { Reducer } from '../engine/folding/reducer.js'
 import { checkDims, type Shape } from '../layout/shape.js'
 import type { Tally } from './tally.js'
 import type { ReduceOptions, SpreadOptions } from './types.js'

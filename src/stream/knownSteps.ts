@@ -8,12 +8,17 @@ import { view } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { isOurs } from '../call/plans.js'
 import { stepOf } from '../call/steps.js'
-import { expressionOf, operandsOf } from '../engine/expression.js'
-import { reducedInBatches } from '../engine/foldItems.js'
-import type { Stage } from '../engine/fuse.js'
+import { expressionOf, operandsOf } from '../engine/elementwise/expression.js'
+import { reducedInBatches } from '../engine/fusion/batches.js'
+import type { Stage } from '../engine/fusion/fuse.js'
 import { relaid } from '../engine/operand.js'
 import { PANEL_SIZE } from '../engine/panels.js'
-import { readingElements, readingReduced, type Block, type Blocks } from '../engine/readings.js'
+import {
+  readingElements,
+  readingReduced,
+  type Block,
+  type Blocks,
+} from '../engine/fusion/readings.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { reshapeLayout } from '../layout/reshape.js'
 import { allDims, fastestFirst, sizeOf, type Layout, type Order } from '../layout/shape.js'

@@ -1,5 +1,5 @@
 import { known } from '../call/steps.js'
-import type { Stage } from '../engine/fuse.js'
+import type { Stage } from '../engine/fusion/fuse.js'
 import { toStream } from './sources.js'
 import { Stream } from './stream.js'
 

@@ -1,7 +1,7 @@
 import type { ItemOf } from '../array/types.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
-import type { Stage } from '../engine/fuse.js'
+import type { Stage } from '../engine/fusion/fuse.js'
 import { bareOrCalled, operator, type Operator, type Selector } from './operator.js'
 import type { Stream } from './stream.js'
 

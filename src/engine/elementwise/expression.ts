@@ -1,11 +1,11 @@
 // The one description of element-wise work. Eager calls, lazy arrays and the steps of a pipeline
 // all become expressions.
 
-import { converter, identity, type Convert } from '../dtype/convert.js'
-import { infoOf, type DType } from '../dtype/table.js'
-import { sameList, type Shape } from '../layout/shape.js'
-import { isComputed, type Operand } from './operand.js'
-import type { StepKernel } from './vector/steps.js'
+import { converter, identity, type Convert } from '../../dtype/convert.js'
+import { infoOf, type DType } from '../../dtype/table.js'
+import { sameList, type Shape } from '../../layout/shape.js'
+import { isComputed, type Operand } from '../operand.js'
+import type { StepKernel } from '../vector/steps.js'
 
 /** A function of one, two or three elements. */
 export type ElementFunction = (...elements: never[]) => unknown

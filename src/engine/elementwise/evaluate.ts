@@ -1,20 +1,20 @@
 // Computes an expression a panel at a time, each term into scratch.
 
-import { isAccessor, isTypedArray } from '../dtype/buffer.js'
-import { coerce, identity } from '../dtype/convert.js'
-import { infoOf, isIntegral, type DType } from '../dtype/table.js'
-import { axesOf, mergeAxes } from '../layout/axes.js'
-import { sizeOf, type Order } from '../layout/shape.js'
+import { isAccessor, isTypedArray } from '../../dtype/buffer.js'
+import { coerce, identity } from '../../dtype/convert.js'
+import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
+import { axesOf, mergeAxes } from '../../layout/axes.js'
+import { sizeOf, type Order } from '../../layout/shape.js'
 import { callLoop } from './callLoop.js'
-import { shouldGenerate } from './codegen.js'
+import { shouldGenerate } from '../codegen.js'
 import { castTo, isOperand, operandsOf } from './expression.js'
 import type { Application, Call, Expression, Term } from './expression.js'
-import { copyInto, mover, overBytes } from './move.js'
-import { isComputed, type Operand } from './operand.js'
-import { cutFollowing, forEachPanel, PANEL_SIZE, type DirectTrack, type Track } from './panels.js'
-import { plainScratch, type Scratch } from './scratch.js'
-import { machineFor, type Machine } from './vector/machine.js'
-import { vectorStep } from './vector/steps.js'
+import { copyInto, mover, overBytes } from '../move.js'
+import { isComputed, type Operand } from '../operand.js'
+import { cutFollowing, forEachPanel, PANEL_SIZE, type DirectTrack, type Track } from '../panels.js'
+import { plainScratch, type Scratch } from '../scratch.js'
+import { machineFor, type Machine } from '../vector/machine.js'
+import { vectorStep } from '../vector/steps.js'
 
 /** Gives the values on one panel. `tracks[first]` and on are those of the operands. */
 export type Evaluator = (

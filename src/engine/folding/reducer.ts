@@ -1,6 +1,6 @@
-import type { Indexed } from '../dtype/buffer.js'
-import type { DType } from '../dtype/table.js'
-import type { Subject } from './codegen.js'
+import type { Indexed } from '../../dtype/buffer.js'
+import type { DType } from '../../dtype/table.js'
+import type { Subject } from '../codegen.js'
 
 /**
  * Takes `count` elements, `step` apart from `i` on, into the state at `state[slot]` and after. The

@@ -1,17 +1,17 @@
 // Where nobody could tell, the items of a traversal are reduced many at a time, by whole panels.
 
-import { allocate } from '../dtype/buffer.js'
-import { axesOf, mergeAxes } from '../layout/axes.js'
-import { allDims, pickDims, sizeOf, type Layout } from '../layout/shape.js'
-import { areaFor } from './evaluate.js'
-import { castTo, expressionOf, operandsOf, withOperands } from './expression.js'
-import { finishInto } from './finish.js'
-import { foldPanels } from './fold.js'
+import { allocate } from '../../dtype/buffer.js'
+import { axesOf, mergeAxes } from '../../layout/axes.js'
+import { allDims, pickDims, sizeOf, type Layout } from '../../layout/shape.js'
+import { areaFor } from '../elementwise/evaluate.js'
+import { castTo, expressionOf, operandsOf, withOperands } from '../elementwise/expression.js'
+import { finishInto } from '../folding/finish.js'
+import { foldPanels } from '../folding/foldInto.js'
 import type { Work } from './lower.js'
-import { relaid, type Operand } from './operand.js'
-import { forEachPanel, PANEL_SIZE, type Track } from './panels.js'
+import { relaid, type Operand } from '../operand.js'
+import { forEachPanel, PANEL_SIZE, type Track } from '../panels.js'
 import { readingElements, type Blocks } from './readings.js'
-import { hasNumericState, started, type Reducer } from './reducer.js'
+import { hasNumericState, started, type Reducer } from '../folding/reducer.js'
 
 /** Shorter items are done sooner by their formula. */
 const MIN_LENGTH = 65

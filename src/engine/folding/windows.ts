@@ -1,15 +1,15 @@
 // The reduction of each window of a lane, in a time that does not grow with the window.
 
-import type { Accessor, Indexed } from '../dtype/buffer.js'
-import { axesOf } from '../layout/axes.js'
-import { narrow, type Layout } from '../layout/shape.js'
-import { template, type Subject } from './codegen.js'
+import type { Accessor, Indexed } from '../../dtype/buffer.js'
+import { axesOf } from '../../layout/axes.js'
+import { narrow, type Layout } from '../../layout/shape.js'
+import { template, type Subject } from '../codegen.js'
 import { loopFor } from './finish.js'
-import { overBytes } from './move.js'
-import type { Operand } from './operand.js'
-import type { DirectTrack, Track } from './panels.js'
+import { overBytes } from '../move.js'
+import type { Operand } from '../operand.js'
+import type { DirectTrack, Track } from '../panels.js'
 import { started, type Reducer } from './reducer.js'
-import { Walker } from './walker.js'
+import { Walker } from '../walker.js'
 
 /**
  * The lane is cut into blocks of one window. Each window is a suffix of one block and a prefix of

@@ -1,14 +1,14 @@
 // The reduction of each prefix of a lane.
 
-import type { Accessor, Indexed } from '../dtype/buffer.js'
-import { packedLayout, sizeOf, type Layout } from '../layout/shape.js'
-import { template } from './codegen.js'
+import type { Accessor, Indexed } from '../../dtype/buffer.js'
+import { packedLayout, sizeOf, type Layout } from '../../layout/shape.js'
+import { template } from '../codegen.js'
 import { loopFor } from './finish.js'
-import { evaluator } from './evaluate.js'
-import { operandsOf, type Expression } from './expression.js'
-import { inputDType, leadOf } from './fold.js'
-import { mover, overBytes } from './move.js'
-import type { Operand } from './operand.js'
+import { evaluator } from '../elementwise/evaluate.js'
+import { operandsOf, type Expression } from '../elementwise/expression.js'
+import { inputDType, leadOf } from './foldInto.js'
+import { mover, overBytes } from '../move.js'
+import type { Operand } from '../operand.js'
 import {
   cutAlong,
   forEachPanel,
@@ -16,9 +16,9 @@ import {
   PANEL_SIZE,
   type DirectTrack,
   type Track,
-} from './panels.js'
+} from '../panels.js'
 import { started, type Reducer } from './reducer.js'
-import { plainScratch } from './scratch.js'
+import { plainScratch } from '../scratch.js'
 
 function scanPanel(
   { add, finish, skips }: Reducer,

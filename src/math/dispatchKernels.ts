@@ -4,7 +4,7 @@ import { checkWritable } from '../array/record.js'
 import type { ArrayInput, ElementIn } from '../array/types.js'
 import { check, FUNCTION } from '../check/rules.js'
 import { callSite } from '../engine/callSite.js'
-import { evaluateInto } from '../engine/evaluate.js'
+import { evaluateInto } from '../engine/elementwise/evaluate.js'
 import { calling, resultCheck } from './mapValues.js'
 
 function run(fn: string, count: number, arrays: unknown, callback: unknown): void {

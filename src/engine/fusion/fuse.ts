@@ -1,11 +1,11 @@
 // A whole pipeline as one loop. The generators in stream/operators.ts define what it must do.
 
-import type { Indexed } from '../dtype/buffer.js'
-import type { DType } from '../dtype/table.js'
-import { axesOf, mergeAxes } from '../layout/axes.js'
-import { callSite } from './callSite.js'
-import { areTiny, generate, keyOf, repeat } from './codegen.js'
-import { forEachPanel, type Track } from './panels.js'
+import type { Indexed } from '../../dtype/buffer.js'
+import type { DType } from '../../dtype/table.js'
+import { axesOf, mergeAxes } from '../../layout/axes.js'
+import { callSite } from '../callSite.js'
+import { areTiny, generate, keyOf, repeat } from '../codegen.js'
+import { forEachPanel, type Track } from '../panels.js'
 import type { Block, Blocks, Reading } from './readings.js'
 
 const STOP = '{ done = Infinity; break run; }'

@@ -1,18 +1,18 @@
 // Reduces many small arrays that lie alike, each to one value, with the set-up done once.
 
-import { isAccessor, isTypedArray, type DataBuffer } from '../dtype/buffer.js'
-import type { DType } from '../dtype/table.js'
-import { axesOf, mergeAxes } from '../layout/axes.js'
-import { sizeOf } from '../layout/shape.js'
-import { scratchOf } from './evaluate.js'
-import { inputDType } from './fold.js'
-import { panelFold } from './foldPanel.js'
-import { mover } from './move.js'
-import type { Operand } from './operand.js'
-import type { DirectTrack, Track } from './panels.js'
+import { isAccessor, isTypedArray, type DataBuffer } from '../../dtype/buffer.js'
+import type { DType } from '../../dtype/table.js'
+import { axesOf, mergeAxes } from '../../layout/axes.js'
+import { sizeOf } from '../../layout/shape.js'
+import { scratchOf } from '../elementwise/evaluate.js'
+import { inputDType } from './foldInto.js'
+import { panelFold } from './panelFold.js'
+import { mover } from '../move.js'
+import type { Operand } from '../operand.js'
+import type { DirectTrack, Track } from '../panels.js'
 import { started, type Reducer } from './reducer.js'
-import type { Scratch } from './scratch.js'
-import { machineFor } from './vector/machine.js'
+import type { Scratch } from '../scratch.js'
+import { machineFor } from '../vector/machine.js'
 
 export type ItemFold = (
   data: DataBuffer,

@@ -1,13 +1,13 @@
 // One reducer, over one panel.
 
-import type { Indexed } from '../dtype/buffer.js'
-import type { DType } from '../dtype/table.js'
-import { copyFor, keyOf, shouldGenerate, template, type Subject } from './codegen.js'
-import { turned, type DirectTrack, type Track } from './panels.js'
+import type { Indexed } from '../../dtype/buffer.js'
+import type { DType } from '../../dtype/table.js'
+import { copyFor, keyOf, shouldGenerate, template, type Subject } from '../codegen.js'
+import { turned, type DirectTrack, type Track } from '../panels.js'
 import type { Fold, Reducer } from './reducer.js'
-import { carrierOf } from './scratch.js'
-import { vectorFold } from './vector/folds.js'
-import type { Machine } from './vector/machine.js'
+import { carrierOf } from '../scratch.js'
+import { vectorFold } from '../vector/folds.js'
+import type { Machine } from '../vector/machine.js'
 
 /** `slots` lies in the state. `ranks` lies in the weights, if there are any. */
 export type PanelFold = (

@@ -1,12 +1,12 @@
 // The ways in which a fused loop comes by its items.
 
-import type { DataBuffer } from '../dtype/buffer.js'
-import { allDims, pickDims, type Layout } from '../layout/shape.js'
-import { repeat } from './codegen.js'
-import { expressionOf } from './expression.js'
+import type { DataBuffer } from '../../dtype/buffer.js'
+import { allDims, pickDims, type Layout } from '../../layout/shape.js'
+import { repeat } from '../codegen.js'
+import { expressionOf } from '../elementwise/expression.js'
 import { Lowering, type Work } from './lower.js'
-import { relaid, type Operand } from './operand.js'
-import type { Placed } from './panels.js'
+import { relaid, type Operand } from '../operand.js'
+import type { Placed } from '../panels.js'
 
 /** Code that sets `v` to the item at the current position of some layouts, as in lower.ts. */
 export interface Reading {

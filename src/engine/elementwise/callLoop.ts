@@ -1,9 +1,9 @@
 // One call of an expression, over one panel, in JavaScript.
 
-import { identity, type Convert } from '../dtype/convert.js'
-import { areTiny, generate, keyOf, repeat } from './codegen.js'
+import { identity, type Convert } from '../../dtype/convert.js'
+import { areTiny, generate, keyOf, repeat } from '../codegen.js'
 import type { Call, ElementFunction } from './expression.js'
-import type { DirectTrack } from './panels.js'
+import type { DirectTrack } from '../panels.js'
 
 /** Track 0 is the output, and the others are the inputs. */
 type Loop = (

@@ -2,19 +2,26 @@
 // a pipeline. The code finds operand `k` at index `i{k}` of buffer `d{k}`, and whatever else it
 // needs in `c0`, `c1` and so on. Nothing in it but numbers comes from a caller.
 
-import { allocate, isAccessor } from '../dtype/buffer.js'
-import { coerce } from '../dtype/convert.js'
-import { infoOf, isIntegral, type DType } from '../dtype/table.js'
-import { axesOf, mergeAxes } from '../layout/axes.js'
-import { allDims, extentOf, packedLayout, pickDims, sizeOf, type Layout } from '../layout/shape.js'
-import { keyOf, repeat } from './codegen.js'
-import { castTo, isOperand, operandsOf, type Expression } from './expression.js'
-import { itemFold } from './foldItem.js'
+import { allocate, isAccessor } from '../../dtype/buffer.js'
+import { coerce } from '../../dtype/convert.js'
+import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
+import { axesOf, mergeAxes } from '../../layout/axes.js'
+import {
+  allDims,
+  extentOf,
+  packedLayout,
+  pickDims,
+  sizeOf,
+  type Layout,
+} from '../../layout/shape.js'
+import { keyOf, repeat } from '../codegen.js'
+import { castTo, isOperand, operandsOf, type Expression } from '../elementwise/expression.js'
+import { itemFold } from '../folding/itemFold.js'
 import { FORMULAS } from './formulas.js'
-import { relaid, type Operand } from './operand.js'
-import type { Reducer } from './reducer.js'
-import { carrierOf } from './scratch.js'
-import { Walker } from './walker.js'
+import { relaid, type Operand } from '../operand.js'
+import type { Reducer } from '../folding/reducer.js'
+import { carrierOf } from '../scratch.js'
+import { Walker } from '../walker.js'
 
 /** An expression, with an optional reduction. */
 export interface Work {
