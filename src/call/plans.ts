@@ -158,7 +158,7 @@ function compiled(
     : lowering.write(work.expression, out)
   if (code === undefined) return undefined
   const bindings = lowering.operands.map(({ dtype, data, offset: n }, k) => {
-    if (isRecord(args[n])) return `const d${k} = a${n}.data, i${k} = a${n}.offset;`
+    if (isRecord(args[n])) return `const d${k} = a${n}.data, i${k} = Math.trunc(a${n}.offset);`
     if (n < args.length)
       return `const d${k} = ${lowering.capture(data)}, i${k} = 0; d${k}[0] = a${n};`
     const made = isAccessor(data)

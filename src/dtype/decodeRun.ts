@@ -1,6 +1,6 @@
-import type { Indexed } from './buffer.js'
+import { isTypedArray, type Indexed } from './buffer.js'
 import { fromHalf } from './float16.js'
-import type { PackedBuffer } from './packed.js'
+import type { NumberArray, PackedBuffer } from './packed.js'
 
 let halves: Float32Array | undefined
 
@@ -10,6 +10,16 @@ function allHalves(): Float32Array {
   halves = new Float32Array(2 ** 16)
   for (let bits = 0; bits < halves.length; bits++) halves[bits] = fromHalf(bits)
   return halves
+}
+
+/** Any byte but 0 is true, but nearly always they are 0 and 1, and can be copied as they are. */
+function areBits(bytes: NumberArray, start: number, count: number): boolean {
+  let seen = 0
+  let i = start
+  for (const end = start + (count % 4); i < end; i++) seen |= bytes[i]
+  for (const end = start + count; i < end; i += 4)
+    seen |= bytes[i] | bytes[i + 1] | bytes[i + 2] | bytes[i + 3]
+  return seen <= 1
 }
 
 /** Copies `count` neighbouring elements, from `start` on, to `target` from `at` on. */
@@ -24,8 +34,7 @@ export function decodeRun(
   if (dtype === 'float16') {
     const values = allHalves()
     for (let n = 0; n < count; n++) target[at + n] = values[storage[start + n]]
-  } else if (dtype === 'bool' && ArrayBuffer.isView(target)) {
-    // Any byte but 0 becomes 1, without a branch.
-    for (let n = 0; n < count; n++) target[at + n] = (storage[start + n] + 255) >> 8
+  } else if (dtype === 'bool' && isTypedArray(target) && areBits(storage, start, count)) {
+    target.set(storage.subarray(start, start + count) as never, at)
   } else for (let n = 0; n < count; n++) target[at + n] = source.get(start + n)
 }

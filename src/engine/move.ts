@@ -21,11 +21,11 @@ function transfer(convert: Convert, rows: number, count: number, from: Track, to
   const target = to.data as Accessor<unknown> & Indexed<unknown>
   const gets: boolean = !ArrayBuffer.isView(source) && 'get' in source
   const sets: boolean = !ArrayBuffer.isView(target) && 'get' in target
-  const di = from.step
-  const dk = to.step
+  const di = Math.trunc(from.step)
+  const dk = Math.trunc(to.step)
   for (let row = 0; row < rows; row++) {
-    let i = from.start + row * from.rowStep
-    let k = to.start + row * to.rowStep
+    let i = Math.trunc(from.start + row * from.rowStep)
+    let k = Math.trunc(to.start + row * to.rowStep)
     let left = count
     for (; left > 0 && (gets || sets || left % 4 > 0); left--, i += di, k += dk) {
       const value = convert(gets ? source.get(i) : source[i])
@@ -48,8 +48,8 @@ function copyRuns(rows: number, count: number, from: Track, to: Track): void {
   const source = from.data
   const target = to.data as NumberArray
   for (let row = 0; row < rows; row++) {
-    const start = from.start + row * from.rowStep
-    const at = to.start + row * to.rowStep
+    const start = Math.trunc(from.start + row * from.rowStep)
+    const at = Math.trunc(to.start + row * to.rowStep)
     if (isTypedArray(source)) target.set((source as NumberArray).subarray(start, start + count), at)
     else if (source instanceof PackedBuffer) decodeRun(source, start, count, target, at)
     else (source as BulkBuffer).readRun(start, count, target, at)

@@ -8,7 +8,10 @@ import { Walker } from './walker.js'
 
 export const PANEL_SIZE = 8192
 
-/** Where one layout has the current panel. */
+/**
+ * Where one layout has the current panel. Once any track has held a float, V8 gives these fields as
+ * floats, and a loop that starts from them does all its indexing so. `Math.trunc` undoes that.
+ */
 export interface Track<Data = DataBuffer> {
   data: Data
   start: number

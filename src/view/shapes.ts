@@ -12,7 +12,7 @@ import { reshapeLayout, resolveShape } from '../layout/reshape.js'
 import { checkShape, packedLayout, type Shape } from '../layout/shape.js'
 
 const asIfPacked = (x: NdArray): NdArray =>
-  computed('reshape', expressionOf(x), x.order, packedLayout(x.shape, 'row-major'))
+  computed('reshape', expressionOf(x), 'row-major', packedLayout(x.shape, 'row-major'))
 
 /**
  * The same elements, read in row-major order, under another shape. One size may be `-1`. It is a

@@ -32,7 +32,7 @@ const STEPS = [
   (y, n) => nd.where(rough(y.shape.slice(-1), 'uint8', n), 1, y),
   (y) => nd.clip(y, 1, 90),
   (y) => nd.mapValues(y, (v) => (v === true ? 7 : Number(v) / 3)),
-  (y) => nd.zipWith(y, nd.flip(y), (a, b) => a === b),
+  (y) => nd.zipWith(y, nd.flip(y), (a, b) => a < b),
   (y) => transpose(y),
   (y, n) => nd.slice(y, pick(['1:', '::-2', '..., ::3', 'None', '..., :-1'], n)),
   (y) => nd.reshape(y, [-1]),
@@ -65,7 +65,11 @@ test('random chains equal the eager ones bit for bit, however they are read', ()
         const expected = outcome(() => (eager = next(eager)).dtype)
         // The elements of a generic array are checked only when they are read.
         if (expected.name && y.dtype === 'generic') same(outcome(() => next(y)).name, expected.name)
-        else equal(outcome(() => (y = next(y)).dtype), expected)
+        else
+          equal(
+            outcome(() => (y = next(y)).dtype),
+            expected,
+          )
       }
       ok(y.lazy && y.flags.READONLY && !eager.lazy)
       const expected = plainOf(eager)

@@ -60,6 +60,29 @@ test('the first of equal extremes wins, zeros included', () => {
   }
 })
 
+test('a lone call gives what its plain loop does', () => {
+  forAll(
+    [roughArrays(shapes)],
+    ({ x, seed }) => {
+      const y = rough(x.shape.slice(seed % 2), x.dtype, seed + 1)
+      bothWays(() => [nd.add(x, y), nd.equal(x, y), nd.where(y, x, 1), nd.divide(x, 3), nd.not(x)])
+      bothWays(() => [
+        nd.maximum(x, y),
+        nd.round(x),
+        nd.clip(x, 1, y),
+        nd.multiply.assign(x, y, nd.copy(x)),
+      ])
+    },
+    100,
+  )
+})
+
+test('any byte but 0 is true', () => {
+  const bytes = Uint8Array.from(range(5000), (n) => (n === 4321 ? 7 : n % 2))
+  const x = nd.ndarray('bool', bytes, [5000], [1], 0, 'row-major')
+  equal([nd.sum(x), nd.sum(nd.equal(x, true)), nd.max(nd.cast(x, 'uint8'))], [2500, 2500, 1])
+})
+
 test('a callback may use the kernels while a chain holds scratch', () => {
   const [x, other] = [rough([9000], 'float32', 0), rough([5000], 'float64', 1)]
   const inner = () => nd.sum(nd.square(nd.add(nd.lazy(other), 1)))

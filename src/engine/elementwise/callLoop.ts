@@ -39,9 +39,9 @@ function loopSource(tracks: number, stores: boolean, unrolls: boolean): string {
   const step = `${statement((k) => `i${k}`)} ${each((k) => `i${k} += s${k}`)};`
   const unroll = unrolls ? UNROLL : 1
   return `(f, store, rows, count, t) => {
-    const ${each((k) => `d${k} = t[${k}].data, s${k} = t[${k}].step`)};
+    const ${each((k) => `d${k} = t[${k}].data, s${k} = Math.trunc(t[${k}].step)`)};
     for (let row = 0; row < rows; row++) {
-      let n = count, ${each((k) => `i${k} = t[${k}].start + row * t[${k}].rowStep`)};
+      let n = count, ${each((k) => `i${k} = Math.trunc(t[${k}].start + row * t[${k}].rowStep)`)};
       for (; n % ${unroll} > 0; n--) { ${step} }
       if (${each((k) => `s${k} === 1 && i${k} === i0`, ' && ')}) {
         for (n += i0; i0 < n; i0 += ${unroll}) { ${repeat(unroll, (j) => statement(() => `i0 + ${j}`))} }

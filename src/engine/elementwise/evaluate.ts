@@ -11,9 +11,16 @@ import { castTo, isOperand, operandsOf } from './expression.js'
 import type { Application, Call, Expression, Term } from './expression.js'
 import { copyInto, mover, overBytes } from '../move.js'
 import { isComputed, type Operand } from '../operand.js'
-import { cutFollowing, forEachPanel, PANEL_SIZE, type DirectTrack, type Track } from '../panels.js'
+import {
+  cutFollowing,
+  forEachPanel,
+  PANEL_SIZE,
+  type Cut,
+  type DirectTrack,
+  type Track,
+} from '../panels.js'
 import { plainScratch, type Scratch } from '../scratch.js'
-import { machineFor, type Machine } from '../vector/machine.js'
+import { machineFor, TYPES, type Machine } from '../vector/machine.js'
 import { vectorStep } from '../vector/steps.js'
 
 /** Gives the values on one panel. `tracks[first]` and on are those of the operands. */
@@ -166,8 +173,26 @@ export function evaluator(
   }
 }
 
-export const kernelsIn = ({ terms }: Expression): number =>
-  terms.filter((term) => !isOperand(term) && term.call.kernel && !term.call.isFormal).length
+/** The calls that a kernel is likely to do. */
+export const kernelsIn = ({ terms }: Expression): Call[] =>
+  terms.flatMap((term) => {
+    if (isOperand(term) || !term.call.kernel || term.call.isFormal) return []
+    return [term, ...term.args.map((arg) => terms[arg])].every(({ dtype }) => dtype in TYPES)
+      ? term.call
+      : []
+  })
+
+/** On float64, these take no longer in JavaScript than their operands take to copy. */
+const CHEAP = /^(add|subtract|multiply|square|negate|abs|cast)$/
+
+/** Whether kernels repay the copies to their memory and back. A lone call needs plain runs. */
+function paysToVectorise(expression: Expression, { axes }: Cut): boolean {
+  const [first, second] = kernelsIn(expression)
+  if (second || !first) return second !== undefined
+  const hasRuns =
+    axes[0]?.size >= 64 && axes[0].strides.every((stride) => stride === 0 || stride === 1)
+  return hasRuns && !(first.dtype === 'float64' && CHEAP.test(first.kernel!))
+}
 
 /**
  * The elements in a panel of a reduction. For floats it is one number, so that a chain adds in the
@@ -190,8 +215,7 @@ export function evaluateInto(fn: string, target: Operand, given: Expression, ord
   const size = sizeOf(out.shape)
   const layouts = [out, ...operandsOf(expression)]
   const cut = order ? { axes: mergeAxes(axesOf(layouts, order)) } : cutFollowing(layouts)
-  // A lone call does not repay the copies to the kernels' memory and back.
-  const machine = !order && kernelsIn(expression) > 1 ? machineFor(size, layouts) : undefined
+  const machine = !order && paysToVectorise(expression, cut) ? machineFor(size, layouts) : undefined
   const scratch = scratchOf(machine)
   const isDirect =
     !machine &&

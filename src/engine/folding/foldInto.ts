@@ -122,7 +122,8 @@ export function foldPanels(
   // Gathering the elements of a strided array takes as long as folding them where they are.
   const isStrided =
     expression.terms.length === 1 && cut.axes[0]?.strides[0] !== 1 && !isAccessor(operands[0].data)
-  const hasKernel = kernelsIn(expression) > 0 || destinations.some(({ reducer }) => reducer.kernel)
+  const hasKernel =
+    kernelsIn(expression).length > 0 || destinations.some(({ reducer }) => reducer.kernel)
   const sources = [expression, ...destinations.flatMap(({ weights }) => weights ?? [])]
   const machine =
     hasKernel && !isStrided ? machineFor(sizeOf(expression.shape), sources) : undefined

@@ -28,29 +28,21 @@ function foldRows(
   slots: DirectTrack,
   ranks: Track,
 ): void {
-  const { data, step } = input
+  const { data } = input
+  const step = Math.trunc(input.step)
+  const rankStep = Math.trunc(ranks.step)
   const state = slots.data
   const weights = ranks.data as Indexed<number>
   for (let row = 0; row < rows; row++) {
-    const i = input.start + row * input.rowStep
-    const slot = slots.start + row * slots.rowStep
-    const rank = ranks.start + row * ranks.rowStep
+    const i = Math.trunc(input.start + row * input.rowStep)
+    const slot = Math.trunc(slots.start + row * slots.rowStep)
+    const rank = Math.trunc(ranks.start + row * ranks.rowStep)
     // Each turn takes the stretch up to the next element that is skipped.
     for (let n = 0, end = count; n < count; n = end + 1) {
       if (skips) for (end = n; end < count && !skips(data[i + end * step]);) end++
-      if (!fold) for (; n < end; n++) add!(state, slot, data[i + n * step], rank + n * ranks.step)
+      if (!fold) for (; n < end; n++) add!(state, slot, data[i + n * step], rank + n * rankStep)
       else if (n < end) {
-        fold(
-          state,
-          slot,
-          data,
-          i + n * step,
-          step,
-          end - n,
-          rank + n * ranks.step,
-          ranks.step,
-          weights,
-        )
+        fold(state, slot, data, i + n * step, step, end - n, rank + n * rankStep, rankStep, weights)
       }
     }
   }

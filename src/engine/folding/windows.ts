@@ -24,7 +24,9 @@ function rollLane(
   input: DirectTrack,
   output: Track,
 ): void {
-  const { data, step } = input
+  const { data } = input
+  const origin = Math.trunc(input.start)
+  const step = Math.trunc(input.step)
   const out = output.data as Accessor<unknown> & Indexed<unknown>
   const sets: boolean = !ArrayBuffer.isView(out) && 'get' in out
   const width = start.length
@@ -32,14 +34,14 @@ function rollLane(
   for (let first = 0, k = output.start; first < count; first += size) {
     for (let field = 0; field < width; field++)
       state[prefix + field] = state[prefix + width + field]
-    for (let j = size - 1, i = input.start + (first + j) * step; j >= 0; j--, i -= step) {
+    for (let j = size - 1, i = origin + (first + j) * step; j >= 0; j--, i -= step) {
       const slot = j * width
       for (let field = slot; field < slot + width; field++) state[field] = state[field + width]
       if (!skips?.(data[i])) add!(state, slot, data[i], first + j)
     }
     const windows = Math.min(size, count - first)
     for (
-      let j = 0, i = input.start + (first + size - 1) * step;
+      let j = 0, i = origin + (first + size - 1) * step;
       j < windows;
       j++, i += step, k += output.step
     ) {

@@ -118,11 +118,11 @@ function loopSource(
   return `(callbacks, state, c, out, t, rows, count, done) => {
     ${repeat(last, (k) => `const f${k} = callbacks[${k}]; let s${k} = state[${k}];`)}
     ${repeat(reading.captured.length, (n) => `const c${n} = c[${n}];`)}
-    ${tracks((k) => `const d${k} = t[${k}].data, step${k} = t[${k}].step;`)}
+    ${tracks((k) => `const d${k} = t[${k}].data, step${k} = Math.trunc(t[${k}].step);`)}
     let total = ${ending === 'any' ? '' : '+'}state[${last}], turned = false;
     run: {
       for (let n = done % count, row = (done - n) / count; row < rows; row++, n = 0) {
-        ${tracks((k) => `let i${k} = t[${k}].start + row * t[${k}].rowStep + n * step${k};`)}
+        ${tracks((k) => `let i${k} = Math.trunc(t[${k}].start + row * t[${k}].rowStep + n * step${k});`)}
         while (n < count) { ${repeat(unroll, () => item, 'if (n === count) break;')} }
       }
       done = rows * count;

@@ -2,7 +2,7 @@
 // a pipeline. The code finds operand `k` at index `i{k}` of buffer `d{k}`, and whatever else it
 // needs in `c0`, `c1` and so on. Nothing in it but numbers comes from a caller.
 
-import { allocate, isAccessor } from '../../dtype/buffer.js'
+import { allocate, isAccessor, read } from '../../dtype/buffer.js'
 import { coerce } from '../../dtype/convert.js'
 import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
 import { axesOf, mergeAxes } from '../../layout/axes.js'
@@ -46,6 +46,14 @@ const ROUNDING: Partial<Record<DType, (value: string) => string>> = {
   generic: (v) => v,
 }
 
+/** Where operand `k` has an element: so far from `i{k}`, or at the index in this variable. */
+type Place = (k: number) => number | string
+
+function indexAt(k: number, place: Place): string {
+  const at = place(k)
+  return typeof at === 'number' ? `i${k} + ${at}` : at
+}
+
 /** Code under way, and what it refers to. */
 export class Lowering {
   /** Their first `outer` dimensions run over the items, and the rest over one item. */
@@ -56,6 +64,8 @@ export class Lowering {
   constructor(
     private readonly fn: string,
     private readonly outer: number,
+    /** Nothing can write to the operands while the code runs. */
+    private readonly areFixed: boolean = false,
   ) {}
 
   /** With the code, this tells apart all that V8 should not see in one function. */
@@ -95,9 +105,9 @@ export class Lowering {
   write(expression: Expression, out: Operand): string {
     const first = this.use(operandsOf(expression))
     const k = this.use([out])
-    return this.eachElement(expression.terms.length, (indexOf) => {
-      const [code, value] = this.terms(expression, first, indexOf)
-      const at = indexOf(k)
+    return this.eachElement(expression.terms.length, (place) => {
+      const [code, value] = this.terms(expression, first, place)
+      const at = indexAt(k, place)
       return (
         code + (isAccessor(out.data) ? `d${k}.set(${value}, ${at});` : `d${k}[${at}] = ${value};`)
       )
@@ -118,9 +128,9 @@ export class Lowering {
     if (formula && isReal && this.unrolls(terms.length)) {
       const items: string[] = []
       const numbers = dtype === 'bool' ? castTo(this.fn, expression, 'uint8') : expression
-      const code = this.eachElement(terms.length, (indexOf) => {
-        const [own, value] = this.terms(numbers, first, indexOf)
-        items.push(second === undefined ? value : `${value} * ${this.read(second, indexOf)}`)
+      const code = this.eachElement(terms.length, (place) => {
+        const [own, value] = this.terms(numbers, first, place)
+        items.push(second === undefined ? value : `${value} * ${this.read(second, place)}`)
         return own
       })
       return `${code} { ${formula(items, !weights && isIntegral(numbers.dtype))} }`
@@ -136,8 +146,8 @@ export class Lowering {
     const fold = foldOf(relaid({ ...expression, data }, packedLayout([sizeOf(shape)], 'row-major')))
     if (!fold) return undefined
     const room = this.capture(data)
-    const gather = this.eachElement(terms.length, (indexOf) => {
-      const [code, value] = this.terms(expression, first, indexOf)
+    const gather = this.eachElement(terms.length, (place) => {
+      const [code, value] = this.terms(expression, first, place)
       return `${code} ${room}[filled++] = ${value};`
     })
     return `{ let filled = 0; ${gather} } v = ${this.capture(fold)}(${room}, 0${extra});`
@@ -153,13 +163,13 @@ export class Lowering {
   }
 
   /** `body` for each element of an item, in row-major order. */
-  private eachElement(terms: number, body: (indexOf: (k: number) => string) => string): string {
+  private eachElement(terms: number, body: (place: Place) => string): string {
     const layouts: Layout[] = this.operands.map((x) => this.item(x))
     const axes = mergeAxes(axesOf(layouts, 'row-major'))
     if (this.unrolls(terms)) {
       let code = ''
       for (const walker = new Walker(axes, layouts); walker.advance();) {
-        code += body((k) => `i${k} + ${walker.offsets[k]}`)
+        code += body((k) => walker.offsets[k])
       }
       return code
     }
@@ -174,20 +184,27 @@ export class Lowering {
     )
   }
 
-  private read(k: number, indexOf: (k: number) => string): string {
-    return isAccessor(this.operands[k].data) ? `d${k}.get(${indexOf(k)})` : `d${k}[${indexOf(k)}]`
+  private read(k: number, place: Place): string {
+    const { data, offset, strides } = this.operands[k]
+    const at = place(k)
+    const isShared = strides.slice(0, this.outer).every((stride) => stride === 0)
+    // What is the same for every item, such as the weights of a stencil, is read once.
+    if (this.areFixed && isShared && typeof at === 'number') {
+      return `c${this.captured.push(read(data, offset + at)) - 1}`
+    }
+    return isAccessor(data) ? `d${k}.get(${indexAt(k, place)})` : `d${k}[${indexAt(k, place)}]`
   }
 
   private terms(
     { terms }: Expression,
     first: number,
-    indexOf: (k: number) => string,
+    place: Place,
   ): [code: string, variable: string] {
     const base = this.variables
     this.variables += terms.length
     let k = first
     const values = terms.map((term) => {
-      if (isOperand(term)) return this.read(k++, indexOf)
+      if (isOperand(term)) return this.read(k++, place)
       const { f, store, dtype, isFormal } = term.call
       const args = term.args.map((arg) => `t${base + arg}`).join(', ')
       if (isFormal) return args

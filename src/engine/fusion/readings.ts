@@ -83,7 +83,7 @@ export function readingReduced(
   plainly: ((origin: number) => unknown) | undefined,
 ): Block | undefined {
   const outer = allDims(origins.shape.length)
-  const lowering = new Lowering(fn, outer.length)
+  const lowering = new Lowering(fn, outer.length, !plainly)
   const reduced = lowering.reduce(work, work.reducer, times)
   if (reduced === undefined) return undefined
   const { operands, captured } = lowering
