@@ -109,7 +109,7 @@ export const pow: Binary = define('pow', 2, {
  */
 export const minimum: Binary = define('minimum', 2, {
   kernel: 'minimum',
-  number: Math.min,
+  number: (a, b) => Math.min(a, b),
   bigint: (a, b) => (a < b ? a : b),
   boolean: (a, b) => a && b,
 })
@@ -122,7 +122,7 @@ export const minimum: Binary = define('minimum', 2, {
  */
 export const maximum: Binary = define('maximum', 2, {
   kernel: 'maximum',
-  number: Math.max,
+  number: (a, b) => Math.max(a, b),
   bigint: (a, b) => (a > b ? a : b),
   boolean: (a, b) => a || b,
 })

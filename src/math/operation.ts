@@ -13,7 +13,10 @@ export type Argument = NdArray | Scalar
 /** `float`: integers and bools become float64. `magnitude`: complex becomes real. `bool`: a comparison. */
 export type Gives = 'same' | 'float' | 'magnitude' | 'bool'
 
-/** An element-wise function, for each family of elements where it makes sense. */
+/**
+ * An element-wise function, for each family of elements where it makes sense. It may be passed
+ * `undefined` after its own arguments, so a variadic one such as `Math.min` will not do.
+ */
 export type Operation = {
   readonly [F in keyof Families]?: (a: Families[F], b: Families[F], c: Families[F]) => unknown
 } & {

@@ -393,4 +393,22 @@ test('dispatch checks its table', () => {
   throws(() => nd.unary([zeros([1])], f), RangeError, /takes 2 arrays/)
 })
 
+test('on plain numbers, every function gives what it does on arrays, in each form', () => {
+  const numbers = [-2.5, -0, 0, 1, 3, NaN, Infinity]
+  const functions = Object.entries(nd).filter(([name, f]) => f.assign && name !== 'assign')
+  ok(functions.length > 30)
+  const x = array(range(700).map((n) => numbers[n % numbers.length]))
+  for (const [name, f] of functions) {
+    const arity = ['clip', 'where'].includes(name) ? 3 : typeof f(1) === 'function' ? 2 : 1
+    for (const b of numbers) {
+      const others = [b, 2].slice(0, arity - 1)
+      const step = f(...others)
+      const expected = toNested(f(x, ...others))
+      equal([name, toNested(x).map((a) => f(a, ...others))], [name, expected])
+      equal([name, toNested(x).map((a) => step(a))], [name, expected])
+      equal([name, pipe(x, nd.values, nd.map(step), nd.toArray)], [name, expected])
+    }
+  }
+})
+
 test.run()
