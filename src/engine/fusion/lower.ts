@@ -36,6 +36,8 @@ const UNROLLED = { elements: 64, terms: 256 }
 const ROUNDING: Partial<Record<DType, (value: string) => string>> = {
   float64: (v) => v,
   float32: (v) => `Math.fround(${v})`,
+  int64: (v) => `BigInt.asIntN(64, ${v})`,
+  uint64: (v) => `BigInt.asUintN(64, ${v})`,
   int32: (v) => `${v} | 0`,
   int16: (v) => `${v} << 16 >> 16`,
   int8: (v) => `${v} << 24 >> 24`,
