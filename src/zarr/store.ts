@@ -28,7 +28,11 @@ export const DEFAULT_CONCURRENCY = 4
 export const dtypeOfZarr = (z: ZarrArray): DType => (DTYPE.is(z.dtype) ? z.dtype : 'generic')
 
 export function checkZarr(fn: string, z: ZarrArray): void {
-  if (!hasMethod(z, 'getChunk')) throw new TypeError(mustBe(fn, 'the array', 'a zarrita Array', z))
+  if (!hasMethod(z, 'getChunk')) {
+    throw new TypeError(
+      `${mustBe(fn, 'the array', 'a zarrita Array', z)}; await openZarr(store) gives one`,
+    )
+  }
   // zarrita would read the bit pattern of a float, such as '0x7fc00000', as that integer.
   if (DTYPE.is(z.dtype) && typeof z.fillValue === 'string') {
     throw new TypeError(

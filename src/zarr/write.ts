@@ -7,19 +7,23 @@ import { toAsyncStream, type AsyncSource } from '../async/sources.js'
 import { checkOptions, mustBe, POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { copyAs } from '../copy/copy.js'
-import { bytesOf, type Memory } from '../dtype/buffer.js'
+import { bytesOf, isBulk, type Memory } from '../dtype/buffer.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import { PackedBuffer } from '../dtype/packed.js'
-import { packedLayout, sameList } from '../layout/shape.js'
+import { packedLayout, sameList, sizeOf } from '../layout/shape.js'
 import type { Selection, SliceSpec } from '../layout/slice.js'
 import { chunkReader, type Chunk } from './chunks.js'
 import { rangeOf, selectedShape, selectionsOf } from './region.js'
+import { sections } from './sections.js'
 import { checkZarr, DEFAULT_CONCURRENCY, dtypeOfZarr, type ZarrArray } from './store.js'
 import { loadZarrita } from './zarrita.js'
 
 const FN = 'writeZarr'
 
 const RULES = { casting: CASTING, concurrency: POSITIVE, signal: SIGNAL }
+
+/** A lazy or file-backed tile is brought into memory about this many elements at a time. */
+const SECTION_ELEMENTS = 2 ** 20
 
 type Writable = ZarrArray & { readonly store: { set(key: string, bytes: Uint8Array): unknown } }
 type Job = () => Promise<void>
@@ -45,7 +49,7 @@ async function tileWriter(
   z: Writable,
   concurrency: number,
   signal: AbortSignal | undefined,
-): Promise<(selections: Selection[], tile: NdArray) => Promise<void>> {
+): Promise<(selections: readonly Selection[], tile: NdArray) => Promise<void>> {
   const { defineArrayExtension, set } = await loadZarrita(FN)
   const { read } = chunkReader(FN, z, signal)
   let hasFailed = false
@@ -106,20 +110,27 @@ export async function writeZarr(
   },
 ): Promise<void> {
   checkZarr(FN, z)
-  const { casting = 'mostly-safe', concurrency, signal } = checkOptions(FN, options, RULES)
+  const checked = checkOptions(FN, options, RULES)
+  const { casting = 'mostly-safe', concurrency = DEFAULT_CONCURRENCY, signal } = checked
   const dtype = dtypeOfZarr(z)
   if (dtype === 'generic') throw new TypeError(`${FN}: cannot write Zarr dtype ${z.dtype}`)
   // Opened before the first wait, so that a source that fails meanwhile is heard.
   const pairs = abortable(toAsyncStream(FN, tiles), signal).recipe.open()
   try {
-    const write = await tileWriter(z as Writable, concurrency ?? DEFAULT_CONCURRENCY, signal)
+    const write = await tileWriter(z as Writable, concurrency, signal)
+    // Either half of a larger section has chunks enough for every job.
+    const limit = Math.max(SECTION_ELEMENTS, 2 * concurrency * sizeOf(z.chunks))
     for await (const pair of pairs) {
       if (!Array.isArray(pair))
         throw new TypeError(mustBe(FN, 'each item', '[slice spec, array]', pair))
       const tile = adopt(FN, pair[1], 'each tile')
       const selections = selectionsFor(z, pair[0], tile.shape)
       checkCast(FN, tile.dtype, dtype, casting)
-      if (tile.length > 0) await write(selections, copyAs(FN, tile, dtype, 'row-major'))
+      if (tile.length === 0) continue
+      const most = isBulk(tile.data) ? limit : Infinity
+      for (const [place, section] of sections([selections, tile], z.chunks, most)) {
+        await write(place, copyAs(FN, section, dtype, 'row-major'))
+      }
     }
   } finally {
     await pairs.return().catch(ignore)

@@ -4,7 +4,7 @@ import { count, toArray } from 'ndpipe/async'
 import { writeZarr, zarrBatches, zarrTiles } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
-import { equal, holds, same, throws } from '../support/assert.js'
+import { equal, holds, ok, same, throws } from '../support/assert.js'
 import { range } from '../support/oracle.js'
 
 const { slice, toNested } = nd
@@ -104,6 +104,27 @@ test('a region is checked at the call', async () => {
     throws(() => read(3), TypeError, /must be a list or text/)
   }
   throws(() => zarrBatches(z, 1, { region: [0] }), RangeError, /no dimension/)
+})
+
+test('a lazy tile is computed a section at a time, and each chunk is stored once', async () => {
+  const shape = [3, 2, 2001, 1300]
+  const spec = '1, :, 1::2, 5:'
+  const store = new Map()
+  const z = await zarr.create(store, { shape, chunkShape: [2, 2, 300, 170], dtype: 'int32' })
+  const ramp = nd.reshape(nd.arange(2 * 1000 * 1295), [2, 1000, 1295])
+  let [computed, stores, most] = [0, 0, 0]
+  const tile = nd.mapValues(nd.lazy(ramp), (v) => (computed++, v))
+  store.set = (key, bytes) => {
+    ;[most, computed] = [Math.max(most, computed), 0]
+    stores++
+    return Map.prototype.set.call(store, key, bytes)
+  }
+  await writeZarr(z, [[spec, tile]], { casting: 'unsafe', concurrency: 2 })
+
+  ok(most <= 2 ** 20, `${most} elements at once`)
+  same(stores, 7 * 8)
+  const [back] = await toArray(zarrBatches(z, 2, { region: spec }))
+  ok(nd.arrayEqual(back, ramp))
 })
 
 test.run()
