@@ -108,6 +108,14 @@ test("pandas' numbered header and its index", () => {
   holds(read(dated, '--drop=1'), TABLE)
 })
 
+test('a header may have names that are, or start as, numbers', () => {
+  for (const header of ['id,2020', '1st,2nd', 'x,25%']) {
+    const text = `${header}\n1.5,-2\n300,0.5\n`
+    holds(read(text), TABLE)
+    match(convert(text, []).stderr, /line 1, '.*', is left out as a header/)
+  }
+})
+
 test('where a file could mean two things, the message names the option that settles it', () => {
   for (const [text, message, ...readings] of [
     [
@@ -122,7 +130,7 @@ test('where a file could mean two things, the message names the option that sett
         ],
       ],
     ],
-    ['id,2020\n2,3\n', /line 1: 'id' is not a number.*--header/, ['--header', [[2, 3]]]],
+    ['id,2020\nx,3\n', /line 1: 'id' is not a number.*--header/, ['--drop=1', [[2020], [3]]]],
     [
       'a;b\n1.234;2\n',
       /line 2: '1.234' .*--decimal/,

@@ -17,6 +17,15 @@ function refuse({ line }, why) {
 const isNumbered = ({ cells }) => isCounting(cells[0] === '' ? cells.slice(1) : cells)
 const isPandasHeader = (row, next) => isNumbered(row) && row.index === '' && next?.index === '0'
 
+/** Names such as `id,2020` or `1st,2nd`, with nothing but numbers below them. */
+function isMixedHeader([row, ...below]) {
+  const isName = (cell) => !isNumber(cell) && !isLikeNumber(cell) && /\p{L}/u.test(cell)
+  const isWord = (cell) => !isNumber(cell) && /\p{L}/u.test(cell)
+  const isNamed = row.cells.some(isName) || (row.cells.length > 1 && row.cells.every(isWord))
+  const isData = ({ cells }) => cells.length === row.cells.length && cells.every(isNumber)
+  return isNamed && below.length > 0 && below.every(isData)
+}
+
 /** With no header above it, a row is data only if it could not as well be the header. */
 function checkFirstRow(row) {
   const text = row.cells.find((cell) => !isNumber(cell) && !/^[\d.,'\s+-]+$/.test(cell))
@@ -45,7 +54,7 @@ function checkIsNoHeader(row, data, delimiter, options) {
 }
 
 /** Splits the rows above the numbers into titles and a header. */
-function findHeader(rows, delimiter, options) {
+function findHeader(rows, delimiter, options, note) {
   const filled = rows.filter(isFilled)
   const isNumbers = ({ cells }) => cells.every(isNumber)
   const width = (filled.find(isNumbers) ?? filled.at(-1))?.cells.length
@@ -65,7 +74,12 @@ function findHeader(rows, delimiter, options) {
     const isPadded = width > 1 && last.cells[0] !== '' && filledIn(last).length === 1
     if (!isPadded) header = titles.pop()
   } else if (last) checkIsNoHeader(last, data, delimiter, options)
-  if (!header && data.length > 0) checkFirstRow(data[0])
+  if (!header && data.length > 0) {
+    if (isMixedHeader(data)) {
+      header = data[0]
+      note(`line ${header.line}, '${header.cells}', is left out as a header`)
+    } else checkFirstRow(data[0])
+  }
 
   for (const [i, title] of titles.entries()) {
     // In one column, only a blank line tells a title above a name from a name above a bad cell.
@@ -83,7 +97,7 @@ function findHeader(rows, delimiter, options) {
 export function layoutOf(rows, delimiter, options, note) {
   const { titles = [], header } =
     options.header === undefined
-      ? findHeader(rows, delimiter, options)
+      ? findHeader(rows, delimiter, options, note)
       : { header: options.header ? rows.find(isFilled) : undefined }
   const title = titles.at(-1)
   const isStart = (row) => (title ? row.line > title.line && isFilled(row) : !row.isBlank)
