@@ -40,7 +40,10 @@ export function readAt(fd: number, bytes: Uint8Array, position: number): number 
 /** `where` starts any error message. */
 export function sizeOfFile(where: string, stats: BigIntStats): number {
   if (stats.isFile()) return Number(stats.size)
-  throw new TypeError(`${where}: not a regular file; streamNpy reads from pipes`)
+  const remedy = stats.isDirectory()
+    ? 'it is a folder, and ndpipe/zarr reads a Zarr store'
+    : 'streamNpy reads from pipes'
+  throw new TypeError(`${where}: not a regular file; ${remedy}`)
 }
 
 function roomFor(where: string, length: number): Uint8Array {

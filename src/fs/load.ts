@@ -3,7 +3,7 @@ import type { DType } from '../dtype/table.js'
 import { truncated, type ByteSource } from '../npy/bytes.js'
 import { readNpz, type ReadNpzOptions } from '../npy/decodeNpz.js'
 import { readHeader } from '../npy/header.js'
-import { checkReadOptions, unlessIndex, type ReadNpyOptions } from '../npy/options.js'
+import { checkReadOptions, optionsIn, unlessIndex, type ReadNpyOptions } from '../npy/options.js'
 import { readArray } from '../npy/readArray.js'
 import { readAt, sizeOfFile, sourceOf, statOf, withFile } from './file.js'
 import { checkPath } from './path.js'
@@ -53,7 +53,11 @@ export function loadNpz<D extends DType>(
   path: string | URL,
   options: ReadNpzOptions & { readonly dtype: D },
 ): Record<string, NdArray<D>>
-export function loadNpz(path: string | URL, options?: ReadNpzOptions): Record<string, NdArray>
-export function loadNpz(path: string | URL, options?: ReadNpzOptions): Record<string, NdArray> {
-  return withSource('loadNpz', path, (where, source) => readNpz(where, source, options))
+export function loadNpz(
+  path: string | URL,
+  options: ReadNpzOptions | undefined,
+): Record<string, NdArray>
+export function loadNpz(path: string | URL): Record<string, NdArray>
+export function loadNpz(...args: unknown[]): Record<string, NdArray> {
+  return withSource('loadNpz', args[0], (where, source) => readNpz(where, source, optionsIn(args)))
 }

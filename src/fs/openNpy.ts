@@ -1,7 +1,7 @@
 import type { NdArray } from '../array/types.js'
 import type { DType } from '../dtype/table.js'
 import { readHeader } from '../npy/header.js'
-import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
+import { checkReadOptions, optionsIn, type ReadNpyOptions } from '../npy/options.js'
 import { sourceOf } from './file.js'
 import { CACHE_RULES, pagedArray, type CacheOptions } from './pagedArray.js'
 import { WatchedFile } from './watchedFile.js'
@@ -27,8 +27,9 @@ export function openNpy<D extends DType>(
   path: string | URL,
   options: Options & { readonly dtype: D },
 ): NdArray<D>
-export function openNpy(path: string | URL, options?: Options): NdArray
-export function openNpy(path: string | URL, options?: Options): NdArray {
-  const checked = checkReadOptions('openNpy', options, CACHE_RULES)
-  return npyIn(new WatchedFile('openNpy', path), checked)
+export function openNpy(path: string | URL, options: Options | undefined): NdArray
+export function openNpy(path: string | URL): NdArray
+export function openNpy(...args: unknown[]): NdArray {
+  const checked = checkReadOptions('openNpy', optionsIn(args), CACHE_RULES)
+  return npyIn(new WatchedFile('openNpy', args[0]), checked)
 }

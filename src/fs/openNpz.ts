@@ -5,7 +5,7 @@ import { extract } from '../npy/extract.js'
 import { dataBytesOf } from '../npy/header.js'
 import { archiveOf, DEFAULT_MAX_BYTES, memberHeader, membersOf } from '../npy/members.js'
 import { arrayIn, pastMaxBytes } from '../npy/members.js'
-import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
+import { checkReadOptions, optionsIn, type ReadNpyOptions } from '../npy/options.js'
 import type { Member } from '../npy/zip.js'
 import { sourceOf } from './file.js'
 import { CACHE_RULES, pagedArray, type CacheOptions } from './pagedArray.js'
@@ -51,10 +51,11 @@ export function openNpz<D extends DType>(
   path: string | URL,
   options: Options & { readonly dtype: D },
 ): Record<string, NdArray<D>>
-export function openNpz(path: string | URL, options?: Options): Record<string, NdArray>
-export function openNpz(path: string | URL, options?: Options): Record<string, NdArray> {
-  const checked = checkReadOptions('openNpz', options, { ...CACHE_RULES, maxBytes: LIMIT })
-  const file = new WatchedFile('openNpz', path)
+export function openNpz(path: string | URL, options: Options | undefined): Record<string, NdArray>
+export function openNpz(path: string | URL): Record<string, NdArray>
+export function openNpz(...args: unknown[]): Record<string, NdArray> {
+  const checked = checkReadOptions('openNpz', optionsIn(args), { ...CACHE_RULES, maxBytes: LIMIT })
+  const file = new WatchedFile('openNpz', args[0])
   return archiveOf(membersOf(file.where, sourceOf(file.where, file)), (member, key) => {
     let x: NdArray | undefined
     return () =>

@@ -4,7 +4,7 @@ import type { DType } from '../dtype/table.js'
 import { checkBytes, copiesOf, type Bytes, type ByteSource } from './bytes.js'
 import { extract } from './extract.js'
 import { archiveOf, arrayIn, DEFAULT_MAX_BYTES, membersOf, pastMaxBytes } from './members.js'
-import { checkReadOptions, type ReadNpyOptions } from './options.js'
+import { checkReadOptions, optionsIn, type ReadNpyOptions } from './options.js'
 import type { Member } from './zip.js'
 
 /**
@@ -81,7 +81,11 @@ export function decodeNpz<D extends DType>(
   bytes: Bytes,
   options: ReadNpzOptions & { readonly dtype: D },
 ): Record<string, NdArray<D>>
-export function decodeNpz(bytes: Bytes, options?: ReadNpzOptions): Record<string, NdArray>
-export function decodeNpz(bytes: Bytes, options?: ReadNpzOptions): Record<string, NdArray> {
-  return readNpz('decodeNpz', copiesOf(checkBytes('decodeNpz', bytes)), options)
+export function decodeNpz(
+  bytes: Bytes,
+  options: ReadNpzOptions | undefined,
+): Record<string, NdArray>
+export function decodeNpz(bytes: Bytes): Record<string, NdArray>
+export function decodeNpz(...args: unknown[]): Record<string, NdArray> {
+  return readNpz('decodeNpz', copiesOf(checkBytes('decodeNpz', args[0])), optionsIn(args))
 }

@@ -1,3 +1,4 @@
+import { isMapCall } from '../call/dual.js'
 import { checkOptions, either, listOf } from '../check/rules.js'
 import type { Checked, Rule, Rules } from '../check/rules.js'
 import { DTYPE, type DType } from '../dtype/table.js'
@@ -35,7 +36,11 @@ export function checkReadOptions<R extends Rules>(
   return { ...checked, field: checked.field?.slice() }
 }
 
-/** `paths.map(loadNpy)` passes an index where the options go. */
+/** The options among a reader's arguments. `paths.map(openNpy)` passes none. */
+export const optionsIn = (args: readonly unknown[]): unknown =>
+  isMapCall(args) ? undefined : args[1]
+
+/** For a reader with no option that a lone number could be meant for, any number is an index. */
 export const unlessIndex = (options: unknown): unknown =>
   typeof options === 'number' ? undefined : options
 

@@ -10,7 +10,7 @@ import type { DType } from '../dtype/table.js'
 import { sizeOf } from '../layout/shape.js'
 import { checkBytes, isBytes, partsOf, truncated, type Bytes } from './bytes.js'
 import { headerLength, parseHeader, PRELUDE_BYTES } from './header.js'
-import { checkReadOptions, type ReadNpyOptions } from './options.js'
+import { checkReadOptions, optionsIn, type ReadNpyOptions } from './options.js'
 import { readArray } from './readArray.js'
 
 type StreamOptions = ReadNpyOptions & { readonly size?: number }
@@ -115,8 +115,9 @@ export function streamNpy<D extends DType>(
   source: Source,
   options: StreamOptions & { readonly dtype: D },
 ): AsyncStream<NdArray<D>>
-export function streamNpy(source: Source, options?: StreamOptions): AsyncStream<NdArray>
-export function streamNpy(source: Source, options?: StreamOptions): AsyncStream<NdArray> {
-  const checked = checkReadOptions(FN, options, { size: POSITIVE })
-  return operator(FN, (chunks) => readBatches(chunks, checked))(chunksOf(source))
+export function streamNpy(source: Source, options: StreamOptions | undefined): AsyncStream<NdArray>
+export function streamNpy(source: Source): AsyncStream<NdArray>
+export function streamNpy(...args: unknown[]): AsyncStream<NdArray> {
+  const checked = checkReadOptions(FN, optionsIn(args), { size: POSITIVE })
+  return operator(FN, (chunks) => readBatches(chunks, checked))(chunksOf(args[0]))
 }

@@ -4,8 +4,9 @@ import { truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { array, copy, toNested, zeros } from 'ndpipe'
-import { loadNpy, openNpy, saveNpy } from 'ndpipe/fs'
-import { decodeNpy, describeNpy, encodeNpy } from 'ndpipe/npy'
+import { first } from 'ndpipe/async'
+import { loadNpy, loadNpz, openNpy, openNpz, saveNpy, saveNpz } from 'ndpipe/fs'
+import { decodeNpy, decodeNpz, describeNpy, encodeNpy, encodeNpz, streamNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
 import { equal, forAll, holds, ok, rejects, same, throws } from '../support/assert.js'
 import { inSmallHeap, npyBytes, npyOf, scratchFolder } from '../support/files.js'
@@ -42,10 +43,17 @@ test('{ dtype } checks, and never converts', async () => {
   await refuses(bytes, { field: 'a' }, TypeError, /no field 'a'; the dtype is not structured/)
 })
 
-test('readers can be handed to map', () => {
+test('readers can be handed to map', async () => {
   saveNpy(path, [1])
   equal([path, path].map(loadNpy), [array([1]), array([1])])
   equal([encodeNpy(zeros([1]))].map(decodeNpy), [zeros([1])])
+  holds([path].map(openNpy)[0], [1])
+  holds(await first([encodeNpy(array([1]))].map(streamNpy)[0]), [1])
+  saveNpz(path, { x: array([2]) })
+  for (const read of [loadNpz, openNpz]) holds([path].map(read)[0].x, [2])
+  holds([encodeNpz({ x: array([2]) })].map(decodeNpz)[0].x, [2])
+  // A bare number is not taken for an index, as it may be meant for a size.
+  throws(() => streamNpy([], 100), TypeError, /options must be an object, got 100/)
 })
 
 const TABLE = npyOf(

@@ -73,13 +73,14 @@ asRoot('a save keeps the owner', () => {
   equal([uid, gid, mode & 0o777], [1234, 5678, 0o600])
 })
 
-test('a URL or a gzipped file is named, with what to use', () => {
+test('a URL, a folder or a gzipped file is named, with what to use', () => {
   fs.writeFileSync('x.npy.gz', gzipSync(encodeNpy(array([1]))))
   const url = 'https://localhost/x.npy'
   for (const read of [loadNpy, openNpy, loadNpz, openNpz]) {
     for (const given of [url, new URL(url)])
       throws(() => read(given), TypeError, /is a URL, not a path.*fetch/)
     throws(() => read(pathToFileURL('x.npy').href), TypeError, /pass new URL/)
+    throws(() => read('real'), TypeError, /it is a folder, and ndpipe\/zarr/)
     throws(() => read('x.npy.gz'), TypeError, /gzipped.*DecompressionStream/)
   }
 })
