@@ -26,7 +26,8 @@ import { foldMap } from './operators.js'
 export const getEq = <E = unknown>(
   elements: Eq<E> = { equals: sameOrBothNaN },
 ): Eq<NdArray<DType, E>> => ({
-  equals: (a, b) => everyPair(a, b, elements.equals),
+  equals: (a, b) =>
+    everyPair(adopt('equals', a) as typeof a, adopt('equals', b) as typeof b, elements.equals),
 })
 
 /**
@@ -41,7 +42,7 @@ export function getShow<E = unknown>(elements: Show<E> = { show }): Show<NdArray
     depth === 0
       ? elements.show(nested as E)
       : `[${(nested as unknown[]).map((item) => render(item, depth - 1)).join(', ')}]`
-  return { show: (x) => `${showArray(x)} ${render(nestedOf(x), x.ndims)}` }
+  return { show: (x) => `${showArray(x)} ${render(nestedOf(adopt('show', x)), x.ndims)}` }
 }
 
 /**

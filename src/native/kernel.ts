@@ -14,7 +14,7 @@ function memoryOf(x: NdArray, position: number): TypedArray {
     return own instanceof PackedBuffer ? own.storage : (own as TypedArray)
   }
   const what = isBulk(data)
-    ? 'is file-backed; copy() a part of it first'
+    ? 'is file-backed or lazy; copy() a part of it first'
     : dtype === 'generic'
       ? 'has dtype generic; cast() it first'
       : 'has a plain array or an accessor for its buffer; copy() it first'

@@ -16,7 +16,7 @@ import * as later from 'ndpipe/async'
 import * as S from 'ndpipe/fp'
 import { encodeNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, forAll, holds, match, ok, same } from '../support/assert.js'
+import { equal, forAll, holds, match, ok, same, throws } from '../support/assert.js'
 import { allSubs, cases, range } from '../support/oracle.js'
 
 const { array, pipe, take, toArray } = nd
@@ -280,6 +280,14 @@ test('an error of another realm keeps its tag and message', async () => {
     const { left } = await S.toTaskEither([Promise.reject(runInNewContext(code))])()
     equal([left._tag, left.message], [tag, 'far'])
   }
+})
+
+test('Show and Eq refuse an array whose buffer is gone', () => {
+  const x = nd.zeros([2], { dtype: 'bool' })
+  const { buffer } = x.data.storage
+  structuredClone(buffer, { transfer: [buffer] })
+  throws(() => S.getShow().show(x), TypeError, /^show: the buffer/)
+  throws(() => S.getEq().equals(x, x), TypeError, /^equals: the buffer/)
 })
 
 test.run()

@@ -162,4 +162,20 @@ test('map, forEach and fill', () => {
   ])
 })
 
+test('packed buffers have the class names by which stdlib knows them', () => {
+  equal(
+    ['bool', 'complex64', 'complex128'].map(
+      (dtype) => std.zeros(1, { dtype }).data.constructor.name,
+    ),
+    ['BooleanArray', 'Complex64Array', 'Complex128Array'],
+  )
+})
+
+test('abs describes its arguments, and toLocaleString follows the locale', () => {
+  for (const { nargs, nin, nout, types } of [std.abs, std.abs.assign]) {
+    equal([nargs, nin, nout, types[0]], [2, 1, 1, '(float64) => (float64)'])
+  }
+  ok(std.array([1234.5]).toLocaleString('de').includes('[ 1.234,5 ]'))
+})
+
 test.run()

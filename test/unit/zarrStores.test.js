@@ -1,5 +1,6 @@
 // What passes between ndpipe, zarrita and a store: bytes, failures and metadata.
 
+import { createRequire } from 'node:module'
 import { createReadStream } from 'node:fs'
 import { join } from 'node:path'
 import { setImmediate as tick, setTimeout as sleep } from 'node:timers/promises'
@@ -222,6 +223,12 @@ test('openZarr names a dtype that cannot be read, and what to store instead', as
   const place = zarr.root(new Map()).resolve('a/b')
   await zarr.create(place, { shape: [1], chunkShape: [1], dtype: 'int8' })
   ok((await openZarr(place)) instanceof zarr.Array)
+})
+
+test('the peer range leaves out the zarritas that swap big-endian bytes in the store', () => {
+  const { peerDependencies } = createRequire(import.meta.url)('../../package.json')
+  const [, lowest] = /^>=(\S+)/.exec(peerDependencies.zarrita)
+  ok(lowest.localeCompare('0.7.4', 'en', { numeric: true }) >= 0, lowest)
 })
 
 test.run()
