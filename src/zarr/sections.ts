@@ -18,7 +18,10 @@ export function* sections(
   const [selections, tile] = whole
   const cuts = selections.map((selection, dim) => new Pieces(selection, chunks[dim]))
   const dim = cuts.findIndex(({ length }) => length > 1)
-  if (tile.length <= limit || dim < 0) return yield whole
+  if (tile.length <= limit || dim < 0) {
+    yield whole
+    return
+  }
 
   const along = selections[dim]
   const middle = cuts[dim].at(Math.floor(cuts[dim].length / 2)).before
