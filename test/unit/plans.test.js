@@ -75,6 +75,13 @@ test('element-wise calls, as each operand varies', () => {
   )
 })
 
+test('a planned call rounds, wraps or clamps as its dtype does', () => {
+  for (const dtype of new Set([...NUMERIC, 'int64', 'uint64', 'uint8c', 'complex64'])) {
+    const x = nd.cast(nd.array([0.1, 3, 250, -7, 2 ** 62]), dtype)
+    inTurns([() => nd.multiply(x, x), () => nd.add(x, x, { dtype: 'uint8c', casting: 'unsafe' })])
+  }
+})
+
 test('element-wise calls, as a scalar varies', () => {
   for (const dtype of ['float32', 'uint8', 'int8', 'int16', 'uint32', 'int64', 'float16', 'bool']) {
     const x = rough([3], dtype, 1)

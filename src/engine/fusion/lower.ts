@@ -103,12 +103,12 @@ export class Lowering {
     return this.terms(expression, this.use(operandsOf(expression)), (k) => `i${k}`)
   }
 
-  /** Writes the elements of an item to `out`. */
+  /** Writes the elements of an item to `out`, which has the dtype of the expression. */
   write(expression: Expression, out: Operand): string {
     const first = this.use(operandsOf(expression))
     const k = this.use([out])
     return this.eachElement(expression.terms.length, (place) => {
-      const [code, value] = this.terms(expression, first, place)
+      const [code, value] = this.terms(expression, first, place, true)
       const at = indexAt(k, place)
       return (
         code + (isAccessor(out.data) ? `d${k}.set(${value}, ${at});` : `d${k}[${at}] = ${value};`)
@@ -197,21 +197,24 @@ export class Lowering {
     return isAccessor(data) ? `d${k}.get(${indexAt(k, place)})` : `d${k}[${indexAt(k, place)}]`
   }
 
+  /** A value that `isStored` is left for its buffer to round. */
   private terms(
     { terms }: Expression,
     first: number,
     place: Place,
+    isStored: boolean = false,
   ): [code: string, variable: string] {
     const base = this.variables
     this.variables += terms.length
     let k = first
-    const values = terms.map((term) => {
+    const values = terms.map((term, n) => {
       if (isOperand(term)) return this.read(k++, place)
       const { f, store, dtype, isFormal } = term.call
       const args = term.args.map((arg) => `t${base + arg}`).join(', ')
       if (isFormal) return args
       const called = `${this.capture(f)}(${args})`
       const value = store ? `${this.capture(store)}(${called})` : called
+      if (isStored && n === terms.length - 1) return value
       return ROUNDING[dtype]?.(value) ?? `${this.capture(coerce)}('', '${dtype}', ${value})`
     })
     const code = values.map((value, n) => `const t${base + n} = ${value};`).join(' ')
