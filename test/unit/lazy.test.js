@@ -9,6 +9,7 @@ import { close, equal, forAll, holds, ok, same, throws, withoutCodegen } from '.
 import { scratchFolder } from '../support/files.js'
 import { NUMERIC, outcome, plainOf, rough, roughArrays } from '../support/floats.js'
 import { range } from '../support/oracle.js'
+import { withReads } from '../support/selection.js'
 
 const { add, array, lazy, pipe, sum, transpose } = nd
 
@@ -225,6 +226,20 @@ test('a chain runs from one file to another, in either order of the file', () =>
     close(nd.std(chain(file)), nd.std(chain(x)))
     holds(nd.gather(chain(file), [499, 0]), nd.toNested(nd.gather(chain(x), [499, 0])))
     throws(() => toHandle(chain(file)), TypeError, /lazy/)
+  }
+})
+
+test('a part of a file that is broadcast is read once, and not for each panel', () => {
+  const path = join(scratchFolder(), 'square.npy')
+  const x = nd.reshape(nd.arange(1, 160001), [400, 400])
+  saveNpy(path, x)
+  const open = () => openNpy(path, { cacheBytes: 2 ** 16 })
+  const [, onePass] = withReads(() => sum(open()))
+  const scaled = (y) => nd.divide(y, nd.diagonal(y))
+  for (const work of [scaled, (y) => sum(scaled(lazy(y)), { dims: [1] })]) {
+    const [result, reads] = withReads(() => work(open()))
+    holds(result, nd.toNested(work(x)))
+    ok(reads.length <= 2 * onePass.length, `${reads.length} reads`)
   }
 })
 

@@ -9,6 +9,7 @@ import { callLoop } from './callLoop.js'
 import { shouldGenerate } from '../codegen.js'
 import { castTo, isOperand, operandsOf } from './expression.js'
 import type { Application, Call, Expression, Term } from './expression.js'
+import { holdRepeats } from './holdRepeats.js'
 import { copyInto, mover, overBytes } from '../move.js'
 import { isComputed, type Operand } from '../operand.js'
 import {
@@ -210,7 +211,7 @@ export function areaFor({ dtype, terms }: Expression): number {
 export function evaluateInto(fn: string, target: Operand, given: Expression, order?: Order): void {
   const [first] = given.terms as Operand[]
   if (given.terms.length === 1 && !isComputed(first.data)) return copyInto(fn, target, first)
-  const expression = castTo(fn, given, target.dtype)
+  const expression = castTo(fn, holdRepeats(fn, given), target.dtype)
   const out = overBytes(target)
   const size = sizeOf(out.shape)
   const layouts = [out, ...operandsOf(expression)]

@@ -7,6 +7,7 @@ import { runStepOf, type Axis } from '../../layout/axes.js'
 import { packedLayout, sizeOf, type Layout } from '../../layout/shape.js'
 import { areaFor, evaluateInto, evaluator, kernelsIn, scratchOf } from '../elementwise/evaluate.js'
 import { expressionOf, operandsOf, type Expression } from '../elementwise/expression.js'
+import { holdRepeats } from '../elementwise/holdRepeats.js'
 import { panelFold } from './panelFold.js'
 import { mover } from '../move.js'
 import { relaid, type Operand } from '../operand.js'
@@ -163,7 +164,7 @@ export function foldInto(
     size <= PANEL_SIZE &&
     destinations.some(({ slots }) => slots.strides.every((stride) => stride === 0)) &&
     operandsOf(expression).some((x) => runStepOf(x, 'row-major') === undefined)
-  if (!needsPacking) return fold(expression)
+  if (!needsPacking) return fold(holdRepeats(fn, expression))
   const scratch = plainScratch()
   scratch.during(() => {
     const { data, start } = scratch.take(dtype, size)
