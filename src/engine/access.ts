@@ -1,16 +1,18 @@
 // Single elements, for code that goes one by one. V8 stops specialising an access that has seen
 // many kinds of typed array, so each kind gets an access of its own.
 
-import { isAccessor, isBulk, read, write, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import { isBulk, read, write, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import { PackedBuffer } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import { perDType } from './codegen.js'
 
-/** How a buffer is reached. Above `LIST`, it is a typed array of one class. */
+/** How a buffer is reached. A loop that is settled for one buffer serves all with its access. */
 export type Access = number
 
-export const ACCESSOR: Access = 0
-export const BULK: Access = 1
-export const LIST: Access = 2
+/** A list, or a caller's accessor. */
+const FOREIGN: Access = 0
+const BULK: Access = 1
+const PACKED: Access = 2
 
 const TYPED: Partial<Record<DType, Access>> = {
   float64: 3,
@@ -26,7 +28,7 @@ const OTHER_TYPED: Access = 11
 
 export function accessOf(dtype: DType, data: DataBuffer): Access {
   if (ArrayBuffer.isView(data)) return TYPED[dtype] ?? OTHER_TYPED
-  return isBulk(data) ? BULK : isAccessor(data) ? ACCESSOR : LIST
+  return isBulk(data) ? BULK : data instanceof PackedBuffer ? PACKED : FOREIGN
 }
 
 /** The cases are alike on purpose: V8 specialises each, and inlines the whole. */

@@ -82,6 +82,16 @@ test('a planned call rounds, wraps or clamps as its dtype does', () => {
   }
 })
 
+test("what is settled for a buffer of ours does not serve a caller's accessor", () => {
+  for (const dtype of ['bool', 'float16', 'complex128']) {
+    const x = nd.cast(nd.arange(64), dtype)
+    const data = { length: 64, get: (i) => x.data.get(i), set() {} }
+    const y = nd.ndarray(dtype, data, [64], [1], 0, 'row-major')
+    for (let turn = 0; turn < TURNS; turn++) equal(nd.sum(x), nd.sum(y))
+    holds(nd.collect([x, y]), [nd.toNested(x), nd.toNested(x)])
+  }
+})
+
 test('element-wise calls, as a scalar varies', () => {
   for (const dtype of ['float32', 'uint8', 'int8', 'int16', 'uint32', 'int64', 'float16', 'bool']) {
     const x = rough([3], dtype, 1)
