@@ -1,7 +1,7 @@
 // Ways to build a reducer.
 
 import type { Indexed } from '../dtype/buffer.js'
-import type { Complex } from '../dtype/packed.js'
+import { ComplexBuffer, type Complex } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import type { Fold, Reducer } from '../engine/folding/reducer.js'
 
@@ -37,7 +37,16 @@ export function byParts(
     },
     fold(subject, elements): Fold<Complex, number> {
       const foldPart = real.fold(subject, elements)
+      const [singles, doubles] = (['float32', 'float64'] as const).map((dtype) =>
+        real.fold({ dtype, codegen: subject.codegen }, elements),
+      )
       return (state, slot, x, i, step, count) => {
+        if (x instanceof ComplexBuffer) {
+          const { storage } = x
+          const fold = x.dtype === 'complex64' ? singles : doubles
+          fold(state, slot, storage, 2 * i, 2 * step, count, 0, 0, storage)
+          return fold(state, slot + width, storage, 2 * i + 1, 2 * step, count, 0, 0, storage)
+        }
         const parts = new Array<number>(count)
         for (let n = 0; n < count; n++) parts[n] = x[i + n * step].re
         foldPart(state, slot, parts, 0, 1, count, 0, 0, parts)
@@ -45,6 +54,7 @@ export function byParts(
         foldPart(state, slot + width, parts, 0, 1, count, 0, 0, parts)
       }
     },
+    foldsPacked: true,
     merge(state, slot, other, from) {
       real.merge(state, slot, other, from, 0)
       real.merge(state, slot + width, other, from + width, 0)

@@ -243,4 +243,23 @@ test('a part of a file that is broadcast is read once, and not for each panel', 
   }
 })
 
+test('complex arrays are computed and reduced where they lie, with the bits of a list', () => {
+  for (const dtype of ['complex64', 'complex128']) {
+    const packed = nd.fromFunction([150, 70], (i, j) => ({ re: i / 7, im: (i - j) / 3 }), { dtype })
+    const listed = nd.ndarray(dtype, [...packed], [150, 70], [70, 1], 0, 'row-major')
+    const results = (whole) =>
+      [whole, transpose(whole), nd.slice(whole, '::-2,:5'), nd.slice(whole, '3')].flatMap((x) => [
+        [sum(x), nd.std(x), sum(x, { skipNaN: true }), sum(nd.square(lazy(x)))],
+        nd.toNested(nd.mean(x, { dims: [0] })),
+        nd.toNested(nd.multiply(x, nd.flip(x))),
+      ])
+    const expected = results(listed)
+    equal(results(packed), expected)
+    equal(
+      withoutCodegen(() => results(packed)),
+      expected,
+    )
+  }
+})
+
 test.run()

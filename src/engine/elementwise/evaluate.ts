@@ -2,10 +2,11 @@
 
 import { isAccessor, isTypedArray } from '../../dtype/buffer.js'
 import { coerce, identity } from '../../dtype/convert.js'
+import { ComplexBuffer, PackedBuffer } from '../../dtype/packed.js'
 import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
 import { axesOf, mergeAxes } from '../../layout/axes.js'
 import { sizeOf, type Order } from '../../layout/shape.js'
-import { callLoop } from './callLoop.js'
+import { callLoop, type CallLoop } from './callLoop.js'
 import { shouldGenerate } from '../codegen.js'
 import { castTo, isOperand, operandsOf } from './expression.js'
 import type { Application, Call, Expression, Term } from './expression.js'
@@ -22,7 +23,7 @@ import {
 } from '../panels.js'
 import { plainScratch, type Scratch } from '../scratch.js'
 import { machineFor, TYPES, type Machine } from '../vector/machine.js'
-import { vectorStep } from '../vector/steps.js'
+import { storesAsKernels, vectorStep } from '../vector/steps.js'
 
 /** Gives the values on one panel. `tracks[first]` and on are those of the operands. */
 export type Evaluator = (
@@ -42,6 +43,8 @@ export interface Setting {
   readonly isAcross?: boolean
   /** Each call is made at every position, even where its arguments repeat. */
   readonly isStrict?: boolean
+  /** Whoever reads the values takes a `ComplexBuffer` as it is. */
+  readonly takesPacked?: boolean
 }
 
 export const scratchOf = (machine: Machine | undefined): Scratch =>
@@ -91,18 +94,20 @@ function lay(room: DirectTrack, rowStep: number, varies: boolean, rowsVary: bool
   room.rowStep = !rowsVary ? 0 : varies ? rowStep : 1
 }
 
-/** The loop of an application, for an output and arguments that can be indexed. */
+/** The loop of an application, for an output and arguments like these. */
 function loopOf(
   { call, args }: Application,
   { terms, shape, codegen }: Expression,
-): ReturnType<typeof callLoop> {
+  like: readonly DirectTrack[],
+): CallLoop {
   const held = (term: Term): string =>
     !isOperand(term) && term.call.isFormal
       ? `${held(terms[term.args[0]])} as ${term.dtype}`
       : term.dtype
   const dtypes = [call.dtype, ...args.map((arg) => held(terms[arg]))]
   const generates = shouldGenerate(sizeOf(shape), [{ codegen }])
-  return callLoop(rounding(call), generates ? dtypes : undefined)
+  const rounds = like[0].data instanceof PackedBuffer
+  return callLoop(rounds ? call : rounding(call), like, generates ? dtypes : undefined)
 }
 
 /**
@@ -125,7 +130,10 @@ export function evaluator(
 
   function loading(x: Operand, k: number): Evaluator {
     const position = operands++
-    const stays = Array.isArray(x.data) ? x.dtype !== 'bool' : !machine && !isAccessor(x.data)
+    // In scratch, each complex element would be an object.
+    const staysPacked = x.data instanceof ComplexBuffer && (terms.length > 1 || setting.takesPacked)
+    const stays =
+      staysPacked || (Array.isArray(x.data) ? x.dtype !== 'bool' : !machine && !isAccessor(x.data))
     if (stays) return (_, __, tracks, first) => tracks[first + position] as DirectTrack
     const room = roomOf(k)
     const move = mover(fn, x, { dtype: x.dtype, data: room.data, codegen }, size)
@@ -149,7 +157,7 @@ export function evaluator(
     if (call.isFormal && !kernel) return () => values[args[0]]
     const target = k === terms.length - 1 ? out : undefined
     const own: DirectTrack[] = [target ? values[args[0]] : roomOf(k)]
-    let loop: ReturnType<typeof callLoop> | undefined
+    let loop: CallLoop | undefined
     return (rows, count) => {
       let varies = isStrict || target !== undefined
       let rowsVary = varies
@@ -162,7 +170,7 @@ export function evaluator(
       else lay(own[0], pads ? padded(count) : count, varies, rowsVary)
       if (!rowsVary) rows = 1
       if (!varies) count = 1
-      if (!kernel?.(rows, count, own)) (loop ??= loopOf(term, expression))(rows, count, own)
+      if (!kernel?.(rows, count, own)) (loop ??= loopOf(term, expression, own))(rows, count, own)
       return own[0]
     }
   }
@@ -178,6 +186,7 @@ export function evaluator(
 export const kernelsIn = ({ terms }: Expression): Call[] =>
   terms.flatMap((term) => {
     if (isOperand(term) || !term.call.kernel || term.call.isFormal) return []
+    if (!storesAsKernels(term.dtype)) return []
     return [term, ...term.args.map((arg) => terms[arg])].every(({ dtype }) => dtype in TYPES)
       ? term.call
       : []
@@ -221,7 +230,9 @@ export function evaluateInto(fn: string, target: Operand, given: Expression, ord
   const isDirect =
     !machine &&
     !isOperand(expression.terms.at(-1)!) &&
-    (isTypedArray(out.data) || (out.dtype === 'generic' && !isAccessor(out.data)))
+    (isTypedArray(out.data) ||
+      out.data instanceof PackedBuffer ||
+      (out.dtype === 'generic' && !isAccessor(out.data)))
   scratch.during(() => {
     let to: Track
     const setting = { fn, area: PANEL_SIZE, machine, isStrict: order !== undefined }

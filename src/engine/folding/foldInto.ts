@@ -13,7 +13,7 @@ import { mover } from '../move.js'
 import { relaid, type Operand } from '../operand.js'
 import { cutAlong, forEachPanel, leadWith, memoryAxes, PANEL_SIZE } from '../panels.js'
 import type { Cut, DirectTrack, Track } from '../panels.js'
-import type { Reducer } from './reducer.js'
+import { takesPacked, type Reducer } from './reducer.js'
 import { plainScratch } from '../scratch.js'
 import { machineFor, type Machine } from '../vector/machine.js'
 
@@ -134,6 +134,7 @@ export function foldPanels(
       area,
       machine,
       isAcross: cut.tile?.run === ACROSS.run,
+      takesPacked: destinations.every(({ reducer }) => takesPacked(reducer)),
     })
     const visits = destinations.map((to, d) =>
       visitor(fn, expression, to, slotsAt[d], area, machine),

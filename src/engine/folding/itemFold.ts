@@ -1,6 +1,7 @@
 // Reduces many small arrays that lie alike, each to one value, with the set-up done once.
 
 import { isAccessor, isTypedArray, type DataBuffer } from '../../dtype/buffer.js'
+import { ComplexBuffer } from '../../dtype/packed.js'
 import type { DType } from '../../dtype/table.js'
 import { axesOf, mergeAxes } from '../../layout/axes.js'
 import { sizeOf } from '../../layout/shape.js'
@@ -10,7 +11,7 @@ import { panelFold } from './panelFold.js'
 import { mover } from '../move.js'
 import type { Operand } from '../operand.js'
 import type { DirectTrack, Track } from '../panels.js'
-import { started, type Reducer } from './reducer.js'
+import { started, takesPacked, type Reducer } from './reducer.js'
 import type { Scratch } from '../scratch.js'
 import { machineFor } from '../vector/machine.js'
 
@@ -30,7 +31,7 @@ function runner(
   x: Operand,
   as: DType,
   scratch: Scratch,
-  mustMove: boolean,
+  mayStay: boolean,
   total: number,
 ): ((data: DataBuffer, at: number) => DirectTrack) | undefined {
   const [along, across, ...more] = mergeAxes(axesOf([x], 'row-major'))
@@ -42,7 +43,7 @@ function runner(
     step: along?.strides[0] ?? 1,
     rowStep: across?.strides[0] ?? 0,
   }
-  const stays = !mustMove && rows === 1 && as === x.dtype && !isAccessor(x.data)
+  const stays = mayStay && rows === 1 && as === x.dtype
   const move = stays
     ? undefined
     : mover(fn, x, { dtype: as, data: scratch.viewOf(as), codegen: x.codegen }, total)
@@ -75,9 +76,11 @@ export function itemFold(
   const scratch = scratchOf(machine)
   const as = inputDType(reducer, x.dtype)
   const weightsAs = weights && weightDType(weights.dtype)
-  const input = runner(fn, x, as, scratch, machine !== undefined, size * times)
+  const mayStay = ({ data }: Operand): boolean =>
+    !machine && (!isAccessor(data) || (data instanceof ComplexBuffer && takesPacked(reducer)))
+  const input = runner(fn, x, as, scratch, mayStay(x), size * times)
   const weighing =
-    weights && runner(fn, weights, weightsAs!, scratch, machine !== undefined, size * times)
+    weights && runner(fn, weights, weightsAs!, scratch, mayStay(weights), size * times)
   if (!input || (weights && !weighing)) return undefined
   const codegen = operands.every((each) => each.codegen)
   const fold = panelFold(reducer, { dtype: as, codegen }, size * times, machine, weightsAs)

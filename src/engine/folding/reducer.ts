@@ -40,6 +40,8 @@ export interface Reducer<T = unknown, S = unknown> {
   add?(this: void, state: Indexed<S>, slot: number, value: T, rank: number): void
   /** Takes in a run. Without it, `add` does. */
   fold?(this: void, x: Subject, elements: number): Fold<T, S>
+  /** Its `fold` also takes a `ComplexBuffer` for `data`, and reads the parts where they lie. */
+  readonly foldsPacked?: boolean
   /** Takes in the state at `other[from]`, whose elements come later, and have ranks `shift` more. */
   merge(
     this: void,
@@ -62,6 +64,10 @@ export interface Reducer<T = unknown, S = unknown> {
   readonly needsRanks?: boolean
   readonly needsElements?: boolean
 }
+
+/** `skips` needs elements that can be indexed. */
+export const takesPacked = ({ foldsPacked = false, skips }: Reducer): boolean =>
+  foldsPacked && !skips
 
 export const hasNumericState = ({ start, reads }: Reducer): boolean =>
   reads === 'float64' && start.every((field) => typeof field === 'number')

@@ -18,7 +18,7 @@ export type VectorStep = (rows: number, count: number, tracks: readonly DirectTr
 const MIN_RUN = 16
 
 /** Kernels neither round to half precision nor clamp. */
-const storesAsKernels = (dtype: DType): boolean => dtype !== 'float16' && dtype !== 'uint8c'
+export const storesAsKernels = (dtype: DType): boolean => dtype !== 'float16' && dtype !== 'uint8c'
 
 export function vectorStep(
   { kernels, scratch }: Machine,
