@@ -25,14 +25,14 @@ export interface Spacing {
 const whole = (length: number): Spacing => ({ size: length, step: 0, count: 1 })
 
 /** The spacing of tiles of `size` along a dimension. Without a size, one tile covers it. */
-export const tiling = (length: number, size: number | null | undefined): Spacing =>
+const tiling = (length: number, size: number | null | undefined): Spacing =>
   size ? { size, step: size, count: Math.ceil(length / size) } : whole(length)
 
 const sliding = (length: number, size: number | null | undefined, step: number): Spacing =>
   size ? { size, step, count: Math.max(Math.floor((length - size) / step) + 1, 0) } : whole(length)
 
 /** The range that the block at `subs` covers in each dimension. */
-export const rangesAt = (
+const rangesAt = (
   shape: Shape,
   spacings: readonly Spacing[],
   subs: readonly number[],
