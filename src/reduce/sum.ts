@@ -9,8 +9,8 @@ import type { Reducing } from './types.js'
 
 /**
  * Eight elements are added as a tree, and each tree joins the sum without loss (Knuth's TwoSum), so
- * the error does not grow with the length. Of each sixteen, the even and the odd elements make a
- * tree each, as the two lanes of a vector do. Its kernel and its formula keep to this order.
+ * the error does not grow with the length. The trees go to two sums in turn, as the two
+ * lanes of a vector have them. Its kernel and its formula keep to this order.
  */
 export const sumFold = perDType<Fold<number, number>>((state, slot, x, i, step, count) => {
   let sum = state[slot]
@@ -34,18 +34,15 @@ export const sumFold = perDType<Fold<number, number>>((state, slot, x, i, step, 
     // The two lanes take turns in `sum` and `lost`.
     let other = 0
     let otherLost = 0
-    const two = 2 * step
-    for (let lane = 0; left > 0; left -= 8, lane ^= 1) {
-      let j = i
-      const half = x[j] + x[(j += two)] + (x[(j += two)] + x[(j += two)])
-      const tree = half + (x[(j += two)] + x[(j += two)] + (x[(j += two)] + x[(j += two)]))
+    for (; left > 0; left -= 8, i += step) {
+      const half = x[i] + x[(i += step)] + (x[(i += step)] + x[(i += step)])
+      const tree = half + (x[(i += step)] + x[(i += step)] + (x[(i += step)] + x[(i += step)]))
       const next = sum + tree
       const nextLost = lost + (sum - (next - (next - sum)) + (tree - (next - sum)))
       sum = other
       lost = otherLost
       other = next
       otherLost = nextLost
-      i = (lane === 0 ? i : j) + step
     }
     const next = sum + other
     lost += otherLost + (sum - (next - (next - sum)) + (other - (next - sum)))

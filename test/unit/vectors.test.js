@@ -60,6 +60,17 @@ test('the first of equal extremes wins, zeros included', () => {
   }
 })
 
+test('neighbours are added first, so that alternating signs cancel without error or overflow', () => {
+  for (const length of [16, 64, 4096]) {
+    const huge = nd.fromFunction([length], (i) => (i % 2 ? -1e308 : 1e308))
+    const uneven = nd.fromFunction(
+      [length],
+      (i) => (i % 2 ? -1 : 1) * (2 ** 52 + 3 * (i >> 1)) + (i % 2),
+    )
+    equal([nd.sum(huge), nd.sum(uneven)], [0, length / 2])
+  }
+})
+
 test('a lone call gives what its plain loop does', () => {
   forAll(
     [roughArrays(shapes)],

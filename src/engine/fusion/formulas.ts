@@ -31,10 +31,8 @@ const sum: Formula = (items, areWhole) => {
   const odd: string[] = []
   if (head > singles) even.push(tree(items.slice(singles, head)))
   for (let i = head; i < items.length; i += 16) {
-    const lane = (parity: number): string =>
-      tree(items.slice(i, i + 16).filter((_, n) => n % 2 === parity))
-    even.push(lane(0))
-    odd.push(lane(1))
+    even.push(tree(items.slice(i, i + 8)))
+    odd.push(tree(items.slice(i + 8, i + 16)))
   }
   if (odd.length === 0) return addAll('sum', 'lost', even) + finish('sum', 'lost')
   return `${addAll('sum', 'lost', even)} ${addAll('odd', 'oddLost', odd)} const all = sum + odd;

@@ -27,6 +27,23 @@ function tree<T, W>(x: usize, dx: usize, w: usize, dw: usize, across: bool): v12
   )
 }
 
+/** The sum of two neighbours in lane 0, and that of the two eight further on in lane 1. */
+function twos<T, W>(x: usize, w: usize): v128 {
+  const near = term<T, W>(x, w, false)
+  const far = term<T, W>(x + 8 * sizeof<T>(), w + 8 * sizeof<W>(), false)
+  return f64x2.add(f64x2.shuffle(near, far, 0, 2), f64x2.shuffle(near, far, 1, 3))
+}
+
+/** The trees of sixteen neighbours, one in each lane. */
+function trees<T, W>(x: usize, w: usize): v128 {
+  const dx = 2 * sizeof<T>()
+  const dw = 2 * sizeof<W>()
+  return f64x2.add(
+    f64x2.add(twos<T, W>(x, w), twos<T, W>(x + dx, w + dw)),
+    f64x2.add(twos<T, W>(x + 2 * dx, w + 2 * dw), twos<T, W>(x + 3 * dx, w + 3 * dw)),
+  )
+}
+
 /** What rounding takes from `a + b`. */
 function roundoff(a: v128, b: v128): v128 {
   const sum = f64x2.add(a, b)
@@ -56,7 +73,7 @@ function addRun<T, W>(
     w += taken * dw
   }
   if (left > 0) {
-    // Along a run, lane 1 takes the odd elements.
+    // Along a run, lane 1 takes every second tree.
     let oddSum = f64x2.splat(0)
     let oddLost = oddSum
     if (!across) {
@@ -64,11 +81,11 @@ function addRun<T, W>(
       lost = f64x2.replace_lane(lost, 1, 0)
     }
     for (; left > 0; left -= 16, x += 16 * dx, w += 16 * dw) {
-      const even = tree<T, W>(x, 2 * dx, w, 2 * dw, across)
+      const even = across ? tree<T, W>(x, dx, w, dw, true) : trees<T, W>(x, w)
       lost = f64x2.add(lost, roundoff(sum, even))
       sum = f64x2.add(sum, even)
       if (!across) continue
-      const odd = tree<T, W>(x + dx, 2 * dx, w + dw, 2 * dw, across)
+      const odd = tree<T, W>(x + 8 * dx, dx, w + 8 * dw, dw, true)
       oddLost = f64x2.add(oddLost, roundoff(oddSum, odd))
       oddSum = f64x2.add(oddSum, odd)
     }
