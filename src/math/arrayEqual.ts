@@ -1,7 +1,10 @@
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import { sameValue } from '../dtype/convert.js'
 import { elements } from '../engine/iterators.js'
-import { sameList } from '../layout/shape.js'
+import { isComputed, relaid } from '../engine/operand.js'
+import { BLOCK_SIZE, forEachBlock, stager } from '../copy/staging.js'
+import { layoutOf } from '../array/record.js'
+import { fastestFirst, sameList, type Layout } from '../layout/shape.js'
 import { adopt, isArrayInput } from '../array/adopt.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 
@@ -16,9 +19,17 @@ export function everyPair<A, B>(
   same: (a: A, b: B) => boolean,
 ): boolean {
   if (!sameList(a.shape, b.shape)) return false
-  const others = elements<B>(b, a.order)
-  for (const element of a) if (!same(element, others.next().value as B)) return false
-  return true
+  const [readA, readB] = [a, b].map((x) =>
+    isComputed(x.data) ? stager('arrayEqual', x) : (block: Layout) => relaid(x, block),
+  )
+  const dims = fastestFirst(a.ndims, a.order).reverse()
+  return forEachBlock([layoutOf(a), layoutOf(b)], dims, BLOCK_SIZE, ([blockOfA, blockOfB]) => {
+    const others = elements<B>(readB(blockOfB), a.order)
+    for (const element of elements<A>(readA(blockOfA), a.order)) {
+      if (!same(element, others.next().value as B)) return false
+    }
+    return true
+  })
 }
 
 export const sameOrBothNaN = (a: unknown, b: unknown): boolean =>

@@ -139,4 +139,13 @@ test('the options are checked at the call', () => {
   throws(() => map(String, { ordered: 0 }), TypeError, /ordered must be true or false/)
 })
 
+test('flatMap and forEach serve as the callback of a list’s map', async () => {
+  const later = await import('ndpipe/async')
+  const [twice] = [(v) => [v, v]].map(later.flatMap)
+  const seen = []
+  const [record] = [(v) => seen.push(v)].map(later.forEach)
+  await record(twice([1, 2]))
+  equal(seen, [1, 1, 2, 2])
+})
+
 test.run()

@@ -204,6 +204,15 @@ test('an output that overlaps an operand gets what copying first would give', ()
   }
 })
 
+test('arrayEqual compares a chain block by block, and stops at a difference', () => {
+  const x = rough([300, 301], 'float64', 0)
+  const y = nd.negate(transpose(lazy(x)))
+  const other = nd.copy(y)
+  ok(nd.arrayEqual(y, other) && !nd.arrayEqual(other.set(300, 299, 0), y))
+  const huge = lazy(nd.broadcastTo(nd.ones([]), [1e7, 1e7]))
+  ok(!nd.arrayEqual(add(huge, 1), huge))
+})
+
 test('a chain whose operand has been transferred says so', () => {
   const x = nd.ones([4])
   const y = add(lazy(x), 1)
