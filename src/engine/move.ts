@@ -14,7 +14,7 @@ import { carrierOf, plainScratch } from './scratch.js'
 export type Move = (rows: number, count: number, from: Track, to: Track) => void
 
 /** Below this, a loop is done sooner than `set` has started. */
-const LONG_RUN = 32
+export const LONG_RUN = 32
 
 function transfer(convert: Convert, rows: number, count: number, from: Track, to: Track): void {
   const source = from.data as Accessor<unknown> & Indexed<unknown>
@@ -27,13 +27,17 @@ function transfer(convert: Convert, rows: number, count: number, from: Track, to
     let i = Math.trunc(from.start + row * from.rowStep)
     let k = Math.trunc(to.start + row * to.rowStep)
     let left = count
-    for (; left > 0 && (gets || sets || left % 4 > 0); left--, i += di, k += dk) {
+    for (; left > 0 && (gets || sets || left % 8 > 0); left--, i += di, k += dk) {
       const value = convert(gets ? source.get(i) : source[i])
       if (sets) target.set(value, k)
       else target[k] = value
     }
-    for (; left > 0; left -= 4, i += di, k += dk) {
+    for (; left > 0; left -= 8, i += di, k += dk) {
       target[k] = convert(source[i])
+      target[(k += dk)] = convert(source[(i += di)])
+      target[(k += dk)] = convert(source[(i += di)])
+      target[(k += dk)] = convert(source[(i += di)])
+      target[(k += dk)] = convert(source[(i += di)])
       target[(k += dk)] = convert(source[(i += di)])
       target[(k += dk)] = convert(source[(i += di)])
       target[(k += dk)] = convert(source[(i += di)])

@@ -89,9 +89,11 @@ export function forEachPanel(
   const longest = tile ? Math.max(tile.run, Math.floor(area / across.size)) : area
   const count = Math.min(along.size, longest)
   const rows = Math.min(across.size, Math.floor(area / count))
-  const tracks = layouts.map(({ data = [], offset }, k): Track => {
-    return { data, start: offset, step: along.strides[k], rowStep: across.strides[k] }
-  })
+  const tracks: Track[] = []
+  for (const { data = [], offset } of layouts) {
+    const k = tracks.length
+    tracks.push({ data, start: offset, step: along.strides[k], rowStep: across.strides[k] })
+  }
   if (rows * count === sizeOf(shape)) return void visit(rows, count, tracks)
   const runs = inStepsOf(along, count, shape.length)
   const bands = inStepsOf(across, rows, shape.length + 1)

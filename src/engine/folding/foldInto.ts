@@ -9,7 +9,7 @@ import { areaFor, evaluateInto, evaluator, kernelsIn, scratchOf } from '../eleme
 import { expressionOf, operandsOf, type Expression } from '../elementwise/expression.js'
 import { holdRepeats } from '../elementwise/holdRepeats.js'
 import { panelFold } from './panelFold.js'
-import { mover } from '../move.js'
+import { LONG_RUN, mover } from '../move.js'
 import { relaid, type Operand } from '../operand.js'
 import { cutAlong, forEachPanel, leadWith, memoryAxes, PANEL_SIZE } from '../panels.js'
 import type { Cut, DirectTrack, Track } from '../panels.js'
@@ -30,7 +30,7 @@ export interface Destination {
 const ACROSS = { rows: 32, run: 1024 }
 
 /** Shorter runs into one slot are laid side by side, and folded as one. */
-const SHORT_RUN = 32
+const SHORT_RUN = 8
 
 /** The dtype in which a reducer is given elements of `dtype`. In a panel, a bool is a number. */
 export const inputDType = ({ reads }: Reducer, dtype: DType): DType =>
@@ -104,6 +104,12 @@ function visitor(
   }
 }
 
+/** Gathering the elements of a panel one by one takes as long as folding them where they are. */
+function mustBeGathered({ data }: Operand, { axes: [along, across] }: Cut): boolean {
+  const isPacked = along?.size >= LONG_RUN || across?.strides[0] === along?.size
+  return !isAccessor(data) && !(along?.strides[0] === 1 && isPacked)
+}
+
 /** Folds every element into its slots, in panels cut as `cutOf` says. */
 export function foldPanels(
   fn: string,
@@ -120,9 +126,7 @@ export function foldPanels(
   })
   const cut = cutOf(layouts, slotsAt)
   const { area = PANEL_SIZE } = cut
-  // Gathering the elements of a strided array takes as long as folding them where they are.
-  const isStrided =
-    expression.terms.length === 1 && cut.axes[0]?.strides[0] !== 1 && !isAccessor(operands[0].data)
+  const isStrided = expression.terms.length === 1 && mustBeGathered(operands[0], cut)
   const hasKernel =
     kernelsIn(expression).length > 0 || destinations.some(({ reducer }) => reducer.kernel)
   const sources = [expression, ...destinations.flatMap(({ weights }) => weights ?? [])]

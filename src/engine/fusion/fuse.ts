@@ -100,6 +100,11 @@ type Loop = (
 ) => number
 
 const UNROLL = 4
+/**
+ * V8 may go on for ever with code that it entered in mid-loop, in which the total is boxed until the
+ * inner loop starts afresh. So that starts afresh this often.
+ */
+const STRETCH = 1024
 
 function loopSource(
   stages: readonly Stage[],
@@ -121,9 +126,11 @@ function loopSource(
     ${tracks((k) => `const d${k} = t[${k}].data, step${k} = Math.trunc(t[${k}].step);`)}
     let total = ${ending === 'any' ? '' : '+'}state[${last}], turned = false;
     run: {
-      for (let n = done % count, row = (done - n) / count; row < rows; row++, n = 0) {
+      for (let n = done % count, row = (done - n) / count; row < rows; ) {
+        ${ending === 'any' ? '' : 'total = +total;'} const end = Math.min(n + ${STRETCH}, count);
         ${tracks((k) => `let i${k} = Math.trunc(t[${k}].start + row * t[${k}].rowStep + n * step${k});`)}
-        while (n < count) { ${repeat(unroll, () => item, 'if (n === count) break;')} }
+        while (n < end) { ${repeat(unroll, () => item, 'if (n === end) break;')} }
+        if (n === count) { row++; n = 0; }
       }
       done = rows * count;
     }
@@ -141,7 +148,8 @@ export function runFused<B>(
   sink: Sink<B>,
 ): B {
   const last = stages.length
-  const callbacks = stages.map((stage) => stage.callback)
+  // What `map` gives changes its kind once V8 has optimised this, which would undo the loop's code.
+  const callbacks = [...stages.map((stage) => stage.callback)]
   const state = [...stages.map((stage) => stage.initial), undefined]
   const kinds = stages.map(({ kind, key = '' }) => kind + key).join()
   const key = `${kinds} ${keyOf([...callbacks, sink.f])} ${callSite(size)}`
