@@ -21,35 +21,22 @@ export const sumFold = perDType<Fold<number, number>>((state, slot, x, i, step, 
     lost += sum - (next - (next - sum)) + (x[i] - (next - sum))
     sum = next
   }
-  if (left % 16 > 0) {
+  // The two lanes take turns in `sum` and `lost`.
+  let other = 0
+  let otherLost = 0
+  for (; left > 0; left -= 8, i += step) {
     const half = x[i] + x[(i += step)] + (x[(i += step)] + x[(i += step)])
     const tree = half + (x[(i += step)] + x[(i += step)] + (x[(i += step)] + x[(i += step)]))
     const next = sum + tree
-    lost += sum - (next - (next - sum)) + (tree - (next - sum))
-    sum = next
-    left -= 8
-    i += step
+    const nextLost = lost + (sum - (next - (next - sum)) + (tree - (next - sum)))
+    sum = other
+    lost = otherLost
+    other = next
+    otherLost = nextLost
   }
-  if (left > 0) {
-    // The two lanes take turns in `sum` and `lost`.
-    let other = 0
-    let otherLost = 0
-    for (; left > 0; left -= 8, i += step) {
-      const half = x[i] + x[(i += step)] + (x[(i += step)] + x[(i += step)])
-      const tree = half + (x[(i += step)] + x[(i += step)] + (x[(i += step)] + x[(i += step)]))
-      const next = sum + tree
-      const nextLost = lost + (sum - (next - (next - sum)) + (tree - (next - sum)))
-      sum = other
-      lost = otherLost
-      other = next
-      otherLost = nextLost
-    }
-    const next = sum + other
-    lost += otherLost + (sum - (next - (next - sum)) + (other - (next - sum)))
-    sum = next
-  }
-  state[slot] = sum
-  state[slot + 1] = lost
+  const both = sum + other
+  state[slot] = both
+  state[slot + 1] = lost + (otherLost + (sum - (both - (both - sum)) + (other - (both - sum))))
   state[slot + 2] += count
 })
 

@@ -2,7 +2,7 @@
 
 import * as nd from 'ndpipe'
 import { test } from 'uvu'
-import { equal, holds, ok, same, throws } from '../support/assert.js'
+import { equal, holds, ok, same, throws, withoutCodegen } from '../support/assert.js'
 import { NUMERIC, outcome, rough } from '../support/floats.js'
 import { range } from '../support/oracle.js'
 
@@ -131,6 +131,16 @@ test('reductions, as the array, the options and the weights vary', () => {
       vectors.flatMap((v) => [() => nd.dot(x, v), () => nd.dot(nd.flip(v))(x)]),
     ),
   )
+})
+
+test('a formula gives the bits of its fold, at every length', () => {
+  for (const length of range(70).map((n) => n + 1)) {
+    const arrays = [0, 1, 2, 3, 4, 6].map((seed) => rough([length], 'float64', seed + 9 * length))
+    const folds = [nd.sum, nd.mean, nd.min, nd.argmax, nd.dot(arrays[0])]
+    const results = () => arrays.flatMap((x) => folds.map((f) => f(x)))
+    const expected = withoutCodegen(results)
+    for (let turn = 0; turn < 4; turn++) equal(results(), expected)
+  }
 })
 
 test('assign, as the output and its overlap vary', () => {

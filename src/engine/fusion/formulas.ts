@@ -26,14 +26,15 @@ const sum: Formula = (items, areWhole) => {
   if (areWhole) return `v = ${items.join(' + ')};`
   const finish = (total: string, lost: string): string =>
     `v = Number.isFinite(${total}) ? ${total} + ${lost} : ${total};`
-  const [singles, head] = [items.length % 8, items.length % 16]
-  const even = items.slice(0, singles)
-  const odd: string[] = []
-  if (head > singles) even.push(tree(items.slice(singles, head)))
-  for (let i = head; i < items.length; i += 16) {
-    even.push(tree(items.slice(i, i + 8)))
-    odd.push(tree(items.slice(i + 8, i + 16)))
+  const parts = items.slice(0, items.length % 8)
+  const others: string[] = []
+  for (let i = parts.length, n = 0; i < items.length; i += 8, n++) {
+    const lane = n % 2 === 0 ? parts : others
+    lane.push(tree(items.slice(i, i + 8)))
   }
+  // The sum that took the last tree comes second.
+  const [even, odd] =
+    items.length % 16 >= 8 && others.length > 0 ? [others, parts] : [parts, others]
   if (odd.length === 0) return addAll('sum', 'lost', even) + finish('sum', 'lost')
   return `${addAll('sum', 'lost', even)} ${addAll('odd', 'oddLost', odd)} const all = sum + odd;
     ${finish('all', `(lost + (oddLost + (${roundoff('sum', 'odd', 'all')})))`)}`

@@ -73,12 +73,16 @@ function addRun<T, W>(
     w += taken * dw
   }
   if (left > 0) {
-    // Along a run, lane 1 takes every second tree.
-    let oddSum = f64x2.splat(0)
-    let oddLost = oddSum
+    // The first of each two trees goes to `sum`, and the second to `oddSum`, or along a run to lane
+    // 1. After a lone tree, it is the turn of the sum that is still empty.
+    const zero = f64x2.splat(0)
+    const wasLone = length % 16 >= 8
+    let oddSum = wasLone ? sum : zero
+    let oddLost = wasLone ? lost : zero
+    if (wasLone) sum = lost = zero
     if (!across) {
-      sum = f64x2.replace_lane(sum, 1, 0)
-      lost = f64x2.replace_lane(lost, 1, 0)
+      sum = f64x2.shuffle(sum, oddSum, 0, 2)
+      lost = f64x2.shuffle(lost, oddLost, 0, 2)
     }
     for (; left > 0; left -= 16, x += 16 * dx, w += 16 * dw) {
       const even = across ? tree<T, W>(x, dx, w, dw, true) : trees<T, W>(x, w)
