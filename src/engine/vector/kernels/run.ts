@@ -1,5 +1,5 @@
 // The run that an element-wise kernel works on. An argument is as many neighbouring elements, or
-// one that serves for all. A kernel may read and write a vector's width past the end.
+// one that serves for all. A kernel may read and write two vectors' width past the end.
 
 import { SPARE, Type } from './types'
 
@@ -40,6 +40,13 @@ export function setArgument(k: i32, at: usize, moves: bool, size: i32): void {
 }
 
 /** An element-wise function, on the lanes of up to three vectors of `T`. */
+function resultAt<Step, T>(a: usize, b: usize, c: usize): v128 {
+  const step = changetype<Step>(0)
+  const lead = step.chooses() ? maskOf<T>(v128.load(a)) : v128.load(a)
+  const result = step.of<T>(lead, v128.load(b), v128.load(c))
+  return step.tests() ? bytesOf<T>(result) : result
+}
+
 function apply<Step, T>(): bool {
   const step = changetype<Step>(0)
   const da = step.chooses() ? firstStep / sizeof<T>() : firstStep
@@ -47,13 +54,12 @@ function apply<Step, T>(): bool {
   const dc = thirdStep
   const stride = step.tests() ? 16 / sizeof<T>() : 16
   const end = output + (step.tests() ? length : length * sizeof<T>())
-  for (let out = output, a = first, b = second, c = third; out < end; out += stride) {
-    const lead = step.chooses() ? maskOf<T>(v128.load(a)) : v128.load(a)
-    const result = step.of<T>(lead, v128.load(b), v128.load(c))
-    v128.store(out, step.tests() ? bytesOf<T>(result) : result)
-    a += da
-    b += db
-    c += dc
+  for (let out = output, a = first, b = second, c = third; out < end; out += 2 * stride) {
+    v128.store(out, resultAt<Step, T>(a, b, c))
+    v128.store(out + stride, resultAt<Step, T>(a + da, b + db, c + dc))
+    a += 2 * da
+    b += 2 * db
+    c += 2 * dc
   }
   return true
 }
