@@ -6,7 +6,7 @@
 import { asLazy } from '../array/adopt.js'
 import { view } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { isOurs } from '../call/plans.js'
+import { isOurs } from '../call/settled.js'
 import { stepOf } from '../call/steps.js'
 import { expressionOf, operandsOf } from '../engine/elementwise/expression.js'
 import { reducedInBatches } from '../engine/fusion/batches.js'

@@ -3,7 +3,7 @@
 import { allocate } from '../../dtype/buffer.js'
 import { axesOf, mergeAxes } from '../../layout/axes.js'
 import { allDims, pickDims, sizeOf, type Layout } from '../../layout/shape.js'
-import { areaFor } from '../elementwise/evaluate.js'
+import { areaFor } from '../elementwise/evaluator.js'
 import { castTo, expressionOf, operandsOf, withOperands } from '../elementwise/expression.js'
 import { finishInto } from '../folding/finish.js'
 import { foldPanels } from '../folding/foldInto.js'
