@@ -1,5 +1,5 @@
 import { constants as buffers } from 'node:buffer'
-import { closeSync, constants, fstatSync, openSync, readSync, type BigIntStats } from 'node:fs'
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs'
 import { totalmem } from 'node:os'
 import type { ByteSource } from '../npy/bytes.js'
 
@@ -13,7 +13,19 @@ export interface Region {
   fill(bytes: Uint8Array, position: number): void
 }
 
-export const statOf = (fd: number): BigIntStats => fstatSync(fd, { bigint: true })
+/** What is used of Node's `BigIntStats`. Naming that would make every user need `@types/node`. */
+export interface Stats {
+  readonly dev: bigint
+  readonly ino: bigint
+  readonly size: bigint
+  readonly mtimeNs: bigint
+  readonly ctimeNs: bigint
+  readonly ctimeMs: bigint
+  isFile(): boolean
+  isDirectory(): boolean
+}
+
+export const statOf = (fd: number): Stats => fstatSync(fd, { bigint: true })
 
 /** Runs `use` on the open file, and closes it whatever happens. */
 export function withFile<T>(path: string, use: (fd: number) => T): T {
@@ -38,7 +50,7 @@ export function readAt(fd: number, bytes: Uint8Array, position: number): number 
 }
 
 /** `where` starts any error message. */
-export function sizeOfFile(where: string, stats: BigIntStats): number {
+export function sizeOfFile(where: string, stats: Stats): number {
   if (stats.isFile()) return Number(stats.size)
   const remedy = stats.isDirectory()
     ? 'it is a folder, and ndpipe/zarr reads a Zarr store'

@@ -1,5 +1,4 @@
-import type { BigIntStats } from 'node:fs'
-import { readAt, sizeOfFile, statOf, withFile, type Region } from './file.js'
+import { readAt, sizeOfFile, statOf, withFile, type Region, type Stats } from './file.js'
 import { checkPath } from './path.js'
 
 /** The coarsest tick with which local file systems on Linux and Windows stamp a change. */
@@ -8,7 +7,7 @@ const CLOCK_TICK_MS = 16
 const IDENTITY = ['dev', 'ino', 'size', 'mtimeNs', 'ctimeNs'] as const
 
 /** A second write in the same tick as the last would leave no trace, so this waits the tick out. */
-function settledStats(fd: number): BigIntStats {
+function settledStats(fd: number): Stats {
   const stats = statOf(fd)
   const wait = CLOCK_TICK_MS - Math.abs(Date.now() - Number(stats.ctimeMs))
   if (wait > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait)
@@ -21,7 +20,7 @@ export class WatchedFile implements Region {
   /** How error messages about it start. */
   readonly where: string
   readonly size: number
-  readonly stats: BigIntStats
+  readonly stats: Stats
 
   constructor(fn: string, path: unknown) {
     this.path = checkPath(fn, path)
