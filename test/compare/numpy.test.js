@@ -224,18 +224,18 @@ test('scalars, pow, clip and where', () => {
   )
 })
 
+const NUMPY_NAMES = {
+  sum: 'sum',
+  product: 'prod',
+  mean: 'mean',
+  variance: 'var',
+  std: 'std',
+  min: 'min',
+  max: 'max',
+}
+
 test('reductions', () => {
-  const names = {
-    sum: 'sum',
-    product: 'prod',
-    mean: 'mean',
-    variance: 'var',
-    std: 'std',
-    min: 'min',
-    max: 'max',
-    argmin: 'argmin',
-    argmax: 'argmax',
-  }
+  const names = { ...NUMPY_NAMES, argmin: 'argmin', argmax: 'argmax' }
   const subjects = [
     ...arrays({ shapes: smallShapes({ minRank: 1, maxRank: 3 }) }, 150),
     ...arrays({ shapes: largeShapes }, 20),
@@ -365,16 +365,7 @@ test('any, all and dot', () => {
 })
 
 test('skipNaN', () => {
-  const names = {
-    sum: 'sum',
-    product: 'prod',
-    mean: 'mean',
-    variance: 'var',
-    std: 'std',
-    min: 'min',
-    max: 'max',
-    median: 'median',
-  }
+  const names = { ...NUMPY_NAMES, median: 'median' }
   compareOn(spoilt(['float64', 'float32', 'float16']), (x, n) => {
     const options = { dims: someDims(x, n), skipNaN: true }
     return (
