@@ -1,6 +1,6 @@
 // Operators that govern when a source is pulled: ahead of the consumer, several at once, or no more.
 
-import { isMapCall } from '../call/dual.js'
+import { optionsIn } from '../call/dual.js'
 import { check, checkOptions, FUNCTION, hasMethod, POSITIVE, type Rule } from '../check/rules.js'
 import { identity } from '../dtype/convert.js'
 import { operator, type AsyncOperator, type AsyncSelector } from './operator.js'
@@ -56,7 +56,7 @@ export function flatMap<A, B>(
   f: (item: A) => AsyncSource<B> | PromiseLike<AsyncSource<B>>,
   ...rest: unknown[]
 ): AsyncOperator<A, B> {
-  const options = isMapCall([f, ...rest]) ? undefined : rest[0]
+  const options = optionsIn([f, ...rest])
   check('flatMap', 'the callback', f, FUNCTION)
   const { concurrency = 1, ordered = true } = checkOptions('flatMap', options, CONCURRENCY_RULES)
   const flatten = ordered ? inTurn : interleaved

@@ -1,7 +1,7 @@
 // The terminals of stream/terminals.ts for async sources. Each gives a promise.
 
 import type { IfKnown } from '../call/explaining.js'
-import { isMapCall } from '../call/dual.js'
+import { optionsIn } from '../call/dual.js'
 import { check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
 import { bareOrCalled, counter, type Counting } from '../stream/operator.js'
@@ -77,7 +77,7 @@ export function forEach<A>(
   options?: { readonly concurrency?: number },
 ): Terminal<A, void>
 export function forEach<A>(f: (item: A) => unknown, ...rest: unknown[]): Terminal<A, void> {
-  const options = isMapCall([f, ...rest]) ? undefined : rest[0]
+  const options = optionsIn([f, ...rest])
   check('forEach', 'the callback', f, FUNCTION)
   const { concurrency = 1 } = checkOptions('forEach', options, { concurrency: POSITIVE })
   return async (source) => {

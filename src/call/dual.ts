@@ -77,6 +77,10 @@ export const isMapCall = (args: readonly unknown[]): boolean =>
   Array.isArray(args[2]) &&
   Object.is(args[2][args[1]], args[0])
 
+/** The options that follow the first argument. `list.map(f)` passes none. */
+export const optionsIn = (args: readonly unknown[]): unknown =>
+  isMapCall(args) ? undefined : args[1]
+
 /** Builds both forms of a function. `F`, its public type, comes from the declaration. */
 export function dualOn<F, Subject>(
   kind: SubjectKind<Subject>,

@@ -82,6 +82,8 @@ export const ANYTHING: Rule<unknown> = {
   is: (value): value is unknown => value !== undefined,
 }
 export const NULL: Rule<null> = { expected: 'null', is: (value) => value === null }
+export const TEXT: Rule<string> = { expected: 'a string', is: (value) => typeof value === 'string' }
+
 export const BOOLEAN: Rule<boolean> = {
   expected: 'true or false',
   is: (value) => typeof value === 'boolean',

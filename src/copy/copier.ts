@@ -5,8 +5,7 @@ import { isBulk, type DataBuffer } from '../dtype/buffer.js'
 import { BoolBuffer } from '../dtype/packed.js'
 import { copyInto, mover, type Move } from '../engine/move.js'
 import { relaid, type Buffered } from '../engine/operand.js'
-import { PANEL_SIZE } from '../engine/panels.js'
-import { axesOf, mergeAxes } from '../layout/axes.js'
+import { asPanel, PANEL_SIZE } from '../engine/panels.js'
 import { packedLayout } from '../layout/shape.js'
 
 /** Copies arrays of one form to a buffer of ours, from `at` on, in row-major order. */
@@ -20,9 +19,9 @@ export function copierFor(fn: string, first: NdArray, target: Buffered): Copier 
   const form = formOf(first)
   const { dtype } = target
   const codegen = first.codegen && target.codegen
-  const [along, across, ...more] = mergeAxes(axesOf([form], 'row-major'))
+  const panel = asPanel(form)
   if (
-    more.length > 0 ||
+    !panel ||
     form.length > PANEL_SIZE ||
     form.length === 0 ||
     (isBulk(first.data) && first.lazy)
@@ -31,8 +30,7 @@ export function copierFor(fn: string, first: NdArray, target: Buffered): Copier 
       copyInto(fn, relaid({ dtype, data, codegen }, packedLayout(form.shape, 'row-major', at)), x)
     return { form, copy }
   }
-  const [count, rows] = [along?.size ?? 1, across?.size ?? 1]
-  const [step, rowStep] = [along?.strides[0] ?? 1, across?.strides[0] ?? 0]
+  const { rows, count, step, rowStep } = panel
   let moved = 0
   let move: Move
   return {

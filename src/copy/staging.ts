@@ -11,7 +11,7 @@ import { allDims, narrow, packedLayout, pickDims, sizeOf, type Layout } from '..
 export const BLOCK_SIZE = 2 ** 15
 
 /** The dimensions as they lie in memory. One that repeats comes last, so that it rereads nothing. */
-export const slowestFirst = ({ strides, shape }: Layout): number[] =>
+export const storedDims = ({ strides, shape }: Layout): number[] =>
   allDims(shape.length).sort((a, b) => Math.abs(strides[b]) - Math.abs(strides[a]))
 
 const reversed = ({ shape, strides, offset }: Layout, dim: number): Layout => ({
@@ -22,7 +22,7 @@ const reversed = ({ shape, strides, offset }: Layout, dim: number): Layout => ({
 
 /** The layouts, all permuted and flipped alike so that row-major order goes forwards in the first. */
 export function forwards(layouts: readonly Layout[]): Layout[] {
-  const dims = slowestFirst(layouts[0])
+  const dims = storedDims(layouts[0])
   const backwards = dims.filter((dim) => layouts[0].strides[dim] < 0)
   return layouts.map((layout) => pickDims(backwards.reduce(reversed, layout), dims))
 }

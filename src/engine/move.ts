@@ -5,10 +5,11 @@ import type { Accessor, BulkBuffer, Indexed } from '../dtype/buffer.js'
 import { coerce, converter, identity, type Convert } from '../dtype/convert.js'
 import { decodeRun } from '../dtype/decodeRun.js'
 import { BoolBuffer, PackedBuffer, type NumberArray } from '../dtype/packed.js'
+import type { DType } from '../dtype/table.js'
 import { sizeOf } from '../layout/shape.js'
 import { copyFor, shouldGenerate, template } from './codegen.js'
 import { isComputed, type Buffered, type Operand } from './operand.js'
-import { cutFollowing, forEachPanel, turned, type Track } from './panels.js'
+import { cutFollowing, forEachPanel, turned, type DirectTrack, type Track } from './panels.js'
 import { carrierOf, plainScratch } from './scratch.js'
 
 export type Move = (rows: number, count: number, from: Track, to: Track) => void
@@ -103,6 +104,25 @@ export function mover(fn: string, source: Buffered, target: Buffered, elements: 
     } else loop(convert, rows, count, a, b)
   }
   return move
+}
+
+/** Gives a copy of a panel, which is valid until the next. */
+export type Packer = (rows: number, count: number, from: Track) => DirectTrack
+
+/** Lays panels of `source` side by side in `room`, as `dtype`. There are `elements` in all. */
+export function packer(
+  fn: string,
+  source: Buffered,
+  dtype: DType,
+  room: DirectTrack,
+  elements: number,
+): Packer {
+  const move = mover(fn, source, { dtype, data: room.data, codegen: source.codegen }, elements)
+  return (rows, count, from) => {
+    room.rowStep = count
+    move(rows, count, from, room)
+    return room
+  }
 }
 
 /** `x` over the bytes of its bools, which turn true and false into 1 and 0 by themselves. */

@@ -85,6 +85,16 @@ export function allDims(ndims: number): number[] {
 export const fastestFirst = (ndims: number, order: Order): number[] =>
   order === 'row-major' ? allDims(ndims).reverse() : allDims(ndims)
 
+export const slowestFirst = (ndims: number, order: Order): number[] =>
+  fastestFirst(ndims, order).reverse()
+
+/** The layout in which the index of each position is its subscript along `dim`. */
+export const subscriptLayout = (shape: Shape, dim: number): Layout => ({
+  shape,
+  strides: shape.map((_, each) => +(each === dim)),
+  offset: 0,
+})
+
 /** The layout that puts the elements side by side in `order`. */
 export function packedLayout(shape: Shape, order: Order, offset: number = 0): Layout {
   const strides = allDims(shape.length)

@@ -4,7 +4,7 @@ import { elements } from '../engine/iterators.js'
 import { isComputed, relaid } from '../engine/operand.js'
 import { BLOCK_SIZE, forEachBlock, stager } from '../copy/staging.js'
 import { layoutOf } from '../array/record.js'
-import { fastestFirst, sameList, type Layout } from '../layout/shape.js'
+import { sameList, slowestFirst, type Layout } from '../layout/shape.js'
 import { adopt, isArrayInput } from '../array/adopt.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 
@@ -22,7 +22,7 @@ export function everyPair<A, B>(
   const [readA, readB] = [a, b].map((x) =>
     isComputed(x.data) ? stager('arrayEqual', x) : (block: Layout) => relaid(x, block),
   )
-  const dims = fastestFirst(a.ndims, a.order).reverse()
+  const dims = slowestFirst(a.ndims, a.order)
   return forEachBlock([layoutOf(a), layoutOf(b)], dims, BLOCK_SIZE, ([blockOfA, blockOfB]) => {
     const others = elements<B>(readB(blockOfB), a.order)
     for (const element of elements<A>(readA(blockOfA), a.order)) {

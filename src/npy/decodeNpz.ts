@@ -1,10 +1,11 @@
 import type { NdArray } from '../array/types.js'
+import { optionsIn } from '../call/dual.js'
 import { LIMIT } from '../check/rules.js'
 import type { DType } from '../dtype/table.js'
 import { checkBytes, copiesOf, type Bytes, type ByteSource } from './bytes.js'
 import { extract } from './extract.js'
 import { archiveOf, arrayIn, DEFAULT_MAX_BYTES, membersOf, pastMaxBytes } from './members.js'
-import { checkReadOptions, optionsIn, type ReadNpyOptions } from './options.js'
+import { checkReadOptions, type ReadNpyOptions } from './options.js'
 import type { Member } from './zip.js'
 
 /**

@@ -1,7 +1,8 @@
 import { adopt } from '../array/adopt.js'
-import { blank, packed } from '../array/record.js'
+import { packed } from '../array/record.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import { show, showArray } from '../check/show.js'
+import { copyAs } from '../copy/copy.js'
 import { fromNested } from '../copy/fromNested.js'
 import { allocate, bufferOver } from '../dtype/buffer.js'
 import { isScalar } from '../dtype/convert.js'
@@ -44,9 +45,7 @@ function itemsOf(fn: string, x: NdArray): unknown[] {
       `${fn}: ${showArray(x)} is past the limit of ${MAX_VALUES} elements for a generic array`,
     )
   }
-  const copy = blank(fn, 'generic', x.shape, x.order, { codegen: x.codegen })
-  copyInto(fn, copy, x)
-  return copy.data as unknown[]
+  return copyAs(fn, x).data as unknown[]
 }
 
 function prepareGeneric(fn: string, x: NdArray): Prepared {

@@ -1,6 +1,5 @@
-import { isMapCall } from '../call/dual.js'
-import { checkOptions, either, listOf } from '../check/rules.js'
-import type { Checked, Rule, Rules } from '../check/rules.js'
+import { checkOptions, either, listOf, TEXT } from '../check/rules.js'
+import type { Checked, Rules } from '../check/rules.js'
 import { DTYPE, type DType } from '../dtype/table.js'
 import { checkWeight, type Format } from './format.js'
 import { selectField } from './records.js'
@@ -22,7 +21,6 @@ export interface ReadNpyOptions {
   readonly time?: TimeUnit
 }
 
-export const TEXT: Rule<string> = { expected: 'a string', is: (value) => typeof value === 'string' }
 export const FIELD = either(TEXT, listOf(TEXT, 'a list of strings'))
 
 /** Checks a reader's options, and copies them, since some are used long after the call. */
@@ -35,10 +33,6 @@ export function checkReadOptions<R extends Rules>(
   const checked = checkOptions(fn, options, all) as Checked<R> & ReadNpyOptions
   return { ...checked, field: checked.field?.slice() }
 }
-
-/** The options among a reader's arguments. `paths.map(openNpy)` passes none. */
-export const optionsIn = (args: readonly unknown[]): unknown =>
-  isMapCall(args) ? undefined : args[1]
 
 /** For a reader with no option that a lone number could be meant for, any number is an index. */
 export const unlessIndex = (options: unknown): unknown =>

@@ -4,7 +4,7 @@ import { show } from '../check/show.js'
 import { allocate } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
 import type { Reducer } from '../engine/folding/reducer.js'
-import { isNumberList } from './lists.js'
+import { isCountList } from './lists.js'
 
 const FN = 'histogram'
 
@@ -53,8 +53,6 @@ const countFor = perDType<Count>((counts, edges, x, i, step, count) => {
   }
 })
 
-const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0
-
 /**
  * State: the counts. A bin runs from its edge up to the next, and only the last includes that one.
  * Elements outside the edges, and NaN, are in no bin.
@@ -76,8 +74,6 @@ export function binning(edges: Float64Array): Reducer<number, Float64Array | nul
     finish: (state, slot) => state[slot] ?? zeros(size),
     toPlain: (counts) => counts ?? zeros(size),
     fromPlain: (plain) =>
-      isNumberList(plain) && plain.length === size && plain.every(isCount)
-        ? Float64Array.from(plain)
-        : undefined,
+      isCountList(plain) && plain.length === size ? Float64Array.from(plain) : undefined,
   }
 }

@@ -1,4 +1,4 @@
-import { slowestFirst, stager } from '../copy/staging.js'
+import { storedDims, stager } from '../copy/staging.js'
 import { isAccessor } from '../dtype/buffer.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { allDims, pickDims, type Layout } from '../layout/shape.js'
@@ -10,7 +10,7 @@ import { allDims, pickDims, type Layout } from '../layout/shape.js'
 export function blockReader(fn: string, x: Operand): (block: Layout) => Operand {
   if (!isAccessor(x.data)) return (block) => relaid(x, block)
   const stage = stager(fn, x)
-  const dims = slowestFirst(x)
+  const dims = storedDims(x)
   const back = allDims(dims.length).map((dim) => dims.indexOf(dim))
   return (block) => {
     const held = stage(pickDims(block, dims))

@@ -2,7 +2,7 @@
 
 import { perDType } from '../engine/codegen.js'
 import type { Reducer } from '../engine/folding/reducer.js'
-import { isNumberList } from './lists.js'
+import { isCountList } from './lists.js'
 
 /**
  * A binary heap with its worst element on top. NaN beats every number, and the lower rank wins a
@@ -113,9 +113,8 @@ export function leading(
       const [values, ranks] = Array.isArray(plain) ? (plain as unknown[]) : []
       if (!Array.isArray(values) || !values.every((value) => typeof value === type))
         return undefined
-      if (!isNumberList(ranks) || ranks.length !== values.length || ranks.length > k)
+      if (!isCountList(ranks) || ranks.length !== values.length || ranks.length > k)
         return undefined
-      if (!ranks.every((rank) => Number.isSafeInteger(rank) && rank >= 0)) return undefined
       const leaders = none()
       ranks.forEach((rank, n) => leaders.offer(values[n] as number, rank))
       return leaders

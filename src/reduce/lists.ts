@@ -1,6 +1,7 @@
 // Lists from outside: arguments, and the fields of stored states.
 
 import { ownArray } from '../array/adopt.js'
+import { isInteger } from '../check/rules.js'
 
 /** A list, a typed array or a 1-D array as a new list. Anything else stays, for its rule to judge. */
 export function asList(fn: string, given: unknown): unknown {
@@ -14,3 +15,6 @@ export const isListOf = <T>(value: unknown, is: (item: unknown) => item is T): v
 
 export const isNumberList = (value: unknown): value is number[] =>
   isListOf(value, (item) => typeof item === 'number')
+
+export const isCountList = (value: unknown): value is number[] =>
+  isListOf(value, (item): item is number => isInteger(item) && item >= 0)

@@ -3,9 +3,9 @@ import { blank, packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { forEachBlock, slowestFirst } from '../copy/staging.js'
+import { forEachBlock, storedDims } from '../copy/staging.js'
 import { relaid } from '../engine/operand.js'
-import { allDims, packedLayout, type Layout, type Shape } from '../layout/shape.js'
+import { packedLayout, subscriptLayout } from '../layout/shape.js'
 import { gatherInto } from '../select/gather.js'
 import { Accumulator, inputOf } from './accumulator.js'
 import { blockReader } from './blockReader.js'
@@ -27,20 +27,13 @@ function checkLabels(given: unknown): NdArray {
   throw new TypeError(mustBe(FN, 'labels', 'a list or a 1-D array', given))
 }
 
-/** For each dimension, the layout in which the offset of a block is its subscript along that. */
-const subscriptsOf = (shape: Shape): Layout[] =>
-  allDims(shape.length).map((dim) => ({
-    shape,
-    strides: shape.map((_, d) => +(d === dim)),
-    offset: 0,
-  }))
-
 /** Goes through `x` as it lies, and hands each group its rows of each block. */
 function distribute(x: NdArray, groups: Groups, accumulators: Map<Group, Accumulator>): void {
   const limit = Math.min(BLOCK_BYTES / (x.BYTES_PER_ELEMENT ?? 8), x.length)
   const room = blank(FN, x.dtype, [limit], 'row-major', { codegen: x.codegen })
   const read = blockReader(FN, x)
-  forEachBlock([x, ...subscriptsOf(x.shape)], slowestFirst(x), limit, ([layout, ...subscripts]) => {
+  const layouts = [x, ...x.shape.map((_, dim) => subscriptLayout(x.shape, dim))]
+  forEachBlock(layouts, storedDims(x), limit, ([layout, ...subscripts]) => {
     const [start, ...rest] = subscripts.map(({ offset }) => offset)
     const block = read(layout)
     for (const group of groups.within(start, block.shape[0])) {

@@ -1,6 +1,6 @@
 import type { NdArray } from '../array/types.js'
 import { check, POSITIVE } from '../check/rules.js'
-import { BLOCK_SIZE, forEachBlock, slowestFirst, stager } from '../copy/staging.js'
+import { BLOCK_SIZE, forEachBlock, storedDims, stager } from '../copy/staging.js'
 import { isAccessor } from '../dtype/buffer.js'
 import { inputDType } from '../engine/folding/foldInto.js'
 import type { Operand } from '../engine/operand.js'
@@ -33,7 +33,7 @@ function rollerFor(
 /** Goes through the array in blocks, as it lies. Those along `dim` overlap by a window less one. */
 function fill(x: NdArray, dim: number, size: number, outputs: readonly Output[]): void {
   const { shape } = outputs[0].out
-  const dims = slowestFirst(x)
+  const dims = storedDims(x)
   const across = sizeOf(dims.slice(dims.indexOf(dim) + 1).map((each) => shape[each]))
   const step = size * Math.max(Math.floor(BLOCK_SIZE / across / size), 4)
   const read = blockReader(FN, x)

@@ -2,7 +2,7 @@
 // format has a version, and it is checked like any input from outside.
 
 import type { NdArray } from '../array/types.js'
-import { ANYTHING, isObject, mustBe } from '../check/rules.js'
+import { ANYTHING, isObject, mustBe, TEXT } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { read } from '../dtype/buffer.js'
 import { familyOf, isComplex } from '../dtype/convert.js'
@@ -42,7 +42,6 @@ export interface MergeableState {
 
 const damaged = (cause: string): Error => new TypeError(`${FN}: the state is damaged: ${cause}`)
 
-const isText = (value: unknown): value is string => typeof value === 'string'
 const isFull = (value: unknown): value is unknown[] => isListOf(value, ANYTHING.is)
 
 function encode(field: unknown): Stored {
@@ -106,7 +105,7 @@ function checkHeader(signatures: readonly string[], stored: unknown): Record<str
       `${FN}: this release reads states of version ${VERSION}, got ${show(version)}`,
     )
   }
-  if (!isListOf(of, isText)) throw damaged(`it is of ${show(of)}`)
+  if (!isListOf(of, TEXT.is)) throw damaged(`it is of ${show(of)}`)
   if (of.length === signatures.length && of.every((text, k) => text === signatures[k]))
     return stored
   throw new TypeError(

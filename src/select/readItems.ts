@@ -1,6 +1,6 @@
 // Copying chosen items out of a file, a lazy array or an accessor, in one pass from front to back.
 
-import { BLOCK_SIZE, forEachBlock, forwards, slowestFirst, stager } from '../copy/staging.js'
+import { BLOCK_SIZE, forEachBlock, forwards, storedDims, stager } from '../copy/staging.js'
 import { hasMemory, isBulk } from '../dtype/buffer.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { allDims, narrow, sizeOf } from '../layout/shape.js'
@@ -47,7 +47,7 @@ export function readItems(
   along: number,
 ): void {
   const layouts = forwards([x, out])
-  const dim = slowestFirst(x).indexOf(along)
+  const dim = storedDims(x).indexOf(along)
   const moves = inOrder(positions, x.strides[along] < 0 ? x.shape[along] - 1 : undefined)
   const { from, to } = moves
   const dims = allDims(x.shape.length)

@@ -5,7 +5,7 @@ import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { dual } from '../call/dual.js'
 import { BOOLEAN, checkOptions, INTEGER } from '../check/rules.js'
-import { BLOCK_SIZE, forEachBlock, readInto, slowestFirst, stager } from '../copy/staging.js'
+import { BLOCK_SIZE, forEachBlock, readInto, storedDims, stager } from '../copy/staging.js'
 import { allocate, bufferOver, isBulk, isTypedArray, type DataBuffer } from '../dtype/buffer.js'
 import { infoOf, type DType } from '../dtype/table.js'
 import { copyInto } from '../engine/move.js'
@@ -108,7 +108,7 @@ function sortByBlocks(job: Job, out: NdArray, x: NdArray, dim: number): void {
   const dtype = keyDTypeOf(x.dtype)
   const stage = stager(fn, source, dtype)
   const sortBlock = dtype === 'generic' ? genericSort(job) : numberSort(job, dtype)
-  const dims = [...slowestFirst(source).filter((other) => other !== dim), dim]
+  const dims = [...storedDims(source).filter((other) => other !== dim), dim]
   const layouts = [pickDims(source, dims), pickDims(out, dims)]
   forEachBlock(layouts, allDims(x.ndims - 1), BLOCK_SIZE / length, ([from, to]) => {
     const keys = stage(from)

@@ -1,7 +1,7 @@
 import type { DTypeOption, Leaf } from '../array/types.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
 import type { ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
-import { isMapCall } from '../call/dual.js'
+import { optionsIn } from '../call/dual.js'
 import type { IfKnown } from '../call/explaining.js'
 import { checkOptions } from '../check/rules.js'
 import type { Casting } from '../dtype/casting.js'
@@ -54,7 +54,7 @@ type Collecting<S, O, Given = S> =
 /** Builds `collect`, bare or called, from a way to gather a source. `F` comes from the declaration. */
 export const collector = <F>(fill: (source: unknown, options: PileOptions) => unknown): F =>
   ((...args: unknown[]): unknown => {
-    const [first, second] = isMapCall(args) ? [args[0]] : args
+    const [first, second] = [args[0], optionsIn(args)]
     const options = checkOptions('collect', isOptions(first) ? first : second, PILE_RULES)
     const run = (source: unknown): unknown => fill(source, options)
     return isOptions(first) ? run : run(first)

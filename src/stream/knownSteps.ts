@@ -21,13 +21,11 @@ import {
 } from '../engine/fusion/readings.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { reshapeLayout } from '../layout/reshape.js'
-import { allDims, fastestFirst, sizeOf, type Layout, type Order } from '../layout/shape.js'
+import { allDims, sizeOf, slowestFirst, type Layout } from '../layout/shape.js'
 import { regionsOf, type Region } from './regions.js'
 import type { Source } from './stream.js'
 
 type Callback = (item: unknown) => unknown
-
-const slowestFirst = (ndims: number, order: Order): number[] => fastestFirst(ndims, order).reverse()
 
 const together = (x: NdArray, { origins, inner }: Region): NdArray =>
   view(x, {

@@ -3,7 +3,7 @@
 import type { Block, Blocks } from '../engine/fusion/readings.js'
 import { Walker } from '../engine/walker.js'
 import { axesOf } from '../layout/axes.js'
-import { fastestFirst, narrow, pickDims, sizeOf, type Layout } from '../layout/shape.js'
+import { narrow, pickDims, sizeOf, slowestFirst, type Layout } from '../layout/shape.js'
 import type { Views } from './stream.js'
 
 export interface Region {
@@ -25,7 +25,7 @@ export function regionsOf(
   { origins: given, order, inner, last = inner.shape }: Views,
   blockOf: (region: Region, isAll: boolean) => Block | Blocks | undefined,
 ): Blocks | undefined {
-  const dims = fastestFirst(given.shape.length, order).reverse()
+  const dims = slowestFirst(given.shape.length, order)
   const origins = pickDims(given, dims)
   const isCutShort = (dim: number): boolean => last[dim] !== inner.shape[dim]
   // The positions in `origins` of the dimensions whose last view differs from those before it.

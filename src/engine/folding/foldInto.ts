@@ -10,7 +10,7 @@ import { areaFor, evaluator, kernelsIn, scratchOf } from '../elementwise/evaluat
 import { expressionOf, operandsOf, type Expression } from '../elementwise/expression.js'
 import { holdRepeats } from '../elementwise/holdRepeats.js'
 import { panelFold } from './panelFold.js'
-import { LONG_RUN, mover } from '../move.js'
+import { LONG_RUN, packer, type Packer } from '../move.js'
 import { relaid, type Operand } from '../operand.js'
 import { cutAlong, forEachPanel, leadWith, memoryAxes, PANEL_SIZE } from '../panels.js'
 import type { Cut, DirectTrack, Track } from '../panels.js'
@@ -86,11 +86,10 @@ function visitor(
   const as = { dtype: inputDType(reducer, dtype), codegen }
   const fold = panelFold(reducer, as, size, machine, weights?.dtype)
   const weightsAt = weights && evaluator(weights, { fn, area, machine })
-  let repack: ((rows: number, count: number, input: DirectTrack) => DirectTrack) | undefined
-  const repacker = (data: Indexed<unknown>): typeof repack => {
+  let pack: Packer | undefined
+  const packerOf = (data: Indexed<unknown>): Packer => {
     const room = scratchOf(machine).take(as.dtype, Math.min(area, size))
-    const move = mover(fn, { dtype, data, codegen }, { ...as, data: room.data }, size)
-    return (rows, count, input) => ((room.rowStep = count), move(rows, count, input, room), room)
+    return packer(fn, { dtype, data, codegen }, as.dtype, room, size)
   }
   return (rows, count, input, tracks) => {
     const slots = tracks[first] as DirectTrack
@@ -98,7 +97,7 @@ function visitor(
     const ranks = weightsAt ? weightsAt(rows, count, tracks, first + 1) : tracks[first + 1]
     const joins = rows > 1 && count < SHORT_RUN && isFixed(slots) && isOneRun(ranks, count)
     if (as.dtype !== dtype || (joins && !isOneRun(input, count))) {
-      input = (repack ??= repacker(input.data))!(rows, count, input)
+      input = (pack ??= packerOf(input.data))(rows, count, input)
     }
     if (joins) fold(1, rows * count, input, slots, ranks)
     else fold(rows, count, input, slots, ranks)

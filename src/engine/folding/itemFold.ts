@@ -10,7 +10,7 @@ import { inputDType } from './foldInto.js'
 import { panelFold } from './panelFold.js'
 import { mover } from '../move.js'
 import type { Operand } from '../operand.js'
-import type { DirectTrack, Track } from '../panels.js'
+import { asPanel, type DirectTrack } from '../panels.js'
 import { started, takesPacked, type Reducer } from './reducer.js'
 import type { Scratch } from '../scratch.js'
 import { machineFor } from '../vector/machine.js'
@@ -34,22 +34,16 @@ function runner(
   mayStay: boolean,
   total: number,
 ): ((data: DataBuffer, at: number) => DirectTrack) | undefined {
-  const [along, across, ...more] = mergeAxes(axesOf([x], 'row-major'))
-  if (more.length > 0) return undefined
-  const [count, rows] = [along?.size ?? 1, across?.size ?? 1]
-  const from: Track = {
-    data: [],
-    start: 0,
-    step: along?.strides[0] ?? 1,
-    rowStep: across?.strides[0] ?? 0,
-  }
+  const panel = asPanel(x)
+  if (!panel) return undefined
+  const { rows, count, step, rowStep } = panel
   const stays = mayStay && rows === 1 && as === x.dtype
   const move = stays
     ? undefined
     : mover(fn, x, { dtype: as, data: scratch.viewOf(as), codegen: x.codegen }, total)
   const take = scratch.taker(as, rows * count)
   return (data, start) => {
-    const own = { data, start, step: from.step, rowStep: from.rowStep }
+    const own = { data, start, step, rowStep }
     if (!move) return own as DirectTrack
     const room = take()
     room.rowStep = count

@@ -1,13 +1,13 @@
 // The reduction of each prefix of a lane.
 
 import type { Accessor, Indexed } from '../../dtype/buffer.js'
-import { packedLayout, sizeOf, type Layout } from '../../layout/shape.js'
+import { packedLayout, sizeOf, subscriptLayout, type Layout } from '../../layout/shape.js'
 import { template } from '../codegen.js'
 import { loopFor } from './finish.js'
 import { evaluator } from '../elementwise/evaluator.js'
 import { operandsOf, type Expression } from '../elementwise/expression.js'
 import { inputDType, leadOf } from './foldInto.js'
-import { mover, overBytes } from '../move.js'
+import { overBytes, packer } from '../move.js'
 import type { Operand } from '../operand.js'
 import {
   cutAlong,
@@ -62,10 +62,7 @@ export function scanInto(
   const { shape, dtype, codegen } = expression
   const lanes = packedLayout(shape.with(dim, 1), 'row-major')
   const operands = operandsOf(expression)
-  const layouts: Layout[] = [
-    ...operands,
-    { shape, strides: shape.map((_, d) => +(d === dim)), offset: 0 },
-  ]
+  const layouts: Layout[] = [...operands, subscriptLayout(shape, dim)]
   const scratch = plainScratch()
   scratch.during(() => {
     const scans = outputs.map(({ reducer, out }) => {
@@ -77,20 +74,12 @@ export function scanInto(
       const as = { dtype: inputDType(reducer, dtype), codegen }
       const loop = loopFor('scan', SCAN_PANEL, reducer, as, out)
       const room = as.dtype === dtype ? undefined : scratch.take(as.dtype, PANEL_SIZE)
-      const move =
-        room && mover(fn, { dtype, data: [], codegen }, { ...as, data: room.data }, sizeOf(shape))
-      return (rows: number, count: number, input: DirectTrack, tracks: readonly Track[]) => {
-        if (room) move!(rows, count, input, ((room.rowStep = count), room))
-        loop(
-          reducer,
-          state,
-          rows,
-          count,
-          room ?? input,
-          tracks[first],
-          tracks[first + 1],
-          tracks[operands.length],
-        )
+      const convert =
+        room && packer(fn, { dtype, data: [], codegen }, as.dtype, room, sizeOf(shape))
+      return (rows: number, count: number, given: DirectTrack, tracks: readonly Track[]) => {
+        const input = convert?.(rows, count, given) ?? given
+        const ranks = tracks[operands.length]
+        loop(reducer, state, rows, count, input, tracks[first], tracks[first + 1], ranks)
       }
     })
     const valuesAt = evaluator(expression, { fn, area: PANEL_SIZE })

@@ -1,7 +1,7 @@
 // The ways in which a fused loop comes by its items.
 
 import type { DataBuffer } from '../../dtype/buffer.js'
-import { allDims, pickDims, type Layout } from '../../layout/shape.js'
+import { allDims, pickDims, subscriptLayout, type Layout } from '../../layout/shape.js'
 import { repeat } from '../codegen.js'
 import { expressionOf } from '../elementwise/expression.js'
 import { Lowering, type Work } from './lower.js'
@@ -48,12 +48,7 @@ export function readingElements(
   const lowering = new Lowering('values', shape.length)
   const elements = arrays.map((x) => lowering.element(expressionOf(x)))
   const { operands, captured } = lowering
-  // A subscript is the index of a layout that moves by 1 along its dimension alone.
-  const subscripts = (making === 'entry' ? allDims(shape.length) : []).map((dim): Layout => ({
-    shape,
-    strides: shape.map((_, each) => +(each === dim)),
-    offset: 0,
-  }))
+  const subscripts = making === 'entry' ? shape.map((_, dim) => subscriptLayout(shape, dim)) : []
   const values = elements.map(([, variable]) => variable).join()
   const item = {
     value: values,
