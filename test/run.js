@@ -6,7 +6,6 @@ import { readdirSync } from 'node:fs'
 import { availableParallelism } from 'node:os'
 import { basename, relative } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
-import { releasedSuites } from './released/suites.js'
 import { inRoot, ROOT } from './support/files.js'
 
 const NO_CODEGEN = '--disallow-code-generation-from-strings'
@@ -34,7 +33,6 @@ const GROUPS = {
   peers: { suites: inFolder('compare') },
   package: { suites: inFolder('package') },
   cluster: { suites: inFolder('cluster') },
-  released: { suites: releasedSuites },
   browser: { suites: inFolder('browser') },
 }
 
