@@ -12,7 +12,7 @@ const NO_CODEGEN = '--disallow-code-generation-from-strings'
 const TIMEOUT_MS = 15 * 60_000
 
 const inFolder = (name) => () =>
-  readdirSync(inRoot('test', name))
+  readdirSync(inRoot('test', name), { recursive: true })
     .filter((file) => file.endsWith('.test.js'))
     .map((file) => inRoot('test', name, file))
 
