@@ -91,6 +91,28 @@ export function coerce(fn: string, dtype: DType, value: unknown): unknown {
   return kind === 'int' ? shifted >> unused : shifted >>> unused
 }
 
+/** Whether an integer dtype holds the whole part of `value`. `uint8c` clamps, so it refuses only NaN. */
+export function isInRange(dtype: DType, value: number | bigint): boolean {
+  if (dtype === 'uint8c') return value === value
+  const { kind, digits } = infoOf(dtype)
+  const whole = typeof value === 'number' ? Math.trunc(value) : value
+  return whole < 2 ** digits && whole >= (kind === 'int' ? -(2 ** digits) : 0)
+}
+
+/**
+ * The element that a write or a result becomes. It is what {@link coerce} gives, but an integer dtype
+ * refuses NaN and what is out of its range. A fraction is still cut off.
+ */
+export function toElement(fn: string, dtype: DType, value: unknown): unknown {
+  const stored = coerce(fn, dtype, value)
+  if (stored === value || !(isIntegral(dtype) || dtype === 'binary')) return stored
+  const real = realPart(value as Scalar)
+  if (typeof real === 'boolean' || isInRange(dtype, real)) return stored
+  throw new RangeError(
+    `${fn}: ${show(value)} does not fit ${dtype}; use a wider dtype, or cast, which wraps`,
+  )
+}
+
 const overflows = (before: number, after: number): boolean =>
   Number.isFinite(before) && !Number.isFinite(after)
 
