@@ -24,6 +24,7 @@ const LAYERS = [
   'matrix',
   'reduce',
   'async',
+  'bytes',
   'npy',
   'csv',
   'safetensors',

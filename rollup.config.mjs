@@ -74,7 +74,7 @@ const prepareDist = {
 }
 
 /** The folders whose code other entry points use. */
-const SHARED = ['async', 'npy', 'csv', 'safetensors', 'fs', 'zarr', 'parallel']
+const SHARED = ['async', 'bytes', 'npy', 'csv', 'safetensors', 'fs', 'zarr', 'parallel']
 /** These import fflate, which the readers of CSV, safetensors and Zarr can do without. */
 const NPZ = /^npy\/(extract|(de|en)codeNpz)\./
 

@@ -6,11 +6,11 @@ import { setImmediate } from 'node:timers/promises'
 import { createGunzip } from 'node:zlib'
 import { ignore } from '../async/run.js'
 import { toAsyncStream } from '../async/sources.js'
+import { textOf } from '../bytes/strings.js'
 import { peek } from '../csv/peek.js'
 import { sourceOf } from '../fs/file.js'
 import { WatchedFile } from '../fs/watchedFile.js'
 import { hintFor, kindOf, SIGNATURE_BYTES } from '../npy/signatures.js'
-import { textOf } from '../npy/strings.js'
 import { showProgress } from './terminal.js'
 
 const STEP_BYTES = 2 ** 18

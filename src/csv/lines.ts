@@ -1,7 +1,7 @@
 // From bytes to lines of text, in pieces of many lines.
 
-import { checkBytes } from '../npy/bytes.js'
-import { textOf } from '../npy/strings.js'
+import { checkBytes } from '../bytes/source.js'
+import { textOf } from '../bytes/strings.js'
 import type { Settings } from './options.js'
 import { peek } from './peek.js'
 

@@ -1,9 +1,9 @@
 import type { NdArray } from '../array/types.js'
 import { operator } from '../async/operator.js'
 import type { AsyncStream } from '../async/stream.js'
+import { chunksOf, type ByteStream } from '../bytes/chunks.js'
 import { optionsIn } from '../call/dual.js'
 import { POSITIVE } from '../check/rules.js'
-import { chunksOf, type ByteStream } from '../npy/chunks.js'
 import { FOR_TEXT, settingsOf, type CsvDType, type CsvOptions } from './options.js'
 import { openTable } from './table.js'
 

@@ -1,7 +1,7 @@
 import { constants as buffers } from 'node:buffer'
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs'
 import { totalmem } from 'node:os'
-import type { ByteSource } from '../npy/bytes.js'
+import type { ByteSource } from '../bytes/source.js'
 
 /** One read or write moves less than 2 GiB. */
 export const MAX_TRANSFER = 2 ** 30

@@ -1,17 +1,13 @@
 import type { NdArray } from '../array/types.js'
+import { unlessIndex, type Decoding } from '../bytes/options.js'
+import { readArray } from '../bytes/readArray.js'
+import { truncated, type ByteSource } from '../bytes/source.js'
 import { optionsIn } from '../call/dual.js'
 import { printable } from '../check/show.js'
 import type { DType } from '../dtype/table.js'
-import { truncated, type ByteSource } from '../npy/bytes.js'
 import { readNpz, type ReadNpzOptions } from '../npy/decodeNpz.js'
 import { readHeader } from '../npy/header.js'
-import {
-  checkReadOptions,
-  unlessIndex,
-  type Decoding,
-  type ReadNpyOptions,
-} from '../npy/options.js'
-import { readArray } from '../npy/readArray.js'
+import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
 import { readAt, sizeOfFile, sourceOf, statOf, withFile } from './file.js'
 import { checkPath } from './path.js'
 

@@ -1,5 +1,5 @@
+import { copyDecoded } from '../bytes/format.js'
 import { read, type BulkBuffer, type DataBuffer, type Indexed } from '../dtype/buffer.js'
-import { copyDecoded } from '../npy/format.js'
 import { noPage, type Page, type PageCache } from './pageCache.js'
 import { costOf, Thrashing } from './thrashing.js'
 

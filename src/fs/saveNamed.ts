@@ -1,6 +1,6 @@
+import type { NamedArrays } from '../bytes/named.js'
+import type { Block } from '../bytes/source.js'
 import { prepareMembers, type WriteNpzOptions } from '../npy/encodeNpz.js'
-import type { NamedArrays } from '../npy/named.js'
-import type { Block } from '../npy/writer.js'
 import { prepare, type WriteSafetensorsOptions } from '../safetensors/encode.js'
 import { replaceSync } from './replacement.js'
 import { zipBlocks } from './zipWriter.js'

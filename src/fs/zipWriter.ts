@@ -1,8 +1,8 @@
 // Writes a ZIP archive of any size as blocks. fflate's writers lack ZIP64, and so stop at 4 GB.
 
 import { constants, deflateRawSync } from 'node:zlib'
+import type { Block } from '../bytes/source.js'
 import { show } from '../check/show.js'
-import type { Block } from '../npy/writer.js'
 import { DEFLATED, IN_ZIP64, SIGNATURE, STORED } from '../npy/zip.js'
 import { fastestChecksum } from './storedMember.js'
 

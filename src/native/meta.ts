@@ -1,7 +1,7 @@
 import { adopt } from '../array/adopt.js'
 import type { ArrayInput } from '../array/types.js'
+import { NATIVE_ORDER } from '../bytes/format.js'
 import { STDLIB_ENUM } from '../dtype/stdlibEnum.js'
-import { NATIVE_ORDER } from '../npy/format.js'
 
 // stdlib's numbers for these. addon_arguments.h has the same.
 const ORDERS = { 'row-major': 101, 'column-major': 102 }

@@ -1,9 +1,10 @@
 import type { NdArray } from '../array/types.js'
+import { unlessIndex, type Decoding } from '../bytes/options.js'
+import { readArray } from '../bytes/readArray.js'
+import { checkBytes, copiesOf, type Bytes } from '../bytes/source.js'
 import type { DType } from '../dtype/table.js'
-import { checkBytes, copiesOf, type Bytes } from './bytes.js'
 import { readHeader } from './header.js'
-import { checkReadOptions, unlessIndex, type Decoding, type ReadNpyOptions } from './options.js'
-import { readArray } from './readArray.js'
+import { checkReadOptions, type ReadNpyOptions } from './options.js'
 
 export type { Bytes }
 

@@ -1,12 +1,13 @@
 import type { NdArray } from '../array/types.js'
+import { archiveOf, throwing } from '../bytes/named.js'
+import type { Decoding } from '../bytes/options.js'
+import { checkBytes, copiesOf, type Bytes, type ByteSource } from '../bytes/source.js'
 import { optionsIn } from '../call/dual.js'
 import { LIMIT } from '../check/rules.js'
 import type { DType } from '../dtype/table.js'
-import { checkBytes, copiesOf, type Bytes, type ByteSource } from './bytes.js'
 import { extract } from './extract.js'
 import { arrayIn, DEFAULT_MAX_BYTES, membersOf, pastMaxBytes } from './members.js'
-import { archiveOf, throwing } from './named.js'
-import { checkReadOptions, type Decoding, type ReadNpyOptions } from './options.js'
+import { checkReadOptions, type ReadNpyOptions } from './options.js'
 import type { Member } from './zip.js'
 
 /**

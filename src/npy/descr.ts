@@ -1,14 +1,20 @@
 // Reads NumPy's description of a dtype, the `descr` of a header.
 
+import {
+  codeOf,
+  NATIVE_ORDER,
+  numberFormat,
+  refusedFormat,
+  repeated,
+  type Format,
+} from '../bytes/format.js'
+import { stringFormat } from '../bytes/strings.js'
 import { INTEGERS } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { dtypes } from '../dtype/table.js'
 import { checkShape } from '../layout/shape.js'
-import { codeOf, NATIVE_ORDER, numberFormat, refusedFormat, repeated } from './format.js'
-import type { Format } from './format.js'
 import type { Literal } from './literal.js'
 import { recordFormat, type Slot } from './records.js'
-import { stringFormat } from './strings.js'
 import { TIME_UNIT, timeFormat, type TimeReading } from './times.js'
 
 /** Fields of no bytes could turn a tiny file into any number of values. */

@@ -1,7 +1,8 @@
+import type { Format } from '../bytes/format.js'
+import { dataBytesOf } from '../bytes/readArray.js'
+import { checkBytes, type Bytes } from '../bytes/source.js'
 import type { Shape } from '../layout/shape.js'
-import { checkBytes, type Bytes } from './bytes.js'
-import type { Format } from './format.js'
-import { dataBytesOf, statedHeader } from './header.js'
+import { statedHeader } from './header.js'
 
 interface Description {
   /** As NumPy has it: without the dimensions that void bytes or a field would add. */

@@ -1,6 +1,10 @@
 import { adopt } from '../array/adopt.js'
 import { packed } from '../array/record.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
+import { descrOf, MAX_VALUES, NATIVE_ORDER } from '../bytes/format.js'
+import { packedBytes } from '../bytes/pieces.js'
+import type { OwnBytes } from '../bytes/source.js'
+import { widthOf, writeStrings } from '../bytes/strings.js'
 import { show, showArray } from '../check/show.js'
 import { copyAs } from '../copy/copy.js'
 import { fromNested } from '../copy/fromNested.js'
@@ -8,13 +12,7 @@ import { allocate, bufferOver } from '../dtype/buffer.js'
 import { isScalar } from '../dtype/convert.js'
 import { copyInto } from '../engine/move.js'
 import { transpose } from '../view/dimensions.js'
-import { descrOf, MAX_VALUES, NATIVE_ORDER } from './format.js'
 import { encodeHeader } from './header.js'
-import { packedBytes } from './pieces.js'
-import { widthOf, writeStrings } from './strings.js'
-
-/** A `Uint8Array` over a plain `ArrayBuffer`, in any version of TypeScript. */
-export type OwnBytes = ReturnType<typeof Uint8Array.of>
 
 /** A file whose size is known before any room is made for it. */
 export interface Prepared {

@@ -1,8 +1,9 @@
 import { zipSync, type ZippableFile } from 'fflate'
+import { checkNamedArrays, type NamedArrays } from '../bytes/named.js'
+import type { OwnBytes } from '../bytes/source.js'
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { prepare, type OwnBytes, type Prepared } from './encode.js'
-import { checkNamedArrays, type NamedArrays } from './named.js'
+import { prepare, type Prepared } from './encode.js'
 
 /**
  * The options for writing `.npz`.

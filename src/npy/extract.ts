@@ -1,7 +1,7 @@
 import { Inflate, ZipPassThrough } from 'fflate'
+import type { ByteSource } from '../bytes/source.js'
 import { show } from '../check/show.js'
 import { allocate } from '../dtype/buffer.js'
-import type { ByteSource } from './bytes.js'
 import { damaged, type Member } from './zip.js'
 
 const READ_STEP = 2 ** 20

@@ -1,8 +1,8 @@
 // What `{ decode: true }` makes of numbers: the nearest float64.
 
+import { onDemand, type Format } from '../bytes/format.js'
 import { read } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
-import { onDemand, type Format } from './format.js'
 
 /** Floats in the memory of the integers from which they are made. */
 export function floatsInPlace(counts: BigInt64Array, f: (count: bigint) => number): Float64Array {

@@ -1,25 +1,16 @@
 // A .npy file is a magic string, a version, the length of the header, the header, and the elements.
 
+import { dataBytesOf, type Header } from '../bytes/readArray.js'
+import { littleEndianUint, startOf, truncated, type ByteSource } from '../bytes/source.js'
+import { textOf } from '../bytes/strings.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { checkShape, sizeOf, type Order, type Shape } from '../layout/shape.js'
-import { littleEndianUint, startOf, truncated, type ByteSource } from './bytes.js'
 import { parseDescr } from './descr.js'
-import type { Format } from './format.js'
 import { parseLiteral } from './literal.js'
 import { chooseFormat, type ReadNpyOptions } from './options.js'
 import { hasMagic, hintFor, MAGIC } from './signatures.js'
-import { textOf } from './strings.js'
 import type { TimeReading } from './times.js'
-
-/** Where the items of an array lie, and how. */
-export interface Header {
-  readonly format: Format
-  /** In items: the array also has the format's inner dimensions. */
-  readonly shape: Shape
-  readonly order: Order
-  readonly dataStart: number
-}
 
 const MAX_HEADER_BYTES = 2 ** 20
 const KEYS = ['descr', 'fortran_order', 'shape']
@@ -73,8 +64,6 @@ export function parseHeader(fn: string, bytes: Uint8Array, options: ReadNpyOptio
   checkShape(fn, [...header.shape, ...format.inner])
   return { ...header, format }
 }
-
-export const dataBytesOf = ({ shape, format }: Header): number => sizeOf(shape) * format.itemBytes
 
 /** Refuses a header that claims more than an input of `totalBytes` has. */
 export function checkSize(fn: string, header: Header, totalBytes: number): Header {

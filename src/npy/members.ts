@@ -1,12 +1,12 @@
 // The members of a .npz archive as named arrays, for every reader of archives.
 
 import type { NdArray } from '../array/types.js'
+import { numberFormat } from '../bytes/format.js'
+import { readArray, type Header } from '../bytes/readArray.js'
+import { partsOf, startOf, type ByteSource } from '../bytes/source.js'
 import { show } from '../check/show.js'
-import { partsOf, startOf, type ByteSource } from './bytes.js'
-import { numberFormat } from './format.js'
-import { readHeader, type Header } from './header.js'
+import { readHeader } from './header.js'
 import { chooseFormat, type ReadNpyOptions } from './options.js'
-import { readArray } from './readArray.js'
 import { hasMagic, SIGNATURE_BYTES } from './signatures.js'
 import { listMembers, type Member } from './zip.js'
 

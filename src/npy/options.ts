@@ -1,8 +1,9 @@
+import { checkWeight, type Format } from '../bytes/format.js'
 import { BOOLEAN, checkOptions, either, listOf, TEXT } from '../check/rules.js'
 import type { Checked, Rules } from '../check/rules.js'
 import { DTYPE, type DType } from '../dtype/table.js'
+import { checkStoredDType } from '../bytes/options.js'
 import { floatFormat } from './floats.js'
-import { checkWeight, type Format } from './format.js'
 import { selectField } from './records.js'
 import { TIME_UNIT, type TimeUnit } from './times.js'
 
@@ -24,10 +25,6 @@ export interface ReadNpyOptions {
   readonly decode?: boolean
 }
 
-/** Options that settle the dtype of what is read. Without one to infer, `D` is its default. */
-export type Decoding<D extends DType> =
-  { readonly dtype: D } | ('float64' extends D ? { readonly decode: true } : never)
-
 export const FIELD = either(TEXT, listOf(TEXT, 'a list of strings'))
 
 export function checkReadOptions<R extends Rules>(
@@ -37,17 +34,6 @@ export function checkReadOptions<R extends Rules>(
 ): Checked<R> & ReadNpyOptions {
   const all = { ...rules, dtype: DTYPE, field: FIELD, time: TIME_UNIT, decode: BOOLEAN }
   return checkOptions(fn, options, all) as Checked<R> & ReadNpyOptions
-}
-
-/** For a reader with no option that a lone number could be meant for, any number is an index. */
-export const unlessIndex = (options: unknown): unknown =>
-  typeof options === 'number' ? undefined : options
-
-export function checkStoredDType(fn: string, stored: DType, wanted: DType | undefined): void {
-  if (wanted === undefined || wanted === stored) return
-  throw new TypeError(
-    `${fn}: the dtype is ${stored}, not ${wanted}; { dtype } only checks, and cast converts`,
-  )
 }
 
 /** What the options make of a file's format. */

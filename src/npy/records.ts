@@ -1,9 +1,9 @@
 // NumPy's structured dtypes. A record is read through its columns, each decoded as any array is.
 
+import { onDemand, repeated, type Field, type Format } from '../bytes/format.js'
 import { show } from '../check/show.js'
 import { read, type DataBuffer } from '../dtype/buffer.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
-import { onDemand, repeated, type Field, type Format } from './format.js'
 
 /** A field as the header lists it. One without a name is padding. */
 export interface Slot {

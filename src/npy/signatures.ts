@@ -1,6 +1,6 @@
 // What a file is, by its first bytes.
 
-import { textOf } from './strings.js'
+import { textOf } from '../bytes/strings.js'
 
 export const MAGIC = '\x93NUMPY'
 

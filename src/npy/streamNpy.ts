@@ -1,16 +1,17 @@
 import type { NdArray } from '../array/types.js'
 import { operator } from '../async/operator.js'
 import type { AsyncStream } from '../async/stream.js'
+import { ByteReader, chunksOf, type ByteStream } from '../bytes/chunks.js'
+import type { Decoding } from '../bytes/options.js'
+import { readArray } from '../bytes/readArray.js'
+import { partsOf, truncated } from '../bytes/source.js'
 import { optionsIn } from '../call/dual.js'
 import { POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'
 import type { DType } from '../dtype/table.js'
 import { sizeOf } from '../layout/shape.js'
-import { partsOf, truncated } from './bytes.js'
-import { ByteReader, chunksOf, type ByteStream } from './chunks.js'
 import { headerLength, parseHeader, PRELUDE_BYTES } from './header.js'
-import { checkReadOptions, type Decoding, type ReadNpyOptions } from './options.js'
-import { readArray } from './readArray.js'
+import { checkReadOptions, type ReadNpyOptions } from './options.js'
 
 export type StreamOptions = ReadNpyOptions & { readonly size?: number }
 

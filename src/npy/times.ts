@@ -1,10 +1,16 @@
 // NumPy's datetime64 and timedelta64: int64 counts of a unit, from 1970 or from nothing.
 
+import {
+  numberFormat,
+  onDemand,
+  refusedFormat,
+  scalarFormat,
+  type Format,
+} from '../bytes/format.js'
 import { oneOf, type Rule } from '../check/rules.js'
 import { show } from '../check/show.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import { floatsInPlace, nearestQuotient, quickScaling } from './floats.js'
-import { numberFormat, onDemand, refusedFormat, scalarFormat, type Format } from './format.js'
 
 const SECOND = 10n ** 18n
 const DAY = 86_400n * SECOND

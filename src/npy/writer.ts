@@ -1,4 +1,7 @@
 import type { NdArray } from '../array/types.js'
+import { descrOf } from '../bytes/format.js'
+import { BLOCK_ELEMENTS, pieces } from '../bytes/pieces.js'
+import type { Block } from '../bytes/source.js'
 import { bytesOf, type Memory } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
 import type { Room } from '../engine/fusion/rooms.js'
@@ -7,15 +10,7 @@ import { Pile, type PileOptions } from '../stream/pile.js'
 import type { Link } from '../stream/stream.js'
 import { transpose } from '../view/dimensions.js'
 import { encode } from './encode.js'
-import { descrOf } from './format.js'
 import { encodeHeader, headerRoom } from './header.js'
-import { BLOCK_ELEMENTS, pieces } from './pieces.js'
-
-/** Bytes for a place in the file. They are valid until the next block is asked for. */
-export interface Block {
-  readonly bytes: Uint8Array
-  readonly position: number
-}
 
 const NO_BLOCKS: readonly Block[] = []
 

@@ -1,8 +1,8 @@
 // Reads a ZIP archive's directory. fflate's own reader needs the whole archive in memory, trusts the
 // sizes and counts that it finds and checks no CRC, and a damaged file must not hang or misread.
 
+import { littleEndianUint, startOf, type ByteSource } from '../bytes/source.js'
 import { show } from '../check/show.js'
-import { littleEndianUint, startOf, type ByteSource } from './bytes.js'
 import { memberName } from './memberName.js'
 import { hintFor, kindOf, SIGNATURE_BYTES } from './signatures.js'
 

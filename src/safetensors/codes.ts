@@ -1,6 +1,6 @@
 // The format's names for the types of elements.
 
-import type { StoredType } from '../npy/storedType.js'
+import type { StoredType } from '../bytes/storedType.js'
 
 const TYPES: Readonly<Record<string, StoredType>> = {
   F64: 'float64',

@@ -1,7 +1,7 @@
+import { checkBytes, copiesOf, type Bytes } from '../bytes/source.js'
+import { storedFormat } from '../bytes/storedType.js'
 import type { DType } from '../dtype/table.js'
 import type { Shape } from '../layout/shape.js'
-import { checkBytes, copiesOf, type Bytes } from '../npy/bytes.js'
-import { storedFormat } from '../npy/storedType.js'
 import { typeOfCode } from './codes.js'
 import { statedHeader, type Metadata, type Tensor } from './header.js'
 

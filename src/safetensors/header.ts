@@ -1,10 +1,10 @@
 // A .safetensors file is the length of a header in 8 bytes, that header as JSON, and then the bytes
 // of the tensors, end to end. All is little-endian and row-major.
 
+import { littleEndianUint, startOf, truncated, type ByteSource } from '../bytes/source.js'
 import { check, COUNT, listOf, TEXT, type Rule } from '../check/rules.js'
 import { isPlainObject, printable, show } from '../check/show.js'
 import type { Shape } from '../layout/shape.js'
-import { littleEndianUint, startOf, truncated, type ByteSource } from '../npy/bytes.js'
 import { hintFor, kindOf, SIGNATURE_BYTES } from '../npy/signatures.js'
 import { parseJson } from './json.js'
 

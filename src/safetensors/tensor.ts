@@ -1,9 +1,9 @@
+import { checkStoredDType } from '../bytes/options.js'
+import { dataBytesOf, type Header } from '../bytes/readArray.js'
+import { storedFormat, type StoredType } from '../bytes/storedType.js'
 import { printable, show } from '../check/show.js'
 import type { DType } from '../dtype/table.js'
 import { checkShape } from '../layout/shape.js'
-import { dataBytesOf, type Header } from '../npy/header.js'
-import { checkStoredDType } from '../npy/options.js'
-import { storedFormat, type StoredType } from '../npy/storedType.js'
 import { typeOfCode } from './codes.js'
 import type { Tensor } from './header.js'
 

@@ -1,10 +1,10 @@
 // Which chains of codecs zarrita decodes rightly. It ignores much of their configuration, and sorts
 // them by kind whatever their order, so any other chain would give wrong numbers and no error.
 
+import { codeOf } from '../bytes/format.js'
 import { INTEGERS, isObject } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { DTYPE } from '../dtype/table.js'
-import { codeOf } from '../npy/format.js'
 
 export interface Codec {
   /** Without the prefix `numcodecs.` */

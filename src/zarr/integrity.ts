@@ -1,6 +1,6 @@
 // The damage to a chunk that zarrita's codecs would not notice: a wrong checksum, and a cut.
 
-import { littleEndianUint } from '../npy/bytes.js'
+import { littleEndianUint } from '../bytes/source.js'
 import type { Codec } from './codecs.js'
 import { loadZarrita } from './zarrita.js'
 

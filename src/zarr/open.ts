@@ -1,7 +1,7 @@
+import { checkStoredDType, unlessIndex } from '../bytes/options.js'
 import { checkOptions, hasMethod, isObject, mustBe } from '../check/rules.js'
 import { printable, show } from '../check/show.js'
 import { DTYPE, type DType } from '../dtype/table.js'
-import { checkStoredDType, unlessIndex } from '../npy/options.js'
 import { checkedEncoding, encodingOf } from './encoding.js'
 import { attributesAt, metadataAt, type Metadata } from './metadata.js'
 import { dtypeOfZarr, type OpenedZarr, type UnsettledDType, type ZarrArray } from './store.js'

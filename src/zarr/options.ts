@@ -1,10 +1,10 @@
 import { SIGNAL } from '../async/flow.js'
+import { checkStoredDType } from '../bytes/options.js'
 import { ANYTHING, BOOLEAN, checkOptions, INTEGERS, POSITIVE } from '../check/rules.js'
 import type { Rule, Rules } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { DTYPE, type DType } from '../dtype/table.js'
 import type { SliceSpec } from '../layout/slice.js'
-import { checkStoredDType } from '../npy/options.js'
 import { checkZarr, dtypeOfZarr, type ZarrArray } from './store.js'
 
 /**

@@ -1,9 +1,9 @@
 import { createWriteStream } from 'node:fs'
 import { pipeline } from 'node:stream/promises'
 import type { NdArray } from '../../array/types.js'
+import { pieces } from '../../bytes/pieces.js'
 import { isPlainObject, show, showArray } from '../../check/show.js'
 import { copyAs } from '../../copy/copy.js'
-import { pieces } from '../../npy/pieces.js'
 import { showProgress } from '../terminal.js'
 
 /** What a spreadsheet would run as a formula, and what it would turn into a number, date or truth. */

@@ -2,12 +2,12 @@
 // milliseconds, which is faster than making dates, and never fails for a finer unit.
 
 import type { NdArray } from '../../array/types.js'
+import { readArray, type Header } from '../../bytes/readArray.js'
+import { partsOf } from '../../bytes/source.js'
 import { multiply } from '../../math/binaryFunctions.js'
-import { partsOf } from '../../npy/bytes.js'
 import { describeNpy } from '../../npy/describeNpy.js'
-import { statedHeader, type Header } from '../../npy/header.js'
+import { statedHeader } from '../../npy/header.js'
 import { chooseFormat } from '../../npy/options.js'
-import { readArray } from '../../npy/readArray.js'
 import { kindOfDType, type Described, type Failure, type Path } from './entry.js'
 import { stateOf, type State } from './job.js'
 

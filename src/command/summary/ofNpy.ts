@@ -2,10 +2,11 @@
 // cannot: Fortran order, no dimensions, and a row larger than memory.
 
 import { statSync } from 'node:fs'
+import { ByteReader } from '../../bytes/chunks.js'
+import { dataBytesOf } from '../../bytes/readArray.js'
 import { openNpy } from '../../fs/openNpy.js'
 import { sizeOf } from '../../layout/shape.js'
-import { ByteReader } from '../../npy/chunks.js'
-import { dataBytesOf, headerLength, PRELUDE_BYTES, statedHeader } from '../../npy/header.js'
+import { headerLength, PRELUDE_BYTES, statedHeader } from '../../npy/header.js'
 import type { Source } from '../source.js'
 import { showProgress } from '../terminal.js'
 import { columnsOf, statesOfRun, type Run } from './columns.js'

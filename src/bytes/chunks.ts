@@ -6,7 +6,7 @@ import { AsyncStream } from '../async/stream.js'
 import { hasMethod } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { allocate } from '../dtype/buffer.js'
-import { checkBytes, isBytes, type Bytes } from './bytes.js'
+import { checkBytes, isBytes, type Bytes } from './source.js'
 
 export type ByteStream = Response | Blob | Bytes | AsyncSource<Bytes>
 

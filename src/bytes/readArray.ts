@@ -3,10 +3,20 @@ import { recordsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { allocate, bytesOf, isAccessor, type DataBuffer } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
-import { packedLayout, sizeOf } from '../layout/shape.js'
-import type { ByteSource } from './bytes.js'
-import { checkWeight, copyDecoded } from './format.js'
-import { dataBytesOf, type Header } from './header.js'
+import { packedLayout, sizeOf, type Order, type Shape } from '../layout/shape.js'
+import { checkWeight, copyDecoded, type Format } from './format.js'
+import type { ByteSource } from './source.js'
+
+/** Where the items of an array lie, and how. */
+export interface Header {
+  readonly format: Format
+  /** In items: the array also has the format's inner dimensions. */
+  readonly shape: Shape
+  readonly order: Order
+  readonly dataStart: number
+}
+
+export const dataBytesOf = ({ shape, format }: Header): number => sizeOf(shape) * format.itemBytes
 
 const STEP_BYTES = 2 ** 20
 
