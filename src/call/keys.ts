@@ -33,7 +33,8 @@ function turnOfFunction(f: object): object {
 function turnOfElement(value: number): number | undefined {
   if (!Number.isInteger(value)) return 0
   const size = value < 0 ? -value - 1 : value
-  if (size >= 2 ** 32) return size < 2 ** 127 ? 1 : undefined
+  if (size >= 2 ** 63) return size > 2 ** 64 && size < 2 ** 127 ? -2 : undefined
+  if (size >= 2 ** 32) return Math.sign(value)
   return (value < 0 ? 40 : 2) + Math.min(Math.clz32(size), 25)
 }
 

@@ -1,4 +1,4 @@
-import { blank, formOf } from '../array/record.js'
+import { blank, formOf, isReadonly } from '../array/record.js'
 import type { DTypeIn, NdArray } from '../array/types.js'
 import { dual, type Bare, type Result } from '../call/dual.js'
 import { checkOptions } from '../check/rules.js'
@@ -61,7 +61,7 @@ function typedArrayOf(x: NdArray, order: Order): TypedArray {
   }
   const over = ({ buffer, byteOffset }: Memory, offset: number): TypedArray =>
     new Storage(buffer, byteOffset + offset * bytes, (length * bytes) / Storage.BYTES_PER_ELEMENT)
-  const memory = packedMemory(x, order)
+  const memory = isReadonly(x) ? undefined : packedMemory(x, order)
   if (memory)
     return data instanceof Storage && data.length === length ? data : over(memory, x.offset)
   const copy = isBulk(data) ? readCopy(x, order) : copyOf(FN, x, order)
@@ -69,8 +69,8 @@ function typedArrayOf(x: NdArray, order: Order): TypedArray {
 }
 
 /**
- * The elements side by side in `order` (default row-major). Where they already lie so, the result
- * shares their memory. `bool` gives bytes, `float16` its bits, and a complex dtype its real and
+ * The elements side by side in `order` (default row-major). Where they already lie so and are
+ * writable, the result shares their memory. `bool` gives bytes, `float16` its bits, and a complex dtype its real and
  * imaginary parts in turn.
  *
  * @example

@@ -91,12 +91,13 @@ export function coerce(fn: string, dtype: DType, value: unknown): unknown {
   return kind === 'int' ? shifted >> unused : shifted >>> unused
 }
 
-/** Whether an integer dtype holds the whole part of `value`. `uint8c` clamps, so it refuses only NaN. */
-export function isInRange(dtype: DType, value: number | bigint): boolean {
-  if (dtype === 'uint8c') return value === value
-  const { kind, digits } = infoOf(dtype)
-  const whole = typeof value === 'number' ? Math.trunc(value) : value
-  return whole < 2 ** digits && whole >= (kind === 'int' ? -(2 ** digits) : 0)
+/** Gives a value back if it is in the range of an integer dtype, and else what `otherwise` makes of it. */
+export function withinRange(dtype: DType, otherwise: Convert): Convert {
+  const { kind, digits, family } = infoOf(dtype)
+  const as = family === 'bigint' ? BigInt : Number
+  const [least, limit] = [as(kind === 'int' ? -(2 ** digits) : 0), as(2 ** digits)]
+  return (value) =>
+    (value as number) >= least && (value as number) < limit ? value : otherwise(value)
 }
 
 /**
@@ -107,7 +108,9 @@ export function toElement(fn: string, dtype: DType, value: unknown): unknown {
   const stored = coerce(fn, dtype, value)
   if (stored === value || !(isIntegral(dtype) || dtype === 'binary')) return stored
   const real = realPart(value as Scalar)
-  if (typeof real === 'boolean' || isInRange(dtype, real)) return stored
+  const whole = typeof real === 'number' ? Math.trunc(real) : real
+  // To clamp is what `uint8c` is for.
+  if (dtype === 'uint8c' ? whole === whole : sameValue(whole, stored)) return stored
   throw new RangeError(
     `${fn}: ${show(value)} does not fit ${dtype}; use a wider dtype, or cast, which wraps`,
   )
@@ -191,4 +194,12 @@ export function converter(fn: string, from: DType, to: DType): Convert {
   if (source === 'number' && to === 'bool') return isNotZero
   if (source === 'boolean' && target === 'number') return zeroOrOne
   return source === 'bigint' && to === 'float64' ? Number : (value) => coerce(fn, to, value)
+}
+
+/** Like {@link converter}, for results, which an integer dtype takes as {@link toElement} does. */
+export function resultConverter(fn: string, from: DType, to: DType): Convert {
+  const convert = converter(fn, from, to)
+  if (!isIntegral(to) && to !== 'binary') return convert
+  const checked: Convert = (value) => toElement(fn, to, value)
+  return convert === identity ? withinRange(to, checked) : checked
 }

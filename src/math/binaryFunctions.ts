@@ -10,14 +10,17 @@ import { powerBySquaring } from './power.js'
 import { withSignOf } from './signs.js'
 import type { Binary } from './types.js'
 
+const ARITHMETIC: Operation = { floatsBesideNumbers: true, unbounded: {} }
+
 /**
- * `a + b`, with broadcasting and promotion. Integers wrap. Every binary function has this form,
- * the pipe form `add(b)`, and `add.assign(a, b, out)`.
+ * `a + b`, with broadcasting and promotion. Two integer arrays wrap. With a plain number, integers of
+ * up to 32 bits give `float64`, and a 64-bit result that does not fit is an error. Every binary
+ * function has this form, the pipe form `add(b)`, and `add.assign(a, b, out)`.
  *
  * @example
  * toNested(add(array([[10], [20]]), array([1, 2, 3]))) // => [[11, 12, 13], [21, 22, 23]]
  */
-export const add: Binary = define('add', 2, COMBINATIONS.add)
+export const add: Binary<'arithmetic'> = define('add', 2, { ...COMBINATIONS.add, ...ARITHMETIC, cancels: true })
 
 /**
  * `a - b`. In a pipe, the piped value is `a`.
@@ -25,7 +28,9 @@ export const add: Binary = define('add', 2, COMBINATIONS.add)
  * @example
  * pipe([5, 7], subtract(1)) // => [4, 6]
  */
-export const subtract: Binary = define('subtract', 2, {
+export const subtract: Binary<'arithmetic'> = define('subtract', 2, {
+  ...ARITHMETIC,
+  cancels: true,
   kernel: 'subtract',
   number: (a, b) => a - b,
   bigint: (a, b) => a - b,
@@ -38,7 +43,7 @@ export const subtract: Binary = define('subtract', 2, {
  * @example
  * multiply([1, 2], [3, 4]) // => [3, 8]
  */
-export const multiply: Binary = define('multiply', 2, COMBINATIONS.multiply)
+export const multiply: Binary<'arithmetic'> = define('multiply', 2, { ...COMBINATIONS.multiply, ...ARITHMETIC })
 
 /**
  * `a / b`. Integers give float64.
@@ -68,12 +73,12 @@ const refuseNegativePowers: Operation['prepare'] = (args, dtype) => {
 }
 
 /**
- * `a` to the power `b`. Integers wrap, and refuse a negative power.
+ * `a` to the power `b`. Its dtype is that of {@link add}, and an integer one refuses a negative power.
  *
  * @example
  * pow([2, 3], 2) // => [4, 9]
  */
-export const pow: Binary = define('pow', 2, {
+export const pow: Binary<'arithmetic'> = define('pow', 2, {
   // JavaScript has NaN for 1 ** NaN and for (-1) ** Infinity, where IEEE 754 has 1.
   number: (a, b) => (a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b),
   wrapping: (a, b) =>
@@ -89,6 +94,12 @@ export const pow: Binary = define('pow', 2, {
   boolean: (a, b) => a || !b,
   complex: complex.pow,
   prepare: refuseNegativePowers,
+  floatsBesideNumbers: true,
+  unbounded: {
+    // A large power of a bigint could fill the memory.
+    bigint: (a, b) =>
+      b < 0n ? negativePower('an integer', b) : b > 64n && a * a > 1n ? Number(a) ** Number(b) : a ** b,
+  },
 })
 
 /**
@@ -107,8 +118,11 @@ export const minimum: Binary = define('minimum', 2, COMBINATIONS.minimum)
  */
 export const maximum: Binary = define('maximum', 2, COMBINATIONS.maximum)
 
+const remainder = (a: bigint, b: bigint): bigint => ((a % b) + b) % b
+
 /**
- * The remainder of `a / b`, with the sign of `b`. For integers, a divisor of 0 gives 0.
+ * The remainder of `a / b`, with the sign of `b`. For integers, a divisor of 0 is an error beside
+ * a plain number, and else gives 0.
  *
  * @example
  * mod([7, -7], 3) // => [1, 2]
@@ -119,8 +133,13 @@ export const mod: Binary = define('mod', 2, {
     if (rest === 0) return b < 0 ? -0 : 0
     return rest < 0 === b < 0 ? rest : rest + b
   },
-  bigint: (a, b) => (b === 0n ? 0n : ((a % b) + b) % b),
+  bigint: (a, b) => (b === 0n ? 0n : remainder(a, b)),
+  unbounded: { bigint: (a, b) => (b === 0n ? NaN : remainder(a, b)) },
+  cancels: true,
 })
+
+const quotient = (a: bigint, b: bigint): bigint =>
+  a / b - (a % b !== 0n && a < 0n !== b < 0n ? 1n : 0n)
 
 const wholeQuotient = (a: number, b: number): number => (b === 0 ? 0 : Math.floor(a / b))
 
@@ -135,15 +154,15 @@ function byRemainder(a: number, b: number, round: (x: number) => number): number
 
 /** A quotient that looks whole may have been rounded up, as 1 / 0.1 is. So may a large one. */
 function floored(a: number, b: number, large: number, round: (x: number) => number): number {
-  const quotient = a / b
-  const floor = Math.floor(quotient)
-  const isPlain = floor !== quotient && Math.abs(quotient) < large
+  const ratio = a / b
+  const floor = Math.floor(ratio)
+  const isPlain = floor !== ratio && Math.abs(ratio) < large
   return isPlain || b === 0 ? floor : byRemainder(a, b, round)
 }
 
 /**
- * `a / b` rounded down: the quotient that goes with {@link mod}. It keeps the dtype. For integers, a
- * divisor of 0 gives 0.
+ * `a / b` rounded down: the quotient that goes with {@link mod}. It keeps the dtype. A divisor of 0
+ * counts as it does there.
  *
  * @example
  * floorDivide([7, -7], 2) // => [3, -4]
@@ -151,7 +170,12 @@ function floored(a: number, b: number, large: number, round: (x: number) => numb
 export const floorDivide: Binary = define('floorDivide', 2, {
   number: (a, b) => floored(a, b, 2 ** 50, identity),
   wrapping: wholeQuotient,
-  bigint: (a, b) => (b === 0n ? 0n : a / b - (a % b !== 0n && a < 0n !== b < 0n ? 1n : 0n)),
+  bigint: (a, b) => (b === 0n ? 0n : quotient(a, b)),
+  unbounded: {
+    number: (a, b) => Math.floor(a / b),
+    bigint: (a, b) => (b === 0n ? Number(a) / 0 : quotient(a, b)),
+  },
+  cancels: true,
   exceptions: {
     uint8c: wholeQuotient,
     float32: (a: number, b: number) => floored(a, b, 2 ** 21, Math.fround),

@@ -94,6 +94,10 @@ export const leftShift: Binary<'whole'> = bitwise('leftShift', 2, {
       ? (a | 0) * (1 << b)
       : asInt64('leftShift', shiftedLeft, a, b),
   exceptions: { uint8c: (a: number, b: number) => a << Math.min(b, 8) },
+  unbounded: {
+    number: (a, b) => (b < 0 ? NaN : a === 0 ? 0 : a * (b < 31 ? 1 << b : 2 ** b)),
+    bigint: (a, b) => (b < 0n ? NaN : b > 64n && a !== 0n ? Number(a) * 2 ** Number(b) : a << b),
+  },
 })
 
 /**

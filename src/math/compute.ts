@@ -9,7 +9,7 @@ import { provenNumeric } from '../copy/numeric.js'
 import { inputFor } from '../copy/overlap.js'
 import { write } from '../dtype/buffer.js'
 import { checkCast } from '../dtype/casting.js'
-import { coerce, fit } from '../dtype/convert.js'
+import { coerce, fit, withinRange, type Convert } from '../dtype/convert.js'
 import { isIntegral, type DType } from '../dtype/table.js'
 import { evaluateInto } from '../engine/elementwise/evaluate.js'
 import {
@@ -22,7 +22,8 @@ import {
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { mayRepeat, type Order } from '../layout/shape.js'
-import { functionFor, resultDType, widens, workingDType } from './operation.js'
+import { functionFor, resultDType, unboundedFor, unroundedFor } from './operation.js'
+import { widens, workingDType } from './operation.js'
 import type { Argument, Operation } from './operation.js'
 import type { MathOptions } from './types.js'
 
@@ -47,11 +48,21 @@ function scalarArray(fn: string, scalar: unknown, dtype: DType): NdArray {
   return point
 }
 
+const refuseOverflow = (fn: string, dtype: DType): Convert =>
+  withinRange(dtype, (value) => {
+    throw new RangeError(
+      `${fn}: a result is ${show(value)}, which does not fit ${dtype}; ` +
+        'pass a wider { dtype }, or to wrap, a bigint in place of the number',
+    )
+  })
+
 /** A call whose arguments have passed every check but that of their shapes. */
 interface Checked {
   readonly inputs: readonly NdArray[]
   readonly dtype: DType
   readonly order: Order
+  /** An element may still turn out not to fit. */
+  readonly mayOverflow: boolean
   /** The result, from the inputs stretched to one shape. */
   express(inputs: readonly Operand[]): Expression
 }
@@ -74,16 +85,23 @@ function checked(
   const dtype = options.dtype ?? (staysGeneric ? 'generic' : result)
   if (!widens(result, dtype)) checkCast(fn, result, dtype, options.casting ?? 'same-kind')
 
-  const as = args.map((_, k) => (k < conditions ? 'bool' : working))
+  const unbounded = unboundedFor(operation, args, working, options.dtype)
+  const unrounded = unroundedFor(operation, args, working)
+  const as = args.map((_, k) => (k < conditions ? 'bool' : unrounded ? 'generic' : working))
   // Kernels know a bool only as a byte, which does for logic but not for arithmetic.
   const kernel = working !== 'bool' || gives === 'bool' || conditions ? operation.kernel : undefined
-  const call = { f: functionFor(operation, working)!, dtype: result, kernel }
+  const call = unbounded
+    ? { f: unbounded, dtype: result, store: refuseOverflow(fn, result) }
+    : unrounded
+      ? { f: unrounded, dtype: result }
+      : { f: functionFor(operation, working)!, dtype: result, kernel }
   return {
     inputs: (operation.prepare?.(args, working) ?? args).map((arg, k) =>
       isRecord(arg) ? arg : scalarArray(fn, arg, as[k]),
     ),
     dtype,
     order: options.order ?? args.find(isRecord)?.order ?? 'row-major',
+    mayOverflow: unbounded !== undefined,
     express: (inputs) =>
       castTo(
         fn,
@@ -107,7 +125,10 @@ export function compute(
   const call = checked(fn, operation, args, target ? { ...options, dtype: target.dtype } : options)
   const { inputs, dtype, order } = call
   if (target) {
-    evaluateInto(fn, target, call.express(inputs.map((x) => inputFor(fn, target, x))))
+    const expression = call.express(inputs.map((x) => inputFor(fn, target, x)))
+    const out = call.mayOverflow ? outputFor(fn, dtype, [target], target.order) : target
+    evaluateInto(fn, out, expression)
+    if (out !== target) evaluateInto(fn, target, expressionOf(out))
     return target
   }
   const shape = broadcastShapes(fn, inputs)
@@ -132,7 +153,8 @@ export function settled(
   const { inputs, dtype, order } = call
   // What `prepare` does with integers depends on their values.
   const dependsOnValues = operation.prepare && inputs.some((x) => isIntegral(x.dtype))
-  if (dependsOnValues || dtype === 'generic' || (target && mayRepeat(target))) return undefined
+  if (dependsOnValues || dtype === 'generic') return undefined
+  if (target && (call.mayOverflow || mayRepeat(target))) return undefined
   return {
     inputs,
     shape: target?.shape ?? broadcastShapes(fn, inputs),

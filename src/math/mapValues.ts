@@ -8,9 +8,9 @@ import { plansOf, type Run, type Settle } from '../call/plans.js'
 import type { ArrayInput, ElementAs, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
 import { read, write } from '../dtype/buffer.js'
-import { admission, admit, type Admission, type Convert } from '../dtype/convert.js'
-import type { DTypeOfValue } from '../dtype/convert.js'
-import { DTYPE, infoOf, type DType } from '../dtype/table.js'
+import { admission, admit, isScalar, toElement, withinRange } from '../dtype/convert.js'
+import type { Admission, Convert, DTypeOfValue } from '../dtype/convert.js'
+import { DTYPE, infoOf, isIntegral, type DType } from '../dtype/table.js'
 import { writeAt } from '../engine/access.js'
 import { callSite } from '../engine/callSite.js'
 import { evaluateInto } from '../engine/elementwise/evaluate.js'
@@ -24,11 +24,18 @@ import { outputFor } from './compute.js'
 
 const RULES = { dtype: DTYPE, order: ORDER }
 
-/** Checks a callback's results. Numbers pass at once, and the buffer narrows them. */
+/** Checks a callback's results. A number that is in range passes at once, and the buffer rounds it. */
 export function resultCheck(rule: Admission): Convert {
-  const checked = (value: unknown): unknown => admit(rule, value, () => 'a result of the callback')
-  if (infoOf(rule.dtype).family !== 'number') return checked
-  return (value) => (typeof value === 'number' ? value : checked(value))
+  const { fn, dtype } = rule
+  const isStrict = rule.unsafe && (isIntegral(dtype) || dtype === 'binary')
+  const checked = (value: unknown): unknown =>
+    isStrict && isScalar(value)
+      ? toElement(fn, dtype, value)
+      : admit(rule, value, () => 'a result of the callback')
+  if (infoOf(dtype).family !== 'number') return checked
+  if (!isStrict) return (value) => (typeof value === 'number' ? value : checked(value))
+  const inRange = withinRange(dtype, checked)
+  return (value) => (typeof value === 'number' ? inRange(value) : checked(value))
 }
 
 /** A caller's function on `inputs`, which it gets as their elements are, bools included. */
@@ -44,7 +51,8 @@ function remainder(layout: Layout, dims: readonly number[], level: number): Layo
   return narrow(pinned, dims[level], 1, layout.shape[dims[level]] - 1)
 }
 
-function mapArrays(
+/** `f` of the elements of `arrays`, after broadcasting. */
+export function mapArrays(
   fn: string,
   arrays: readonly NdArray[],
   f: ElementFunction,
@@ -119,8 +127,9 @@ type Mapped<D extends DType, B> = NoInfer<NdArray<D, ElementAs<D, B>>>
 
 /**
  * A new array of `f` of each element, called in the order of the result. Without `dtype`, the first
- * result decides: numbers give `float64`, so nothing is truncated. For a lazy array the result is
- * lazy, and `f` must be pure.
+ * result decides: numbers give `float64`, so nothing is truncated. An integer `dtype` cuts off
+ * fractions, and refuses NaN and what is out of its range. For a lazy array the result is lazy, and
+ * `f` must be pure.
  *
  * @example
  * toNested(mapValues(array([1, 2], { dtype: 'uint8' }), (v) => v / 2)) // => [0.5, 1]

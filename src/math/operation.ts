@@ -28,6 +28,15 @@ export type Operation = {
   /** For the dtypes that their family's function does not suit. `null` refuses one. */
   readonly exceptions?: { readonly [D in DType]?: ElementFunction | null }
   readonly gives?: Gives
+  /**
+   * Set if a result may leave an integer dtype, which beside a plain number it must not do unnoticed.
+   * Where the usual functions would hide that, these give a value out of range or NaN.
+   */
+  readonly unbounded?: Pick<Operation, 'number' | 'bigint'>
+  /** A plain number takes integers of up to 32 bits to float64, whatever its value. */
+  readonly floatsBesideNumbers?: boolean
+  /** Its result may be far smaller than its arguments, so 64-bit integers must not be rounded first. */
+  readonly cancels?: boolean
   /** So many of the first arguments are read as bool, and take no part in promotion. */
   readonly conditions?: number
   /** The vector kernel that does the same. */
@@ -78,6 +87,11 @@ const blurs = (dtype: DType, args: readonly Argument[]): boolean =>
       : fit(dtype, arg) === undefined && infoOf(dtype).kind !== 'complex',
   )
 
+const hasPlainNumber = (args: readonly Argument[]): boolean =>
+  args.some((arg) => typeof arg === 'number')
+
+export const isNarrowInteger = (dtype: DType): boolean => isIntegral(dtype) && infoOf(dtype).bytes < 8
+
 /** The dtype to work in. A wider `target`, the dtype of the output, widens the work as well. */
 export function workingDType(
   fn: string,
@@ -89,6 +103,8 @@ export function workingDType(
   if (values.length === 0) return 'bool'
   let dtype = promoted(fn, values)
   if (operation.gives === 'float' && isWhole(dtype)) dtype = 'float64'
+  const floats = operation.floatsBesideNumbers && !(target && isIntegral(target))
+  if (floats && isNarrowInteger(dtype) && hasPlainNumber(values)) dtype = 'float64'
   if (operation.gives === 'bool') {
     // JavaScript compares numbers with bigints exactly, so such args stay as they are.
     if (dtype !== 'generic' && blurs(dtype, values)) return 'generic'
@@ -102,6 +118,37 @@ export function workingDType(
   }
   if (functionFor(operation, dtype)) return dtype
   throw new TypeError(`${fn}: not defined for dtype ${dtype}; cast the array to another first`)
+}
+
+/** The function whose results must be checked against an integer dtype, if this call may not wrap. */
+export function unboundedFor(
+  operation: Operation,
+  args: readonly Argument[],
+  working: DType,
+  target?: DType,
+): ElementFunction | undefined {
+  const { unbounded } = operation
+  if (!unbounded || !isIntegral(working) || !hasPlainNumber(args)) return undefined
+  if (!isNarrowInteger(working)) return unbounded.bigint ?? operation.bigint
+  const asksToWrap = target !== undefined && isIntegral(target)
+  return asksToWrap ? undefined : (unbounded.number ?? operation.number)
+}
+
+/** For float64 work on integers that it would round: a function that rounds only the result. */
+export function unroundedFor(
+  { cancels, number, bigint }: Operation,
+  args: readonly Argument[],
+  working: DType,
+): ElementFunction | undefined {
+  if (!cancels || working !== 'float64' || !blurs(working, args)) return undefined
+  return (a: number | bigint, b: number | bigint) => {
+    const x = Number(a)
+    const y = Number(b)
+    const isLarge = Math.abs(x) >= 2 ** 53 || Math.abs(y) >= 2 ** 53
+    return isLarge && y !== 0 && Number.isInteger(x) && Number.isInteger(y)
+      ? Number(bigint!(BigInt(a), BigInt(b), 0n))
+      : number!(x, y, 0)
+  }
 }
 
 export function resultDType({ gives }: Operation, working: DType, target?: DType): DType {

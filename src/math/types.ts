@@ -28,8 +28,11 @@ export interface MathOptions {
   readonly casting?: Casting
 }
 
-/** `whole`: it takes no fraction, so a number of unknown value cannot widen an array. */
-type Gives = OperationGives | 'whole'
+/**
+ * `whole`: it takes no fraction, so a number of unknown value cannot widen an array. `arithmetic`: any
+ * number takes integers of up to 32 bits to float64.
+ */
+type Gives = OperationGives | 'whole' | 'arithmetic'
 
 type Lists<E> = E | readonly E[]
 type Input = ArrayInput | ArrayLike<Scalar> | Lists<Lists<Lists<Lists<Scalar>>>>
@@ -119,7 +122,21 @@ type Wrapped<X, D extends DType> = [Extract<X, ArrayInput>] extends [never]
     : BufferOf<D>
   : NdArray<D>
 
-type DTypeFor<Xs, G extends Gives, O> = DTypeOption<O, Given<Promoted<Xs>, G>>
+/** Integers of up to 32 bits become float64. */
+export type Floated<D extends DType> = D extends Exclude<Integral, 'int64' | 'uint64'> ? 'float64' : D
+
+type BesideNumber<D extends DType, X> = X extends number ? Floated<D> : D
+
+type DTypeFor<Xs extends unknown[], G extends Gives, O> = DTypeOption<
+  O,
+  G extends 'arithmetic' ? OfArithmetic<Xs> : Given<Promoted<Xs>, G>
+>
+
+type OfArithmetic<Xs extends unknown[]> = [Xs[0]] extends [Scalar]
+  ? BesideNumber<Promoted<Xs>, Xs[0]>
+  : [Xs[1]] extends [Scalar]
+    ? BesideNumber<Promoted<Xs>, Xs[1]>
+    : Promoted<Xs>
 
 /** What `dot` gives is typed as both a scalar and an array. Beside scalars alone, it stays both. */
 type ArrayResult<A, Rest, D extends DType> = A extends Scalar
@@ -169,7 +186,7 @@ interface BinaryForms<G extends Gives> {
     options?: O,
   ): Piped<B, <A extends Input>(a: A) => Computed<A, [B], G, O>>
   /** For the types of `scan` and `reduce`. No such property exists. */
-  readonly '~gives': G extends 'whole' ? 'same' : G
+  readonly '~gives': G extends 'whole' | 'arithmetic' ? 'same' : G
   assign<Out extends Output>(a: Input, b: Input, out: Out, options?: AssignOptions): Out
 }
 

@@ -22,9 +22,41 @@ export function combining<T>(
   }
 }
 
+/** Far beyond 64 bits. No sum gets here, and a product that does stays too large unless it meets 0. */
+const SATURATED = 1n << 126n
+
+const wideAt = (state: Indexed<bigint>, slot: number): bigint =>
+  state[slot + 1] === 0n ? state[slot] : state[slot] + (state[slot + 1] << 64n)
+
+function putWide(state: Indexed<bigint>, slot: number, value: bigint): void {
+  const low = BigInt.asIntN(64, value)
+  const isHuge = low !== value && (value > SATURATED || value < -SATURATED)
+  state[slot] = isHuge ? 0n : low
+  state[slot + 1] = low === value ? 0n : (isHuge ? SATURATED : value - low) >> 64n
+}
+
+/** Like {@link combining}, with no bigint on the heap. State: the low and the high half of 128 bits. */
+const combiningWide = (
+  start: bigint,
+  combine: (a: bigint, b: bigint) => bigint,
+): Reducer<bigint, bigint> => ({
+  reads: 'int64',
+  holds: 'int64',
+  start: [start, 0n],
+  add: (state, slot, value) => putWide(state, slot, combine(wideAt(state, slot), value)),
+  merge: (state, slot, other, from) =>
+    putWide(state, slot, combine(wideAt(state, slot), wideAt(other, from))),
+  finish: wideAt,
+  toPlain: wideAt,
+  fromPlain(plain, state, slot) {
+    if (typeof plain === 'bigint') putWide(state, slot, plain)
+    return typeof plain === 'bigint'
+  },
+})
+
 /**
- * A sum or a product of bigints. Alone it is exact, and in an array it wraps. But one that is `asked`
- * for as floats has room for any result, so there `real` takes over.
+ * A sum or a product of bigints. Alone it is exact, and in an array it must fit. But one that is
+ * `asked` for as floats has room for any result, so there `real` takes over.
  */
 export function ofBigints(
   start: bigint,
@@ -34,7 +66,7 @@ export function ofBigints(
 ): Reducer {
   const exact = combining('int64', undefined, start, combine)
   const isFloat = asked !== undefined && ['float', 'complex'].includes(infoOf(asked).kind)
-  return { ...exact, flat: (holds) => (isFloat ? real : { ...exact, holds }) }
+  return { ...exact, flat: () => (isFloat ? real : combiningWide(start, combine)) }
 }
 
 /** Reduces the real and the imaginary parts apart, and finishes from the slots of both. */

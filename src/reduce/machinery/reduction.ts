@@ -3,7 +3,7 @@
 import type { NdArray } from '../../array/types.js'
 import { provenNumeric } from '../../copy/numeric.js'
 import type { Indexed } from '../../dtype/buffer.js'
-import { converter, identity, isComplex } from '../../dtype/convert.js'
+import { identity, isComplex, resultConverter } from '../../dtype/convert.js'
 import { infoOf, type DType, type Family } from '../../dtype/table.js'
 import type { Reducer } from '../../engine/folding/reducer.js'
 import { checkDims, type Shape } from '../../layout/shape.js'
@@ -134,7 +134,7 @@ function giving(fn: string, reducer: Reducer, from: DType, to: DType): Reducer {
   if (infoOf(from).family === 'complex' && infoOf(to).family !== 'complex') {
     throw new TypeError(`${fn}: dtype ${to} cannot hold a complex result`)
   }
-  const [{ finish }, convert] = [reducer, converter(fn, from, to)]
+  const [{ finish }, convert] = [reducer, resultConverter(fn, from, to)]
   return {
     ...reducer,
     gives: to,
@@ -154,10 +154,12 @@ export function reducerFor(statistic: Statistic, dtype: DType, shape?: Shape): R
   const { family, kind } = infoOf(dtype)
   let reducer = (ofRows && shape ? onReals(ofRows(shape)) : reducers)[family]
   if (!reducer) throw new TypeError(`${fn}: not defined for dtype ${dtype}`)
-  if (reducer.flat && !(shape && givesScalar(statistic, shape.length)))
-    reducer = reducer.flat(dtype)
-  if (options.dtype && !present)
-    reducer = giving(fn, reducer, reducer.gives ?? dtype, options.dtype)
+  const flat = shape && givesScalar(statistic, shape.length) ? undefined : reducer.flat?.(dtype)
+  reducer = flat ?? reducer
+  const gives = reducer.gives ?? dtype
+  // A total of 64-bit integers may not fit their own dtype.
+  const to = options.dtype ?? (flat && infoOf(gives).family === 'bigint' ? gives : undefined)
+  if (to && !present) reducer = giving(fn, reducer, gives, to)
   const skips = options.skipNaN && NAN_TESTS[kind]
   return skips ? { ...reducer, skips } : reducer
 }

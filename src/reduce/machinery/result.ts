@@ -1,14 +1,16 @@
 // The result of a tally.
 
 import { formOf, isRecord } from '../../array/record.js'
+import type { NdArray } from '../../array/types.js'
 import { isPlainObject } from '../../check/show.js'
 import { copyAs } from '../../copy/copy.js'
 import { isTypedArray, type Indexed } from '../../dtype/buffer.js'
-import { coerce } from '../../dtype/convert.js'
-import { infoOf } from '../../dtype/table.js'
+import { identity, toElement } from '../../dtype/convert.js'
+import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
 import { writeAt } from '../../engine/access.js'
 import { finishInto } from '../../engine/folding/finish.js'
 import { withPoolOf } from '../../engine/folding/reducer.js'
+import { mapArrays } from '../../math/mapValues.js'
 import { maker } from './maker.js'
 import { givesScalar, type Maker, type Reduction, type Statistic, type Tally } from './reduction.js'
 import { checkWeights, withShape } from './tally.js'
@@ -16,14 +18,17 @@ import { checkWeights, withShape } from './tally.js'
 /** Fewer results do not repay finding a loop of their own. */
 const MANY = 512
 
+const converted = (fn: string, x: NdArray, dtype: DType): NdArray =>
+  isIntegral(dtype) ? mapArrays(fn, [x], identity, { dtype }) : copyAs(fn, x, dtype)
+
 /** A result in the dtype that the options ask for. Of several arrays, that is for the first. */
 export function rounded(statistic: Statistic, result: unknown): unknown {
   const { fn, options } = statistic
   const { dtype } = options
   if (!dtype) return result
-  if (isRecord(result)) return result.dtype === dtype ? result : copyAs(fn, result, dtype)
+  if (isRecord(result)) return result.dtype === dtype ? result : converted(fn, result, dtype)
   const [name, first] = isPlainObject(result) ? Object.entries(result)[0] : []
-  if (!isRecord(first)) return coerce(fn, dtype, result)
+  if (!isRecord(first)) return toElement(fn, dtype, result)
   return { ...(result as object), [name!]: rounded(statistic, first) }
 }
 

@@ -1,7 +1,7 @@
 import { blank } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { check, COUNT, mustBe, POSITIVE } from '../../../check/rules.js'
-import { converter } from '../../../dtype/convert.js'
+import { resultConverter } from '../../../dtype/convert.js'
 import { infoOf, type DType } from '../../../dtype/table.js'
 import { gapWork } from '../../../engine/folding/gaps.js'
 import type { LaneWork } from '../../../engine/folding/lanes.js'
@@ -36,7 +36,7 @@ function outputsOf(
   }
   const quantiles = quantilesIn(statistic)
   if (quantiles) {
-    const [{ between }, convert] = [quantiles, converter(FN, 'float64', gives)]
+    const [{ between }, convert] = [quantiles, resultConverter(FN, 'float64', gives)]
     const least = options.skipNaN ? Math.max(minCount, 1) : size
     return [quantiles.q]
       .flat()
@@ -62,7 +62,9 @@ function stacked(arrays: readonly NdArray[]): NdArray {
 
 export const ROLLING = lanewise(FN, 2, (given, r, options) => {
   const size = check(FN, 'size', given, POSITIVE)
-  const [reduction, { dim = 0, minCount = 0 }] = checkReduction(FN, r, options, RULES)
+  const [asked, { dim = 0, minCount: least }] = checkReduction(FN, r, options, RULES)
+  const reduction = least === undefined ? asked : asked.withDefaults({ skipNaN: true })
+  const minCount = least ?? 0
   if (minCount > size) {
     throw new RangeError(mustBe(FN, 'minCount', `at most the size, ${size}`, minCount))
   }

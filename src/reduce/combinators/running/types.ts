@@ -4,6 +4,7 @@ import type { DTypeOption, NdArray } from '../../../array/types.js'
 import type { MapExtras } from '../../../call/dual.js'
 import type { Explaining, IfKnown } from '../../../call/explaining.js'
 import type { DType } from '../../../dtype/table.js'
+import type { Floated } from '../../../math/types.js'
 import type { Stream } from '../../../stream/stream.js'
 import type { ArrayOf, IfStream, Whole, WholeOrBlocks } from '../../../traverse/joined/types.js'
 import type { DTypeOfItem, Kind, ReductionValue, ResultOf } from '../../machinery/types.js'
@@ -16,7 +17,7 @@ export interface LaneOptions<D extends DType = DType> {
 }
 
 export interface RollingOptions<D extends DType = DType> extends LaneOptions<D> {
-  /** A window with fewer elements that are not NaN gives NaN. It goes with `skipNaN`. */
+  /** Skips NaN, and gives NaN for a window with fewer other elements. */
   readonly minCount?: number
 }
 
@@ -39,7 +40,7 @@ type Shared<D> = [D] extends [never]
 /** What the reduction `R` gives along the lanes of the array `X`, in dtype `D` if there is one. */
 export type AlongLanes<R, D, X> = ResultOf<R, DTypeOfItem<X>, Shared<D>>
 
-export type Differences<O, X> = NdArray<DTypeOption<O, DTypeOfItem<X>>>
+export type Differences<O, X> = NdArray<DTypeOption<O, Floated<DTypeOfItem<X>>>>
 
 type Along<R, D, X> = X extends Whole
   ? AlongLanes<R, D, X>
