@@ -5,7 +5,7 @@ import * as nd from 'ndpipe'
 import { serializeMeta } from 'ndpipe/native'
 import * as ours from 'ndpipe/stdlib'
 import { test } from 'uvu'
-import { close, equal, forAll, holds, ok, same } from '../support/assert.js'
+import { close, equal, forAll, holds, ok, same, throws } from '../support/assert.js'
 import { buildCase, cases, orders, range, smallShapes } from '../support/oracle.js'
 import { requirePeer, stdlib } from '../peers/load.js'
 
@@ -167,25 +167,15 @@ test('properties, text and JSON agree', () => {
 test('index modes agree', () => {
   const modes = fc.constantFrom('throw', 'normalize', 'wrap', 'clamp')
   const index = fc.integer({ min: -9, max: 9 })
-  const outcome = (read) => {
-    try {
-      return read()
-    } catch (error) {
-      return error.name
-    }
-  }
   forAll(
     [modes, fc.array(modes, { minLength: 1, maxLength: 3 }), index, index, orders],
     (mode, submode, i, j, order) => {
       const run = (lib) => {
         const x = lib.array(range(6), { shape: [2, 3], mode, submode, order })
-        return [
-          () => x.get(i, j),
-          () => x.iget(i),
-          () => lib.ind2sub([2, 3], i, { mode, order }),
-        ].map(outcome)
+        return [() => x.get(i, j), () => x.iget(i), () => lib.ind2sub([2, 3], i, { mode, order })]
       }
-      equal(run(ours), run(theirs))
+      const expected = run(theirs)
+      run(ours).forEach((read, k) => sameOutcome(read, expected[k]))
     },
     500,
   )
@@ -336,13 +326,18 @@ test('scijs arrays, in both directions', () => {
 const Slice = requirePeer('@stdlib/slice/ctor')
 const MultiSlice = requirePeer('@stdlib/slice/multi')
 
-/** What a call gives, or the class of its error. */
-function outcome(call) {
+/** Both give the same, or stdlib refuses the arguments and we do too, with the same class of error. */
+function sameOutcome(call, reference) {
+  let expected
   try {
-    return plain(call())
+    expected = reference()
   } catch (error) {
-    return error.name
+    if (!/^invalid (argument|operation)/.test(error.message)) throw error
+    return throws(call, error.constructor, /^[a-zA-Z0-9]+: /)
   }
+  const actual = call()
+  if (typeof expected === 'number') same(actual, expected)
+  else equal(plain(actual), plain(expected))
 }
 
 test('our slice agrees, in and out of bounds, however the terms are given', () => {
@@ -365,9 +360,9 @@ test('our slice agrees, in and out of bounds, however the terms are given', () =
     [terms, forms, fc.boolean()],
     (list, form, strict) => {
       const args = [x, ...form(list), { strict }]
-      equal(
-        outcome(() => ours.slice(...args)),
-        outcome(() => stdlib('slice')(...args)),
+      sameOutcome(
+        () => ours.slice(...args),
+        () => stdlib('slice')(...args),
       )
     },
     2000,
@@ -396,9 +391,9 @@ test('our fill takes and refuses the same values', () => {
   const Complex = requirePeer('@stdlib/complex/float64/ctor')
   for (const dtype of SHARED) {
     for (const value of [0, 1, -1, 1.5, 200, 300, 1e300, NaN, true, 'a', new Complex(1, 2)]) {
-      equal(
-        [dtype, value, outcome(() => ours.fill(ours.empty(2, { dtype }), value))],
-        [dtype, value, outcome(() => stdlib('fill')(stdlib('empty')(2, { dtype }), value))],
+      sameOutcome(
+        () => ours.fill(ours.empty(2, { dtype }), value),
+        () => stdlib('fill')(stdlib('empty')(2, { dtype }), value),
       )
     }
   }
@@ -414,9 +409,9 @@ test('zeros, sub2ind, toLocaleString and the description of abs agree', () => {
     [1],
     [1, -4, { mode: ['throw', 'wrap'], order: 'column-major' }],
   ]) {
-    equal(
-      outcome(() => ours.sub2ind([2, 3], ...rest)),
-      outcome(() => stdlib('sub2ind')([2, 3], ...rest)),
+    sameOutcome(
+      () => ours.sub2ind([2, 3], ...rest),
+      () => stdlib('sub2ind')([2, 3], ...rest),
     )
   }
   for (const args of [[], ['de'], ['en', { maximumFractionDigits: 0 }]]) {

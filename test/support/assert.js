@@ -12,13 +12,16 @@ export const holds = (x, nested) => equal(toNested(x), nested)
 /** The call throws an error of exactly this class, whose message matches. */
 export const throws = (call, Class, message) => assert.throws(call, { name: Class.name, message })
 
-/** Numbers, complex numbers or lists of them agree to a relative tolerance. NaN agrees with NaN. */
-export function close(actual, expected, tolerance = 1e-12) {
+/**
+ * Numbers, complex numbers or lists of them agree to a relative tolerance. NaN agrees with NaN. Where
+ * terms may cancel, `scale` is their magnitude, and the error is relative to that as well.
+ */
+export function close(actual, expected, tolerance = 1e-12, scale = 0) {
   if (typeof expected === 'object') {
     equal(Object.keys(actual), Object.keys(expected))
-    for (const key of Object.keys(expected)) close(actual[key], expected[key], tolerance)
+    for (const key of Object.keys(expected)) close(actual[key], expected[key], tolerance, scale)
   } else if (typeof expected === 'number' && Number.isFinite(expected)) {
-    const isClose = Math.abs(actual - expected) <= tolerance * Math.max(1, Math.abs(expected))
+    const isClose = Math.abs(actual - expected) <= tolerance * Math.max(scale, Math.abs(expected))
     ok(typeof actual === 'number' && isClose, `${actual} is not close to ${expected}`)
   } else same(actual, expected)
 }

@@ -69,11 +69,21 @@ export function plainOf(result) {
   return { dtype, shape, order, elements: Array.from(nd.copy(result)) }
 }
 
-/** What `work` gives or throws. */
-export function outcome(work) {
+/**
+ * What `work` gives, or its error if the message matches `expected`. Any other error fails the test,
+ * so two paths cannot agree by both being broken.
+ */
+export function outcome(work, expected) {
   try {
     return plainOf(work())
-  } catch ({ name, message }) {
-    return { name, message }
+  } catch (error) {
+    if (!expected?.test(error.message)) throw error
+    return { name: error.name, message: error.message }
   }
 }
+
+/** {@link outcome}, for a test that expects errors whose messages match one of these. */
+export const expecting =
+  (...patterns) =>
+  (work) =>
+    outcome(work, new RegExp(patterns.map(({ source }) => source).join('|')))

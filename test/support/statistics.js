@@ -85,7 +85,10 @@ export function agree(actual, expected) {
     try {
       return plain(work())
     } catch (error) {
-      if (!/^\w+: (not defined for dtype|there are no elements)/.test(error.message)) throw error
+      if (
+        !/^\w+: (not defined for dtype (complex|generic)|there are no elements)/.test(error.message)
+      )
+        throw error
       return error.name
     }
   }

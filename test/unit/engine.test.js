@@ -75,6 +75,11 @@ const TERMINALS = [
     ),
 ]
 
+/** The items as `for…of` gets them. Nothing can fuse through this, so each stage runs its generator. */
+function* pulled(items) {
+  for (const item of items) yield item
+}
+
 test('fused runs equal generator runs, in results and in calls', () => {
   const choice = (list) => fc.tuple(fc.constantFrom(...list), fc.noBias(fc.nat(9000)))
   const sources = fc.constantFrom(values, values, values, nd.entries)
@@ -82,7 +87,7 @@ test('fused runs equal generator runs, in results and in calls', () => {
   forAll(
     [arrays, sources, orders, fc.array(choice(STAGES), { maxLength: 4 }), choice(TERMINALS)],
     ({ x }, source, order, stages, terminal) => {
-      const run = () => {
+      const run = (pass) => {
         const calls = []
         const steps = [...stages, terminal].map(([make, n], position) => {
           let count = 0
@@ -92,9 +97,12 @@ test('fused runs equal generator runs, in results and in calls', () => {
               (...args) => (calls.push(position, ...args), f(...args, count++)),
           )
         })
-        return [pipe(source(x, { order }), ...steps), calls]
+        return [steps.reduce((items, step) => step(pass(items)), source(x, { order })), calls]
       }
-      equal(run(), withoutCodegen(run))
+      const expected = run(pulled)
+      const fused = () => run((items) => items)
+      equal(fused(), expected)
+      equal(withoutCodegen(fused), expected)
     },
     150,
   )

@@ -7,9 +7,16 @@ import { inspect } from 'node:util'
 import { test } from 'uvu'
 import { close, equal, forAll, holds, ok, same, throws, withoutCodegen } from '../support/assert.js'
 import { scratchFolder } from '../support/files.js'
-import { NUMERIC, outcome, plainOf, rough, roughArrays } from '../support/floats.js'
+import { NUMERIC, expecting, plainOf, rough, roughArrays } from '../support/floats.js'
 import { range } from '../support/oracle.js'
 import { withReads } from '../support/selection.js'
+
+/** A random chain may meet a dtype that a step refuses, or be left with no elements. */
+const outcome = expecting(
+  /not defined for dtype (complex|bool)/,
+  /there are no elements/,
+  /false, which is not an element/,
+)
 
 const { add, array, lazy, pipe, sum, transpose } = nd
 

@@ -4,8 +4,11 @@ import fc from 'fast-check'
 import * as nd from 'ndpipe'
 import { test } from 'uvu'
 import { equal, forAll, holds, same, throws } from '../support/assert.js'
-import { outcome } from '../support/floats.js'
+import { expecting } from '../support/floats.js'
 import { cases, largeShapes, nest, orders, range, REAL, smallShapes } from '../support/oracle.js'
+
+/** Some of the bounds do not suit some of the dtypes. */
+const outcome = expecting(/the element at .* does not fit/)
 
 const bounds = fc.constantFrom(0, -0, 1, -3, 0.1, 2.5, 127, 300, 70000, 1e39)
 const dtypes = fc.constantFrom(...REAL, 'uint8c', 'int64', 'complex64', 'generic')

@@ -194,7 +194,7 @@ test('complex functions', () => {
   const w = z(0.5, -2)
   close(nd.square(nd.sqrt(w)), w)
   close(nd.exp(nd.log(w)), w)
-  close(add(nd.square(nd.sin(w)), nd.square(nd.cos(w))), z(1, 0))
+  close(add(nd.square(nd.sin(w)), nd.square(nd.cos(w))), z(1, 0), 1e-12, 1)
   close(nd.tanh(w), nd.divide(nd.subtract(nd.exp(add(w, w)), 1), add(nd.exp(add(w, w)), 1)))
   equal([nd.exp(z(1000, 0)), nd.sqrt(z(1, Infinity))], [z(Infinity, 0), z(Infinity, Infinity)])
   close(nd.pow(w, 0.5), nd.sqrt(w))

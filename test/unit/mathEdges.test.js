@@ -17,7 +17,7 @@ const outcome = (work) => {
   try {
     return nd.toNested(work())
   } catch (error) {
-    if (error instanceof TypeError) return error.message
+    if (/not defined for dtype/.test(error.message)) return error.message
     throw error
   }
 }

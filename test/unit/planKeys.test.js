@@ -5,8 +5,11 @@ import * as nd from 'ndpipe'
 import { test } from 'uvu'
 import { equal, forAll, holds, ok, same, throws } from '../support/assert.js'
 import { BUFFERS, WRAPPINGS } from '../support/buffers.js'
-import { outcome } from '../support/floats.js'
+import { expecting } from '../support/floats.js'
 import { cases, range, smallShapes } from '../support/oracle.js'
+
+/** Some of the calls need more dimensions than some of the arrays have. */
+const outcome = expecting(/terms are too many/, /needs \d dimensions/, /no dimension/)
 
 const TURNS = 20
 

@@ -3,8 +3,14 @@
 import * as nd from 'ndpipe'
 import { test } from 'uvu'
 import { equal, holds, ok, same, throws, withoutCodegen } from '../support/assert.js'
-import { NUMERIC, outcome, rough } from '../support/floats.js'
+import { NUMERIC, expecting, rough } from '../support/floats.js'
 import { range } from '../support/oracle.js'
+
+/** The calls include bad ones, which a plan must go on refusing. */
+const outcome = expecting(
+  /negative power|does not fit|cannot cast|is read-only|no dtype holds/,
+  /not defined for dtype (complex|bool|binary)|do not broadcast|no elements|v must have the length/,
+)
 
 /** More calls than it takes for a plan to get its own code. */
 const TURNS = 20

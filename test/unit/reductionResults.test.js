@@ -206,6 +206,7 @@ test('the twentieth call gives the bits of the first, whatever the buffer then h
     try {
       return plain(work())
     } catch (error) {
+      if (!/not defined for dtype complex64/.test(error.message)) throw error
       return error.message
     }
   }

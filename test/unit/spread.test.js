@@ -15,8 +15,14 @@ import {
   withoutCodegen,
 } from '../support/assert.js'
 import { scratchFolder } from '../support/files.js'
-import { NUMERIC, outcome, plainOf, rough, roughArrays } from '../support/floats.js'
+import { NUMERIC, expecting, plainOf, rough, roughArrays } from '../support/floats.js'
 import { allSubs, cases, orders } from '../support/oracle.js'
+
+/** Random stages may give an item that the next step or the terminal refuses. */
+const outcome = expecting(
+  /item \d+\b|the element at|the nesting is ragged|but the function declares/,
+  /(item|array) must be an ndarray|the source must be an iterable|a test gave an array/,
+)
 
 const { collect, filter, map, pipe, rows, spread, sum, toArray } = nd
 const pick = (list, n) => list[n % list.length]

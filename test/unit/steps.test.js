@@ -15,8 +15,14 @@ import {
   withoutCodegen,
 } from '../support/assert.js'
 import { scratchFolder } from '../support/files.js'
-import { NUMERIC, outcome, plainOf, rough, roughArrays } from '../support/floats.js'
+import { NUMERIC, expecting, plainOf, rough, roughArrays } from '../support/floats.js'
 import { orders } from '../support/oracle.js'
+
+/** Random steps may give an item that the next step or the terminal refuses. */
+const outcome = expecting(
+  /item \d+ (is|has shape)|dims and keepdims need|do not broadcast/,
+  /not defined for dtype (complex|bool)/,
+)
 
 const { collect, map, multiply, pipe, rows, sum, toArray } = nd
 const pick = (list, n) => list[n % list.length]

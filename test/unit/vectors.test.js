@@ -8,11 +8,14 @@ import { node, script } from '../support/files.js'
 import { outcome, rough, roughArrays } from '../support/floats.js'
 import { range } from '../support/oracle.js'
 
-const bothWays = (work) =>
+const bothWays = (work, expected) =>
   equal(
-    outcome(work),
-    withoutCodegen(() => outcome(work)),
+    outcome(work, expected),
+    withoutCodegen(() => outcome(work, expected)),
   )
+
+/** Complex numbers have no order, and no other dtype may be refused. */
+const refusalOf = (x) => (x.dtype === 'complex64' ? /not defined for dtype complex/ : undefined)
 
 const FOLDS = [nd.sum, nd.mean, nd.variance, nd.min, nd.max, nd.argmin, nd.argmax]
 const around = (...lengths) => lengths.flatMap((length) => [length - 1, length, length + 1])
@@ -39,13 +42,13 @@ test('reductions along any dimension, in any layout and dtype', () => {
   forAll(
     [roughArrays(shapes), fc.constantFrom(undefined, 0, 0, -1, [0, 1]), fc.boolean()],
     ({ x, seed }, dims, skipNaN) => {
-      for (const f of FOLDS) bothWays(() => f(x, { dims, skipNaN }))
+      for (const f of FOLDS) bothWays(() => f(x, { dims, skipNaN }), refusalOf(x))
       const v = rough(
         x.shape.slice(-1),
         ['float32', 'float64', 'int8', 'uint8'][seed % 4],
         seed + 1,
       )
-      bothWays(() => nd.dot(x, v, { skipNaN }))
+      bothWays(() => nd.dot(x, v, { skipNaN }), refusalOf(x))
     },
     400,
   )
@@ -82,12 +85,15 @@ test('a lone call gives what its plain loop does', () => {
     ({ x, seed }) => {
       const y = rough(x.shape.slice(seed % 2), x.dtype, seed + 1)
       bothWays(() => [nd.add(x, y), nd.equal(x, y), nd.where(y, x, 1), nd.divide(x, 3), nd.not(x)])
-      bothWays(() => [
-        nd.maximum(x, y),
-        nd.round(x),
-        nd.clip(x, 1, y),
-        nd.multiply.assign(x, y, nd.copy(x)),
-      ])
+      bothWays(
+        () => [
+          nd.maximum(x, y),
+          nd.round(x),
+          nd.clip(x, 1, y),
+          nd.multiply.assign(x, y, nd.copy(x)),
+        ],
+        refusalOf(x),
+      )
     },
     100,
   )
@@ -131,7 +137,7 @@ test('a callback may use the kernels while a chain holds scratch', () => {
 test('scratch is given back when a callback throws', () => {
   const x = nd.lazy(nd.ones([9000]))
   const failing = nd.mapValues(nd.add(x, 1), () => null.x, { dtype: 'float64' })
-  for (let n = 0; n < 100; n++) same(outcome(() => nd.sum(failing)).name, 'TypeError')
+  for (let n = 0; n < 100; n++) same(outcome(() => nd.sum(failing), /null/).name, 'TypeError')
   same(nd.sum(nd.add(x, 1)), 18_000)
 })
 
