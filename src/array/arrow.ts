@@ -4,7 +4,7 @@ import { isObject } from '../check/rules.js'
 import { printable } from '../check/show.js'
 import { allocate, bytesOf, checkBuffer, type Memory } from '../dtype/buffer.js'
 import type { TypedArray } from '../dtype/packed.js'
-import { checkDType, type DType } from '../dtype/table.js'
+import { checkDType, infoOf, type DType } from '../dtype/table.js'
 import { checkShape, sizeOf } from '../layout/shape.js'
 import { packed } from './record.js'
 import type { DTypeOfBuffer, NdArray } from './types.js'
@@ -20,6 +20,8 @@ interface ArrowType {
   readonly bitWidth?: number
   /** 0, 1 or 2, for 16, 32 or 64 bits. */
   readonly precision?: number
+  /** Of a decimal: the number of digits after the point. */
+  readonly scale?: number
   readonly listSize?: number
   readonly valueType?: ArrowType
   toString(): string
@@ -56,14 +58,20 @@ export const isArrowVector = (x: unknown): x is ArrowVector =>
 function dtypeOf(fn: string, type: ArrowType): DType {
   if (type.typeId === FLOAT) return checkDType(fn, `float${16 << type.precision!}`)
   if (type.typeId === INT) return checkDType(fn, `${type.isSigned ? '' : 'u'}int${type.bitWidth}`)
+  // The value of a decimal is a typed array of its words, which `array` would take for a row.
+  const { scale } = type.valueType ?? type
+  const values =
+    typeof scale === 'number'
+      ? `Array.from(vector, (v) => v?.valueOf(${scale}) ?? NaN)`
+      : '[...vector]'
   throw new TypeError(
     `${fn}: an Arrow vector must hold integers, floats or fixed-size lists of them, not ` +
-      `${printable(type.toString())}; array([...vector]) copies its values`,
+      `${printable(type.toString())}; array(${values}) copies its values`,
   )
 }
 
 /** The numbers of a chunk whose items have the shape `inner`. */
-function valuesOf(fn: string, chunk: Chunk, inner: readonly number[]): TypedArray {
+function valuesOf(fn: string, chunk: Chunk, dtype: DType, inner: readonly number[]): TypedArray {
   const count = chunk.length * sizeOf(inner)
   let level = chunk
   for (let depth = 0; level.nullCount === 0; level = level.children[0]) {
@@ -72,9 +80,13 @@ function valuesOf(fn: string, chunk: Chunk, inner: readonly number[]): TypedArra
     if (values.length >= count) return values.subarray(0, count)
     throw new RangeError(`${fn}: an Arrow chunk of ${count} numbers has only ${values.length}`)
   }
+  const filled = inner.reduceRight(
+    (item, size) => `Array.from(v ?? Array(${size}), (v) => ${item})`,
+    infoOf(dtype).family === 'bigint' ? 'v ?? 0n' : 'v ?? NaN',
+  )
   throw new TypeError(
     `${fn}: the Arrow vector has nulls, which no dtype holds; drop them, or fill them in, as in ` +
-      `array(Array.from(vector, (v) => v ?? NaN))`,
+      `array(Array.from(vector, (v) => ${filled}))`,
   )
 }
 
@@ -87,7 +99,7 @@ export function fromArrow(fn: string, vector: ArrowVector): NdArray {
   const shape = checkShape(fn, [vector.length, ...inner])
   const chunks = vector.data
     .filter(({ length }) => length > 0)
-    .map((chunk) => checkBuffer(fn, dtype, valuesOf(fn, chunk, inner)))
+    .map((chunk) => checkBuffer(fn, dtype, valuesOf(fn, chunk, dtype, inner)))
   if (chunks.length === 1) return packed(dtype, chunks[0], shape, 'row-major')
   const data = allocate(fn, dtype, sizeOf(shape))
   let at = 0

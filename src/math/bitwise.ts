@@ -79,11 +79,12 @@ export const bitwiseNot: Unary<'whole'> = bitwise('bitwiseNot', 1, {
 const shiftedLeft = (a: bigint, b: bigint): bigint => (b >= 0n && b < 64n ? a << b : 0n)
 
 /**
- * `a << b`, for integers. Bits that leave the dtype are lost, so a shift by its width or more gives
- * 0. So does a negative shift.
+ * `a << b`, for integers. Beside a plain number, a result that does not fit is an error. Otherwise
+ * bits that leave the dtype are lost, and a negative shift gives 0.
  *
  * @example
- * leftShift(Uint8Array.of(1, 129), 1) // => Uint8Array(2) [2, 2]
+ * leftShift(Uint8Array.of(1, 3), 1) // => Uint8Array(2) [2, 6]
+ * leftShift(Uint8Array.of(1, 129), 1n) // => Uint8Array(2) [2, 2]
  */
 export const leftShift: Binary<'whole'> = bitwise('leftShift', 2, {
   wrapping: (a, b) => (b >= 0 && b < 32 ? a << b : 0),

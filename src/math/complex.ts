@@ -30,22 +30,52 @@ export const byParts =
 
 export const abs = (z: Complex): number => Math.hypot(z.re, z.im)
 
-export const sign = (z: Complex): Complex => (abs(z) === 0 ? { re: 0, im: 0 } : over(z, abs(z)))
+/** Where a sum of the parts could overflow or lose digits, an even power of 2 that prevents it. */
+function scaleFor({ re, im }: Complex): number {
+  const size = Math.max(Math.abs(re), Math.abs(im))
+  return size > 1e300 ? 16 : size < 1e-300 ? 2 ** -128 : 1
+}
+
+export function sign(given: Complex): Complex {
+  const z = over(given, scaleFor(given))
+  return abs(z) === 0 ? { re: 0, im: 0 } : over(z, abs(z))
+}
 
 export function sqrt(z: Complex): Complex {
+  const scale = scaleFor(z)
+  const near = over(z, scale)
   // The smaller part of the root comes from the larger one, because a subtraction would cancel.
-  const large = Math.sqrt(abs(z) / 2 + Math.abs(z.re) / 2)
+  const large = Math.sqrt(abs(near) / 2 + Math.abs(near.re) / 2) * Math.sqrt(scale)
   const small = z.im === 0 ? 0 : Number.isFinite(z.im) ? Math.abs(z.im) / (2 * large) : large
   const side = isSigned(z.im) ? -1 : 1
   return z.re < 0 ? { re: small, im: side * large } : { re: large, im: side * small }
 }
 
-export function exp({ re, im }: Complex): Complex {
-  const size = Math.exp(re)
-  return { re: size * Math.cos(im), im: im === 0 ? im : size * Math.sin(im) }
+/** `f(x) * turn`, for `exp`, `sinh` or `cosh`, which may overflow where the product does not. */
+function grown(f: (x: number) => number, x: number, turn: number): number {
+  const size = f(x)
+  if (Math.abs(size) !== Infinity || !Number.isFinite(x)) return size * turn
+  const third = Math.exp(Math.abs(x) / 3)
+  return turn * f(x / 3) * third * third
 }
 
-export const log = (z: Complex): Complex => ({ re: Math.log(abs(z)), im: Math.atan2(z.im, z.re) })
+/** The same, where a zero stays zero beside an infinity or NaN. */
+function scaled(f: (x: number) => number, x: number, turn: number): number {
+  const product = grown(f, x, turn)
+  if (product === product) return product
+  const size = f(x)
+  return size === 0 || turn === 0 ? withSignOf(0, size) * withSignOf(1, turn) : NaN
+}
+
+export const exp = ({ re, im }: Complex): Complex => ({
+  re: grown(Math.exp, re, Math.cos(im)),
+  im: im === 0 ? im : grown(Math.exp, re, Math.sin(im)),
+})
+
+export function log(z: Complex): Complex {
+  const scale = scaleFor(z)
+  return { re: Math.log(abs(over(z, scale))) + Math.log(scale), im: Math.atan2(z.im, z.re) }
+}
 
 export const log2 = (z: Complex): Complex => over(log(z), Math.LN2)
 
@@ -63,31 +93,17 @@ export function expm1(z: Complex): Complex {
   return { re: Math.expm1(z.re) * Math.cos(z.im) - 2 * Math.sin(z.im / 2) ** 2, im }
 }
 
-export const sin = ({ re, im }: Complex): Complex => ({
-  re: Math.sin(re) * Math.cosh(im),
-  im: Math.cos(re) * Math.sinh(im),
-})
-
-export const cos = ({ re, im }: Complex): Complex => ({
-  re: Math.cos(re) * Math.cosh(im),
-  im: -Math.sin(re) * Math.sinh(im),
-})
-
-/** `size * turn`, where a zero stays zero beside an infinity or NaN. */
-function scaled(size: number, turn: number): number {
-  const product = size * turn
-  if (product === product) return product
-  return size === 0 || turn === 0 ? withSignOf(0, size) * withSignOf(1, turn) : NaN
-}
-
 export const sinh = ({ re, im }: Complex): Complex => ({
-  re: Math.abs(re) === Infinity && !Number.isFinite(im) ? re : scaled(Math.sinh(re), Math.cos(im)),
-  im: scaled(Math.cosh(re), Math.sin(im)),
+  re: Math.abs(re) === Infinity && !Number.isFinite(im) ? re : scaled(Math.sinh, re, Math.cos(im)),
+  im: scaled(Math.cosh, re, Math.sin(im)),
 })
 
 export const cosh = ({ re, im }: Complex): Complex => ({
-  re: Math.abs(re) === Infinity && !Number.isFinite(im) ? Infinity : Math.cosh(re) * Math.cos(im),
-  im: scaled(Math.sinh(re), Math.sin(im)),
+  re:
+    Math.abs(re) === Infinity && !Number.isFinite(im)
+      ? Infinity
+      : grown(Math.cosh, re, Math.cos(im)),
+  im: scaled(Math.sinh, re, Math.sin(im)),
 })
 
 export function tanh({ re, im }: Complex): Complex {
@@ -107,6 +123,10 @@ export function turned(f: (z: Complex) => Complex, z: Complex): Complex {
   const { re, im } = f({ re: z.im, im: z.re })
   return { re: im, im: re }
 }
+
+export const sin = (z: Complex): Complex => turned(sinh, z)
+
+export const cos = ({ re, im }: Complex): Complex => cosh({ re: -im, im: re })
 
 export const tan = (z: Complex): Complex => turned(tanh, z)
 

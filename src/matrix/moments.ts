@@ -1,11 +1,12 @@
 // The means of the columns of a table, and the products of their deviations, a block at a time.
 
 import { forEachBlock, stager } from '../copy/staging.js'
-import { allocate, isTypedArray } from '../dtype/buffer.js'
+import { allocate, isTypedArray, read } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
 import type { Operand } from '../engine/operand.js'
 import { plainScratch } from '../engine/scratch.js'
 import { machineFor } from '../engine/vector/machine.js'
+import { packedLayout } from '../layout/shape.js'
 import { arithmeticFor, RUN } from './arithmetic.js'
 import { plainCentre, vectorCentre, type Centres } from './centring.js'
 import { matrixOf, type Multiplier } from './matrix.js'
@@ -51,8 +52,30 @@ export class MomentReader {
     if (isTypedArray(x.data) && infoOf(x.dtype).family === 'number') return this.readTyped(x, take)
     const liesInColumns = isWide({ data: x.data, rowStep: x.strides[1] }, columns)
     const blocks = Math.ceil((liesInColumns ? MAX_STAGED : STAGED) / (columns * height))
-    const stage = stager(this.fn, x, x.dtype === 'float32' ? x.dtype : 'float64')
-    forEachBlock([x], [0], blocks * height, ([block]) => this.readTyped(stage(block), take))
+    const isWhole = infoOf(x.dtype).family === 'bigint'
+    const stage = stager(this.fn, x, isWhole || x.dtype === 'float32' ? x.dtype : 'float64')
+    forEachBlock([x], [0], blocks * height, ([block]) =>
+      isWhole ? this.readBigints(stage(block), take) : this.readTyped(stage(block), take),
+    )
+  }
+
+  /** Measures 64-bit integers from the first row before they are rounded. */
+  private readBigints({ data, offset, shape, strides, codegen }: Operand, take: Take): void {
+    const { fn, columns } = this
+    const at = (row: number, j: number): bigint =>
+      read(data, offset + row * strides[0] + j * strides[1]) as bigint
+    const distances = allocate(fn, 'float64', shape[0] * columns) as Float64Array
+    const origins = Array.from({ length: columns }, (_, j) => Number(at(0, j)))
+    origins.map(BigInt).forEach((origin, j) => {
+      for (let row = 0; row < shape[0]; row++)
+        distances[row * columns + j] = Number(at(row, j) - origin)
+    })
+    const layout = packedLayout(shape, 'row-major')
+    this.readTyped({ dtype: 'float64', data: distances, codegen, ...layout }, (moments) => {
+      for (let j = 0; j < columns; j++) moments.means[j] += moments.origins[j]
+      moments.origins.set(origins)
+      take(moments)
+    })
   }
 
   private readTyped(x: Operand, take: Take): void {

@@ -5,6 +5,7 @@ import { show } from '../check/show.js'
 import type { Scalar } from '../dtype/convert.js'
 import type { Complex, ComplexBuffer } from '../dtype/packed.js'
 import { infoOf, type ElementOf, type OfKind } from '../dtype/table.js'
+import { subtract } from '../math/binaryFunctions.js'
 import { bisectorFor } from './bisect.js'
 import { checkOrdered } from './genericOrder.js'
 import { arrayFrom, checkVector, elementsOf, heldAs, inKindOf, kept } from './arguments/inputs.js'
@@ -18,11 +19,25 @@ function realsOf(x: NdArray): Float64Array {
   return elementsOf(FN, x, 'float64') as Float64Array
 }
 
-function checkAscending(xs: Float64Array): void {
+/** The point of the range of 64-bit `xs` that is nearest to 0. Distances from it lose the least. */
+function originOf(xs: NdArray): bigint {
+  if (infoOf(xs.dtype).family !== 'bigint') return 0n
+  const [first, last] = [xs.get(0), xs.get(xs.length - 1)] as bigint[]
+  return first > 0n ? first : last < 0n ? last : 0n
+}
+
+function distancesFrom(origin: bigint, x: NdArray): Float64Array {
+  checkOrdered(FN, x.dtype)
+  if (origin === 0n) return realsOf(x)
+  const wide = infoOf(x.dtype).family === 'bigint' ? x : heldAs(FN, x, 'float64')
+  return realsOf(subtract(wide, origin, { dtype: 'float64' }))
+}
+
+function checkAscending(xs: Float64Array, given: NdArray): void {
   for (let j = 0, last = -Infinity; j < xs.length; last = xs[j++]) {
     if (xs[j] >= last) continue
-    const after = j > 0 ? ` after ${show(last)}` : ''
-    throw new RangeError(`${FN}: xs must ascend, got ${show(xs[j])} at ${j}${after}`)
+    const after = j > 0 ? ` after ${show(given.get(j - 1))}` : ''
+    throw new RangeError(`${FN}: xs must ascend, got ${show(given.get(j))} at ${j}${after}`)
   }
 }
 
@@ -53,11 +68,12 @@ function linesOf(ys: NdArray): Float64Array[] {
 
 function interpolated(
   given: NdArray,
+  origin: bigint,
   xs: Float64Array,
   lines: Float64Array[],
   codegen: boolean,
 ): NdArray {
-  const at = realsOf(given)
+  const at = distancesFrom(origin, given)
   const dtype = lines.length === 1 ? 'float64' : 'complex128'
   const out = blank(FN, dtype, formOf(given).shape, 'row-major', { codegen })
   const bisect = bisectorFor({ dtype: 'float64', codegen }, at.length)
@@ -110,10 +126,14 @@ export const interpolate: {
       `${FN}: xs and ys must have one length, of 1 or more, got ${x.length} and ${y.length}`,
     )
   }
-  const [xs, lines] = [realsOf(x), linesOf(y)]
-  checkAscending(xs)
+  const origin = originOf(x)
+  const [xs, lines] = [distancesFrom(origin, x), linesOf(y)]
+  checkAscending(xs, x)
   return (subject) => {
     const at = arrayFrom(FN, subject)
-    return inKindOf(subject, interpolated(at, xs, lines, at.codegen && x.codegen && y.codegen))
+    return inKindOf(
+      subject,
+      interpolated(at, origin, xs, lines, at.codegen && x.codegen && y.codegen),
+    )
   }
 })

@@ -7,8 +7,8 @@ import { sourceFor } from '../copy/assign.js'
 import { reshaped } from '../copy/copy.js'
 import { isSafeFor } from '../copy/overlap.js'
 import { CASTING, type Casting } from '../dtype/casting.js'
-import type { Scalar } from '../dtype/convert.js'
-import { infoOf } from '../dtype/table.js'
+import { resultConverter, type Scalar } from '../dtype/convert.js'
+import { infoOf, isIntegral } from '../dtype/table.js'
 import { isInMemory } from '../engine/access.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
@@ -47,8 +47,19 @@ const COMBINE: Rule<unknown> = {
 
 const RULES = { dim: INTEGER, combine: COMBINE, casting: CASTING }
 
-function mergeFor(fn: string, { dtype }: NdArray, combine: unknown): Merge | undefined {
+/** Unless it `wraps`, an integer total must fit. */
+function mergeFor(
+  fn: string,
+  { dtype }: NdArray,
+  combine: unknown,
+  wraps: boolean,
+): Merge | undefined {
   const name = combinationOf(combine)
+  if (name && !wraps && isIntegral(dtype)) {
+    const exact = COMBINATIONS[name][infoOf(dtype).family] as Merge
+    const checked = resultConverter(fn, dtype, dtype)
+    return (a, b) => checked(exact(a, b))
+  }
   const merge = name && functionFor(COMBINATIONS[name], dtype)
   if (!name || merge) return merge as Merge | undefined
   throw new TypeError(
@@ -88,7 +99,8 @@ function writer(
   return (x) => {
     const { shape } = formOf(x)
     const dim = checkDim(fn, along, shape)
-    const merge = mergeFor(fn, x, combine)
+    // As for `add`, a plain number must not make a new array wrap.
+    const merge = mergeFor(fn, x, combine, fn !== FN || typeof given !== 'number')
     const positions = resolve(fn, indices, shape[dim], dim)
     // As for `add.assign`, an array that promotes to the dtype needs no leave: a mask, to count.
     const promotes =

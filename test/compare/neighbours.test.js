@@ -76,6 +76,45 @@ test('Arrow: nulls and other types are refused, with a way out that works', () =
   }
 })
 
+test('Arrow: the code in each error gives the values', () => {
+  const words = Uint32Array.of(12345, 0, 0, 0, 0, 0, 0, 0)
+  const nulls = { length: 2, nullCount: 1, nullBitmap: Uint8Array.of(1) }
+  const prices = arrow.makeData({ type: new arrow.Decimal(2, 10, 128), data: words, ...nulls })
+  const pairs = arrow.vectorFromArray([[1, null], null], listOf(2, typeOf('float32')))
+  for (const [vector, expected] of [
+    [arrow.makeVector(prices), [123.45, NaN]],
+    [arrow.vectorFromArray([5n, null], typeOf('int64')), [5n, 0n]],
+    [
+      pairs,
+      [
+        [1, NaN],
+        [NaN, NaN],
+      ],
+    ],
+  ]) {
+    let code
+    throws(
+      () => {
+        try {
+          nd.asArray(vector)
+        } catch (error) {
+          code = /array\(.*\)/.exec(error.message)[0]
+          throw error
+        }
+      },
+      TypeError,
+      /Arrow vector/,
+    )
+    holds(new Function('array', 'vector', `return ${code}`)(nd.array, vector), expected)
+  }
+})
+
+test("Arrow: the manual's way out names the type, so that float16 is not taken for its bits", () => {
+  const x = nd.array([1.5, 2], { dtype: 'float16' })
+  const vector = arrow.makeVector({ type: new arrow.Float16(), data: nd.toTypedArray(x) })
+  equal([...vector], [1.5, 2])
+})
+
 test('ONNX: each dtype goes there and back, with no copy', () => {
   for (const dtype of [...NUMBERS, 'bool']) {
     const x = nd.cast(counting([2, 3], 'int8'), dtype)

@@ -82,6 +82,14 @@ export function vectorFold(
       setPanel(FLOAT64, +isAcross, widened * 8, input.rowStep * 8, rows, count)
       run(weightType)
     }
+    // Only the plain fold can tell an overflow from an element that is not finite.
+    for (let n = 0; kernel === 'spread' && n < touched; n++) {
+      if (
+        Number.isNaN(doubles[at + n * width + 3]) &&
+        !Number.isNaN(state[slots.start + n * step + 3])
+      )
+        return false
+    }
     copySlots(touched, width, doubles, at, width, state, slots.start, step)
     return true
   }

@@ -50,7 +50,11 @@ const spreadFold = perDType<Fold<number, number>>((state, slot, x, start, step, 
   const gap = mean - state[slot + 2]
   state[slot] = before + count
   state[slot + 2] += gap * share
-  state[slot + 3] += even + odd + before * share * gap * gap
+  const total = state[slot + 3] + (even + odd + before * share * gap * gap)
+  // Of finite elements, NaN can come only from distances that overflow.
+  let overflows = total !== total && state[slot + 3] === state[slot + 3]
+  for (let n = 0; overflows && n < count; n++) overflows = Number.isFinite(x[start + n * step])
+  state[slot + 3] = overflows ? Infinity : total
 })
 
 /** Takes in `count` elements whose mean is `mean` from `origin`. */
@@ -69,7 +73,16 @@ function join(
   const gap = origin - state[slot + 1] + (mean - state[slot + 2])
   state[slot] = before + count
   state[slot + 2] += gap * share
-  state[slot + 3] += squares + before * share * gap * gap
+  const total = state[slot + 3] + (squares + before * share * gap * gap)
+  const overflows = total !== total && !Number.isNaN(state[slot + 3] + squares)
+  state[slot + 3] = overflows ? Infinity : total
+}
+
+/** A 64-bit integer counts as the nearest number and the rest, so that it is not rounded. */
+function addBigint(state: Indexed<number>, slot: number, value: bigint): void {
+  const near = Number(value)
+  const isRounded = Math.abs(near) >= 2 ** 53 && Number.isFinite(near)
+  join(state, slot, 1, near, isRounded ? Number(value - BigInt(near)) : 0, near - near)
 }
 
 /** A measure of spread, given as a function of the variance. */
@@ -92,7 +105,16 @@ function spread(f: (variance: number) => number, ddof: number = 0): Statistic['r
   const complex = byParts(real, 'float64', (state, re, im) =>
     measure(state[re], state[re + 3] + state[im + 3]),
   )
-  return { ...onReals(real), complex }
+  const bigint: Reducer<bigint, number> = {
+    reads: 'int64',
+    holds: 'float64',
+    gives: 'float64',
+    start: real.start,
+    add: addBigint,
+    merge: real.merge,
+    finish: real.finish,
+  }
+  return { ...onReals(real), bigint, complex }
 }
 
 const RULES = { ddof: FINITE }

@@ -45,6 +45,12 @@ const isNumbers = (given: unknown): given is number[] =>
 const firstIn = (given: unknown, depth: number = 64): unknown =>
   Array.isArray(given) && depth > 0 ? firstIn(given[0], depth - 1) : given
 
+/** `uint64` for what only that holds, such as an element of one. */
+function dtypeOfBigints(fn: string, given: unknown): DType | undefined {
+  const values = fromNested(fn, given, { dtype: 'generic' }).data as bigint[]
+  return values.some((value) => value >= 2n ** 63n) ? 'uint64' : undefined
+}
+
 /** The record for an argument. Strings and dates make a generic array. */
 export function arrayFrom(fn: string, given: unknown): NdArray {
   const own = ownArray(fn, given)
@@ -53,6 +59,7 @@ export function arrayFrom(fn: string, given: unknown): NdArray {
     return packed('float64', new Float64Array(given), [given.length], 'row-major')
   const first = firstIn(given)
   const isGeneric = typeof first === 'string' || first instanceof Date
+  if (typeof first === 'bigint') return fromNested(fn, given, { dtype: dtypeOfBigints(fn, given) })
   return fromNested(fn, given, { dtype: isGeneric ? 'generic' : undefined })
 }
 
