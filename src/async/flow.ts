@@ -1,13 +1,21 @@
 // Operators that govern when a source is pulled: ahead of the consumer, several at once, or no more.
 
-import { optionsIn } from '../call/dual.js'
+import { checkNoMore } from '../check/calls.js'
 import { check, checkOptions, FUNCTION, hasMethod, POSITIVE, type Rule } from '../check/rules.js'
 import { identity } from '../dtype/convert.js'
+import { yieldsPositions } from '../stream/stream.js'
 import { itemwise } from './eager.js'
-import { operator, selector, type AsyncOperator, type AsyncSelector } from './operator.js'
+import {
+  operator,
+  optionsAfter,
+  selector,
+  withPositions,
+  type AsyncOperator,
+  type AsyncSelector,
+} from './operator.js'
 import { CONCURRENCY_RULES, interleaved, overlapped, type ConcurrencyOptions } from './overlap.js'
 import { DONE, ignore, type Run } from './run.js'
-import type { AsyncSource } from './sources.js'
+import { toAsyncStream, type AsyncSource } from './sources.js'
 import type { AsyncStream } from './stream.js'
 
 /**
@@ -20,7 +28,9 @@ import type { AsyncStream } from './stream.js'
 export function map<A, B>(
   f: (item: A) => B,
   options?: ConcurrencyOptions,
+  ...extra: []
 ): AsyncOperator<A, Awaited<B>> {
+  checkNoMore('map', extra)
   check('map', 'the callback', f, FUNCTION)
   const limits = checkOptions('map', options, CONCURRENCY_RULES)
   const { concurrency = 1 } = limits
@@ -62,14 +72,21 @@ export function flatMap<A, B>(
   f: (item: A) => AsyncSource<B> | PromiseLike<AsyncSource<B>>,
   ...rest: unknown[]
 ): AsyncOperator<A, B> {
-  const options = optionsIn([f, ...rest])
+  const options = optionsAfter('flatMap', f, rest)
   check('flatMap', 'the callback', f, FUNCTION)
   const { concurrency = 1, ordered = true } = checkOptions('flatMap', options, CONCURRENCY_RULES)
   const flatten = ordered ? inTurn : interleaved
-  return operator('flatMap', async function* (source, open) {
-    if (concurrency > 1) yield* flatten(source, async (item) => open(await f(item)), concurrency)
-    else for await (const item of source) yield* open(await f(item))
+  let arePositions: boolean | undefined
+  const step = operator<A, B>('flatMap', async function* (source, open) {
+    async function inner(item: A): Promise<Run<B>> {
+      const stream = toAsyncStream('flatMap', await f(item))
+      arePositions = yieldsPositions(stream.recipe)
+      return open(stream)
+    }
+    if (concurrency > 1) yield* flatten(source, inner, concurrency)
+    else for await (const item of source) yield* await inner(item)
   })
+  return (source) => withPositions(step(source), () => arePositions)
 }
 
 /**
@@ -78,7 +95,8 @@ export function flatMap<A, B>(
  * @example
  * await pipe([1, 2, 3], prefetch(2), toArray) // => [1, 2, 3]
  */
-export function prefetch(n: number): AsyncSelector {
+export function prefetch(n: number, ...extra: []): AsyncSelector {
+  checkNoMore('prefetch', extra)
   const concurrency = check('prefetch', 'n', n, POSITIVE) + 1
   return selector(`prefetch(${n})`, (source) => overlapped(source, identity, { concurrency }))
 }
@@ -121,7 +139,8 @@ async function* untilAborted<A>(source: Run<A>, signal: AbortSignal): AsyncGener
  * const signal = AbortSignal.abort(new Error('enough'))
  * await pipe([1, 2], withSignal(signal), toArray) // throws enough
  */
-export function withSignal(signal: AbortSignal): AsyncSelector {
+export function withSignal(signal: AbortSignal, ...extra: []): AsyncSelector {
+  checkNoMore('withSignal', extra)
   check('withSignal', 'signal', signal, SIGNAL)
   return selector('withSignal', (source) => untilAborted(source, signal))
 }

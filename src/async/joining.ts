@@ -1,11 +1,10 @@
 // Hands the blocks of an async source to a job.
 
 import { ownArray } from '../array/adopt.js'
-import { allowsCodegen } from '../stream/stream.js'
 import { Feeder, flattened, type BlockJob } from '../traverse/joined/blockwise.js'
 import type { ArrayOf, Block, JoinedFrom, Whole } from '../traverse/joined/types.js'
 import { after, attempting, END, SKIP } from './eager.js'
-import { operator } from './operator.js'
+import { operator, withPositions } from './operator.js'
 import type { ItemOfSource } from './operators.js'
 import type { Puller, Run } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -30,8 +29,8 @@ function fed(source: Run<unknown>, feeder: Feeder): Puller<unknown> {
 export function runOnBlocks(fn: string, job: BlockJob, input: unknown): AsyncStream<unknown> {
   const x = ownArray(fn, input)
   const blocks = toAsyncStream(fn, x ? [x] : (input as AsyncSource<unknown>))
-  const codegen = allowsCodegen(blocks.recipe)
-  return operator(fn, (source) => fed(source, new Feeder(fn, job, codegen)))(blocks)
+  const step = operator(fn, (source) => fed(source, new Feeder(fn, job, blocks.recipe)))
+  return withPositions(step(blocks), () => false)
 }
 
 export type Input = Whole | AsyncSource<Block>

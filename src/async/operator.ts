@@ -1,3 +1,6 @@
+import { isMapCall } from '../call/dual.js'
+import { checkNoMore } from '../check/calls.js'
+import type { Link } from '../stream/stream.js'
 import { ignore, Run, type Ending, type Puller } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
 import { AsyncStream } from './stream.js'
@@ -63,3 +66,16 @@ export const selector = (
   label: string,
   body: (source: Run<unknown>) => Puller<unknown>,
 ): AsyncSelector => operator(label, body, true) as AsyncSelector
+
+/** The options that follow a callback, which are the last argument. */
+export function optionsAfter(fn: string, f: unknown, rest: readonly unknown[]): unknown {
+  if (isMapCall([f, ...rest])) return undefined
+  checkNoMore(fn, rest.slice(1))
+  return rest[0]
+}
+
+/** The same stream, with its own answer to whether its items are positions. */
+export const withPositions = <A>(
+  { recipe }: AsyncStream<A>,
+  arePositions: Link['arePositions'],
+): AsyncStream<A> => new AsyncStream({ ...recipe, arePositions })

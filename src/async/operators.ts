@@ -1,13 +1,16 @@
 // The operators of stream/operators.ts for async sources. Every callback may return a promise.
 
 import type { ItemOf } from '../array/types.js'
+import { checkNoMore, passes } from '../check/calls.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
 import { bareOrCalled } from '../stream/operator.js'
 import type { Arithmetic, Total } from '../stream/operators.js'
+import { yieldsPositions } from '../stream/stream.js'
 import { after, itemwise, SKIP } from './eager.js'
 import {
   operator,
   selector,
+  withPositions,
   type AsyncOperator,
   type AsyncSelector,
   type Open,
@@ -45,9 +48,10 @@ function selectingBy<A>(
  */
 export function filter<A, B extends A>(keep: (item: A) => item is B): AsyncOperator<A, B>
 export function filter<A>(keep: (item: A) => unknown): AsyncOperator<A, A>
-export function filter<A>(keep: (item: A) => unknown): AsyncOperator<A, A> {
+export function filter<A>(keep: (item: A) => unknown, ...extra: []): AsyncOperator<A, A> {
+  checkNoMore('filter', extra)
   return selectingBy('filter', keep, (source) =>
-    itemwise<A, A>(source, (item) => after(keep(item), (passes) => (passes ? item : SKIP))),
+    itemwise<A, A>(source, (item) => after(keep(item), (result) => (passes(result) ? item : SKIP))),
   )
 }
 
@@ -59,8 +63,12 @@ export function filter<A>(keep: (item: A) => unknown): AsyncOperator<A, A> {
  * await pipe([1, 2], tap((v) => seen.push(v)), first) // => 1
  * seen // => [1]
  */
-export const tap = <A>(f: (item: A) => unknown): AsyncOperator<A, A> =>
-  selectingBy('tap', f, (source) => itemwise<A, A>(source, (item) => after(f(item), () => item)))
+export const tap = <A>(f: (item: A) => unknown, ...extra: []): AsyncOperator<A, A> => {
+  checkNoMore('tap', extra)
+  return selectingBy('tap', f, (source) =>
+    itemwise<A, A>(source, (item) => after(f(item), () => item)),
+  )
+}
 
 /**
  * Yields the accumulator after each item.
@@ -79,7 +87,9 @@ export function scan<A, B>(
 export function scan<A, B>(
   initial: B,
   f: (total: B, item: A) => B | PromiseLike<B>,
+  ...extra: []
 ): AsyncOperator<A, B> {
+  checkNoMore('scan', extra)
   return withCallback('scan', f, (source) => {
     let total = initial
     return itemwise<A, B>(source, (item) => after(f(total, item), (next) => (total = next)))
@@ -92,8 +102,9 @@ export function scan<A, B>(
  * @example
  * await pipe([1, 2, 3], take(2), toArray) // => [1, 2]
  */
-export const take = (n: number): AsyncSelector =>
-  selector(`take(${check('take', 'n', n, LIMIT)})`, async function* (source) {
+export const take = (n: number, ...extra: []): AsyncSelector => {
+  checkNoMore('take', extra)
+  return selector(`take(${check('take', 'n', n, LIMIT)})`, async function* (source) {
     for (let left = n; left > 0; left--) {
       const item = await source.next()
       if (item.done) return
@@ -101,6 +112,7 @@ export const take = (n: number): AsyncSelector =>
     }
     await source.return()
   })
+}
 
 /**
  * All but the first `n` items.
@@ -108,11 +120,13 @@ export const take = (n: number): AsyncSelector =>
  * @example
  * await pipe([1, 2, 3], drop(2), toArray) // => [3]
  */
-export const drop = (n: number): AsyncSelector =>
-  selector(`drop(${check('drop', 'n', n, LIMIT)})`, (source) => {
+export const drop = (n: number, ...extra: []): AsyncSelector => {
+  checkNoMore('drop', extra)
+  return selector(`drop(${check('drop', 'n', n, LIMIT)})`, (source) => {
     let seen = 0
     return itemwise(source, (item) => (seen++ >= n ? item : SKIP))
   })
+}
 
 /**
  * The items before the first that fails.
@@ -122,10 +136,11 @@ export const drop = (n: number): AsyncSelector =>
  */
 export function takeWhile<A, B extends A>(test: (item: A) => item is B): AsyncOperator<A, B>
 export function takeWhile<A>(test: (item: A) => unknown): AsyncOperator<A, A>
-export function takeWhile<A>(test: (item: A) => unknown): AsyncOperator<A, A> {
+export function takeWhile<A>(test: (item: A) => unknown, ...extra: []): AsyncOperator<A, A> {
+  checkNoMore('takeWhile', extra)
   return selectingBy('takeWhile', test, async function* (source) {
     for await (const item of source) {
-      if (!(await test(item))) return
+      if (!passes(await test(item))) return
       yield item
     }
   })
@@ -137,11 +152,13 @@ export function takeWhile<A>(test: (item: A) => unknown): AsyncOperator<A, A> {
  * @example
  * await pipe([1, 9, 3], dropWhile((v) => v < 5), toArray) // => [9, 3]
  */
-export const dropWhile = <A>(test: (item: A) => unknown): AsyncOperator<A, A> =>
-  selectingBy('dropWhile', test, async function* (source) {
-    let dropping: unknown = true
-    for await (const item of source) if (!(dropping &&= await test(item))) yield item
+export const dropWhile = <A>(test: (item: A) => unknown, ...extra: []): AsyncOperator<A, A> => {
+  checkNoMore('dropWhile', extra)
+  return selectingBy('dropWhile', test, async function* (source) {
+    let dropping = true
+    for await (const item of source) if (!(dropping &&= passes(await test(item)))) yield item
   })
+}
 
 /**
  * Pairs each item with its position.
@@ -154,6 +171,7 @@ export const enumerate: <S extends AsyncSource<unknown> | undefined = undefined>
 ) => S extends undefined
   ? <A>(source: AsyncSource<A>) => AsyncStream<[index: number, item: A]>
   : AsyncStream<[index: number, item: ItemOfSource<S>]> = bareOrCalled(
+  'enumerate',
   operator('enumerate', (source) => {
     let index = 0
     return itemwise(source, (item) => [index++, item])
@@ -166,12 +184,19 @@ export const enumerate: <S extends AsyncSource<unknown> | undefined = undefined>
  * @example
  * await pipe([1, 2, 3], chunksOf(2), toArray) // => [[1, 2], [3]]
  */
-export const chunksOf = (n: number): (<A>(source: AsyncSource<A>) => AsyncStream<A[]>) =>
-  operator(`chunksOf(${check('chunksOf', 'n', n, POSITIVE)})`, async function* <A>(source: Run<A>) {
+export const chunksOf = (
+  n: number,
+  ...extra: []
+): (<A>(source: AsyncSource<A>) => AsyncStream<A[]>) => {
+  checkNoMore('chunksOf', extra)
+  return operator(`chunksOf(${check('chunksOf', 'n', n, POSITIVE)})`, async function* <
+    A,
+  >(source: Run<A>) {
     const chunk: A[] = []
     for await (const item of source) if (chunk.push(item) === n) yield chunk.splice(0)
     if (chunk.length > 0) yield chunk
   })
+}
 
 async function* zipped<A, B>(source: Run<A>, partners: Run<B>): AsyncGenerator<[A, B]> {
   for await (const item of source) {
@@ -187,7 +212,11 @@ async function* zipped<A, B>(source: Run<A>, partners: Run<B>): AsyncGenerator<[
  * @example
  * await pipe([1, 2, 3], zip(['a', 'b']), toArray) // => [[1, 'a'], [2, 'b']]
  */
-export function zip<B>(other: AsyncSource<B>): <A>(source: AsyncSource<A>) => AsyncStream<[A, B]> {
+export function zip<B>(
+  other: AsyncSource<B>,
+  ...extra: []
+): <A>(source: AsyncSource<A>) => AsyncStream<[A, B]> {
+  checkNoMore('zip', extra)
   const second = toAsyncStream('zip', other)
   return operator('zip', (source, open) => zipped(source, open(second, true)))
 }
@@ -206,9 +235,16 @@ async function* joined<A, B>(first: Run<A>, second: Run<B>): AsyncGenerator<A | 
  */
 export function concat<B>(
   other: AsyncSource<B>,
+  ...extra: []
 ): <A>(source: AsyncSource<A>) => AsyncStream<A | B> {
+  checkNoMore('concat', extra)
   const second = toAsyncStream('concat', other)
-  return operator('concat', (source, open) => joined(source, open(second, true)))
+  const arePositions = yieldsPositions(second.recipe)
+  return <A>(first: AsyncSource<A>) =>
+    withPositions(
+      operator('concat', (source: Run<A>, open) => joined(source, open(second, true)))(first),
+      () => arePositions,
+    )
 }
 
 /**
@@ -222,7 +258,10 @@ export function concat<B>(
  */
 export const through = <A, B>(
   stage: (source: AsyncIterableIterator<A>) => AsyncSource<B>,
-): AsyncOperator<A, B> =>
-  withCallback('through', stage, async function* (source, open) {
+  ...extra: []
+): AsyncOperator<A, B> => {
+  checkNoMore('through', extra)
+  return withCallback('through', stage, async function* (source, open) {
     yield* open(stage(source))
   })
+}

@@ -2,7 +2,6 @@ import { ownArray } from '../array/adopt.js'
 import { groupingWith, type GroupingJob } from '../reduce/combinators/reduceBy/job.js'
 import type { Grouped, Labels } from '../reduce/combinators/reduceBy/types.js'
 import type { ReductionValue } from '../reduce/machinery/types.js'
-import { allowsCodegen } from '../stream/stream.js'
 import { visitAll } from './eager.js'
 import type { Input, Joined } from './joining.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -11,7 +10,7 @@ async function run(job: GroupingJob, input: unknown): Promise<unknown> {
   const x = ownArray('reduceBy', input)
   if (x) return job.ofArray(x)
   const { recipe } = toAsyncStream('reduceBy', input as AsyncSource<unknown>)
-  const grouper = job.ofBlocks(allowsCodegen(recipe))
+  const grouper = job.ofBlocks(recipe)
   await visitAll(recipe.open(), (item) => grouper.add(item))
   return grouper.result()
 }

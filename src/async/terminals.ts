@@ -1,7 +1,7 @@
 // The terminals of stream/terminals.ts for async sources. Each gives a promise.
 
 import type { IfKnown } from '../call/explaining.js'
-import { optionsIn } from '../call/dual.js'
+import { checkNoMore, passes } from '../check/calls.js'
 import { check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
 import { bareOrCalled, counter, type Counting } from '../stream/operator.js'
@@ -9,6 +9,7 @@ import type { Arithmetic, Total } from '../stream/operators.js'
 import { Pile } from '../stream/pile.js'
 import { allowsCodegen } from '../stream/stream.js'
 import { after, visitAll } from './eager.js'
+import { optionsAfter } from './operator.js'
 import type { ItemOfSource } from './operators.js'
 import { forEachOverlapped } from './overlap.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -37,7 +38,7 @@ function search<A, B>(
   check(fn, 'the callback', test, FUNCTION)
   return async (source) => {
     for await (const item of toAsyncStream(fn, source)) {
-      if (Boolean(await test(item)) === wanted) return report([item])
+      if (passes(await test(item)) === wanted) return report([item])
     }
     return report([])
   }
@@ -60,7 +61,9 @@ export function reduce<A, B>(
 export function reduce<A, B>(
   initial: B,
   f: (total: B, item: A) => B | PromiseLike<B>,
+  ...extra: []
 ): Terminal<A, B> {
+  checkNoMore('reduce', extra)
   check('reduce', 'the callback', f, FUNCTION)
   return (source) => fold('reduce', source, initial, f)
 }
@@ -79,7 +82,7 @@ export function forEach<A>(
   options?: { readonly concurrency?: number },
 ): Terminal<A, void>
 export function forEach<A>(f: (item: A) => unknown, ...rest: unknown[]): Terminal<A, void> {
-  const options = optionsIn([f, ...rest])
+  const options = optionsAfter('forEach', f, rest)
   check('forEach', 'the callback', f, FUNCTION)
   const { concurrency = 1 } = checkOptions('forEach', options, { concurrency: POSITIVE })
   return async (source) => {
@@ -99,7 +102,7 @@ export const toArray: <S extends AsyncSource<unknown> | undefined = undefined>(
   source?: S,
 ) => S extends undefined
   ? <A>(source: AsyncSource<A>) => Promise<A[]>
-  : Promise<ItemOfSource<S>[]> = bareOrCalled((source: AsyncSource<unknown>) =>
+  : Promise<ItemOfSource<S>[]> = bareOrCalled('toArray', (source: AsyncSource<unknown>) =>
   fold('toArray', source, [] as unknown[], (list, item) => (list.push(item), list)),
 )
 
@@ -130,6 +133,7 @@ export const first: <S extends AsyncSource<unknown> | undefined = undefined>(
 ) => S extends undefined
   ? <A>(source: AsyncSource<A>) => Promise<A | undefined>
   : Promise<ItemOfSource<S> | undefined> = bareOrCalled(
+  'first',
   search(
     'first',
     () => true,
@@ -146,7 +150,8 @@ export const first: <S extends AsyncSource<unknown> | undefined = undefined>(
  */
 export function find<A, B extends A>(test: (item: A) => item is B): Terminal<A, B | undefined>
 export function find<A>(test: (item: A) => unknown): Terminal<A, A | undefined>
-export function find<A>(test: (item: A) => unknown): Terminal<A, A | undefined> {
+export function find<A>(test: (item: A) => unknown, ...extra: []): Terminal<A, A | undefined> {
+  checkNoMore('find', extra)
   return search('find', test, true, (found) => found[0])
 }
 
@@ -156,8 +161,10 @@ export function find<A>(test: (item: A) => unknown): Terminal<A, A | undefined> 
  * @example
  * await pipe([1, 4], some((v) => v > 2)) // => true
  */
-export const some = <A>(test: (item: A) => unknown): Terminal<A, boolean> =>
-  search('some', test, true, (found) => found.length > 0)
+export const some = <A>(test: (item: A) => unknown, ...extra: []): Terminal<A, boolean> => {
+  checkNoMore('some', extra)
+  return search('some', test, true, (found) => found.length > 0)
+}
 
 /**
  * Whether all items pass.
@@ -165,8 +172,10 @@ export const some = <A>(test: (item: A) => unknown): Terminal<A, boolean> =>
  * @example
  * await pipe([1, 4], every((v) => v > 2)) // => false
  */
-export const every = <A>(test: (item: A) => unknown): Terminal<A, boolean> =>
-  search('every', test, false, (found) => found.length === 0)
+export const every = <A>(test: (item: A) => unknown, ...extra: []): Terminal<A, boolean> => {
+  checkNoMore('every', extra)
+  return search('every', test, false, (found) => found.length === 0)
+}
 
 /** As for the `collect` of the core. */
 type Collecting<S, O, Given = S> =
@@ -206,13 +215,16 @@ export const toReadableStream: <S extends AsyncSource<unknown> | undefined = und
   source?: S,
 ) => S extends undefined
   ? <A>(source: AsyncSource<A>) => ReadableStream<A>
-  : ReadableStream<ItemOfSource<S>> = bareOrCalled((source: AsyncSource<unknown>) => {
-  const run = toAsyncStream('toReadableStream', source).recipe.open()
-  const pull = async (controller: ReadableStreamDefaultController): Promise<void> => {
-    const item = await run.next()
-    if (item.done) controller.close()
-    else controller.enqueue(item.value)
-  }
-  const cancel = async (): Promise<void> => void (await run.return())
-  return new ReadableStream({ pull, cancel }, { highWaterMark: 0 })
-})
+  : ReadableStream<ItemOfSource<S>> = bareOrCalled(
+  'toReadableStream',
+  (source: AsyncSource<unknown>) => {
+    const run = toAsyncStream('toReadableStream', source).recipe.open()
+    const pull = async (controller: ReadableStreamDefaultController): Promise<void> => {
+      const item = await run.next()
+      if (item.done) controller.close()
+      else controller.enqueue(item.value)
+    }
+    const cancel = async (): Promise<void> => void (await run.return())
+    return new ReadableStream({ pull, cancel }, { highWaterMark: 0 })
+  },
+)

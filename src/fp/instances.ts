@@ -1,5 +1,6 @@
 // Stream as an fp-ts data type: its type-class instances.
 
+import { passes } from '../check/calls.js'
 import type { Applicative as AnyApplicative, Applicative1 } from 'fp-ts/lib/Applicative.js'
 import type { Apply1 } from 'fp-ts/lib/Apply.js'
 import type { Chain1 } from 'fp-ts/lib/Chain.js'
@@ -124,7 +125,7 @@ export const Filterable: Filterable1<URI> = {
   filter: <A>(fa: Stream<A>, keep: (a: A) => boolean) => filter(keep)(fa),
   filterMap: (fa, f) => filterMap(f)(fa),
   partition: <A>(fa: Stream<A>, keep: (a: A) => boolean) => ({
-    left: filter((item: A) => !keep(item))(fa),
+    left: filter((item: A) => !passes(keep(item)))(fa),
     right: filter(keep)(fa),
   }),
   partitionMap: (fa, f) => separate(map(f)(fa)),

@@ -1,3 +1,4 @@
+import { checkNoMore } from '../check/calls.js'
 import type { Option } from 'fp-ts/lib/Option.js'
 import { adopt } from '../array/adopt.js'
 import type { ArrayInput, ElementIn, ItemOf } from '../array/types.js'
@@ -41,7 +42,7 @@ export function lookup(first: unknown, subs?: readonly number[]): unknown {
 export const head: <S extends Iterable<unknown> | undefined = undefined>(
   source?: S,
 ) => S extends Iterable<unknown> ? Option<ItemOf<S>> : <A>(source: Iterable<A>) => Option<A> =
-  bareOrCalled((source: Iterable<unknown>) => firstOf(headOf('head', source)))
+  bareOrCalled('head', (source: Iterable<unknown>) => firstOf(headOf('head', source)))
 
 /**
  * The first item that passes, if there is one.
@@ -53,7 +54,11 @@ export function findFirst<A, B extends A>(
   test: (item: A) => item is B,
 ): (source: Iterable<A>) => Option<B>
 export function findFirst<A>(test: (item: A) => boolean): (source: Iterable<A>) => Option<A>
-export function findFirst<A>(test: (item: A) => boolean): (source: Iterable<A>) => Option<A> {
+export function findFirst<A>(
+  test: (item: A) => boolean,
+  ...extra: []
+): (source: Iterable<A>) => Option<A> {
+  checkNoMore('findFirst', extra)
   const search = firstMatch('findFirst', test)
   return (source) => firstOf(search(source))
 }

@@ -20,7 +20,11 @@ const ARITHMETIC: Operation = { floatsBesideNumbers: true, unbounded: {} }
  * @example
  * toNested(add(array([[10], [20]]), array([1, 2, 3]))) // => [[11, 12, 13], [21, 22, 23]]
  */
-export const add: Binary<'arithmetic'> = define('add', 2, { ...COMBINATIONS.add, ...ARITHMETIC, cancels: true })
+export const add: Binary<'arithmetic'> = define('add', 2, {
+  ...COMBINATIONS.add,
+  ...ARITHMETIC,
+  cancels: true,
+})
 
 /**
  * `a - b`. In a pipe, the piped value is `a`.
@@ -43,7 +47,10 @@ export const subtract: Binary<'arithmetic'> = define('subtract', 2, {
  * @example
  * multiply([1, 2], [3, 4]) // => [3, 8]
  */
-export const multiply: Binary<'arithmetic'> = define('multiply', 2, { ...COMBINATIONS.multiply, ...ARITHMETIC })
+export const multiply: Binary<'arithmetic'> = define('multiply', 2, {
+  ...COMBINATIONS.multiply,
+  ...ARITHMETIC,
+})
 
 /**
  * `a / b`. Integers give float64.
@@ -98,7 +105,11 @@ export const pow: Binary<'arithmetic'> = define('pow', 2, {
   unbounded: {
     // A large power of a bigint could fill the memory.
     bigint: (a, b) =>
-      b < 0n ? negativePower('an integer', b) : b > 64n && a * a > 1n ? Number(a) ** Number(b) : a ** b,
+      b < 0n
+        ? negativePower('an integer', b)
+        : b > 64n && a * a > 1n
+          ? Number(a) ** Number(b)
+          : a ** b,
   },
 })
 

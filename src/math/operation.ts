@@ -90,7 +90,8 @@ const blurs = (dtype: DType, args: readonly Argument[]): boolean =>
 const hasPlainNumber = (args: readonly Argument[]): boolean =>
   args.some((arg) => typeof arg === 'number')
 
-export const isNarrowInteger = (dtype: DType): boolean => isIntegral(dtype) && infoOf(dtype).bytes < 8
+export const isNarrowInteger = (dtype: DType): boolean =>
+  isIntegral(dtype) && infoOf(dtype).bytes < 8
 
 /** The dtype to work in. A wider `target`, the dtype of the output, widens the work as well. */
 export function workingDType(

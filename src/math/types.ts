@@ -123,7 +123,8 @@ type Wrapped<X, D extends DType> = [Extract<X, ArrayInput>] extends [never]
   : NdArray<D>
 
 /** Integers of up to 32 bits become float64. */
-export type Floated<D extends DType> = D extends Exclude<Integral, 'int64' | 'uint64'> ? 'float64' : D
+export type Floated<D extends DType> =
+  D extends Exclude<Integral, 'int64' | 'uint64'> ? 'float64' : D
 
 type BesideNumber<D extends DType, X> = X extends number ? Floated<D> : D
 

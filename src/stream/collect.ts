@@ -1,8 +1,9 @@
 import type { DTypeOption, Leaf } from '../array/types.js'
 import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
 import type { ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
-import { optionsIn } from '../call/dual.js'
+import { isMapCall, optionsIn } from '../call/dual.js'
 import type { IfKnown } from '../call/explaining.js'
+import { checkNoMore } from '../check/calls.js'
 import { checkOptions } from '../check/rules.js'
 import type { Casting } from '../dtype/casting.js'
 import type { DTypeOfValue } from '../dtype/convert.js'
@@ -55,6 +56,7 @@ type Collecting<S, O, Given = S> =
 export const collector = <F>(fill: (source: unknown, options: PileOptions) => unknown): F =>
   ((...args: unknown[]): unknown => {
     const [first, second] = [args[0], optionsIn(args)]
+    if (!isMapCall(args)) checkNoMore('collect', args.slice(isOptions(first) ? 1 : 2))
     const options = checkOptions('collect', isOptions(first) ? first : second, PILE_RULES)
     const run = (source: unknown): unknown => fill(source, options)
     return isOptions(first) ? run : run(first)

@@ -1,21 +1,20 @@
 // Operators that run more than one iterable, and so have more than one to close.
 
 import { stepOf } from '../call/steps.js'
+import { checkNoMore } from '../check/calls.js'
 import { sizeOf } from '../layout/shape.js'
 import { check, FUNCTION, hasMethod, mustBe } from '../check/rules.js'
 import { operator, stageOf, type Operator } from './operator.js'
 import { toStream } from './sources.js'
-import { allowsCodegen, Stream } from './stream.js'
+import { allowsCodegen, Stream, yieldsPositions } from './stream.js'
 
 /** A run that is safe to close at any time and any number of times. */
 function* runOf<A>(source: Iterable<A>): Generator<A, void> {
   for (const item of source) yield item
 }
 
-const innerStream = <B>(items: Iterable<B>): Stream<B> => toStream('flatMap', items)
-
 function* flattened<A, B>(source: Iterable<A>, f: (item: A) => Iterable<B>): Generator<B> {
-  for (const item of source) for (const inner of innerStream(f(item))) yield inner
+  for (const item of source) for (const inner of f(item)) yield inner
 }
 
 /**
@@ -24,16 +23,23 @@ function* flattened<A, B>(source: Iterable<A>, f: (item: A) => Iterable<B>): Gen
  * @example
  * pipe([1, 2], flatMap((v) => [v, -v]), toArray) // => [1, -1, 2, -2]
  */
-export function flatMap<A, B>(f: (item: A) => Iterable<B>): Operator<A, B> {
+export function flatMap<A, B>(f: (item: A) => Iterable<B>, ...extra: []): Operator<A, B> {
+  checkNoMore('flatMap', extra)
   check('flatMap', 'the callback', f, FUNCTION)
+  let arePositions: boolean | undefined
+  function innerStream(items: Iterable<B>): Stream<B> {
+    const stream = toStream('flatMap', items)
+    arePositions = yieldsPositions(stream.recipe)
+    return stream
+  }
   const flatten = operator(
     'flatMap',
-    (source: Iterable<A>) => flattened(source, f),
+    (source: Iterable<A>) => flattened(source, (item) => innerStream(f(item))),
     stageOf('flatMap', f, innerStream),
   )
   const inner = stepOf(f)?.yieldsIn
   return (items) => {
-    const stream = flatten(items)
+    const stream = new Stream({ ...flatten(items).recipe, arePositions: () => arePositions })
     const { source } = stream.recipe.upstream!
     if (!inner || !source?.views || source.elements) return stream
     // The elements of each view in turn are a traversal of their own.
@@ -62,7 +68,11 @@ function* zipped<A, B>(source: Iterable<A>, other: Iterable<B>): Generator<[A, B
  * @example
  * pipe([1, 2, 3], zip(['a', 'b']), toArray) // => [[1, 'a'], [2, 'b']]
  */
-export function zip<B>(other: Iterable<B>): <A>(source: Iterable<A>) => Stream<[A, B]> {
+export function zip<B>(
+  other: Iterable<B>,
+  ...extra: []
+): <A>(source: Iterable<A>) => Stream<[A, B]> {
+  checkNoMore('zip', extra)
   const partners = toStream('zip', other)
   const { open, source: traversal, upstream } = partners.recipe
   const isPlain = (traversal && !upstream && allowsCodegen(partners.recipe)) || Array.isArray(other)
@@ -91,11 +101,17 @@ function* joined<A>(first: Stream<A>, second: Stream<A>): Generator<A> {
  * @example
  * pipe([1, 2], concat([3]), toArray) // => [1, 2, 3]
  */
-export function concat<B>(other: Iterable<B>): <A>(source: Iterable<A>) => Stream<A | B> {
+export function concat<B>(
+  other: Iterable<B>,
+  ...extra: []
+): <A>(source: Iterable<A>) => Stream<A | B> {
+  checkNoMore('concat', extra)
   const second = toStream('concat', other)
+  const arePositions = yieldsPositions(second.recipe)
   return <A>(source: Iterable<A>) => {
     const first = toStream('concat', source)
-    const whole = operator('concat', () => joined<A | B>(first, second))(first)
+    const { recipe } = operator('concat', () => joined<A | B>(first, second))(first)
+    const whole = new Stream({ ...recipe, arePositions: () => arePositions })
     halves.set(whole, [first, second])
     return whole
   }
@@ -125,7 +141,11 @@ function* staged<A, B>(source: Stream<A>, stage: (source: Stream<A>) => Iterable
  * })
  * pipe([1, 2], twice, toArray) // => [1, 1, 2, 2]
  */
-export function through<A, B>(stage: (source: Stream<A>) => Iterable<B>): Operator<A, B> {
+export function through<A, B>(
+  stage: (source: Stream<A>) => Iterable<B>,
+  ...extra: []
+): Operator<A, B> {
+  checkNoMore('through', extra)
   check('through', 'the stage', stage, FUNCTION)
   return operator('through', (source) => staged(source, stage))
 }

@@ -1,4 +1,5 @@
 import { known, stepOf } from '../call/steps.js'
+import { checkNoMore } from '../check/calls.js'
 import type { Stage } from '../engine/fusion/stages.js'
 import { isOptions, toStream } from './sources.js'
 import { Stream } from './stream.js'
@@ -52,12 +53,15 @@ export const operator =
   }
 
 /** Lets a step without arguments be used bare or called. `F` comes from the declaration. */
-export const bareOrCalled = <F>(step: (source: never) => unknown): F =>
-  ((...args: never[]) => (args.length === 0 ? step : step(args[0]))) as F
+export const bareOrCalled = <F>(fn: string, step: (source: never) => unknown): F =>
+  ((...args: never[]) => {
+    if (args.length > 1) checkNoMore(fn, args.slice(1))
+    return args.length === 0 ? step : step(args[0])
+  }) as F
 
 /** `count`, bare or called, from its step. */
 export function counter<F>(step: (source: never) => unknown): F {
-  const call = bareOrCalled<(...args: unknown[]) => unknown>(known(step, { counts: true }))
+  const call = bareOrCalled<(...args: unknown[]) => unknown>('count', known(step, { counts: true }))
   const count = (...args: unknown[]): unknown => {
     // It looks like the reductions, which do have options.
     if (!args.some((arg) => isOptions(arg) && Object.keys(arg ?? {}).length > 0))

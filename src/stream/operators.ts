@@ -1,5 +1,6 @@
 import type { ItemOf } from '../array/types.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
+import { checkNoMore, passes } from '../check/calls.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
 import type { Stage } from '../engine/fusion/stages.js'
 import { bareOrCalled, operator, stageOf, type Operator, type Selector } from './operator.js'
@@ -32,11 +33,13 @@ export function* mapped<A, B>(source: Iterable<A>, f: (item: A) => B): Generator
  * @example
  * pipe([1, 2], map((v) => v * 10), toArray) // => [10, 20]
  */
-export const map = <A, B>(f: (item: A) => B): Operator<A, B> =>
-  withCallback('map', f, (source) => mapped(source, f))
+export const map = <A, B>(f: (item: A) => B, ...extra: []): Operator<A, B> => {
+  checkNoMore('map', extra)
+  return withCallback('map', f, (source) => mapped(source, f))
+}
 
 function* filtered<A>(source: Iterable<A>, keep: (item: A) => unknown): Generator<A> {
-  for (const item of source) if (keep(item)) yield item
+  for (const item of source) if (passes(keep(item))) yield item
 }
 
 /**
@@ -49,7 +52,8 @@ export function filter<A, B extends A>(keep: (item: A) => item is B): Operator<A
 export function filter<A>(
   keep: (item: A) => unknown,
 ): <B extends A>(source: Iterable<B>) => Stream<B>
-export function filter<A>(keep: (item: A) => unknown): Operator<A, A> {
+export function filter<A>(keep: (item: A) => unknown, ...extra: []): Operator<A, A> {
+  checkNoMore('filter', extra)
   return withCallback('filter', keep, (source) => filtered(source, keep))
 }
 
@@ -68,8 +72,10 @@ function* tapped<A>(source: Iterable<A>, f: (item: A) => unknown): Generator<A> 
  * pipe([1, 2, 3], tap((v) => seen.push(v)), first) // => 1
  * seen // => [1]
  */
-export const tap = <A>(f: (item: A) => unknown): Operator<A, A> =>
-  withCallback('tap', f, (source) => tapped(source, f))
+export const tap = <A>(f: (item: A) => unknown, ...extra: []): Operator<A, A> => {
+  checkNoMore('tap', extra)
+  return withCallback('tap', f, (source) => tapped(source, f))
+}
 
 function* scanned<A, B>(source: Iterable<A>, total: B, f: (total: B, item: A) => B): Generator<B> {
   for (const item of source) yield (total = f(total, item))
@@ -96,7 +102,8 @@ export function scan<B extends number | bigint>(
   f: Arithmetic<NoInfer<B>>,
 ): <A>(source: Iterable<A>) => Stream<Total<B, A>>
 export function scan<A, B>(initial: B, f: (total: B, item: A) => B): Operator<A, B>
-export function scan<A, B>(initial: B, f: (total: B, item: A) => B): Operator<A, B> {
+export function scan<A, B>(initial: B, f: (total: B, item: A) => B, ...extra: []): Operator<A, B> {
+  checkNoMore('scan', extra)
   return withCallback('scan', f, (source) => scanned(source, initial, f), initial)
 }
 
@@ -114,7 +121,8 @@ function* taken<A>(source: Iterable<A>, left: number): Generator<A> {
  * @example
  * pipe([1, 2, 3], take(2), toArray) // => [1, 2]
  */
-export function take(n: number): Selector {
+export function take(n: number, ...extra: []): Selector {
+  checkNoMore('take', extra)
   // A fused loop would read an element before it learnt that none is wanted.
   const stage = check('take', 'n', n, LIMIT) > 0 ? stageOf('take', undefined, n) : undefined
   return operator(`take(${n})`, (source) => taken(source, n), stage, true) as Selector
@@ -133,14 +141,15 @@ function* dropped<A>(source: Iterable<A>, left: number): Generator<A> {
  * @example
  * pipe([1, 2, 3], drop(2), toArray) // => [3]
  */
-export function drop(n: number): Selector {
+export function drop(n: number, ...extra: []): Selector {
+  checkNoMore('drop', extra)
   const stage = stageOf('drop', undefined, check('drop', 'n', n, LIMIT))
   return operator(`drop(${n})`, (source) => dropped(source, n), stage, true) as Selector
 }
 
 function* takenWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Generator<A> {
   for (const item of source) {
-    if (!test(item)) return
+    if (!passes(test(item))) return
     yield item
   }
 }
@@ -153,13 +162,14 @@ function* takenWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Genera
  */
 export function takeWhile<A, B extends A>(test: (item: A) => item is B): Operator<A, B>
 export function takeWhile<A>(test: (item: A) => unknown): Operator<A, A>
-export function takeWhile<A>(test: (item: A) => unknown): Operator<A, A> {
+export function takeWhile<A>(test: (item: A) => unknown, ...extra: []): Operator<A, A> {
+  checkNoMore('takeWhile', extra)
   return withCallback('takeWhile', test, (source) => takenWhile(source, test))
 }
 
 function* droppedWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Generator<A> {
-  let dropping: unknown = true
-  for (const item of source) if (!(dropping &&= test(item))) yield item
+  let dropping = true
+  for (const item of source) if (!(dropping &&= passes(test(item)))) yield item
 }
 
 /**
@@ -168,8 +178,10 @@ function* droppedWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Gene
  * @example
  * pipe([1, 2, 9, 3], dropWhile((v) => v < 5), toArray) // => [9, 3]
  */
-export const dropWhile = <A>(test: (item: A) => unknown): Operator<A, A> =>
-  withCallback('dropWhile', test, (source) => droppedWhile(source, test), true)
+export const dropWhile = <A>(test: (item: A) => unknown, ...extra: []): Operator<A, A> => {
+  checkNoMore('dropWhile', extra)
+  return withCallback('dropWhile', test, (source) => droppedWhile(source, test), true)
+}
 
 function* enumerated<A>(source: Iterable<A>): Generator<[number, A]> {
   let index = 0
@@ -187,6 +199,7 @@ export const enumerate: <S extends Iterable<unknown> | undefined = undefined>(
 ) => S extends Iterable<unknown>
   ? Stream<[index: number, item: ItemOf<S>]>
   : <A>(source: Iterable<A>) => Stream<[index: number, item: A]> = bareOrCalled(
+  'enumerate',
   operator('enumerate', enumerated, stageOf('enumerate', undefined, 0)),
 )
 
@@ -206,7 +219,8 @@ function* chunked<A>(source: Iterable<A>, n: number): Generator<A[]> {
  * @example
  * pipe([1, 2, 3], chunksOf(2), toArray) // => [[1, 2], [3]]
  */
-export function chunksOf(n: number): <A>(source: Iterable<A>) => Stream<A[]> {
+export function chunksOf(n: number, ...extra: []): <A>(source: Iterable<A>) => Stream<A[]> {
+  checkNoMore('chunksOf', extra)
   check('chunksOf', 'n', n, POSITIVE)
   return <A>(source: Iterable<A>) =>
     operator(`chunksOf(${n})`, (s: Iterable<A>) => chunked(s, n))(source)

@@ -3,6 +3,7 @@
 
 import { formOf, intact, viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
+import { passes } from '../check/calls.js'
 import { readAt } from '../engine/access.js'
 import type { Run } from '../engine/fusion/fuse.js'
 import type { Stage } from '../engine/fusion/stages.js'
@@ -41,7 +42,7 @@ function feed(run: PlainRun, item: unknown, from: number, view?: UnmadeView): bo
         view = undefined
         break
       case 'filter':
-        if (!call(stage, item, view)) return more
+        if (!passes(call(stage, item, view))) return more
         break
       case 'tap':
         call(stage, item, view)
@@ -53,10 +54,10 @@ function feed(run: PlainRun, item: unknown, from: number, view?: UnmadeView): bo
         if ((state[k] as number)-- > 0) return more
         break
       case 'takeWhile':
-        if (!call(stage, item, view)) return false
+        if (!passes(call(stage, item, view))) return false
         break
       case 'dropWhile':
-        if ((state[k] &&= !!call(stage, item, view))) return more
+        if ((state[k] &&= passes(call(stage, item, view)))) return more
         break
       case 'flatMap':
         return feedAll(run, call(stage, item, view), k) && more

@@ -3,6 +3,7 @@ import type { Form } from '../array/form.js'
 import { formOf, offsetsOf } from '../array/record.js'
 import type { ArrayInput, ElementIn, NdArray } from '../array/types.js'
 import { known } from '../call/steps.js'
+import { checkNoMore } from '../check/calls.js'
 import { check, FUNCTION, mustBe } from '../check/rules.js'
 import { showArray } from '../check/show.js'
 import { isTypedArray, type DataBuffer } from '../dtype/buffer.js'
@@ -109,7 +110,8 @@ export function spread<Item extends Spreadable = Holding<number>, R = unknown>(
 export function spread<Parameters extends unknown[], R>(
   f: (...elements: Parameters) => R,
 ): (item: ItemFor<Parameters>) => R
-export function spread(f: Variadic): (item: unknown) => unknown {
+export function spread(f: Variadic, ...extra: []): (item: unknown) => unknown {
+  checkNoMore('spread', extra)
   const arity = check('spread', 'the callback', f, FUNCTION).length
   return known((item: unknown) => callWith(f, arity, item), { spreads: { f, arity } })
 }

@@ -25,6 +25,8 @@ export interface Source {
   readonly elements?: { readonly making: Making; readonly order: Order }
   /** Set if the items are views of the one array, or with `elements` the elements of those views. */
   readonly views?: Views
+  /** Each item is one position of the dimensions that it lacks, as a row is, and not a block. */
+  readonly dropsDims?: boolean
 }
 
 /** One link of a pipeline: a source, or an operator with the link before it. */
@@ -35,6 +37,8 @@ export interface Link {
   readonly source?: Source
   /** Set on an operator that yields only items that it was given. */
   readonly selects?: boolean
+  /** Set on an operator that may know better than the links before it: see {@link yieldsPositions}. */
+  readonly arePositions?: () => boolean | undefined
 }
 
 export interface Recipe<A> extends Link {
@@ -59,6 +63,18 @@ export function firstLink(last: Link): Link {
   let link = last
   while (link.upstream) link = link.upstream
   return link
+}
+
+/**
+ * Whether each item is one position along dimension 0 of the array that the items make, and not a
+ * block of them. Undefined if nothing tells. A `flatMap` knows only once it has given an item.
+ */
+export function yieldsPositions(last: Link): boolean | undefined {
+  for (let link: Link | undefined = last; link; link = link.upstream) {
+    const answer = link.arePositions?.() ?? link.source?.dropsDims
+    if (answer !== undefined) return answer
+  }
+  return undefined
 }
 
 /** False if the pipeline starts at an array that has `codegen: false`. */
@@ -88,8 +104,8 @@ export class Stream<A> implements Iterable<A> {
   /** @internal */
   constructor(recipe: Recipe<A>, cursor?: Iterator<A>) {
     // With every field in one order, V8 sees one kind of recipe, which a short run depends on.
-    const { label, open, upstream, source, stage, selects, runs, asLists } = recipe
-    this.recipe = { label, open, upstream, source, stage, selects, runs, asLists }
+    const { label, open, upstream, source, stage, selects, arePositions, runs, asLists } = recipe
+    this.recipe = { label, open, upstream, source, stage, selects, arePositions, runs, asLists }
     this.cursor = cursor
   }
 

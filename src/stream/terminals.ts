@@ -1,4 +1,5 @@
 import type { ItemOf } from '../array/types.js'
+import { checkNoMore } from '../check/calls.js'
 import { check, FUNCTION } from '../check/rules.js'
 import { fold } from './fold.js'
 import { bareOrCalled, counter, type Counting } from './operator.js'
@@ -35,7 +36,12 @@ export function reduce<B extends number | bigint>(
   f: Arithmetic<NoInfer<B>>,
 ): <A>(source: Iterable<A>) => Total<B, A>
 export function reduce<A, B>(initial: B, f: (total: B, item: A) => B): (source: Iterable<A>) => B
-export function reduce<A, B>(initial: B, f: (total: B, item: A) => B): (source: Iterable<A>) => B {
+export function reduce<A, B>(
+  initial: B,
+  f: (total: B, item: A) => B,
+  ...extra: []
+): (source: Iterable<A>) => B {
+  checkNoMore('reduce', extra)
   check('reduce', 'the callback', f, FUNCTION)
   return (source) => fold('reduce', source, initial, f)
 }
@@ -48,7 +54,8 @@ export function reduce<A, B>(initial: B, f: (total: B, item: A) => B): (source: 
  * pipe([1, 2], forEach((v) => seen.push(v)))
  * seen // => [1, 2]
  */
-export function forEach<A>(f: (item: A) => unknown): (source: Iterable<A>) => void {
+export function forEach<A>(f: (item: A) => unknown, ...extra: []): (source: Iterable<A>) => void {
+  checkNoMore('forEach', extra)
   check('forEach', 'the callback', f, FUNCTION)
   return (source) => void countOf('forEach', tap(f)(toStream('forEach', source)))
 }
@@ -62,6 +69,7 @@ export function forEach<A>(f: (item: A) => unknown): (source: Iterable<A>) => vo
 export const toArray: <S extends Iterable<unknown> | undefined = undefined>(
   source?: S,
 ) => S extends Iterable<unknown> ? ItemOf<S>[] : <A>(source: Iterable<A>) => A[] = bareOrCalled(
+  'toArray',
   (source: Iterable<unknown>) => fold('toArray', source, [] as unknown[], append, { isPure: true }),
 )
 
@@ -90,6 +98,7 @@ export const first: <S extends Iterable<unknown> | undefined = undefined>(
 ) => S extends Iterable<unknown>
   ? ItemOf<S> | undefined
   : <A>(source: Iterable<A>) => A | undefined = bareOrCalled(
+  'first',
   (source: Iterable<unknown>) => headOf('first', source)[0],
 )
 
@@ -103,7 +112,11 @@ export function find<A, B extends A>(
   test: (item: A) => item is B,
 ): (source: Iterable<A>) => B | undefined
 export function find<A>(test: (item: A) => unknown): (source: Iterable<A>) => A | undefined
-export function find<A>(test: (item: A) => unknown): (source: Iterable<A>) => A | undefined {
+export function find<A>(
+  test: (item: A) => unknown,
+  ...extra: []
+): (source: Iterable<A>) => A | undefined {
+  checkNoMore('find', extra)
   const search = firstMatch('find', test)
   return (source) => search(source)[0]
 }
@@ -114,7 +127,11 @@ export function find<A>(test: (item: A) => unknown): (source: Iterable<A>) => A 
  * @example
  * pipe([1, 4], some((v) => v > 2)) // => true
  */
-export function some<A>(test: (item: A) => unknown): (source: Iterable<A>) => boolean {
+export function some<A>(
+  test: (item: A) => unknown,
+  ...extra: []
+): (source: Iterable<A>) => boolean {
+  checkNoMore('some', extra)
   const search = firstMatch('some', test)
   return (source) => search(source).length > 0
 }
@@ -125,7 +142,11 @@ export function some<A>(test: (item: A) => unknown): (source: Iterable<A>) => bo
  * @example
  * pipe([1, 4], every((v) => v > 2)) // => false
  */
-export function every<A>(test: (item: A) => unknown): (source: Iterable<A>) => boolean {
+export function every<A>(
+  test: (item: A) => unknown,
+  ...extra: []
+): (source: Iterable<A>) => boolean {
+  checkNoMore('every', extra)
   check('every', 'the callback', test, FUNCTION)
   return (source) => headOf('every', dropWhile(test)(toStream('every', source))).length === 0
 }

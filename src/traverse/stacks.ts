@@ -50,18 +50,28 @@ function views(
     origins,
     order,
     viewAt,
-    { views: { origins: origins[0], order, inner, readonly } },
+    {
+      views: { origins: origins[0], order, inner, readonly },
+      dropsDims: inner.shape.length === kept.length,
+    },
     asLists,
   )
 }
 
 const indexedViews: Walk = (fn, x, kept, options) => {
   const viewAt = viewsOf(x, pickDims(x, kept), isToBeReadonly(fn, x, options))
-  return traversal(fn, [x], [originsOf(x, kept)], options.order, (offset, subs) => {
-    const index: (number | null)[] = subs.slice()
-    for (const dim of kept) index[dim] = null
-    return [index, viewAt(offset)]
-  })
+  return traversal(
+    fn,
+    [x],
+    [originsOf(x, kept)],
+    options.order,
+    (offset, subs) => {
+      const index: (number | null)[] = subs.slice()
+      for (const dim of kept) index[dim] = null
+      return [index, viewAt(offset)]
+    },
+    { dropsDims: true },
+  )
 }
 
 /** The part of a traversal that follows from its options. */

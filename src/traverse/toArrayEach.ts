@@ -42,4 +42,7 @@ export const toArrayEach: <S extends Arrays<ArrayInput> | undefined = undefined>
   source?: S,
 ) => S extends Arrays<infer X>
   ? NestedEach<X>
-  : <X extends ArrayInput>(source: Arrays<X>) => NestedEach<X> = bareOrCalled(listsOf)
+  : <X extends ArrayInput>(source: Arrays<X>) => NestedEach<X> = bareOrCalled(
+  'toArrayEach',
+  listsOf,
+)

@@ -48,6 +48,7 @@ export const zipValues: <
         accesses.map((access, k) => readAt(access, arrays[k].data, k === 0 ? offset : offsets[k]))
       return traversal('zipValues', stretched, stretched, order, make, {
         elements: { making: 'tuple', order },
+        dropsDims: true,
       })
     }
   },
@@ -88,9 +89,16 @@ export const interleaveSubarrays: Explaining<[n: number], NonNullable<Interleave
       viewsOf(x, pickDims(x, kept), isToBeReadonly(fn, x, options)),
     )
     const origins = stretched.map((x) => withTurns(originsOf(x, kept), arrays.length, order))
-    return traversal(fn, arrays, origins, order, (offset, subs, offsets) => {
-      const turn = subs[order === 'row-major' ? subs.length - 1 : 0]
-      return viewers[turn](turn === 0 ? offset : offsets[turn])
-    })
+    return traversal(
+      fn,
+      arrays,
+      origins,
+      order,
+      (offset, subs, offsets) => {
+        const turn = subs[order === 'row-major' ? subs.length - 1 : 0]
+        return viewers[turn](turn === 0 ? offset : offsets[turn])
+      },
+      { dropsDims: true },
+    )
   }
 })

@@ -64,7 +64,7 @@ export function traversal<A>(
   layouts: readonly Layout[],
   order: Order | undefined,
   make: MakeItem<A>,
-  items?: Pick<Source, 'elements' | 'views'>,
+  items?: Pick<Source, 'elements' | 'views' | 'dropsDims'>,
   asLists?: () => Stream<unknown>,
 ): Stream<A> {
   const { shape } = layouts[0]

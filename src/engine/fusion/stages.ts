@@ -1,5 +1,6 @@
 // The operators of a pipeline as code. The generators in stream/ define what it must do.
 
+import { passes } from '../../check/calls.js'
 import { asLists, listOf, made, MADE, spreadCall } from './items.js'
 import type { Callback, Item, Lowered, Spreading } from './items.js'
 import type { Lowering } from './lower.js'
@@ -46,10 +47,17 @@ export const settled = (item: Item): Lowered => item.array?.computed() ?? ['', i
 
 /** A stage that passes on the very item that its callback has had. */
 const passing =
-  (write: (call: string, state: string) => readonly [before: string, after?: string]): Writer =>
+  (
+    write: (
+      call: string,
+      passed: string,
+      state: string,
+    ) => readonly [before: string, after?: string],
+  ): Writer =>
   (lowering, given, stage, state) => {
     const [code, item] = stage.known?.spreads ? settled(given) : made(given)
-    const [before, after] = write(call(lowering, item, stage), state)
+    const passed = `(r === true || (r !== false && ${lowering.given(passes)}(r)))`
+    const [before, after] = write(call(lowering, item, stage), passed, state)
     return [`${code} ${before}`, item, after]
   }
 
@@ -83,11 +91,11 @@ const STAGES: Record<Stage['kind'], Writer> = {
     MADE,
     '}',
   ],
-  filter: passing((call) => [`${call} if (r) {`, '}']),
+  filter: passing((call, passed) => [`${call} if (${passed}) {`, '}']),
   tap: passing((call) => [call]),
-  takeWhile: passing((call) => [`${call} if (!r) ${STOP}`]),
-  dropWhile: passing((call, dropping) => [
-    `if (${dropping}) { ${call} ${dropping} = !!r; } if (!${dropping}) {`,
+  takeWhile: passing((call, passed) => [`${call} if (!${passed}) ${STOP}`]),
+  dropWhile: passing((call, passed, dropping) => [
+    `if (${dropping}) { ${call} ${dropping} = ${passed}; } if (!${dropping}) {`,
     '}',
   ]),
   take: counting((left) => ['', `if (--${left} === 0) ${STOP}`]),
@@ -109,7 +117,7 @@ const STAGES: Record<Stage['kind'], Writer> = {
 
 /** The values that the code of some stages may refer to. */
 export function givenBy(stages: readonly Stage[]): unknown[] {
-  const given: unknown[] = []
+  const given: unknown[] = [passes]
   for (const { callback, known } of stages) {
     if (callback) given.push(callback)
     if (known?.spreads) given.push(known.spreads.f)

@@ -11,7 +11,7 @@ import { hasMethod, isObject } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { narrow } from '../../layout/shape.js'
 import { isOptions, toStream } from '../../stream/sources.js'
-import { allowsCodegen, Stream } from '../../stream/stream.js'
+import { Stream, type Link } from '../../stream/stream.js'
 import { Joiner, type Joined } from './joiner.js'
 
 /**
@@ -49,9 +49,9 @@ export class Feeder {
   constructor(
     fn: string,
     private readonly job: BlockJob,
-    codegen: boolean,
+    last: Link,
   ) {
-    this.joiner = new Joiner(fn, codegen)
+    this.joiner = new Joiner(fn, last)
   }
 
   /** What the feed gives for each piece of an item. */
@@ -111,13 +111,19 @@ function run(fn: string, job: BlockJob, input: unknown): unknown {
   const source = toStream(fn, input)
   const label = (): string => fn
   function* runs(): Generator<Stream<unknown>> {
-    const feeder = new Feeder(fn, job, allowsCodegen(source.recipe))
+    const feeder = new Feeder(fn, job, source.recipe)
     const asStream = (items: Iterable<unknown>): Stream<unknown> =>
       items instanceof Stream ? items : new Stream({ label, open: () => items[Symbol.iterator]() })
     for (const item of source) for (const items of feeder.add(item)) yield asStream(items)
     for (const items of feeder.end()) yield asStream(items)
   }
-  return new Stream({ label, open: () => flattened(runs()), runs, upstream: source.recipe })
+  return new Stream({
+    label,
+    open: () => flattened(runs()),
+    runs,
+    upstream: source.recipe,
+    arePositions: () => false,
+  })
 }
 
 /** The public function, for arrays and sync sources. */

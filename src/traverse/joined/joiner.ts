@@ -1,5 +1,6 @@
 import { ownArray } from '../../array/adopt.js'
-import { blank, formOf, view } from '../../array/record.js'
+import type { Form } from '../../array/form.js'
+import { blank, formOf, recordAt, view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { show, showArray } from '../../check/show.js'
 import { fromNested } from '../../copy/fromNested.js'
@@ -7,6 +8,7 @@ import { write } from '../../dtype/buffer.js'
 import { dtypeOfValue, familyOf, fit, isScalar, type Scalar } from '../../dtype/convert.js'
 import { infoOf, type DType } from '../../dtype/table.js'
 import type { Order, Shape } from '../../layout/shape.js'
+import { allowsCodegen, yieldsPositions, type Link } from '../../stream/stream.js'
 
 /** What the blocks of a stream have in common. The first of them settles it. */
 export interface Joined {
@@ -20,18 +22,27 @@ export interface Joined {
 const differPastRows = (a: Shape, b: Shape): boolean =>
   a.length !== b.length || a.some((size, dim) => dim > 0 && size !== b[dim])
 
-/** Takes the items of a stream for the blocks of one array, joined along dimension 0. */
+/**
+ * Takes the items of a stream for the blocks of one array, joined along dimension 0. Rows and
+ * their like are each one position along it.
+ */
 export class Joiner {
   joined: Joined | undefined
   private items = 0
   /** Stands for each scalar in turn. */
   private point: NdArray | undefined
+  /** The form of the last position, and that of it as a block of one. */
+  private lifted: { readonly from: Form; readonly to: Form } | undefined
+  private readonly codegen: boolean
+  private arePositions: boolean | undefined
 
-  /** `codegen` is false if the stream starts at an array that says so. */
+  /** `last` is the end of the pipeline that gives the items. */
   constructor(
     private readonly fn: string,
-    private readonly codegen: boolean,
-  ) {}
+    private readonly last: Link,
+  ) {
+    this.codegen = allowsCodegen(last)
+  }
 
   /**
    * The next item as a block, which may have no rows, and is valid until the item after it. An empty
@@ -51,13 +62,22 @@ export class Joiner {
 
   private blockOf(item: unknown): NdArray | undefined {
     if (isScalar(item)) return this.pointOf(item)
+    const isPosition = (this.arePositions ??= yieldsPositions(this.last) ?? false)
     if (Array.isArray(item)) {
+      const list = isPosition ? [item] : item
       const options = { dtype: this.joined?.dtype, codegen: this.codegen }
-      return item.length > 0 ? fromNested(this.where, item, options) : undefined
+      return list.length > 0 ? fromNested(this.where, list, options) : undefined
     }
     const x = ownArray(this.fn, item)
-    if (x) return x.ndims > 0 ? x : view(x, { shape: [1], strides: [0], offset: x.offset })
-    throw new TypeError(`${this.where} is ${show(item)}, not an array, a list or a scalar`)
+    if (!x) throw new TypeError(`${this.where} is ${show(item)}, not an array, a list or a scalar`)
+    if (x.ndims > 0 && !isPosition) return x
+    const form = formOf(x)
+    if (this.lifted?.from !== form) {
+      const strides = [0, ...form.strides].slice(0, x.ndims + 1)
+      const to = formOf(view(x, { shape: [1, ...form.shape], strides, offset: x.offset }))
+      this.lifted = { from: form, to }
+    }
+    return recordAt(this.lifted.to, x.data, x.offset)
   }
 
   /** As in `collect`, a scalar takes the dtype of what came before it, if it fits. */

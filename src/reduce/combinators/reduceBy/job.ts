@@ -7,6 +7,7 @@ import { plansOf, type Run } from '../../../call/plans.js'
 import { mustBe } from '../../../check/rules.js'
 import { show } from '../../../check/show.js'
 import { narrow, sizeOf, type Shape } from '../../../layout/shape.js'
+import type { Link } from '../../../stream/stream.js'
 import { Backlog } from '../../../traverse/joined/backlog.js'
 import { Joiner } from '../../../traverse/joined/joiner.js'
 import { checkArity, reductionOf } from '../../machinery/define.js'
@@ -24,8 +25,8 @@ type Results = Map<Label, unknown>
 
 export interface GroupingJob {
   ofArray(x: NdArray): Results
-  /** One run over a stream. `codegen` is false if that starts at an array that says so. */
-  ofBlocks(codegen: boolean): { add(item: unknown): void; result(): Results }
+  /** One run over the pipeline that ends in `last`. */
+  ofBlocks(last: Link): { add(item: unknown): void; result(): Results }
 }
 
 function checkLabels(given: unknown): NdArray {
@@ -75,9 +76,9 @@ class BlockGrouper {
   constructor(
     private readonly r: unknown,
     private readonly labels: NdArray,
-    codegen: boolean,
+    last: Link,
   ) {
-    this.joiner = new Joiner(FN, codegen)
+    this.joiner = new Joiner(FN, last)
   }
 
   add(item: unknown): void {
@@ -145,7 +146,7 @@ export const groupingWith = <F>(run: (job: GroupingJob, input: unknown) => unkno
     reductionOf(FN, 'r', r)
     const job: GroupingJob = {
       ofArray: (x) => ofArray(r, labels, x),
-      ofBlocks: (codegen) => new BlockGrouper(r, labels, codegen),
+      ofBlocks: (last) => new BlockGrouper(r, labels, last),
     }
     return isPiped ? (input: unknown) => run(job, input) : run(job, args[0])
   }) as F

@@ -1,7 +1,6 @@
 import { adopt, ownArray } from '../../../array/adopt.js'
 import { hasMethod } from '../../../check/rules.js'
 import { toStream } from '../../../stream/sources.js'
-import { allowsCodegen } from '../../../stream/stream.js'
 import { isNumberList } from '../../machinery/lists.js'
 import { groupingWith, type GroupingJob } from './job.js'
 import type { Grouping } from './types.js'
@@ -14,7 +13,7 @@ function run(job: GroupingJob, input: unknown): unknown {
     hasMethod(input, Symbol.iterator) || hasMethod(input, Symbol.asyncIterator)
   if (x || !isSource()) return job.ofArray(x ?? adopt(FN, input))
   const blocks = toStream(FN, input as Iterable<unknown>)
-  const grouper = job.ofBlocks(allowsCodegen(blocks.recipe))
+  const grouper = job.ofBlocks(blocks.recipe)
   for (const block of blocks) grouper.add(block)
   return grouper.result()
 }
