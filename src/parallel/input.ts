@@ -8,6 +8,7 @@ import { hasMethod, isObject, mustBe } from '../check/rules.js'
 import { openNpy } from '../fs/openNpy.js'
 import { originOf } from '../fs/pagedArray.js'
 import { checkPath } from '../fs/path.js'
+import { isPacked } from '../zarr/packing.js'
 import type { ZarrArray } from '../zarr/store.js'
 import { openFolder } from './folder.js'
 import { cutFile, cutRows, type Cut } from './cut.js'
@@ -37,12 +38,13 @@ function folderOf(input: unknown): string | undefined {
 export async function cutOf(
   input: Input,
   wanted: number | undefined,
-  decode: boolean = false,
+  decode?: boolean,
 ): Promise<Cut> {
   const given = typeof input === 'string' || input instanceof URL ? input : folderOf(input)
   const path = given === undefined ? undefined : checkPath(FN, given)
   if (path && statSync(path).isDirectory()) {
-    return cutRows(path, await openFolder(FN, path), decode, wanted)
+    const z = await openFolder(FN, path)
+    return cutRows(path, z, decode ?? isPacked(FN, z), wanted)
   }
   if (decode) throw new TypeError(`${FN}: { decode } is for Zarr; for a .npy, pass it to openNpy`)
   if (path) return cutFile(openNpy(path), wanted)

@@ -1,15 +1,17 @@
 // The one door through which stored bytes come in.
 
+import { stringFormat } from '../bytes/strings.js'
 import { printable, show } from '../check/show.js'
-import { bytesOf } from '../dtype/buffer.js'
+import { bytesOf, type Memory } from '../dtype/buffer.js'
 import { sizeOf } from '../layout/shape.js'
 import { encodingOf, type Encoding } from './encoding.js'
 import { fillValueOf, mayMisreadFill, unreadableFill } from './fillValue.js'
 import { checkStored, damaged, isCheckable } from './integrity.js'
-import { isPlace, type Place } from './metadata.js'
+import { arrayFields, bytesAsText, isPlace, type Place } from './metadata.js'
 import { fetcher } from './shards.js'
 import { isPlain, stepsOf, type Chunk, type Steps } from './steps.js'
 import { dtypeOfZarr, type ZarrArray } from './store.js'
+import { loadZarrita } from './zarrita.js'
 
 export interface ChunkReader {
   /** Whether nobody else holds the memory of the chunks. If not, copy one before it may change. */
@@ -29,6 +31,17 @@ interface Source {
 export const inChunk = (fn: string, coords: readonly number[]): string =>
   `${fn}: chunk ${show(coords)}`
 
+/** zarrita's arrays of fixed-width text drop every NUL, and not only those that pad a string. */
+function withWholeText(fn: string, { dtype }: ZarrArray, chunk: Chunk): Chunk {
+  if (!/^v2:[SU]/.test(dtype) || Array.isArray(chunk.data)) return chunk
+  const [{ length }, width] = [chunk.data, Number(dtype.slice(4))]
+  const bytes = bytesOf(chunk.data as unknown as Memory)
+  const data = dtype.startsWith('v2:U')
+    ? stringFormat(fn, 'U', width, false).decode(bytes, length)
+    : Array.from({ length }, (_, i) => bytesAsText(bytes.subarray(i * width, (i + 1) * width)))
+  return { ...chunk, data }
+}
+
 /** Reads with `getChunk`, which must not be left to fill a missing chunk wrongly or to pass damage. */
 function borrowing({ fn, z, encoding, stored }: Source, signal?: AbortSignal): ChunkReader {
   const isDoubtful = isPlace(z) && mayMisreadFill(z, encoding)
@@ -41,7 +54,7 @@ function borrowing({ fn, z, encoding, stored }: Source, signal?: AbortSignal): C
     if (isDoubtful) await refuseIfMissing(coords)
     else if (isChecked) await stored(coords)
     try {
-      return (await z.getChunk(coords, { signal })) as Chunk
+      return withWholeText(fn, z, (await z.getChunk(coords, { signal })) as Chunk)
     } catch (error) {
       // zarrita cannot fill 64-bit integers or Unicode with null.
       const isNull = z.fillValue === null && /int64|v2:U/.test(z.dtype)
@@ -83,7 +96,7 @@ function stepping(
       // It stays zarrita's error, by which a caller may know it.
       throw Object.assign(error, { message: `${inChunk(fn, coords)}: ${printable(error.message)}` })
     })
-    if (chunk.data.length === size) return chunk
+    if (chunk.data.length === size) return withWholeText(fn, z, chunk)
     const fault = chunk.data.length < size ? 'would reach outside' : 'does not fill'
     throw damaged(
       inChunk(fn, coords),
@@ -93,13 +106,27 @@ function stepping(
   return { isOwner, read }
 }
 
+/** zarrita passes the fill value through `fixedscaleoffset`, and fails on one that is not finite. */
+async function decodingSteps(
+  fn: string,
+  z: ZarrArray,
+  encoding?: Encoding,
+): Promise<Steps | undefined> {
+  const isScaled = encoding?.codecs.some(({ name }) => name === 'fixedscaleoffset')
+  if (!isScaled || encoding?.version !== 2) return stepsOf(z)
+  const unfilled = JSON.stringify({ ...arrayFields(encoding), fill_value: null })
+  const store = new Map([['/.zarray', new TextEncoder().encode(unfilled)]])
+  return stepsOf(await (await loadZarrita(fn)).open.v2(store, { kind: 'array' }))
+}
+
 /** It rejects if the array is stored in a way that would be misread. */
 export async function chunkReader(
   fn: string,
   z: ZarrArray,
   { signal, mustOwn }: { readonly signal?: AbortSignal; readonly mustOwn: boolean },
 ): Promise<ChunkReader> {
-  const [steps, encoding] = [stepsOf(z), await encodingOf(fn, z)]
+  const encoding = await encodingOf(fn, z)
+  const steps = await decodingSteps(fn, z, encoding)
   const fetch = encoding && fetcher(z as ZarrArray & Place, encoding, signal)
   const stored = async (coords: number[]): Promise<Uint8Array | undefined> => {
     if (!fetch) return steps?.getChunkBytes(coords, { signal })

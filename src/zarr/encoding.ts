@@ -1,12 +1,13 @@
 // How the chunks of an array are stored, from its own metadata. zarrita opens an array whatever that
 // says, so every reader and writer first has it checked here.
 
-import { INTEGERS, isObject } from '../check/rules.js'
+import { INTEGERS } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { sameList } from '../layout/shape.js'
 import { checkCodecs, codecsIn, descrOfZarr, filterOf, unreadable, type Codec } from './codecs.js'
-import { isPlace, metadataAt, type Metadata } from './metadata.js'
-import { stepsOf } from './steps.js'
+import { arrayFields, fieldsOf, isPlace, metadataAt } from './metadata.js'
+import type { Fields, Metadata } from './metadata.js'
+import { hasV2Keys } from './steps.js'
 import type { ZarrArray } from './store.js'
 import { loadZarrita } from './zarrita.js'
 
@@ -28,15 +29,12 @@ export interface Encoding extends Metadata {
   readonly sharding?: Sharding
 }
 
-type Fields = Readonly<Record<string, unknown>>
 type Parsed = Omit<Encoding, keyof Metadata>
 
 const V3_FIELDS = [
   ...['zarr_format', 'node_type', 'shape', 'data_type', 'fill_value', 'chunk_grid'],
   ...['chunk_key_encoding', 'codecs', 'attributes', 'storage_transformers', 'dimension_names'],
 ]
-
-const fieldsOf = (value: unknown): Fields => (isObject(value) ? value : {})
 
 const mayIgnore = (extension: unknown): boolean => fieldsOf(extension).must_understand === false
 
@@ -123,8 +121,8 @@ function parseV3(fn: string, fields: Fields): Parsed {
 export async function checkedEncoding(fn: string, metadata: Metadata): Promise<Encoding> {
   // A caller's zarrita may be out of our reach, and then it refuses by itself a codec that it lacks.
   const zarr = await loadZarrita(fn).catch(() => undefined)
-  const { version, text } = metadata
-  const fields = fieldsOf(JSON.parse(text))
+  const { version } = metadata
+  const fields = arrayFields(metadata)
   const { zarr_format: stated = version } = fields
   if (stated !== version) throw unreadable(fn, `the zarr_format ${show(stated)}`)
   const parsed = version === 2 ? parseV2(fn, fields) : parseV3(fn, fields)
@@ -134,21 +132,38 @@ export async function checkedEncoding(fn: string, metadata: Metadata): Promise<E
   return { ...metadata, ...parsed }
 }
 
-async function findEncoding(fn: string, z: ZarrArray): Promise<Encoding | undefined> {
-  if (!isPlace(z)) return undefined
-  // A store that has been converted in place has the metadata of both versions.
-  const isV3 = stepsOf(z)?.encodeChunkKey([]) !== '0'
-  const metadata = await metadataAt(z, isV3 ? [3, 2] : [2, 3])
+/** Of an array that was migrated in place, `zarr.open` takes the metadata of version 2. */
+function isStale(z: ZarrArray, encoding: Encoding): boolean {
+  if (!sameList(encoding.chunkShape, z.chunks)) return true
+  if (encoding.version === 2 || !hasV2Keys(z)) return false
+  const { shape, attributes = {} } = arrayFields(encoding)
+  const differs = ([name, value]: [string, unknown]): boolean =>
+    JSON.stringify(value) !== JSON.stringify(z.attrs?.[name])
+  return String(shape) !== String(z.shape) || Object.entries(fieldsOf(attributes)).some(differs)
+}
+
+async function findEncoding(
+  fn: string,
+  z: ZarrArray,
+  given?: Metadata,
+): Promise<Encoding | undefined> {
+  const metadata = given ?? (isPlace(z) ? await metadataAt(z) : undefined)
   const encoding = metadata && (await checkedEncoding(fn, metadata))
-  if (!encoding || sameList(encoding.chunkShape, z.chunks)) return encoding
-  throw new Error(`${fn}: the array's metadata has changed since it was opened; open it again`)
+  if (!encoding || !isStale(z, encoding)) return encoding
+  throw new Error(
+    `${fn}: the array's metadata has changed since it was opened, or zarr.open took an old .zarray; open it again with openZarr`,
+  )
 }
 
 /** A zarrita array keeps the metadata that it was opened with, so one look serves for good. */
 const known = new WeakMap<ZarrArray, Encoding | undefined>()
 
 /** The checked encoding of `z`, unless no store has its metadata. */
-export async function encodingOf(fn: string, z: ZarrArray): Promise<Encoding | undefined> {
-  if (!known.has(z)) known.set(z, await findEncoding(fn, z))
+export async function encodingOf(
+  fn: string,
+  z: ZarrArray,
+  metadata?: Metadata,
+): Promise<Encoding | undefined> {
+  if (!known.has(z)) known.set(z, await findEncoding(fn, z, metadata))
   return known.get(z)
 }

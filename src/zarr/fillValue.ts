@@ -2,6 +2,7 @@
 
 import { printable, show } from '../check/show.js'
 import type { Encoding } from './encoding.js'
+import { bytesAsText, fromBase64 } from './metadata.js'
 import type { ZarrArray } from './store.js'
 
 /** Version 2 has text of any length as objects, with a filter that says what they are. */
@@ -24,10 +25,10 @@ export const unreadableFill = (fn: string, { dtype, fillValue }: ZarrArray, why:
     `${fn}: cannot tell the ${printable(dtype)} fill value, read as ${show(fillValue)}: ${why}`,
   )
 
-/** The integer in `metadata` that rounds as `rounded` does, if there is just one. */
-function exactInteger(metadata: string, rounded: bigint): bigint | undefined {
+/** The integer under one of `keys` that rounds as `rounded` does, if there is just one. */
+export function exactInteger(metadata: string, keys: string, rounded: bigint): bigint | undefined {
   const texts = Array.from(
-    metadata.matchAll(/"fill_value"\s*:\s*"?(-?\d+)(?![\d.eE])/g),
+    metadata.matchAll(RegExp(`"(?:${keys})"\\s*:\\s*"?(-?\\d+)(?![\\d.eE])`, 'g')),
     (m) => m[1],
   )
     .filter((text) => Number(text) === Number(rounded))
@@ -35,12 +36,6 @@ function exactInteger(metadata: string, rounded: bigint): bigint | undefined {
     .filter((text) => BigInt(text) === rounded || text !== String(Number(text)))
   return new Set(texts).size === 1 ? BigInt(texts[0]) : undefined
 }
-
-/** As zarrita reads the stored ones: UTF-8, without the padding. */
-const fromBase64 = (text: string): string =>
-  new TextDecoder()
-    .decode(Uint8Array.from(atob(text), (byte) => byte.charCodeAt(0)))
-    .replaceAll('\0', '')
 
 /** Where the metadata has none, it is zero or empty text, as in zarr-python. */
 export function fillValueOf(fn: string, z: ZarrArray, encoding: Encoding | undefined): unknown {
@@ -50,14 +45,14 @@ export function fillValueOf(fn: string, z: ZarrArray, encoding: Encoding | undef
     return dtype === 'v2:object' ? fillValue : (fillValue ?? (/^u?int64$/.test(dtype) ? 0n : 0))
   }
   if (typeof fillValue === 'bigint') {
-    const exact = exactInteger(encoding?.text ?? '', fillValue)
+    const exact = exactInteger(encoding?.text ?? '', 'fill_value', fillValue)
     const wrap =
       dtype === 'uint64' ? BigInt.asUintN(64, exact ?? 0n) : BigInt.asIntN(64, exact ?? 0n)
     if (exact === wrap) return exact
     throw unreadableFill(fn, z, 'the store does not give its exact digits')
   }
   try {
-    return encoding?.version === 3 ? fillValue : fromBase64(fillValue as string)
+    return encoding?.version === 3 ? fillValue : bytesAsText(fromBase64(fillValue as string))
   } catch {
     throw unreadableFill(fn, z, 'it is not Base64')
   }

@@ -1,3 +1,4 @@
+import { isObject } from '../check/rules.js'
 import type { ZarrArray } from './store.js'
 
 /** A range of the bytes under a key, as zarrita's stores take it. */
@@ -24,18 +25,21 @@ export interface Metadata {
   readonly text: string
 }
 
+const UTF8 = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true })
 const FILES = { 2: '.zarray', 3: 'zarr.json' }
 
-/** That of the first of `versions` that is there. */
-export async function metadataAt(
-  place: Place,
-  versions: readonly Version[],
-): Promise<Metadata | undefined> {
+export async function textAt(place: Place, name: string): Promise<string | undefined> {
+  const bytes = await place.store.get(place.resolve(name).path)
+  return bytes && new TextDecoder().decode(bytes)
+}
+
+/** An array that was migrated in place has both versions. As in zarr-python, version 3 wins. */
+export async function metadataAt(place: Place): Promise<Metadata | undefined> {
   const errors = []
-  for (const version of versions) {
+  for (const version of [3, 2] as const) {
     try {
-      const bytes = await place.store.get(place.resolve(FILES[version]).path)
-      if (bytes) return { version, text: new TextDecoder().decode(bytes) }
+      const text = await textAt(place, FILES[version])
+      if (text !== undefined) return { version, text }
     } catch (error) {
       // A bucket that may not be listed answers 403 for a key that it lacks.
       errors.push(error)
@@ -45,12 +49,41 @@ export async function metadataAt(
   return undefined
 }
 
-/** A string, or what Python writes for a float that JSON has no form for. */
-const STRING_OR_NOT_FINITE = /"(?:[^"\\]|\\.)*"|(NaN|-?Infinity)/g
+export type Fields = Readonly<Record<string, unknown>>
 
-/** The attributes of a version 2 array. A bare NaN or Infinity comes as text, as a fill value does. */
-export async function attributesAt(place: Place): Promise<unknown> {
-  const bytes = await place.store.get(place.resolve('.zattrs').path)
-  const quoted = (match: string, bare?: string): string => (bare ? `"${bare}"` : match)
-  return bytes && JSON.parse(new TextDecoder().decode(bytes).replace(STRING_OR_NOT_FINITE, quoted))
+export const fieldsOf = (value: unknown): Fields => (isObject(value) ? value : {})
+
+/** A string or a number. Python writes NaN and Infinity bare, although JSON has no such words. */
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity|-?\d[\d.eE+-]*)/g
+
+/** As a fill value does, NaN and the infinities come as text. */
+const quoteIfNotFinite = (number: string): string => (/\d/.test(number) ? number : `"${number}"`)
+
+/** Parses the JSON that Python writes. `rewrite` gives the JSON that stands for each number. */
+export function parseFields(text: string, rewrite = quoteIfNotFinite): Fields {
+  const json = text.replace(STRING_OR_NUMBER, (token, n?: string) => (n ? rewrite(n) : token))
+  try {
+    return fieldsOf(JSON.parse(json))
+  } catch {
+    // The parser's own message quotes the file, control characters and all.
+    throw new SyntaxError('failed to decode JSON metadata')
+  }
+}
+
+/** As the stored ones are read: UTF-8, without the padding. */
+export const bytesAsText = (bytes: Uint8Array): string =>
+  UTF8.decode(bytes.subarray(0, bytes.findLastIndex(Boolean) + 1))
+
+export const fromBase64 = (text: string): Uint8Array =>
+  Uint8Array.from(atob(text), (byte) => byte.charCodeAt(0))
+
+/** The fields of an array. zarrita knows text of a fixed width only by its names in version 2. */
+export function arrayFields({ text }: Metadata): Fields {
+  const fields = parseFields(text)
+  const { name, configuration } = fieldsOf(fields.data_type)
+  const bytes = Number(fieldsOf(configuration).length_bytes)
+  if (name === 'fixed_length_utf32') return { ...fields, data_type: `v2:U${bytes / 4}` }
+  if (name !== 'null_terminated_bytes') return fields
+  const fill = bytesAsText(fromBase64(fields.fill_value as string))
+  return { ...fields, data_type: `v2:S${bytes}`, fill_value: fill }
 }

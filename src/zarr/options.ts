@@ -5,6 +5,7 @@ import type { Rule, Rules } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { DTYPE, type DType } from '../dtype/table.js'
 import type { SliceSpec } from '../layout/slice.js'
+import { isPacked } from './packing.js'
 import { checkZarr, dtypeOfZarr, type ZarrArray } from './store.js'
 
 /**
@@ -25,8 +26,9 @@ export interface ZarrOptions {
   /** The dtype that the result must have. It narrows the type, and never converts. */
   readonly dtype?: DType
   /**
-   * Gives physical values as `float64`, as xarray does: NaN for `_FillValue` and `missing_value`, and
-   * the others times `scale_factor` plus `add_offset`.
+   * By default a packed array gives physical values as `float64`, as in xarray: NaN for `_FillValue`
+   * and `missing_value`, and the others times `scale_factor` plus `add_offset`. Any other array keeps
+   * its dtype. `false` gives the stored values, and `true` gives `float64` for any array of numbers.
    */
   readonly decode?: boolean
   /** How many chunks to fetch at once. Default 4. */
@@ -49,6 +51,12 @@ export const READ_RULES = {
 }
 export const STREAM_RULES = { ...READ_RULES, part: PART }
 
+/** The options of a reader whose result depends on `decode`. */
+export type DecodeOption<Decode> = { readonly decode?: Decode }
+
+/** The arrays whose type, from `openZarr`, promises that they are read in their stored dtype. */
+export const withCheckedDType = /* @__PURE__ */ new WeakSet<ZarrArray>()
+
 /** Checked options, with the dtype that the result has. */
 export type Reading = ZarrOptions & { readonly dtype: DType }
 
@@ -58,7 +66,15 @@ export function checkReading(fn: string, z: ZarrArray, options: unknown, rules: 
   if (checked.decode && dtypeOfZarr(z) === 'generic') {
     throw new TypeError(`${fn}: { decode: true } takes numbers, not Zarr dtype ${show(z.dtype)}`)
   }
-  const dtype = checked.decode ? 'float64' : dtypeOfZarr(z)
+  const stored = dtypeOfZarr(z)
+  const dtype = (checked.decode ?? isPacked(fn, z)) ? 'float64' : stored
+  const promised = checked.dtype ?? (withCheckedDType.has(z) ? stored : undefined)
+  if (checked.decode === undefined && promised === stored && dtype !== stored) {
+    throw new TypeError(
+      `${fn}: { dtype: '${stored}' } names the stored values of a packed array; pass { decode: true } ` +
+        'for its physical values, as float64, or { decode: false } for the stored ones',
+    )
+  }
   checkStoredDType(fn, dtype, checked.dtype)
   return { ...checked, dtype }
 }

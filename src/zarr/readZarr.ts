@@ -4,10 +4,10 @@ import { unlessIndex, type Decoding } from '../bytes/options.js'
 import { identity } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
 import { slice } from '../view/slice.js'
-import { checkReading, READ_RULES, type ZarrOptions } from './options.js'
+import { checkReading, READ_RULES, type DecodeOption, type ZarrOptions } from './options.js'
 import { placeOf, selectedShape, shareOf } from './region.js'
 import type { ArrayOf, ZarrArray } from './store.js'
-import { unpackInto } from './unpack.js'
+import { unpackInto } from './pack.js'
 import { gridOf, tilesIn } from './walk.js'
 
 type Options = Omit<ZarrOptions, 'part'>
@@ -19,22 +19,18 @@ type Options = Omit<ZarrOptions, 'part'>
  * import * as zarr from 'zarrita'
  * const packed = { fillValue: 250, attributes: { scale_factor: 0.5 } }
  * const z = await zarr.create(new Map(), { shape: [9, 2], chunkShape: [4, 2], dtype: 'int16', ...packed })
- * toNested(await readZarr(z, { region: '-1' })) // => [250, 250]
- * toNested(await readZarr(z, { region: ':2, 0', decode: true })) // => [125, 125]
+ * toNested(await readZarr(z, { region: '-1' })) // => [125, 125]
+ * toNested(await readZarr(z, { region: ':2, 0', decode: false })) // => [250, 250]
  */
 export function readZarr<D extends DType = 'float64'>(
   z: ZarrArray,
   options: Options & Decoding<D>,
 ): Promise<NdArray<D>>
-export function readZarr<D extends string>(
-  z: ZarrArray<D>,
-  options: Options & { readonly decode: boolean },
-): Promise<ArrayOf<D> | NdArray<'float64'>>
-export function readZarr<D extends string>(
-  z: ZarrArray<D>,
-  options: Options | undefined,
-): Promise<ArrayOf<D>>
-export function readZarr<D extends string>(z: ZarrArray<D>): Promise<ArrayOf<D>>
+export function readZarr<Z extends ZarrArray, Decode extends boolean | undefined = undefined>(
+  z: Z,
+  options: (Options & DecodeOption<Decode>) | undefined,
+): Promise<ArrayOf<Z, Decode>>
+export function readZarr<Z extends ZarrArray>(z: Z): Promise<ArrayOf<Z, undefined>>
 export async function readZarr(z: ZarrArray, options?: Options): Promise<NdArray> {
   const fn = 'readZarr'
   const reading = checkReading(fn, z, unlessIndex(options), READ_RULES)

@@ -90,6 +90,8 @@ export class Pieces {
 export const termOf = (piece: Piece, origin: number = 0): number | Range =>
   piece.dropped ? piece.start - origin : rangeOf(piece, origin)
 
+export const coordsOf = (pieces: readonly Piece[]): number[] => pieces.map(({ chunk }) => chunk)
+
 /** Where the pieces of a tile lie within the selected shape. */
 export const placeOf = (pieces: readonly Piece[]): Range[] =>
   pieces

@@ -6,6 +6,8 @@ import { sizeOf } from '../layout/shape.js'
 import type { Encoding, Sharding } from './encoding.js'
 import { CHECKSUM_BYTES, damaged, passesChecksum } from './integrity.js'
 import type { ByteRange, Place } from './metadata.js'
+import { isPlain } from './steps.js'
+import type { ZarrArray } from './store.js'
 
 /** An entry of an index is an offset and a length, as 64-bit integers. */
 const ENTRY_BYTES = 16
@@ -21,7 +23,7 @@ class Shard {
   private index: Promise<Entry[]> | undefined
 
   constructor(
-    private readonly place: Place,
+    private readonly place: ZarrArray & Place,
     private readonly name: string,
     private readonly sharding: Sharding,
     private readonly signal: AbortSignal | undefined,
@@ -58,11 +60,12 @@ class Shard {
     const { isIndexFirst, hasChecksum } = this.sharding
     const length = this.indexBytes
     const range = isIndexFirst ? { offset: 0, length } : { suffixLength: length }
-    const bytes = await this.range(range).catch((error: unknown) => {
+    const ranged = await this.range(range).catch((error: unknown) => {
       // `FileSystemStore` reads a suffix longer than its file from a negative position.
       const isShort = isObject(error) && error.code === 'ERR_OUT_OF_RANGE'
       throw isShort ? this.damaged(where, 'is cut short') : error
     })
+    const bytes = ranged ?? (isIndexFirst ? undefined : await this.tailByGet(where, length))
     if (!bytes) return []
     if (bytes.byteLength !== length) throw this.damaged(where, 'is cut short')
     if (hasChecksum && !(await passesChecksum(bytes))) {
@@ -74,6 +77,14 @@ class Shard {
     const end = entries.reduce((most, e) => Math.max(most, e ? e.offset + e.length : 0), 0)
     if (end === 0 || (await this.reaches(isIndexFirst ? end : end + length))) return entries
     throw this.damaged(where, 'is cut short')
+  }
+
+  /** `FetchStore` finds the end of a shard by HEAD, which some servers answer with 404 for any key. */
+  private async tailByGet(where: string, length: number): Promise<Uint8Array | undefined> {
+    const whole = await this.place.store.get(this.key, { signal: this.signal })
+    if (!whole || isPlain(this.place)) return whole?.subarray(-length)
+    // An array extension reads through zarrita, which would take the shard for absent.
+    throw new Error(`${where}: the server refuses HEAD; give FetchStore { useSuffixRequest: true }`)
   }
 
   private entriesIn(where: string, bytes: Uint8Array): Entry[] {
@@ -114,7 +125,11 @@ class Shard {
 export type Fetch = (where: string, coords: number[]) => Promise<Uint8Array | undefined>
 
 /** It keeps the index of each shard that it has met. */
-export function fetcher(place: Place, { keyOf, sharding }: Encoding, signal?: AbortSignal): Fetch {
+export function fetcher(
+  place: ZarrArray & Place,
+  { keyOf, sharding }: Encoding,
+  signal?: AbortSignal,
+): Fetch {
   if (!sharding) {
     return async (_, coords) => place.store.get(place.resolve(keyOf(coords)).path, { signal })
   }

@@ -33,6 +33,8 @@ export function stepsOf(z: ZarrArray): Steps | undefined {
   return isKnown && hasMethod(steps?.codec, 'decode') ? steps : undefined
 }
 
+export const hasV2Keys = (z: ZarrArray): boolean => stepsOf(z)?.encodeChunkKey([]) === '0'
+
 /** An extension or a subclass may have a `getChunk` that does more than those steps. */
 export function isPlain(z: ZarrArray): boolean {
   const prototype = Object.getPrototypeOf(z) as ZarrArray

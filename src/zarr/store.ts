@@ -17,6 +17,7 @@ export interface ZarrArray<D extends string = string> {
   readonly dtype: D
   readonly fillValue?: unknown
   readonly attrs?: Readonly<Record<string, unknown>>
+  readonly dimensionNames?: readonly (string | null)[]
   getChunk(coords: number[], options?: { signal?: AbortSignal }): Promise<object>
 }
 
@@ -41,12 +42,31 @@ export interface OpenedZarr<D extends string> extends ZarrArray<D> {
   readonly dimensionNames?: string[]
 }
 
+/** One whose dtype `openZarr` has checked. It is never read as another unless `decode` says so. */
+export interface CheckedZarr<D extends string> extends OpenedZarr<D> {
+  readonly checked?: never
+}
+
 /** Zarr's numeric dtypes have our names. Its strings are generic. */
-export type ArrayOf<D extends string> = 'unsettled' extends keyof D
-  ? NdArray<'generic'>
+type StoredDType<D extends string> = 'unsettled' extends keyof D
+  ? 'generic'
   : D extends DType
-    ? NdArray<D>
-    : NdArray<'generic'>
+    ? D
+    : 'generic'
+
+/** What a reader gives for `decode`. The compiler cannot know whether an array is packed. */
+export type ArrayOf<Z extends ZarrArray, Decode> = NdArray<
+  Decode extends true
+    ? 'float64'
+    : | StoredDType<Z['dtype']>
+      | (Decode extends false
+          ? never
+          : 'checked' extends keyof Z
+            ? never
+            : StoredDType<Z['dtype']> extends 'generic'
+              ? never
+              : 'float64')
+>
 
 /** How many chunks are read or written at once. */
 export const DEFAULT_CONCURRENCY = 4

@@ -6,6 +6,7 @@ import type { NdArray } from '../array/types.js'
 import { abortable } from '../async/flow.js'
 import { forEachOverlapped } from '../async/overlap.js'
 import { toAsyncStream } from '../async/sources.js'
+import { ignore } from '../async/run.js'
 import { hasMethod } from '../check/rules.js'
 import { copyInto } from '../engine/move.js'
 import { sizeOf } from '../layout/shape.js'
@@ -13,7 +14,7 @@ import type { Selection } from '../layout/slice.js'
 import { slice } from '../view/slice.js'
 import { chunkReader } from './chunks.js'
 import type { Place } from './metadata.js'
-import { counted, Grid, placeOf, type Piece } from './region.js'
+import { coordsOf, counted, Grid, placeOf, type Piece } from './region.js'
 import { stepsOf, type Steps } from './steps.js'
 import type { ZarrArray } from './store.js'
 import { loadZarrita } from './zarrita.js'
@@ -33,6 +34,25 @@ async function stepsFor(fn: string, z: Writable): Promise<Steps> {
   throw new UnsupportedError('set on sharded arrays')
 }
 
+/** For each store, the last write that was queued for each chunk. */
+const queues = /* @__PURE__ */ new WeakMap<object, Map<string, Promise<unknown>>>()
+const ANY_FOLDER = {}
+
+/**
+ * Writes to one chunk take turns, since each may read it, change a part and store it again. Many
+ * stores and paths can lead to one folder, so on disk all chunks with the same key share a queue.
+ */
+async function inTurn(z: Writable, key: string, write: () => Promise<void>): Promise<void> {
+  const [store, name] = 'root' in z.store ? [ANY_FOLDER, key] : [z.store, z.resolve(key).path]
+  const queue = queues.get(store) ?? new Map<string, Promise<unknown>>()
+  const done = (queue.get(name) ?? Promise.resolve()).then(write)
+  const settled = done.catch(ignore)
+  queues.set(store, queue.set(name, settled))
+  await settled
+  if (queue.get(name) === settled) queue.delete(name)
+  return done
+}
+
 /** Gives a function that writes a tile in memory, and has nothing under way once it has settled. */
 export async function tileWriter(
   fn: string,
@@ -46,7 +66,7 @@ export async function tileWriter(
   let hasFailed = false
 
   async function writeChunk(grid: Grid, pieces: readonly Piece[], tile: NdArray): Promise<void> {
-    const coords = pieces.map(({ chunk }) => chunk)
+    const coords = coordsOf(pieces)
     const isWhole = pieces.every(({ count }, dim) => count === shape[dim])
     const old = isWhole ? undefined : adoptAny(fn, await read(coords))
     const data = new steps.TypedArray(sizeOf(shape))
@@ -64,10 +84,12 @@ export async function tileWriter(
   return async (selections, tile) => {
     const grid = new Grid(selections, shape)
     const write = (index: number): Promise<void> =>
-      writeChunk(grid, grid.at(index), tile).catch((error: unknown) => {
-        hasFailed = true
-        throw error
-      })
+      inTurn(z, steps.encodeChunkKey(coordsOf(grid.at(index))), () =>
+        writeChunk(grid, grid.at(index), tile).catch((error: unknown) => {
+          hasFailed = true
+          throw error
+        }),
+      )
     const indices = toAsyncStream(fn, counted({ start: 0, stop: grid.size }))
     await forEachOverlapped(abortable(indices, signal).recipe.open(), write, concurrency)
   }

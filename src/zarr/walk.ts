@@ -9,8 +9,9 @@ import { Stream } from '../stream/stream.js'
 import { slice } from '../view/slice.js'
 import { chunkReader, inChunk, type ChunkReader } from './chunks.js'
 import type { ZarrOptions } from './options.js'
-import { packingOf, type Packing } from './packing.js'
-import { counted, Grid, selectionsOf, type Piece, type Range } from './region.js'
+import { checkExact } from './pack.js'
+import { countsTime, packingOf, type Packing } from './packing.js'
+import { coordsOf, counted, Grid, selectionsOf, type Piece, type Range } from './region.js'
 import { DEFAULT_CONCURRENCY, type ZarrArray } from './store.js'
 
 /** The part of a chunk that lies in a region, as it is stored. */
@@ -38,7 +39,7 @@ export function tilesIn<A>(
   const { concurrency = DEFAULT_CONCURRENCY, signal, decode, mustOwn = false } = options
   const prepare = async (): Promise<[ChunkReader, Packing | undefined]> => [
     await chunkReader(fn, z, { signal, mustOwn }),
-    decode ? await packingOf(fn, z) : undefined,
+    await packingOf(fn, z, decode),
   ]
   /** Each run prepares anew, so that it keeps neither a failure nor the indices of old shards. */
   function* loads(): Generator<() => Promise<A>> {
@@ -47,9 +48,11 @@ export function tilesIn<A>(
       yield async () => {
         const [{ read, isOwner }, packing] = await (prepared ??= prepare())
         const pieces = grid.at(index)
-        const coords = pieces.map(({ chunk }) => chunk)
+        const coords = coordsOf(pieces)
         const chunk = adoptAny(inChunk(fn, coords), await read(coords))
-        return finish({ pieces, x: slice(chunk, grid.inChunk(pieces)), isOwner, packing })
+        const x = slice(chunk, grid.inChunk(pieces))
+        if (decode === undefined && (packing ?? countsTime(z))) checkExact(fn, x, packing)
+        return finish({ pieces, x, isOwner, packing })
       }
     }
   }

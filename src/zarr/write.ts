@@ -3,14 +3,16 @@ import type { ArrayInput, NdArray } from '../array/types.js'
 import { abortable, SIGNAL } from '../async/flow.js'
 import { ignore } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
-import { checkOptions, mustBe, POSITIVE } from '../check/rules.js'
+import { BOOLEAN, checkOptions, mustBe, POSITIVE } from '../check/rules.js'
 import { printable, show } from '../check/show.js'
 import { copyAs } from '../copy/copy.js'
 import { hasMemory, isBulk } from '../dtype/buffer.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
-import { infoOf, type DType } from '../dtype/table.js'
+import { infoOf, isIntegral, type DType } from '../dtype/table.js'
 import { sameList, sizeOf } from '../layout/shape.js'
 import type { Selection, SliceSpec } from '../layout/slice.js'
+import { packed } from './pack.js'
+import { markOf, packingOf } from './packing.js'
 import { selectedShape, selectionsOf } from './region.js'
 import { sections } from './sections.js'
 import { checkZarr, DEFAULT_CONCURRENCY, dtypeOfZarr, type ZarrArray } from './store.js'
@@ -18,7 +20,7 @@ import { tileWriter, type Writable } from './tileWriter.js'
 
 const FN = 'writeZarr'
 
-const RULES = { casting: CASTING, concurrency: POSITIVE, signal: SIGNAL }
+const RULES = { casting: CASTING, decode: BOOLEAN, concurrency: POSITIVE, signal: SIGNAL }
 
 /** A lazy or file-backed tile is brought into memory about this many elements at a time. */
 const SECTION_ELEMENTS = 2 ** 20
@@ -43,6 +45,10 @@ const staged = (x: NdArray, dtype: DType): NdArray =>
  * another. Each is checked before any of it is written; `casting` defaults to `'mostly-safe'`. Up to
  * `concurrency` chunks of a tile (default 4) are written at once.
  *
+ * A packed array takes physical values, and packs them as xarray does: NaN becomes its mark for what
+ * is missing, and a value that does not fit, or that would become that mark, is an error. With
+ * `decode: false` it takes stored values.
+ *
  * @example
  * import * as zarr from 'zarrita'
  * const z = await zarr.create(new Map(), { shape: [3], chunkShape: [2], dtype: 'float64' })
@@ -54,6 +60,7 @@ export async function writeZarr(
   tiles: AsyncSource<readonly [spec: SliceSpec, tile: ArrayInput]>,
   options?: {
     readonly casting?: Casting
+    readonly decode?: boolean
     readonly concurrency?: number
     readonly signal?: AbortSignal
   },
@@ -68,6 +75,8 @@ export async function writeZarr(
   const pairs = abortable(toAsyncStream(FN, tiles), signal).recipe.open()
   try {
     const write = await tileWriter(FN, z as Writable, concurrency, signal)
+    const packing = await packingOf(FN, z, checked.decode)
+    const mark = packing && (await markOf(FN, z, packing))
     // Either half of a larger section has chunks enough for every job.
     const limit = Math.max(SECTION_ELEMENTS, 2 * concurrency * sizeOf(z.chunks))
     for await (const pair of pairs) {
@@ -75,11 +84,16 @@ export async function writeZarr(
         throw new TypeError(mustBe(FN, 'each item', '[slice spec, array]', pair))
       const tile = adopt(FN, pair[1], 'each tile')
       const selections = selectionsFor(z, pair[0], tile.shape)
-      checkCast(FN, tile.dtype, dtype, casting)
+      // Packing judges real numbers by their values.
+      if (!packing) checkCast(FN, tile.dtype, dtype, casting)
+      else if (!isIntegral(tile.dtype)) checkCast(FN, tile.dtype, 'float64', casting)
       if (tile.length === 0) continue
       const most = isBulk(tile.data) ? limit : Infinity
       for (const [place, section] of sections([selections, tile], z.chunks, most)) {
-        await write(place, staged(section, dtype))
+        await write(
+          place,
+          packing ? packed(FN, section, dtype, packing, mark) : staged(section, dtype),
+        )
       }
     }
   } finally {

@@ -8,10 +8,10 @@ import { identity } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
 import { sizeOf } from '../layout/shape.js'
 import { slice } from '../view/slice.js'
-import { checkReading, STREAM_RULES, type ZarrOptions } from './options.js'
+import { checkReading, STREAM_RULES, type DecodeOption, type ZarrOptions } from './options.js'
 import { counted, placeOf, selectedShape, shareOf, type Range } from './region.js'
 import type { ArrayOf, ZarrArray } from './store.js'
-import { unpackInto } from './unpack.js'
+import { unpackInto } from './pack.js'
 import { gridOf, tilesIn, type Tile } from './walk.js'
 
 /** Copies the part of a tile that lies within `rows` to their batch. True if more of it follows. */
@@ -46,16 +46,11 @@ export function zarrBatches<D extends DType = 'float64'>(
   n: number,
   options: ZarrOptions & Decoding<D>,
 ): AsyncStream<NdArray<D>>
-export function zarrBatches<D extends string>(
-  z: ZarrArray<D>,
+export function zarrBatches<Z extends ZarrArray, Decode extends boolean | undefined = undefined>(
+  z: Z,
   n: number,
-  options: ZarrOptions & { readonly decode: boolean },
-): AsyncStream<ArrayOf<D> | NdArray<'float64'>>
-export function zarrBatches<D extends string>(
-  z: ZarrArray<D>,
-  n: number,
-  options?: ZarrOptions,
-): AsyncStream<ArrayOf<D>>
+  options?: ZarrOptions & DecodeOption<Decode>,
+): AsyncStream<ArrayOf<Z, Decode>>
 export function zarrBatches(z: ZarrArray, n: number, options?: ZarrOptions): AsyncStream<NdArray> {
   const fn = 'zarrBatches'
   const reading = checkReading(fn, z, options, STREAM_RULES)

@@ -4,10 +4,10 @@ import type { AsyncStream } from '../async/stream.js'
 import type { Decoding } from '../bytes/options.js'
 import type { DType } from '../dtype/table.js'
 import type { SliceRange, SliceSpec } from '../layout/slice.js'
-import { checkReading, STREAM_RULES, type ZarrOptions } from './options.js'
+import { checkReading, STREAM_RULES, type DecodeOption, type ZarrOptions } from './options.js'
 import { shareOf, termOf, type Range } from './region.js'
-import type { ArrayOf, ZarrArray } from './store.js'
-import { unpackInto } from './unpack.js'
+import { dtypeOfZarr, type ArrayOf, type ZarrArray } from './store.js'
+import { unpackInto } from './pack.js'
 import { gridOf, tilesIn, type Tile } from './walk.js'
 
 /** Options whose region, if there is one, drops no dimension. */
@@ -34,29 +34,25 @@ export function zarrTiles<D extends DType = 'float64'>(
   z: ZarrArray,
   options: ZarrOptions & Decoding<D>,
 ): AsyncStream<[spec: (Range | number)[], tile: NdArray<D>]>
-export function zarrTiles<D extends string>(
-  z: ZarrArray<D>,
-  options: ZarrOptions & { readonly decode: boolean },
-): AsyncStream<[spec: (Range | number)[], tile: ArrayOf<D> | NdArray<'float64'>]>
-export function zarrTiles<D extends string>(
-  z: ZarrArray<D>,
-  options: ZarrOptions & { readonly region: readonly (SliceRange | null)[] },
-): AsyncStream<[spec: Range[], tile: ArrayOf<D>]>
-export function zarrTiles<D extends string>(
-  z: ZarrArray<D>,
-  options: ZarrOptions & { readonly region: SliceSpec },
-): AsyncStream<[spec: (Range | number)[], tile: ArrayOf<D>]>
-export function zarrTiles<D extends string>(
-  z: ZarrArray<D>,
-  options?: ZarrOptions,
-): AsyncStream<[spec: Range[], tile: ArrayOf<D>]>
+export function zarrTiles<Z extends ZarrArray, Decode extends boolean | undefined = undefined>(
+  z: Z,
+  options: Keeping & DecodeOption<Decode>,
+): AsyncStream<[spec: Range[], tile: ArrayOf<Z, Decode>]>
+export function zarrTiles<Z extends ZarrArray, Decode extends boolean | undefined = undefined>(
+  z: Z,
+  options: ZarrOptions & DecodeOption<Decode> & { readonly region: SliceSpec },
+): AsyncStream<[spec: (Range | number)[], tile: ArrayOf<Z, Decode>]>
+export function zarrTiles<Z extends ZarrArray, Decode extends boolean | undefined = undefined>(
+  z: Z,
+  options?: ZarrOptions & DecodeOption<Decode>,
+): AsyncStream<[spec: Range[], tile: ArrayOf<Z, Decode>]>
 export function zarrTiles(z: ZarrArray, options?: ZarrOptions): AsyncStream<unknown> {
   const fn = 'zarrTiles'
   const reading = checkReading(fn, z, options, STREAM_RULES)
   const grid = gridOf(fn, z, reading)
-  const mustOwn = !reading.decode
+  const mustOwn = reading.dtype === dtypeOfZarr(z)
   const own = ({ x, isOwner, packing }: Tile): NdArray => {
-    if (isOwner && mustOwn) return x
+    if (isOwner && mustOwn && !packing) return x
     const copy = blank(fn, reading.dtype, x.shape, x.order)
     unpackInto(fn, copy, x, packing)
     return copy

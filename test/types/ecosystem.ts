@@ -20,10 +20,10 @@ typeOf(pipe(S.array([1n]), E.flatMap(S.reshape([1])))).is<E.Either<S.NdError, Nd
 typeOf(pipe(x, S.cast('bool'))).is<E.Either<S.NdError, NdArray<'bool'>>>()
 
 typeOf(std.nditerRows(std.array([[true]]))).is<Stream<NdArray<'float64'>>>()
-typeOf(first(zarrBatches(z, 1))).is<Promise<NdArray<'int16'> | undefined>>()
+typeOf(first(zarrBatches(z, 1))).is<Promise<NdArray<'int16' | 'float64'> | undefined>>()
 
 type Range = { start: number; stop: number; step?: number }
-type Tiles<Term> = AsyncStream<[spec: Term[], tile: NdArray<'int16'>]>
+type Tiles<Term> = AsyncStream<[spec: Term[], tile: NdArray<'int16' | 'float64'>]>
 declare const options: ZarrOptions
 
 typeOf(zarrTiles(z, options)).is<Tiles<Range>>()

@@ -149,10 +149,6 @@ test('a codec that the caller has registered is read', async () => {
 
 test('a data type that is an object is named, and no text of the file is printed raw', async () => {
   for (const [data_type, message] of [
-    [
-      codec('fixed_length_utf32', { length_bytes: 8 }),
-      /text of a fixed width \(dtype 'fixed_length_utf32'\)/,
-    ],
     [codec('bfloat16'), /cannot read dtype 'bfloat16'/],
     ['\x1b[2J', /: openZarr: Unknown or unsupported dataType: \\x1B\[2J$/],
   ]) {
@@ -167,8 +163,8 @@ test('a data type that is an object is named, and no text of the file is printed
   }
 })
 
-test('the metadata that is checked is that of the version that was opened', async () => {
-  const store = storeOf(v2([1], '|u1'), { 0: Uint8Array.of(7), 'zarr.json': REFUSED[0][0] })
+test('metadata that has changed since the array was opened is refused', async () => {
+  const store = storeOf(v2([1], '|u1'), { 0: Uint8Array.of(7) })
   holds(await readZarr(await zarr.open.v2(store, { kind: 'array' })), [7])
   const z = await zarr.open.v2(store, { kind: 'array' })
   store.set('/.zarray', Buffer.from(JSON.stringify(v2([2], '|u1'))))
