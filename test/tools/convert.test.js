@@ -159,14 +159,6 @@ test('a row of chunks larger than a block is put together in the file', async ()
   ok(nd.arrayEqual(await read('wide.zarr', '--slice=:, :, 7:'), nd.slice(x, ':, :, 7:')))
 })
 
-test('packed Zarr is decoded only when asked, and otherwise gets a note', async () => {
-  const attributes = { scale_factor: 0.5, missing_value: -1 }
-  await store('a.zarr', nd.array([3, -1], { dtype: 'int16' }), [2], { attributes })
-  match(await convert('a.zarr', 'a.npy'), /--decode applies .*scale_factor/)
-  holds(loadNpy('a.npy'), [3, -1])
-  holds(await read('a.zarr', '--decode'), [1.5, NaN])
-})
-
 test('a cast that would lose values is refused, unless it is asked for', async () => {
   for (const [values, from, to] of [
     [[1, 300], 'float64', 'uint8'],

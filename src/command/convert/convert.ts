@@ -1,3 +1,4 @@
+import { parse as parsePath } from 'node:path'
 import { lazyCast } from '../../copy/cast.js'
 import { CSV_RULES, type CsvDType } from '../../csv/options.js'
 import { dtypes, type DType } from '../../dtype/table.js'
@@ -27,10 +28,11 @@ tell its format; it may be gzipped, or - for standard input. The name of OUT tel
   --slice SPEC            a part of it, as in NumPy: ':100, 2:4'
   --dtype NAME            cast it, unless that would lose values
   --lossy                 cast all the same, as typed arrays do
-  --decode                read packed Zarr, or times, as float64 with NaN for what is missing
+  --raw                   take the stored values of packed Zarr, and no attributes
+  --decode                read Zarr, or times, as float64 with NaN for what is missing
   --field NAME            one field of a structured array; repeat it for a nested one
   --time UNIT             read times as int64 counts of this unit
-  --as NAME               its name in an .npz or a .safetensors; by default as before, or arr_0
+  --as NAME               its name in an .npz, a .safetensors or a Zarr group; by default as before
   --chunks 100,100        the chunks of Zarr; by default about 2 MB each
   --compress              compress an .npz or Zarr
   --from FORMAT           npy, npz, safetensors or csv, whatever the bytes
@@ -46,6 +48,7 @@ const FLAGS = {
   slice: flagOf('a slice', (text) => (asUsage(() => parseSlice(text)), text)),
   dtype: choiceOf(dtypes().filter((dtype) => !['generic', 'binary'].includes(dtype))),
   lossy: SWITCH,
+  raw: SWITCH,
   decode: SWITCH,
   field: WORDS,
   time: flagOf(TIME_UNIT.expected, (text) => (TIME_UNIT.is(text) ? text : undefined)),
@@ -63,12 +66,13 @@ const FLAGS = {
 type Flags = Values<typeof FLAGS>
 
 const ONLY_FOR: Partial<Record<keyof Flags, readonly Format[]>> = {
-  as: ['npz', 'safetensors'],
+  as: ['npz', 'safetensors', 'zarr'],
   chunks: ['zarr'],
   compress: ['npz', 'zarr'],
 }
 
 function checkFlagsFor(format: Format, flags: Flags): void {
+  if (flags.raw && flags.decode) throw new UsageError('--raw and --decode exclude each other')
   for (const [flag, formats] of Object.entries(ONLY_FOR)) {
     if (flag in flags && !formats.includes(format)) {
       throw new UsageError(`--${flag} is for an output of .${formats.join(' or .')}`)
@@ -84,15 +88,16 @@ function readingFor({ dtype, lossy }: Flags): CsvDType | undefined {
 
 /** An ignored `--skip` or `--drop` would give a wrong array. */
 function checkFlagsOf(format: Format, flags: Flags, name: string): void {
+  if (flags.raw && format !== 'zarr') throw new UsageError('--raw is for an input of Zarr')
   const stray = format !== 'csv' && Object.keys(CSV_FLAGS).find((flag) => flag in flags)
   if (!stray) return
   throw new UsageError(`--${dashed(stray)} is for an input of CSV, and ${name} is .${format}`)
 }
 
-async function load(path: string, flags: Flags, request: Request): Promise<Loaded> {
+async function load(path: string, to: Format, flags: Flags, request: Request): Promise<Loaded> {
   if (isFolder(path)) {
     checkFlagsOf('zarr', flags, request.name)
-    return fromZarr(checkPath('convert', path), request)
+    return fromZarr(checkPath('convert', path), request, { ...flags, isToZarr: to === 'zarr' })
   }
   return withSource(path, flags.from, (source) => {
     checkFlagsOf(source.format, flags, request.name)
@@ -127,10 +132,21 @@ export const convert: Command = {
     const target = new Target(output, flags.force)
     const scratch = new Scratch(target.folder)
     try {
-      const request = { name, member, slice, npy: { field, time, decode }, csv, scratch }
-      const loaded = await castTo(flags.dtype, await load(input, flags, request), flags, name)
-      const as = flags.as ?? loaded.member ?? 'arr_0'
-      target.take(await write(loaded, { ...flags, format, member: as }, scratch))
+      const isInPlace = target.is(input)
+      const isInGroup = format === 'zarr' && target.isInGroup()
+      const request = { name, member, slice, npy: { field, time, decode }, csv, scratch, isInPlace }
+      const read = await load(input, format, flags, request)
+      const loaded = await castTo(flags.dtype, read, flags, name)
+      // An array that is converted in place stays where its readers look for it.
+      const isBare = isInGroup || (isInPlace && loaded.member === undefined)
+      const hasNames = loaded.variable?.attributes._ARRAY_DIMENSIONS !== undefined
+      const isGroup = format === 'zarr' && !isBare && (hasNames || (isInPlace && isFolder(input)))
+      if (format === 'zarr' && !isGroup && flags.as !== undefined) {
+        throw new UsageError('--as names an array in a new group, which needs names of dimensions')
+      }
+      const as = flags.as ?? loaded.member ?? (isGroup ? parsePath(input).name : 'arr_0')
+      target.take(await write(loaded, { ...flags, format, member: as, isGroup }, scratch))
+      if (isInGroup) target.updateGroups()
       showProgress(1)
       const { dtype, shape } = loaded.x
       if (flags.json) print(jsonOf({ input: name, output, format, dtype, shape }))

@@ -1,11 +1,15 @@
 import type { NdArray } from '../../array/types.js'
+import { show } from '../../check/show.js'
 import { openTable } from '../../csv/table.js'
+import { sourceOf } from '../../fs/file.js'
 import { openNpy } from '../../fs/openNpy.js'
 import { openNpz } from '../../fs/openNpz.js'
 import { openSafetensors } from '../../fs/openSafetensors.js'
 import { writeNpy } from '../../fs/save.js'
 import { memberChunks } from '../../fs/streamNpz.js'
+import { WatchedFile } from '../../fs/watchedFile.js'
 import { parseSlice, resolveSlice } from '../../layout/slice.js'
+import { readHeader } from '../../safetensors/header.js'
 import { slice } from '../../view/slice.js'
 import { checkIsTable } from '../csvFlags.js'
 import { UsageError } from '../flags.js'
@@ -24,11 +28,21 @@ function fromSpool(spool: string, { npy, slice: spec }: Request): Loaded {
   return { x: sliced(openNpy(spool, { ...npy, ...CACHE }), spec), ...(isAsStored && { spool }) }
 }
 
+function memberOf(
+  members: ReadonlyMap<string, unknown>,
+  { name, member, isInPlace }: Request,
+): string {
+  const key = chosen(name, members, member)
+  if (!isInPlace || members.size === 1) return key
+  const others = show([...members.keys()].filter((each) => each !== key))
+  throw new Error(`the output would replace it, and ${others} would be lost; name another output`)
+}
+
 /** A stored member could be read in place, but only a pass over all of it checks its checksum. */
 async function fromNpz(file: string, request: Request): Promise<Loaded> {
   const { name, npy, scratch } = request
   const members = membersIn(name, file)
-  const member = chosen(name, members, request.member)
+  const member = memberOf(members, request)
   if (!members.get(member)!.name.endsWith('.npy')) {
     return { x: sliced(openNpz(file, npy)[member], request.slice), member }
   }
@@ -77,6 +91,7 @@ export async function fromSource(
   if (format === 'npz') return fromNpz(path, request)
   if (format === 'npy') return { ...fromSpool(path, request), ...(file && { spool: undefined }) }
   if (npy.field ?? npy.time) throw new UsageError('--field and --time are for .npy and .npz')
-  const member = chosen(name, tensorsIn(name, path), request.member)
-  return { x: sliced(openSafetensors(path, CACHE)[member], request.slice), member }
+  const member = memberOf(tensorsIn(name, path), request)
+  const { metadata } = readHeader(name, sourceOf(name, new WatchedFile(name, path)))
+  return { x: sliced(openSafetensors(path, CACHE)[member], request.slice), member, metadata }
 }

@@ -6,7 +6,7 @@ import type { NdArray } from '../../array/types.js'
 import { descrOf } from '../../bytes/format.js'
 import type { Block } from '../../bytes/source.js'
 import { bytesOf, type Memory } from '../../dtype/buffer.js'
-import { infoOf, type DType } from '../../dtype/table.js'
+import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
 import { openNpy } from '../../fs/openNpy.js'
 import { Replacement } from '../../fs/replacement.js'
 import { subscriptsOf } from '../../layout/indexing.js'
@@ -14,14 +14,16 @@ import { packedLayout, sizeOf, type Shape } from '../../layout/shape.js'
 import { parseSlice, resolveSlice, type Selection } from '../../layout/slice.js'
 import { encodeHeader } from '../../npy/header.js'
 import { openFolder } from '../../parallel/folder.js'
+import { isPacked } from '../../zarr/packing.js'
 import { readZarr } from '../../zarr/readZarr.js'
 import { Pieces, rangeOf } from '../../zarr/region.js'
 import { dtypeOfZarr, type ZarrArray } from '../../zarr/store.js'
 import { UsageError } from '../flags.js'
 import { showProgress } from '../terminal.js'
-import { arrayFolder, warnIfPacked } from '../zarrFolder.js'
+import { arrayFolder } from '../zarrFolder.js'
 import { CACHE, sliced } from './fromSource.js'
 import type { Loaded, Request } from './loaded.js'
+import { variableOf } from './variable.js'
 
 const BLOCK_BYTES = 2 ** 22
 
@@ -98,8 +100,10 @@ async function spoolRegion(
 }
 
 /** A store is only walked forwards. The `rest` of a slice flips, drops and adds dimensions. */
-function splitSlice(shape: Shape, spec: string = ''): { region: Selection[]; rest?: string } {
-  const selections = resolveSlice(shape, parseSlice(spec))
+function splitSlice(selections: readonly (Selection | 'new')[]): {
+  region: Selection[]
+  rest?: string
+} {
   const region = selections
     .filter((each) => each !== 'new')
     .map(({ start, step, count }) => ({
@@ -113,23 +117,45 @@ function splitSlice(shape: Shape, spec: string = ''): { region: Selection[]; res
   return terms.every((term) => term === ':') ? { region } : { region, rest: terms.join() }
 }
 
-export async function fromZarr(parent: string, request: Request): Promise<Loaded> {
+interface Options {
+  readonly isToZarr: boolean
+  readonly raw?: boolean
+  readonly dtype?: DType
+  readonly lossy?: boolean
+}
+
+/** Whether the attributes still hold after the cast, which they do if no stored value can change. */
+function keepsStored(z: ZarrArray, { dtype, lossy }: Options): boolean {
+  if (dtype === undefined || dtype === z.dtype) return true
+  return isIntegral(dtype) && isIntegral(dtypeOfZarr(z)) && !lossy && !z.attrs?._Unsigned
+}
+
+export async function fromZarr(
+  parent: string,
+  request: Request,
+  options: Options,
+): Promise<Loaded> {
   const { name, member, npy, scratch } = request
+  const { isToZarr, raw } = options
   if (npy.field ?? npy.time) throw new UsageError('--field and --time are for .npy and .npz')
   const folder = arrayFolder(name, parent, member)
   const z = await openFolder('convert', folder)
-  const { region, rest } = splitSlice(z.shape, request.slice)
+  const selections = resolveSlice(z.shape, parseSlice(request.slice ?? ''))
+  const { region, rest } = splitSlice(selections)
   const named = folder === parent ? {} : { member: basename(folder) }
-  const { decode } = npy
-  const dtype = decode ? 'float64' : dtypeOfZarr(z)
+  const decode = npy.decode ?? (raw || (isToZarr && keepsStored(z, options)) ? false : undefined)
+  const isDecoded = decode ?? isPacked('convert', z)
+  const dtype = isDecoded ? 'float64' : dtypeOfZarr(z)
   if (dtype === 'generic') {
-    return {
-      x: sliced(await readZarr(z, { region: region.map((each) => rangeOf(each)) }), rest),
-      ...named,
-    }
+    const x = await readZarr(z, { region: region.map((each) => rangeOf(each)) })
+    return { x: sliced(x, rest), ...named }
   }
-  if (!decode) await warnIfPacked(name, z)
+  const variable =
+    isToZarr && !raw
+      ? await variableOf(folder, z, selections, options.dtype ?? dtype, isDecoded)
+      : undefined
   const spool = scratch.newPath()
   await spoolRegion(spool, z, region, dtype, decode)
-  return { x: sliced(openNpy(spool, CACHE), rest), ...named, ...(rest === undefined && { spool }) }
+  const x = sliced(openNpy(spool, CACHE), rest)
+  return { x, variable, ...named, ...(rest === undefined && { spool }) }
 }

@@ -4,6 +4,7 @@ import type { NdArray } from '../../array/types.js'
 import type { Settings } from '../../csv/options.js'
 import type { ReadNpyOptions } from '../../npy/options.js'
 import type { Scratch } from '../scratch.js'
+import type { Variable } from './variable.js'
 
 export interface Request {
   /** That of the input, for messages. */
@@ -13,6 +14,8 @@ export interface Request {
   readonly npy: ReadNpyOptions
   readonly csv: Settings
   readonly scratch: Scratch
+  /** Whether the output will replace the input. */
+  readonly isInPlace: boolean
 }
 
 export interface Loaded {
@@ -22,6 +25,10 @@ export interface Loaded {
   readonly member?: string
   /** Gives those of its columns, if it has any. */
   readonly names?: () => readonly string[] | undefined
+  /** What Zarr said about it, for an output of Zarr. */
+  readonly variable?: Variable
+  /** That of a .safetensors. */
+  readonly metadata?: Readonly<Record<string, string>>
   /** A temporary .npy that holds exactly `x`, and can become the output as it is. */
   readonly spool?: string
 }

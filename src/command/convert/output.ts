@@ -1,10 +1,14 @@
 import { extname } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
 import type { NdArray } from '../../array/types.js'
+import type { Block } from '../../bytes/source.js'
 import { isObject } from '../../check/rules.js'
 import { show } from '../../check/show.js'
+import { Replacement } from '../../fs/replacement.js'
 import { writeNpy } from '../../fs/save.js'
-import { saveNpz, saveSafetensors } from '../../fs/saveNamed.js'
+import { zipBlocks } from '../../fs/zipWriter.js'
+import { prepareMembers } from '../../npy/encodeNpz.js'
+import { prepare } from '../../safetensors/encode.js'
 import { UsageError } from '../flags.js'
 import type { Scratch } from '../scratch.js'
 import { showProgress } from '../terminal.js'
@@ -17,8 +21,6 @@ export type Format = (typeof FORMATS)[number]
 
 export interface Output extends ZarrLayout {
   readonly format: Format
-  /** What to call the array in an archive. */
-  readonly member: string
 }
 
 export function formatNamedBy(path: string): Format {
@@ -40,13 +42,25 @@ function checkElements(x: NdArray): void {
   )
 }
 
+/** Each write is a turn of the event loop, in which a signal to stop is heard. */
+async function writeBlocks(path: string, blocks: Iterable<Block>): Promise<void> {
+  const file = new Replacement('convert', path)
+  try {
+    for (const block of blocks) await file.write(block)
+    await file.flush()
+    file.commit()
+  } finally {
+    file.discard()
+  }
+}
+
 /** Gives the path of the finished output. */
 export async function write(
-  { x, names, spool }: Loaded,
+  { x, names, spool, variable, metadata }: Loaded,
   output: Output,
   scratch: Scratch,
 ): Promise<string> {
-  const { format, member, compress } = output
+  const { format, member, compress = false } = output
   if (format === 'npy' && spool) return spool
   if (format !== 'csv' && format !== 'tsv') checkElements(x)
   const path = scratch.newPath()
@@ -55,11 +69,14 @@ export async function write(
     showProgress(bytes / (x.byteLength || 1), 'writing')
   showProgress(0, 'writing')
   if (format === 'npy') await writeNpy(path, x, { onProgress })
-  else if (format === 'npz') saveNpz(path, arrays, { compress })
-  else if (format === 'safetensors') saveSafetensors(path, arrays)
-  else if (format === 'zarr') await toZarr(path, x, output)
+  else if (format === 'npz') {
+    const { members } = prepareMembers('convert', arrays, undefined)
+    await writeBlocks(path, zipBlocks('convert', members, compress))
+  } else if (format === 'safetensors') {
+    await writeBlocks(path, prepare('convert', arrays, { metadata }).blocks)
+  } else if (format === 'zarr') await toZarr(path, x, variable, output)
   else await toCsv(path, x, names?.(), format === 'tsv' ? '\t' : ',')
-  // A signal that came during a synchronous write is heard in the next whole turn of the event loop,
+  // A signal that came during the last synchronous step is heard in the next whole turn of the event loop,
   // before the target is touched.
   await setImmediate()
   await setImmediate()

@@ -1,6 +1,6 @@
 // The output is of version 2, which every release of zarr-python and xarray reads.
 
-import { mkdirSync, writeFileSync } from 'node:fs'
+import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import type { NdArray } from '../../array/types.js'
 import { descrOf } from '../../bytes/format.js'
@@ -13,6 +13,8 @@ import { tileEntries } from '../../traverse/blocks.js'
 import { writeZarr } from '../../zarr/write.js'
 import { UsageError } from '../flags.js'
 import { showProgress } from '../terminal.js'
+import { consolidate, writeFields } from '../zarrFolder.js'
+import type { Variable } from './variable.js'
 
 const CHUNK_BYTES = 2 ** 21
 const BLOSC = { id: 'blosc', cname: 'lz4', clevel: 5, shuffle: 1, blocksize: 0 }
@@ -20,6 +22,10 @@ const BLOSC = { id: 'blosc', cname: 'lz4', clevel: 5, shuffle: 1, blocksize: 0 }
 export interface ZarrLayout {
   readonly chunks?: Shape
   readonly compress?: boolean
+  /** What to call the array in an archive or a group. */
+  readonly member: string
+  /** Whether the output is a group that holds the array. xarray opens nothing else. */
+  readonly isGroup: boolean
 }
 
 /** Chunks that follow the order of the source, and divide each dimension about evenly. */
@@ -43,7 +49,12 @@ function* tilesOf(x: NdArray, chunks: Shape): Generator<readonly [SliceSpec, NdA
   }
 }
 
-export async function toZarr(folder: string, x: NdArray, layout: ZarrLayout): Promise<void> {
+export async function toZarr(
+  root: string,
+  x: NdArray,
+  variable: Variable | undefined,
+  layout: ZarrLayout,
+): Promise<void> {
   const isLacking = x.dtype === 'float16' && !('Float16Array' in globalThis)
   if (isLacking || x.dtype === 'generic' || x.dtype.startsWith('complex')) {
     const remedy = isLacking
@@ -51,22 +62,33 @@ export async function toZarr(folder: string, x: NdArray, layout: ZarrLayout): Pr
       : '; convert it to .npy'
     throw new TypeError(`zarrita cannot write ${showArray(x)}${remedy}`)
   }
-  const { chunks = usualChunks(x), compress } = layout
+  const { chunks = usualChunks(x), compress, member, isGroup } = layout
+  if (isGroup && /^(\.|$)|[/\\?#%]/.test(member)) {
+    throw new UsageError(`${show(member)} cannot name an array in a group; pass --as NAME`)
+  }
   if (chunks.length !== x.ndims)
     throw new UsageError(`--chunks ${show(chunks)} does not fit ${showArray(x)}`)
-  // Any fill value would make xarray take the elements that equal it for missing.
   const metadata = {
     zarr_format: 2,
     shape: x.shape,
     chunks,
     dtype: descrOf(x.dtype),
     order: 'C',
-    fill_value: null,
+    // xarray takes the elements that equal a fill value for missing, so none is made up.
+    fill_value: variable?.fill ?? null,
     filters: null,
     compressor: compress ? BLOSC : null,
   }
-  mkdirSync(folder)
-  writeFileSync(join(folder, '.zarray'), `${JSON.stringify(metadata, null, 2)}\n`)
+  const folder = isGroup ? join(root, member) : root
+  mkdirSync(folder, { recursive: true })
+  writeFields(join(folder, '.zarray'), metadata)
+  if (variable) writeFields(join(folder, '.zattrs'), variable.attributes)
+  if (isGroup) {
+    writeFields(join(root, '.zgroup'), { zarr_format: 2 })
+    writeFields(join(root, '.zattrs'), variable?.groupAttributes ?? {})
+    consolidate(root)
+  }
   // The dtypes differ at most in name, as uint8c and uint8 do.
-  await writeZarr(await openFolder('convert', folder), tilesOf(x, chunks), { casting: 'unsafe' })
+  const options = { casting: 'unsafe', decode: false } as const
+  await writeZarr(await openFolder('convert', folder), tilesOf(x, chunks), options)
 }
