@@ -76,7 +76,7 @@ const prepareDist = {
 /** The folders whose code other entry points use. */
 const SHARED = ['async', 'bytes', 'npy', 'csv', 'safetensors', 'fs', 'zarr', 'parallel']
 /** These import fflate, which the readers of CSV, safetensors and Zarr can do without. */
-const NPZ = /^npy\/(extract|(de|en)codeNpz)\./
+const NPZ = /^npy\/(extract|zipWriter|(de|en)codeNpz)\./
 
 /** One file for the core, and one for each shared folder: each file adds to the time of an import. */
 function chunkOf(id) {

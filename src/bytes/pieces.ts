@@ -2,11 +2,22 @@
 
 import type { NdArray } from '../array/types.js'
 import { stager } from '../copy/staging.js'
-import { bytesOf, type Memory } from '../dtype/buffer.js'
+import { bytesOf, isBulk, type Memory } from '../dtype/buffer.js'
+import { expressionOf, operandsOf } from '../engine/elementwise/expression.js'
+import type { Order } from '../layout/shape.js'
 import { batches } from '../traverse/blocks.js'
 import { selectDimension } from '../traverse/stacks.js'
 
 export const BLOCK_ELEMENTS = 2 ** 17
+
+/** `'column-major'` if `x` asks for it, or if that order goes forwards through a file that `x` reads. */
+export function storedOrder(x: NdArray): Order {
+  for (const { data, shape, strides } of operandsOf(expressionOf(x))) {
+    const steps = strides.filter((stride, dim) => stride !== 0 && shape[dim] > 1).map(Math.abs)
+    if (isBulk(data) && steps.length > 1) return steps[0] < steps.at(-1)! ? 'column-major' : x.order
+  }
+  return x.order
+}
 
 /** Parts of `x`, none larger than a block, in row-major order. */
 export function* pieces(x: NdArray): Generator<NdArray> {

@@ -20,7 +20,10 @@ export const dataBytesOf = ({ shape, format }: Header): number => sizeOf(shape) 
 
 const STEP_BYTES = 2 ** 20
 
-/** The array over the decoded items of a file. Their inner dimensions come last, in either order. */
+/**
+ * The array over the decoded items of a file, whose inner dimensions come last. The file's order sets
+ * only the strides, so that a traversal does not depend on how the array happened to be saved.
+ */
 export function arrayOver(header: Header, data: DataBuffer, readonly: boolean): NdArray {
   const { format, shape, order } = header
   const { dtype, inner } = format
@@ -29,7 +32,7 @@ export function arrayOver(header: Header, data: DataBuffer, readonly: boolean): 
     ...packedLayout(inner, 'row-major').strides,
   ]
   const layout = { shape: [...shape, ...inner], strides }
-  return recordsOf({ dtype, data, order }, layout, traitsOf({ readonly }))(0)
+  return recordsOf({ dtype, data, order: 'row-major' }, layout, traitsOf({ readonly }))(0)
 }
 
 function readElements(fn: string, source: ByteSource, header: Header): DataBuffer {

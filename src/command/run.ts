@@ -24,7 +24,7 @@ import { chosen, membersIn, tensorsIn } from './members.js'
 import { stopSignal } from './signals.js'
 import { isFolder, withSource, type Source } from './source.js'
 import { jsonOf, print, showProgress, warn } from './terminal.js'
-import { arrayFolder, warnIfPacked } from './zarrFolder.js'
+import { arrayFolder } from './zarrFolder.js'
 
 const USAGE = `Usage: ndpipe run INPUT --job FILE [options]
 
@@ -33,7 +33,8 @@ its result.
 
   --job FILE      a module whose default export is a mergeable
   --member NAME   the array in an archive
-  --decode        give the job the physical values of packed Zarr, with NaN for what is missing
+  --raw           give the job the stored values of packed Zarr, and not the physical ones
+  --decode        give the job any Zarr array as float64, with NaN for what is missing
   --parts N       tasks; by default one for every 2^22 elements
   --flat          give the job 1-D batches in stored order, and not runs of rows
   --workers N     threads; by default one for each core
@@ -44,6 +45,7 @@ its result.
 const FLAGS = {
   job: WORD,
   member: WORD,
+  raw: SWITCH,
   decode: SWITCH,
   parts: SOME,
   flat: SWITCH,
@@ -69,14 +71,14 @@ function arrayIn(name: string, { format, file }: Source, member: string | undefi
 }
 
 async function cutOf(path: string, flags: Values<typeof FLAGS>): Promise<Cut> {
-  const { decode = false } = flags
+  if (flags.raw && flags.decode) throw new UsageError('pass --raw or --decode, not both')
+  const decode = flags.raw ? false : flags.decode
   if (isFolder(path)) {
     const store = arrayFolder(path, checkPath('run', path), flags.member)
     const z = await openFolder('run', store)
-    if (!decode) await warnIfPacked(path, z)
     return (flags.flat ? cutTiles : cutRows)(store, z, decode, flags.parts)
   }
-  if (decode) throw new UsageError('--decode is for Zarr')
+  if (decode !== undefined) throw new UsageError('--decode and --raw are for Zarr')
   const x = await withSource(path, undefined, (source) =>
     Promise.resolve(arrayIn(path, source, flags.member)),
   )

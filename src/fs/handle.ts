@@ -72,7 +72,8 @@ function reopen(file: WatchedFile, { contents, dtype }: Handle, cacheBytes?: num
     )
     return rawIn(file, type, { ...contents, shape: [contents.length] }, new PageCache(cacheBytes))
   }
-  const options = { ...choicesOf(contents), dtype, cacheBytes }
+  // openNpz saw to a member's checksum. To check it again would cost each task a pass over all of it.
+  const options = { ...choicesOf(contents), dtype, cacheBytes, verify: false }
   if (contents.format === 'npy') return npyIn(file, options)
   const member = membersOf(where, sourceOf(where, file)).get(contents.member)
   if (member?.isStored) return pagedMember(file, member, contents.member, options)

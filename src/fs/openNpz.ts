@@ -1,24 +1,41 @@
 import type { NdArray } from '../array/types.js'
 import { archiveOf, onAccess } from '../bytes/named.js'
 import type { Decoding } from '../bytes/options.js'
-import { dataBytesOf } from '../bytes/readArray.js'
 import { optionsIn } from '../call/dual.js'
-import { LIMIT } from '../check/rules.js'
+import { BOOLEAN, LIMIT } from '../check/rules.js'
 import type { DType } from '../dtype/table.js'
-import { extract } from '../npy/extract.js'
+import { crcOf, extract, failsChecksum } from '../npy/extract.js'
 import { DEFAULT_MAX_BYTES, memberHeader, membersOf } from '../npy/members.js'
 import { arrayIn, pastMaxBytes } from '../npy/members.js'
 import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
 import type { Member } from '../npy/zip.js'
-import { sourceOf } from './file.js'
+import { sourceOf, type Region } from './file.js'
 import { PageCache } from './pageCache.js'
 import { CACHE_RULES, choicesOf, pagedArray, type CacheOptions } from './pagedArray.js'
-import { StoredMember } from './storedMember.js'
 import { WatchedFile } from './watchedFile.js'
 
 interface Options extends ReadNpyOptions, CacheOptions {
   /** The most that one compressed member may inflate to. Default 2 GiB. */
   readonly maxBytes?: number
+  /**
+   * Whether a stored member is read through and compared with its checksum when it is first
+   * accessed. Default true. A compressed member is always checked.
+   */
+  readonly verify?: boolean
+}
+
+const RULES = { ...CACHE_RULES, maxBytes: LIMIT, verify: BOOLEAN }
+const STEP_BYTES = 2 ** 20
+
+function checkMember(where: string, region: Region, member: Member): void {
+  const buffer = new Uint8Array(Math.min(STEP_BYTES, region.size))
+  let crc = 0
+  for (let at = 0; at < region.size; at += STEP_BYTES) {
+    const bytes = buffer.subarray(0, Math.min(STEP_BYTES, region.size - at))
+    region.fill(bytes, at)
+    crc = crcOf(bytes, crc)
+  }
+  if (crc !== member.crc) throw failsChecksum(where, member)
 }
 
 export function pagedMember(
@@ -27,10 +44,10 @@ export function pagedMember(
   key: string,
   options: Options,
 ): NdArray {
-  const region = new StoredMember(file, member)
+  const start = member.locate()
+  const region: Region = { size: member.size, fill: (bytes, at) => file.fill(bytes, start + at) }
+  if (options.verify !== false) checkMember(file.where, region, member)
   const header = memberHeader(file.where, member, sourceOf(file.where, region), options)
-  // No pass over this array would reach the member's end, and a damaged shape looks just so.
-  if (header.dataStart + dataBytesOf(header) < region.size) region.verify()
   const contents = { format: 'npz', member: key, ...choicesOf(options) } as const
   return pagedArray(region, header, { file, contents }, new PageCache(options.cacheBytes))
 }
@@ -45,7 +62,8 @@ function inflatedMember(file: WatchedFile, member: Member, options: Options): Nd
 /**
  * The arrays of a `.npz` file of any size, by name. It reads only the directory. A member opens
  * when it is first accessed: in pages, as by `openNpy`, if it is stored, and into memory if it is
- * compressed. The options apply to each member.
+ * compressed. Either way it is first compared with its checksum. Each member is kept once opened, and
+ * has a cache of its own. The options apply to each member.
  *
  * @example
  * saveNpz('data.npz', { images: zeros([100, 28, 28]), labels: array([3, 7]) })
@@ -58,7 +76,7 @@ export function openNpz<D extends DType = 'float64'>(
 export function openNpz(path: string | URL, options: Options | undefined): Record<string, NdArray>
 export function openNpz(path: string | URL): Record<string, NdArray>
 export function openNpz(...args: unknown[]): Record<string, NdArray> {
-  const checked = checkReadOptions('openNpz', optionsIn(args), { ...CACHE_RULES, maxBytes: LIMIT })
+  const checked = checkReadOptions('openNpz', optionsIn(args), RULES)
   const file = new WatchedFile('openNpz', args[0])
   return archiveOf(membersOf(file.where, sourceOf(file.where, file)), (member, key) =>
     onAccess(() =>

@@ -25,7 +25,7 @@ interface Placement {
   readonly byteOffset?: number
   /** Default `'little'`. */
   readonly byteOrder?: ByteOrder
-  /** Default `'row-major'`. */
+  /** The layout of the file, which sets the strides. Default `'row-major'`. */
   readonly order?: Order
 }
 

@@ -9,13 +9,12 @@ import type { Decoding } from '../bytes/options.js'
 import { check, POSITIVE, TEXT } from '../check/rules.js'
 import { show } from '../check/show.js'
 import type { DType } from '../dtype/table.js'
-import { endsEarly, failsChecksum, inflatesPast } from '../npy/extract.js'
+import { crcOf, endsEarly, failsChecksum, inflatesPast } from '../npy/extract.js'
 import { inMember, membersOf } from '../npy/members.js'
 import { checkReadOptions } from '../npy/options.js'
 import { readBatches, type StreamOptions } from '../npy/streamNpy.js'
 import { damaged, type Member } from '../npy/zip.js'
 import { sourceOf } from './file.js'
-import { fastestChecksum } from './storedMember.js'
 import { WatchedFile } from './watchedFile.js'
 
 const FN = 'streamNpz'
@@ -54,10 +53,9 @@ async function* inflatedBytes(file: WatchedFile, member: Member): AsyncGenerator
 
 /** A member's own bytes. The last of them come only once all have passed the checksum. */
 async function* checkedBytes(file: WatchedFile, member: Member): AsyncGenerator<Uint8Array> {
-  const add = fastestChecksum()
-  let size = 0
+  let [crc, size] = [0, 0]
   for await (const bytes of (member.isStored ? packedBytes : inflatedBytes)(file, member)) {
-    const crc = add(bytes)
+    crc = crcOf(bytes, crc)
     size += bytes.byteLength
     if (size > member.size) throw inflatesPast(file.where, member)
     if (size === member.size && crc !== member.crc) throw failsChecksum(file.where, member)
@@ -74,7 +72,8 @@ export function memberChunks(fn: string, path: unknown, name: string): AsyncGene
 
 /**
  * `streamNpy` for one member of a `.npz` file, compressed or not, of any size. It holds one batch,
- * and reads no further than the batches that are taken. The checksum is checked before the last.
+ * and reads no further than the batches that are taken. The checksum is checked before the last,
+ * so the first batches alone are not checked. It cannot read a matrix in Fortran order.
  *
  * @example
  * saveNpz('data.npz', { images: zeros([5, 2]) }, { compress: true })

@@ -2,7 +2,7 @@ import { adopt } from '../array/adopt.js'
 import { packed } from '../array/record.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import { descrOf, MAX_VALUES, NATIVE_ORDER } from '../bytes/format.js'
-import { packedBytes } from '../bytes/pieces.js'
+import { packedBytes, storedOrder } from '../bytes/pieces.js'
 import type { OwnBytes } from '../bytes/source.js'
 import { widthOf, writeStrings } from '../bytes/strings.js'
 import { show, showArray } from '../check/show.js'
@@ -11,6 +11,7 @@ import { fromNested } from '../copy/fromNested.js'
 import { allocate, bufferOver } from '../dtype/buffer.js'
 import { isScalar } from '../dtype/convert.js'
 import { copyInto } from '../engine/move.js'
+import type { Order } from '../layout/shape.js'
 import { transpose } from '../view/dimensions.js'
 import { encodeHeader } from './header.js'
 
@@ -26,10 +27,11 @@ function withHeader(
   fn: string,
   descr: string,
   x: NdArray,
+  order: Order,
   dataBytes: number,
   fill: (body: Uint8Array) => void,
 ): Prepared {
-  const header = encodeHeader(descr, x.shape, x.order)
+  const header = encodeHeader(descr, x.shape, order)
   const byteLength = header.length + dataBytes
   function encode(): OwnBytes {
     const bytes = allocate(fn, 'uint8', byteLength) as OwnBytes
@@ -41,7 +43,7 @@ function withHeader(
     if (x.dtype === 'generic') yield encode()
     else {
       yield header
-      yield* packedBytes(fn, x.order === 'row-major' ? x : transpose(x))
+      yield* packedBytes(fn, order === 'row-major' ? x : transpose(x))
     }
   }
   return { byteLength, encode, chunks }
@@ -74,15 +76,16 @@ function prepareGeneric(fn: string, x: NdArray): Prepared {
   }
   const strings = items as string[]
   const width = widthOf(fn, strings)
-  return withHeader(fn, `${NATIVE_ORDER}U${width}`, x, 4 * width * x.length, (body) =>
+  return withHeader(fn, `${NATIVE_ORDER}U${width}`, x, x.order, 4 * width * x.length, (body) =>
     writeStrings(strings, width, bufferOver('uint32', body) as Uint32Array),
   )
 }
 
 export function prepare(fn: string, x: NdArray): Prepared {
-  const { dtype, shape, order } = x
+  const { dtype, shape } = x
   if (dtype === 'generic') return prepareGeneric(fn, x)
-  return withHeader(fn, descrOf(dtype), x, x.byteLength!, (body) =>
+  const order = storedOrder(x)
+  return withHeader(fn, descrOf(dtype), x, order, x.byteLength!, (body) =>
     copyInto(fn, packed(dtype, bufferOver(dtype, body), shape, order), x),
   )
 }
@@ -90,7 +93,8 @@ export function prepare(fn: string, x: NdArray): Prepared {
 export const encode = (fn: string, x: NdArray): OwnBytes => prepare(fn, x).encode()
 
 /**
- * The bytes of a `.npy` file with the viewed elements, in the array's order.
+ * The bytes of a `.npy` file with the viewed elements, in the array's order. A view of a file keeps
+ * that file's layout.
  *
  * @example
  * encodeNpy(array([1, 2, 3], { dtype: 'uint8' })).subarray(128) // => Uint8Array(3) [1, 2, 3]

@@ -1,9 +1,11 @@
-import { zipSync, type ZippableFile } from 'fflate'
+import { Deflate } from 'fflate'
 import { checkNamedArrays, type NamedArrays } from '../bytes/named.js'
 import type { OwnBytes } from '../bytes/source.js'
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { prepare, type Prepared } from './encode.js'
+import { allocate } from '../dtype/buffer.js'
+import { prepare } from './encode.js'
+import { zipBlocks, type Deflater, type NewMember } from './zipWriter.js'
 
 /**
  * The options for writing `.npz`.
@@ -17,23 +19,18 @@ export interface WriteNpzOptions {
   readonly compress?: boolean
 }
 
-/** Past these an archive needs ZIP64. */
-const MAX_MEMBERS = 0xffff
+/** More would not fit in one buffer on Node 20. */
 const MAX_ARCHIVE_BYTES = 4e9
 
-/** fflate's position in its output wraps at 2 GiB, without an error. A larger member is stored. */
-const MAX_DEFLATED_BYTES = 2.14e9
-
-/** A fixed date, so that equal arrays give equal bytes. */
-const MTIME = '1980-01-02T00:00'
-
-function checkRoom(members: readonly Prepared[]): void {
-  const bytes = members.reduce((sum, { byteLength }) => sum + byteLength, 0)
-  if (members.length <= MAX_MEMBERS && bytes <= MAX_ARCHIVE_BYTES) return
-  throw new RangeError(
-    `encodeNpz: an archive holds at most ${MAX_MEMBERS} arrays and 4 GB, ` +
-      `got ${members.length} and ${bytes} bytes; save them as .npy files, or with saveNpz`,
-  )
+const deflated: Deflater = function* (chunks) {
+  const ready: Uint8Array[] = []
+  const stream = new Deflate({ level: 6 }, (bytes) => ready.push(bytes))
+  for (const bytes of chunks) {
+    stream.push(bytes)
+    yield* ready.splice(0)
+  }
+  stream.push(new Uint8Array(0), true)
+  yield* ready
 }
 
 /** The members of an archive, checked. Of an array of numbers, nothing has been read yet. */
@@ -41,7 +38,7 @@ export function prepareMembers(
   fn: string,
   arrays: unknown,
   options: unknown,
-): { members: (Prepared & { name: string })[]; compress: boolean } {
+): { members: NewMember[]; compress: boolean } {
   const { compress = false } = checkOptions(fn, options, { compress: BOOLEAN })
   const members = Array.from(checkNamedArrays(fn, arrays), ([name, x]) => ({
     ...prepare(`${fn}: ${show(name)}`, x),
@@ -51,17 +48,26 @@ export function prepareMembers(
 }
 
 /**
- * The bytes of a `.npz` file that holds the arrays under their names.
+ * The bytes of a `.npz` file that holds the arrays under their names, up to 4 GB in all.
  *
  * @example
  * Object.keys(decodeNpz(encodeNpz({ a: zeros([1]), b: ones([2]) }))) // => ['a', 'b']
  */
 export function encodeNpz(arrays: NamedArrays, options?: WriteNpzOptions): OwnBytes {
-  const { members, compress } = prepareMembers('encodeNpz', arrays, options)
-  checkRoom(members)
-  const files = members.map(({ name, byteLength, encode }): [string, ZippableFile] => [
-    name,
-    [encode(), { level: compress && byteLength <= MAX_DEFLATED_BYTES ? 6 : 0 }],
-  ])
-  return zipSync(Object.fromEntries(files), { mtime: MTIME })
+  const fn = 'encodeNpz'
+  const { members, compress } = prepareMembers(fn, arrays, options)
+  const total = members.reduce((sum, { byteLength }) => sum + byteLength, 0)
+  if (total > MAX_ARCHIVE_BYTES) {
+    throw new RangeError(
+      `${fn}: an archive in memory holds at most 4 GB, got ${total} bytes; save them as .npy files, or with saveNpz`,
+    )
+  }
+  const blocks = Array.from(
+    zipBlocks(fn, members, compress ? deflated : undefined),
+    ({ bytes, position }) => ({ bytes: bytes.slice(), position }),
+  )
+  const last = blocks.at(-1)!
+  const archive = allocate(fn, 'uint8', last.position + last.bytes.byteLength) as OwnBytes
+  for (const { bytes, position } of blocks) archive.set(bytes, position)
+  return archive
 }

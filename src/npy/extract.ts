@@ -1,4 +1,5 @@
-import { Inflate, ZipPassThrough } from 'fflate'
+import crc32 from 'crc-32'
+import { Inflate } from 'fflate'
 import type { ByteSource } from '../bytes/source.js'
 import { show } from '../check/show.js'
 import { allocate } from '../dtype/buffer.js'
@@ -13,18 +14,14 @@ const INFLATE_STEP = 2 ** 14
  */
 const MAX_IDLE_BYTES = 2 ** 17
 
-/** Takes bytes in turn, and gives the CRC-32 of all so far. */
-export type Checksum = (bytes: Uint8Array) => number
-
-export function checksum(): Checksum {
-  const pass = new ZipPassThrough('')
-  pass.ondata = () => {}
-  return (bytes) => {
-    for (let at = 0; at === 0 || at < bytes.byteLength; at += READ_STEP) {
-      pass.push(bytes.subarray(at, at + READ_STEP), true)
-    }
-    return pass.crc >>> 0
+/** The CRC-32 of `bytes`, continued from that of the bytes `before` them. */
+export function crcOf(bytes: Uint8Array, before: number = 0): number {
+  let crc = before
+  // In steps, since the library reads `length`, which is unsafe from 2^31 on.
+  for (let at = 0; at < bytes.byteLength; at += READ_STEP) {
+    crc = crc32.buf(bytes.subarray(at, at + READ_STEP), crc)
   }
+  return crc >>> 0
 }
 
 export const failsChecksum = (fn: string, { name }: Member): RangeError =>
@@ -75,6 +72,6 @@ export function extract(fn: string, source: ByteSource, member: Member): Uint8Ar
   const bytes = member.isStored
     ? source.read(start, member.size)
     : inflate(fn, source, start, member)
-  if (checksum()(bytes) === member.crc) return bytes
+  if (crcOf(bytes) === member.crc) return bytes
   throw failsChecksum(fn, member)
 }

@@ -3,12 +3,8 @@ const CP437 =
   'ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐' +
   '└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0'
 
-/** The bytes decide, and not the flag for UTF-8, which the `zip` of macOS and Linux may leave unset. */
-export function memberName(bytes: Uint8Array): string {
-  try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes)
-  } catch {
-    const characterOf = (byte: number): string => CP437[byte - 0x80] ?? String.fromCharCode(byte)
-    return Array.from(bytes, characterOf).join('')
-  }
-}
+/** The name in the encoding that the member's flag states, as NumPy reads it. */
+export const memberName = (bytes: Uint8Array, isUtf8: boolean): string =>
+  isUtf8
+    ? new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes)
+    : Array.from(bytes, (byte) => CP437[byte - 0x80] ?? String.fromCharCode(byte)).join('')

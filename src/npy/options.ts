@@ -17,11 +17,22 @@ import { TIME_UNIT, type TimeUnit } from './times.js'
 export interface ReadNpyOptions {
   /** The dtype that the result must have. It narrows the type, and never converts. */
   readonly dtype?: DType
-  /** The one field of a structured array to read, in its own dtype. A list names a nested field. */
+  /**
+   * The one field of a structured array to read, by name or title, in its own dtype and with any
+   * sub-array's dimensions last. A list names a nested field. Without it, each record is an object.
+   */
   readonly field?: string | readonly string[]
-  /** Reads `datetime64` and `timedelta64` as exact `int64` counts of this unit. */
+  /**
+   * Reads `datetime64` and `timedelta64` as exact `int64` counts of this unit. NaT is an error, and
+   * so is a time that is no whole count or overflows; `decode` takes all three. A duration in months
+   * or years can be read only in those units, and a date only if it is the start of a month. A
+   * file-backed array throws when the page that holds the value is read.
+   */
   readonly time?: TimeUnit
-  /** Gives the nearest `float64`: for times, counts of `time` (default `'ms'`), with NaN for NaT. */
+  /**
+   * Gives the nearest `float64`: for times, counts of `time` (default `'ms'`), with NaN for NaT.
+   * Text, records and complex numbers are refused.
+   */
   readonly decode?: boolean
 }
 

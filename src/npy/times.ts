@@ -89,16 +89,22 @@ const convert = (type: TimeType, count: bigint, to: TimeUnit): bigint | undefine
   exactly(measure(type, count, to), UNITS[to])
 
 const remedyFor = (unit: TimeUnit): string =>
-  `{ time: '${unit}' } gives exact int64 counts, in which NaT is -2^63; ` +
-  'add { decode: true } for float64, with NaN for NaT'
+  `{ time: '${unit}' } gives exact int64 counts; add { decode: true } for float64, with NaN for NaT`
 
 function inexact(fn: string, { descr, unit }: TimeType, count: bigint, target: string): never {
   const remedy = unit ? remedyFor(unit) : "it has no unit; in NumPy, save x.astype('int64')"
   throw new RangeError(`${fn}: ${target} cannot hold ${count} of ${show(descr)} exactly; ${remedy}`)
 }
 
+/** An int64 has no mark for a missing time, and a `mean` would take NaT's -2^63 for a real one. */
+function withoutNaT(fn: string, counts: BigInt64Array): BigInt64Array {
+  if (!counts.includes(NAT)) return counts
+  throw new RangeError(
+    `${fn}: a time is NaT, which an int64 count cannot hold; add { decode: true } for float64, with NaN for NaT`,
+  )
+}
+
 function toCount(fn: string, type: TimeType, count: bigint, to: TimeUnit): bigint {
-  if (count === NAT) return NAT
   const result = convert(type, count, to)
   if (result !== undefined && result > NAT && result < -NAT) return result
   return inexact(fn, type, count, `an int64 count of '${to}'`)
@@ -148,8 +154,12 @@ export function timeFormat(fn: string, type: TimeType, { time, decode }: TimeRea
     return refusedFormat(8, `${why}; ${remedyFor(unit)}`)
   }
   if (decode) return floats(rounder(fn, type, time ?? 'ms'))
-  if (time && time === unit && type.multiple === 1n) return stored
-  if (time) return format('int64', (counts) => counts.map((n) => toCount(fn, type, n, time)))
+  if (time && time === unit && type.multiple === 1n)
+    return format('int64', (counts) => withoutNaT(fn, counts))
+  if (time)
+    return format('int64', (counts) =>
+      withoutNaT(fn, counts).map((n) => toCount(fn, type, n, time)),
+    )
   if (!isDate) return floats((count) => toMilliseconds(fn, type, count))
   return format('generic', (counts) => onDemand(counts.length, (i) => toDate(fn, type, counts[i])))
 }

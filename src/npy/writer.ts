@@ -1,6 +1,6 @@
 import type { NdArray } from '../array/types.js'
 import { descrOf } from '../bytes/format.js'
-import { BLOCK_ELEMENTS, pieces } from '../bytes/pieces.js'
+import { BLOCK_ELEMENTS, pieces, storedOrder } from '../bytes/pieces.js'
 import type { Block } from '../bytes/source.js'
 import { bytesOf, type Memory } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
@@ -96,7 +96,7 @@ export function* blocksOf(fn: string, x: NdArray, options: PileOptions): Generat
     yield { bytes: encode(fn, x), position: 0 }
     return
   }
-  const order = options.shape ? 'row-major' : x.order
+  const order = options.shape ? 'row-major' : storedOrder(x)
   const item = order === 'row-major' ? x : transpose(x)
   const whole = { ...options, shape: options.shape ?? item.shape, concatenate: x.ndims > 0 }
   const writer = new NpyWriter(fn, whole, x.codegen, order)

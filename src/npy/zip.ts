@@ -28,6 +28,7 @@ export const SIGNATURE = {
 const BYTES = { local: 30, central: 46, end: 22, locator64: 20, end64: 56 }
 const MAX_COMMENT_BYTES = 0xffff
 export const IN_ZIP64 = 0xffffffff
+export const HAS_UTF8_NAME = 0x800
 export const STORED = 0
 export const DEFLATED = 8
 /** Deflate cannot shrink anything by more. */
@@ -120,14 +121,15 @@ function readEntry(
   at: number,
 ): [Member, number] {
   const rawName = list.expect(at, 'central').range(at + BYTES.central, list.uint(at + 28, 2))
-  const name = memberName(rawName)
+  const flags = list.uint(at + 8, 2)
+  const name = memberName(rawName, (flags & HAS_UTF8_NAME) !== 0)
   const extraStart = at + BYTES.central + rawName.length
   const extraEnd = extraStart + list.uint(at + 30, 2)
   const fields = [24, 20, 42].map((field) => list.uint(at + field, 4))
   const [size, packedSize, offset] = widen(list, fields, extraStart, extraEnd)
   const localStart = origin + offset
   const method = list.uint(at + 10, 2)
-  const isEncrypted = (list.uint(at + 8, 2) & 1) === 1
+  const isEncrypted = (flags & 1) === 1
   const isStored = method === STORED
 
   function locate(): number {

@@ -2,6 +2,7 @@
 // workers give the same bits.
 
 import type { NdArray } from '../array/types.js'
+import { storedOrder } from '../bytes/pieces.js'
 import { toHandle } from '../fs/handle.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
 import { parts } from '../traverse/parts.js'
@@ -21,7 +22,7 @@ export interface Cut {
 
 /** The elements in one dimension, in the order in which they are stored. */
 export const flat = (x: NdArray): NdArray =>
-  reshape(x.order === 'row-major' ? x : transpose(x), [-1])
+  reshape(storedOrder(x) === 'row-major' ? x : transpose(x), [-1])
 
 const usualCount = (shape: Shape): number => Math.ceil(sizeOf(shape) / PART_ELEMENTS)
 const atMost = (count: number, most: number): number => Math.max(Math.min(count, most), 1)
@@ -48,7 +49,7 @@ export function cutFile(given: NdArray, wanted = usualCount(given.shape)): Cut {
 export function cutTiles(
   store: string,
   { shape, chunks }: ZarrArray,
-  decode: boolean,
+  decode: boolean | undefined,
   wanted = usualCount(shape),
 ): Cut {
   const tiles = sizeOf(shape.map((size, dim) => Math.ceil(size / chunks[dim])))
@@ -60,7 +61,12 @@ export function cutTiles(
 }
 
 /** Parts end where chunks do, unless more are wanted than there are rows of chunks. */
-export function cutRows(store: string, z: ZarrArray, decode: boolean, wanted?: number): Cut {
+export function cutRows(
+  store: string,
+  z: ZarrArray,
+  decode: boolean | undefined,
+  wanted?: number,
+): Cut {
   if (z.shape.length === 0) return cutTiles(store, z, decode)
   const [rows] = z.shape
   const bands = Math.ceil(rows / z.chunks[0])

@@ -17,7 +17,7 @@ interface Options {
   readonly engine?: Engine
   /** By default one for every 2^22 elements. There are never more than rows. */
   readonly parts?: number
-  /** Gives the job the physical values of a packed Zarr array, as `readZarr` does. */
+  /** As for `readZarr`: a packed Zarr array comes as physical values, unless this is `false`. */
   readonly decode?: boolean
   readonly signal?: AbortSignal
   /** Called after each part, with the fraction of them that is done. */

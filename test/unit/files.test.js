@@ -67,7 +67,7 @@ test('a file-backed array gives what one in memory does, bit for bit', () => {
     ],
     ({ x }, cacheBytes) => {
       saveNpy(path, x)
-      equal(work(openNpy(path, { cacheBytes })), work(nd.copy(x)))
+      equal(work(openNpy(path, { cacheBytes })), work(array(nd.copy(x), { order: 'row-major' })))
     },
     25,
   )

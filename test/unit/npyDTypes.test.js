@@ -192,8 +192,8 @@ test('timedelta64 is float64 milliseconds', async () => {
 
 test('{ time } gives exact counts', async () => {
   const fine = 1_700_000_000_123_456_789n
-  await reads(times('<M8[ns]', fine, NAT), { time: 'ns' }, 'int64', [fine, NAT])
-  await reads(times('<m8[10s]', 12, NAT), { time: 'm' }, 'int64', [2n, NAT])
+  await reads(times('<M8[ns]', fine), { time: 'ns' }, 'int64', [fine])
+  await reads(times('<m8[10s]', 12), { time: 'm' }, 'int64', [2n])
   holds(decodeNpy(times('<m8[Y]', 2), { time: 'M' }), [24n])
   const inTable = npyOf(`[('t', '<M8[s]')]`, '()', BigInt64Array.of(2n))
   holds(decodeNpy(inTable, { time: 'ms' }), { t: 2000n })

@@ -37,7 +37,7 @@ test('every reader decodes, with NaN for NaT', async () => {
 
 test('the error for an inexact date offers decode, which gives a true mean', () => {
   const bytes = times('<M8[ns]', 1_600_000_000_000_000_001n, NAT)
-  throws(() => decodeNpy(bytes), RangeError, /\{ time: 'ns' \}.*NaT.*\{ decode: true \}/)
+  throws(() => decodeNpy(bytes), RangeError, /\{ time: 'ns' \}.*\{ decode: true \}/)
   same(mean(decodeNpy(bytes, { time: 'ns', decode: true }), { skipNaN: true }), 1.6e18)
   holds(decodeNpy(bytes, { decode: true }), [1.6e12, NaN])
 })

@@ -4,8 +4,8 @@ import * as fs from 'node:fs'
 import { join } from 'node:path'
 import { runInNewContext } from 'node:vm'
 import { deflateRawSync, gzipSync } from 'node:zlib'
-import { zipSync } from 'fflate'
-import { arange, array, slice, sum, zeros } from 'ndpipe'
+import { unzipSync, zipSync } from 'fflate'
+import { arange, array, flip, slice, sum, zeros } from 'ndpipe'
 import { loadNpz, openNpz, saveNpz } from 'ndpipe/fs'
 import { decodeNpz, encodeNpy, encodeNpz } from 'ndpipe/npy'
 import { test } from 'uvu'
@@ -72,7 +72,7 @@ test('labels beside a member above 4 GB are read at once, and the member in page
     { name: 'big.npy', bytes: npyOf(`'|u1'`, '(5000000001,)', [7]), hole: 5e9 },
     { name: 'labels.npy', bytes: npy(3, 4) },
   ])
-  const [loaded, opened] = [loadNpz(path), openNpz(path)]
+  const [loaded, opened] = [loadNpz(path), openNpz(path, { verify: false })]
   for (const { labels } of [loaded, opened]) holds(labels, [3, 4])
   equal([opened.big.get(0), opened.big.get(5e9), opened.big.flags.READONLY], [7, 0, true])
   throws(() => loaded.big, RangeError, /do not fit in maxBytes .*openNpz/)
@@ -88,19 +88,20 @@ test('openNpz inflates within maxBytes, and notices a change', () => {
   throws(() => archive.small, Error, /changed, truncated or replaced/)
 })
 
-test('a paged member is checked by its first pass in order', () => {
-  const damage = (length, edit) => {
+test('a stored member is checked when it is first accessed, unless verify is false', () => {
+  const damage = (length, edit, verify) => {
     const bytes = Buffer.from(encodeNpz({ x: arange(length) }))
     edit(bytes)
     fs.writeFileSync(path, bytes)
-    return openNpz(path, { cacheBytes: 2 ** 20 })
+    return openNpz(path, { cacheBytes: 2 ** 20, verify })
   }
   const fails = (work) => throws(work, RangeError, /'x\.npy' fails its checksum/)
   same(sum(damage(500_000, () => {}).x), 124_999_750_000)
-  const { x } = damage(500_000, (bytes) => (bytes[2e6] ^= 1))
-  same(sum(slice(x, '-2:')), 999_997)
-  fails(() => sum(x))
-  fails(() => sum(x))
+  const toInfinity = (bytes) => bytes.set([0xf0, 0x7f], bytes.indexOf('NUMPY') + 127 + 8 + 6)
+  const archive = damage(500_000, toInfinity)
+  fails(() => sum(slice(archive.x, ':10')))
+  fails(() => sum(flip(archive.x)))
+  same(sum(damage(500_000, toInfinity, false).x), Infinity)
   fails(() => damage(1000, (bytes) => (bytes[4000] ^= 1)).x)
   fails(() => damage(500_000, (bytes) => bytes.write('4', bytes.indexOf('500000'))).x)
 })
@@ -120,6 +121,24 @@ test('another kind of file is named', () => {
   throws(() => decodeNpz(new Uint8Array(0)), TypeError, /no ZIP directory$/)
 })
 
+test('a name is UTF-8 if its flag says so, and otherwise code page 437, as in NumPy', () => {
+  const bytes = zip64([{ name: 'é.npy', bytes: npy(1) }])
+  equal(Object.keys(decodeNpz(bytes)), ['é'])
+  bytes.writeUInt16LE(0, bytes.indexOf('PK\x01\x02') + 8)
+  equal(Object.keys(decodeNpz(bytes)), ['├⌐'])
+})
+
+test('encodeNpz gives the bytes of saveNpz, and deflates what another reader inflates', () => {
+  const noise = array(Float32Array.from({ length: 3e5 }, (_, i) => Math.sin(i * i)))
+  const arrays = { é: arange(2e5), noise, none: zeros([0]) }
+  saveNpz(path, arrays)
+  ok(fs.readFileSync(path).equals(encodeNpz(arrays)))
+  const members = unzipSync(encodeNpz(arrays, { compress: true }))
+  for (const [name, x] of Object.entries(arrays)) {
+    same(Buffer.compare(members[`${name}.npy`], encodeNpy(x)), 0)
+  }
+})
+
 test('encodeNpz takes a Map of another realm', () => {
   const arrays = runInNewContext('new Map([["x", x]])', { x: array([1]) })
   holds(decodeNpz(encodeNpz(arrays)).x, [1])
@@ -136,7 +155,7 @@ test('a huge broadcast is refused by its limit, in a small heap', () => {
       () => encodeNpz({ x: huge('a', 'generic', 2e9) }),
       () => encodeNpy(huge(1, 'generic', 2e9)),
     ]) try { work() } catch (error) { console.log(error.message) }`)
-  match(output, /^(.* and 4 GB, .*\n){2}(.* limit of 33554432 elements .*\n?){2}$/)
+  match(output, /^(.* at most 4 GB, .*\n){2}(.* limit of 33554432 elements .*\n?){2}$/)
 })
 
 test.run()

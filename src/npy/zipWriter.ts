@@ -1,17 +1,21 @@
 // Writes a ZIP archive of any size as blocks. fflate's writers lack ZIP64, and so stop at 4 GB.
 
-import { constants, deflateRawSync } from 'node:zlib'
 import type { Block } from '../bytes/source.js'
 import { show } from '../check/show.js'
-import { DEFLATED, IN_ZIP64, SIGNATURE, STORED } from '../npy/zip.js'
-import { fastestChecksum } from './storedMember.js'
+import { crcOf } from './extract.js'
+import { DEFLATED, HAS_UTF8_NAME, IN_ZIP64, SIGNATURE, STORED } from './zip.js'
+
+/** Bytes in turn. Each chunk is valid until the next. */
+type Chunks = Iterable<Uint8Array>
 
 export interface NewMember {
   readonly name: string
   readonly byteLength: number
-  /** Each is valid until the next. */
-  readonly chunks: () => Iterable<Uint8Array>
+  readonly chunks: () => Chunks
 }
+
+/** Turns bytes into one raw deflate stream. */
+export type Deflater = (chunks: Chunks) => Chunks
 
 /** What the records of a member say. */
 interface Entry {
@@ -30,30 +34,25 @@ type Field = readonly [value: number, bytes: 2 | 4 | 8]
 const LARGE = 4e9
 const MAX_UINT16 = 0xffff
 const VERSION = { plain: 20, zip64: 45 }
-const HAS_UTF8_NAME = 0x800
 /** 2 January 1980, so that equal arrays give equal bytes. */
 const TIME_AND_DATE = (1 * 32 + 2) * 2 ** 16
-const DEFLATE_STEP = 2 ** 20
-/** The block that ends a deflate stream, with nothing in it. */
-const LAST_BLOCK = [3, 0]
+/** No block is larger, so that a writer can stop soon after it is told to. */
+const STEP_BYTES = 2 ** 20
 
-function pack(...fields: readonly Field[]): Buffer {
-  const parts = fields.map(([value, bytes]) => {
-    const part = Buffer.alloc(8)
-    part.writeBigUInt64LE(BigInt(value))
-    return part.subarray(0, bytes)
-  })
-  return Buffer.concat(parts)
-}
+/** Records are small, so they are plain lists of bytes. */
+const pack = (...fields: readonly Field[]): number[] =>
+  fields.flatMap(([value, length]) =>
+    Array.from({ length }, (_, k) => Math.floor(value / 256 ** k) % 256),
+  )
 
 /** The ZIP64 extra field, unless there are no `values` for it. */
-const extraOf = (values: readonly number[]): Buffer =>
+const extraOf = (values: readonly number[]): number[] =>
   values.length === 0
-    ? Buffer.alloc(0)
+    ? []
     : pack([1, 2], [8 * values.length, 2], ...values.map((value): Field => [value, 8]))
 
 /** The fields that the two records of a member share. With `extra`, the sizes are in there. */
-function sharedFields({ name, method, crc, size, packedSize }: Entry, extra: Buffer): Field[] {
+function sharedFields({ name, method, crc, size, packedSize }: Entry, extra: number[]): Field[] {
   const isLarge = extra.length > 0
   return [
     [isLarge ? VERSION.zip64 : VERSION.plain, 2],
@@ -68,24 +67,24 @@ function sharedFields({ name, method, crc, size, packedSize }: Entry, extra: Buf
   ]
 }
 
-function localRecord(entry: Entry): Buffer {
+function localRecord(entry: Entry): number[] {
   const extra = extraOf(entry.size < LARGE ? [] : [entry.size, entry.packedSize])
   const fields = pack([SIGNATURE.local, 4], ...sharedFields(entry, extra))
-  return Buffer.concat([fields, entry.name, extra])
+  return [...fields, ...entry.name, ...extra]
 }
 
-function centralRecord(entry: Entry): Buffer {
+function centralRecord(entry: Entry): number[] {
   const { name, size, packedSize, start } = entry
   const isLarge = Math.max(size, start) >= LARGE
   const extra = extraOf(isLarge ? [size, packedSize, start] : [])
   const fields = pack([SIGNATURE.central, 4], [VERSION.zip64, 2], ...sharedFields(entry, extra))
   // No comment, disk number or attributes.
   const rest = pack([0, 2], [0, 8], [isLarge ? IN_ZIP64 : start, 4])
-  return Buffer.concat([fields, rest, name, extra])
+  return [...fields, ...rest, ...name, ...extra]
 }
 
 /** The records after a directory of `size` bytes at `start`. */
-function endRecords(count: number, start: number, size: number): Buffer {
+function endRecords(count: number, start: number, size: number): number[] {
   const isLarge = count >= MAX_UINT16 || start + size >= LARGE
   const short: Field = [Math.min(count, MAX_UINT16), 2]
   const place = [size, start].map((value): Field => [isLarge ? IN_ZIP64 : value, 4])
@@ -95,59 +94,54 @@ function endRecords(count: number, start: number, size: number): Buffer {
   const wide = [0, count, count, size, start].map((value): Field => [value, 8])
   const end64 = pack([SIGNATURE.end64, 4], [44, 8], version, version, ...wide)
   const locator = pack([SIGNATURE.locator64, 4], [0, 4], [start + size, 8], [1, 4])
-  return Buffer.concat([end64, locator, end])
-}
-
-/** zlib has no stream that is synchronous, but parts that each end on a flush join into one. */
-function* deflated(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
-  for (const bytes of chunks) {
-    for (let at = 0; at < bytes.byteLength; at += DEFLATE_STEP) {
-      const part = bytes.subarray(at, at + DEFLATE_STEP)
-      yield deflateRawSync(part, { finishFlush: constants.Z_SYNC_FLUSH })
-    }
-  }
-  yield Uint8Array.from(LAST_BLOCK)
+  return [...end64, ...locator, ...end]
 }
 
 /** The local record comes last, when the checksum and the packed size are known. */
-function* memberBlocks(member: NewMember, stated: Entry): Generator<Block, Entry> {
-  const add = fastestChecksum()
+function* memberBlocks(
+  member: NewMember,
+  stated: Entry,
+  deflate?: Deflater,
+): Generator<Block, Entry> {
   let [crc, packedSize] = [0, 0]
   function* summed(): Generator<Uint8Array> {
     for (const bytes of member.chunks()) {
-      crc = add(bytes)
-      yield bytes
+      crc = crcOf(bytes, crc)
+      for (let at = 0; at < bytes.byteLength; at += STEP_BYTES) {
+        yield bytes.subarray(at, at + STEP_BYTES)
+      }
     }
   }
   const dataStart = stated.start + localRecord(stated).length
-  for (const bytes of stated.method === STORED ? summed() : deflated(summed())) {
+  for (const bytes of deflate ? deflate(summed()) : summed()) {
     yield { bytes, position: dataStart + packedSize }
     packedSize += bytes.byteLength
   }
   const entry = { ...stated, crc, packedSize }
-  yield { bytes: localRecord(entry), position: entry.start }
+  yield { bytes: Uint8Array.from(localRecord(entry)), position: entry.start }
   return entry
 }
 
+/** Without `deflate`, the members are stored. */
 export function* zipBlocks(
   fn: string,
   members: readonly NewMember[],
-  compress: boolean,
+  deflate?: Deflater,
 ): Generator<Block> {
-  const method = compress ? DEFLATED : STORED
-  const records: Buffer[] = []
+  const method = deflate ? DEFLATED : STORED
+  const records: number[][] = []
   let start = 0
   for (const member of members) {
-    const name = Buffer.from(member.name)
+    const name = new TextEncoder().encode(member.name)
     if (name.length > MAX_UINT16) {
       throw new RangeError(`${fn}: the name ${show(member.name)} is past ${MAX_UINT16} bytes`)
     }
     const stated = { name, method, start, size: member.byteLength, crc: 0, packedSize: 0 }
-    const entry = yield* memberBlocks(member, stated)
+    const entry = yield* memberBlocks(member, stated, deflate)
     records.push(centralRecord(entry))
     start += localRecord(entry).length + entry.packedSize
   }
-  const directory = Buffer.concat(records)
+  const directory = records.flat()
   const end = endRecords(records.length, start, directory.length)
-  yield { bytes: Buffer.concat([directory, end]), position: start }
+  yield { bytes: Uint8Array.from(directory.concat(end)), position: start }
 }
