@@ -36,7 +36,7 @@ export function* batchesOf(x: NdArray): Generator<NdArray, void> {
   }
 }
 
-async function* batchesIn(part: Part): AsyncGenerator<NdArray> {
+export async function* batchesIn(part: Part): AsyncGenerator<NdArray> {
   if ('array' in part) return yield* batchesOf(fromHandle(part.array, CACHE))
   if ('handle' in part) return yield* batchesOf(flat(fromHandle(part.handle, CACHE)))
   const z = await openFolder(FN, part.store)

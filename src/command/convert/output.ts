@@ -6,8 +6,7 @@ import { isObject } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { Replacement } from '../../fs/replacement.js'
 import { writeNpy } from '../../fs/save.js'
-import { zipBlocks } from '../../fs/zipWriter.js'
-import { prepareMembers } from '../../npy/encodeNpz.js'
+import { npzBlocks } from '../../fs/saveNamed.js'
 import { prepare } from '../../safetensors/encode.js'
 import { UsageError } from '../flags.js'
 import type { Scratch } from '../scratch.js'
@@ -70,8 +69,7 @@ export async function write(
   showProgress(0, 'writing')
   if (format === 'npy') await writeNpy(path, x, { onProgress })
   else if (format === 'npz') {
-    const { members } = prepareMembers('convert', arrays, undefined)
-    await writeBlocks(path, zipBlocks('convert', members, compress))
+    await writeBlocks(path, npzBlocks('convert', arrays, { compress }))
   } else if (format === 'safetensors') {
     await writeBlocks(path, prepare('convert', arrays, { metadata }).blocks)
   } else if (format === 'zarr') await toZarr(path, x, variable, output)
