@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs'
 import { isAbsolute, join, relative, resolve, sep } from 'node:path'
 import typescript from '@rollup/plugin-typescript'
-import { withTemplateText } from './scripts/templateText.js'
+import { withSpecialisations, withTemplateText } from './scripts/templateText.js'
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 
@@ -50,7 +50,10 @@ const dropDocs = {
   renderChunk: (code) => code.replace(/^ *\/\*\*[^]*?\*\/\n/gm, ''),
 }
 
-const templateText = { name: 'template-text', renderChunk: withTemplateText }
+const templateText = {
+  name: 'template-text',
+  renderChunk: (code) => withSpecialisations(withTemplateText(code)),
+}
 
 /** `dist/cjs` is a CommonJS package, so TypeScript reads its copy of the declarations as such. */
 const commonJsScope = {

@@ -12,11 +12,29 @@ function* nodesIn(node) {
   for (const child of Object.values(node)) yield* nodesIn(child)
 }
 
-const minified = (text) =>
-  transformSync(`export default (${text})`, { minify: true }).code.replace(
+const minified = (text, define) =>
+  transformSync(`export default (${text})`, { minify: true, define }).code.replace(
     /^export default ?|;\n$/g,
     '',
   )
+
+/** Replaces each `specialised(f, m, n)` by a function that picks one of `m` × `n` copies of `f`. */
+export function withSpecialisations(code) {
+  const calls = [...nodesIn(parseAst(code))].filter(
+    ({ type, callee }) => type === 'CallExpression' && callee.name === 'specialised',
+  )
+  return calls.reduceRight((text, { start, end, arguments: [f, m, n] }) => {
+    const [a, b] = f.params.map(({ name }) => name)
+    const copies = Array.from({ length: m.value * n.value }, (_, k) =>
+      minified(`() => ${code.slice(f.body.start, f.body.end)}`, {
+        [a]: `${Math.floor(k / n.value)}`,
+        [b]: `${k % n.value}`,
+      }),
+    )
+    const picker = `(a, b) => [\n${copies.join(',\n')}\n][a * ${n.value} + b]()`
+    return `${text.slice(0, start)}${picker}${text.slice(end)}`
+  }, code)
+}
 
 /** Gives each call that takes a template the template's text as a second argument. */
 export function withTemplateText(code) {

@@ -1,75 +1,44 @@
-import { show, showArray } from '../check/show.js'
+import { showArray } from '../check/show.js'
 import { checkBuffer, type DataBuffer } from '../dtype/buffer.js'
-import { coerce, isComplex } from '../dtype/convert.js'
 import { checkDType, infoOf, type DType } from '../dtype/table.js'
-import { readAt, takesNumbers, writeAt } from '../engine/access.js'
-import { elements, FewElements } from '../engine/iterators.js'
-import { offsetAt, offsetOfNth, resolveIndex, type IndexMode } from '../layout/indexing.js'
-import { isContiguous } from '../layout/shape.js'
-import type { Order, Shape } from '../layout/shape.js'
+import { readAt } from '../engine/access.js'
+import type { IndexMode } from '../layout/indexing.js'
+import { isContiguous, type Order } from '../layout/shape.js'
 import { INSPECT, print } from '../text/print.js'
 import { toJSON, toLocaleText, toText, type NdArrayJSON } from '../text/serialize.js'
 import { checkedForm, type Unchecked } from './checkedForm.js'
-import { isWithin, lengthOf, plainIndex } from './element.js'
+import { indexAt, lostBuffer, notWritable, placeOfNth, storeAt } from './element.js'
 import type { NdArrayOptions } from './fields.js'
-import { formsByStrides, type Form } from './form.js'
+import type { Form } from './form.js'
+import { classOf, DATA, FORM, OFFSET, OWN, type Private, type RecordClass } from './recordClass.js'
 import type { ElementAs, NdArray } from './types.js'
 
-/** Up to this many elements, an iterator's set-up counts for more than its steps. */
-const FEW = 32
-
-/** Trusts its arguments: the layout is inside the buffer. */
-class ArrayRecord implements NdArray {
-  readonly #form: Form
-  readonly dtype: DType
-  readonly data: DataBuffer
-  readonly shape: Shape
-  readonly strides: readonly number[]
-  readonly offset: number
-  readonly order: Order
-
-  constructor(form: Form, data: DataBuffer, offset: number) {
-    this.#form = form
-    this.dtype = form.dtype
-    this.data = data
-    this.shape = form.frozenShape
-    this.strides = form.frozenStrides
-    this.offset = offset
-    this.order = form.order
-    Object.freeze(this)
-  }
-
+/** What every record inherits. Its fields, `get`, `set` and its iterator are in recordClass.ts. */
+class ArrayRecord {
   static {
     // stdlib makes views with `new x.constructor(…)`, and tests its name, which minifiers change.
     this.prototype.constructor = Object.defineProperty(ndarray, 'name', { value: 'ndarray' })
     ndarray.prototype = this.prototype
   }
 
-  static formOf(this: void, x: NdArray): Form {
-    return #form in x ? x.#form : formsByStrides.get(x.strides)!
-  }
-
   get ndims(): number {
     return formOf(this).shape.length
   }
 
-  get length(): number {
-    return formOf(this).length
-  }
-
   get BYTES_PER_ELEMENT(): number | null {
-    return infoOf(this.dtype).bytes || null
+    return infoOf(formOf(this).dtype).bytes || null
   }
 
   get byteLength(): number | null {
-    return this.BYTES_PER_ELEMENT && this.BYTES_PER_ELEMENT * this.length
+    return this.BYTES_PER_ELEMENT && this.BYTES_PER_ELEMENT * formOf(this).length
   }
 
   get flags(): NdArray['flags'] {
+    const form = formOf(this)
     return Object.freeze({
-      ROW_MAJOR_CONTIGUOUS: isContiguous(this, 'row-major'),
-      COLUMN_MAJOR_CONTIGUOUS: isContiguous(this, 'column-major'),
-      READONLY: formOf(this).traits.readonly,
+      ROW_MAJOR_CONTIGUOUS: isContiguous(form, 'row-major'),
+      COLUMN_MAJOR_CONTIGUOUS: isContiguous(form, 'column-major'),
+      READONLY: form.traits.readonly,
     })
   }
 
@@ -89,134 +58,107 @@ class ArrayRecord implements NdArray {
     return formOf(this).traits.lazy
   }
 
-  // V8 does without the list of arguments only while it is indexed by constants or spread.
-
-  get(...subs: unknown[]): unknown {
-    const form = formOf(this)
-    const plain = plainIndex(form, this.offset, subs.length, subs[0], subs[1], subs[2])
-    const index = plain >= 0 && isIntact(this, form) ? plain : indexAt('get', this, ...subs)
-    return readAt(form.access, this.data, index)
+  /** `get`, for all that its short form does not take. */
+  checkedGet(this: Private, ...subs: unknown[]): unknown {
+    const [form, data] = [this[FORM], this[DATA]]
+    return readAt(form.access, data, indexAt('get', form, data, this[OFFSET], subs))
   }
 
-  iget(index?: unknown): unknown {
-    const { access, shape } = formOf(this)
-    return readAt(access, this.data, indexOfNth('iget', this, shape.length === 0 ? 0 : index))
-  }
-
-  set(...args: unknown[]): this {
-    const count = args.length - 1
-    const plain = plainIndex(formOf(this), this.offset, count, args[0], args[1], args[2])
-    if (plain < 0) setAt(this, ...args)
-    else store('set', this, plain, count === 1 ? args[1] : count === 2 ? args[2] : args[3])
+  checkedSet(this: Private, ...args: unknown[]): unknown {
+    if (args.length === 0) throw new TypeError('set: a value must follow the subscripts')
+    const [form, data, value] = [this[FORM], this[DATA], args.pop()]
+    storeAt('set', form, data, indexAt('set', form, data, this[OFFSET], args), value)
     return this
   }
 
-  iset(...args: unknown[]): this {
+  iget(this: NdArray, index?: unknown): unknown {
+    const [form, { data, offset }] = [formOf(this), intact('iget', this)]
+    const place = placeOfNth('iget', form, form.shape.length === 0 ? 0 : index)
+    return readAt(form.access, data, offset + place)
+  }
+
+  iset(this: NdArray, ...args: unknown[]): NdArray {
+    const [form, { data, offset }] = [formOf(this), intact('iset', this)]
     // As in stdlib, an array with no dimensions needs no index.
-    const [index, value] = this.ndims === 0 && args.length === 1 ? [0, args[0]] : args
-    store('iset', this, indexOfNth('iset', this, index), value)
+    const [index, value] = form.shape.length === 0 && args.length === 1 ? [0, args[0]] : args
+    storeAt('iset', form, data, offset + placeOfNth('iset', form, index), value)
     return this
   }
 
-  valueOf(): unknown {
+  valueOf(this: NdArray): unknown {
     return this.ndims === 0 ? this.get() : this
   }
 
-  toLocaleString(...args: unknown[]): string {
+  /** `x * 2` and `x > 1` would silently give NaN and false. As text, an array is its `toString`. */
+  [Symbol.toPrimitive](this: NdArray, hint: string): unknown {
+    const element = hint !== 'string' && this.ndims === 0 ? this.get() : this
+    if (Object(element) !== element) return element
+    if (hint !== 'number') return this.toString()
+    throw new TypeError(
+      `${showArray(formOf(this))} is an array, not a number; take an element with get(), or use ` +
+        `a function such as multiply or greater`,
+    )
+  }
+
+  toLocaleString(this: NdArray, ...args: unknown[]): string {
     return toLocaleText(intact('toLocaleString', this), args)
   }
 
-  toString(): string {
+  toString(this: NdArray): string {
     return toText(intact('toString', this))
   }
 
-  toJSON(): NdArrayJSON {
+  toJSON(this: NdArray): NdArrayJSON {
     return toJSON(intact('toJSON', this))
   }
 
-  [Symbol.iterator](): Iterator<unknown> {
-    const form = formOf(this)
-    const { access, step, length } = form
-    if (!isIntact(this, form)) intact('values', this)
-    if (step !== undefined && length <= FEW)
-      return new FewElements(access, this.data, this.offset, step, length)
-    return elements(this, this.order, length, step)
-  }
-
-  [INSPECT](): string {
-    return isIntact(this) ? print(this) : `ndarray ${showArray(this)}, whose buffer is lost`
+  [INSPECT](this: NdArray): string {
+    const own = trusted(this)
+    return own ? print(own) : `ndarray ${showArray(formOf(this))}, whose buffer is lost`
   }
 }
 
-export const formOf = ArrayRecord.formOf
+export const formOf = (x: object): Form => (x as Private)[FORM]
 
+/** The fields of a record that came from a caller may be read only after `intact` or `adopt`. */
 export const isRecord = (value: unknown): value is NdArray => value instanceof ArrayRecord
 
+export const recordClass = (form: Form): RecordClass => classOf(form, ArrayRecord.prototype)
+
 /** The record of a form at an offset. The caller vouches that it stays inside the buffer. */
-export const recordAt = (form: Form, data: DataBuffer, offset: number): NdArray =>
-  new ArrayRecord(form, data, offset)
+export function recordAt(form: Form, data: DataBuffer, offset: number): NdArray {
+  // `Math.trunc` makes a small integer of an offset that V8 holds as a float.
+  const x = new (recordClass(form))(form.head, data, Math.trunc(offset))
+  return form.traits.isItem ? x : Object.freeze(x)
+}
 
-export const isIntact = (x: NdArray, form: Form = formOf(x)): boolean =>
-  form.length === 0 || x.offset + form.high < lengthOf(form.access, x.data)
+/** `x`, or of an item a copy that its owner cannot write to. Undefined if the buffer is lost. */
+export const trusted = (x: NdArray): NdArray | undefined => (x as unknown as Private)[OWN]()
 
-/** Gives `x` back if its buffer still has all its elements. */
+/** {@link trusted}, or else an error. */
 export function intact(fn: string, x: NdArray): NdArray {
-  if (isIntact(x)) return x
-  throw new TypeError(
-    `${fn}: the buffer of ${showArray(x)} has been detached or emptied, or has shrunk`,
-  )
-}
-
-function indexAt(fn: string, x: NdArray, ...subs: unknown[]): number {
-  const form = formOf(intact(fn, x))
-  return x.offset + offsetAt(fn, form, subs, form.traits.submode)
-}
-
-function setAt(x: NdArray, ...args: unknown[]): void {
-  if (args.length === 0) throw new TypeError('set: a value must follow the subscripts')
-  const value = args.pop()
-  store('set', x, indexAt('set', x, ...args), value)
-}
-
-function indexOfNth(fn: string, x: NdArray, index: unknown): number {
-  const form = formOf(intact(fn, x))
-  if (form.step !== undefined && isWithin(index, form.length)) return x.offset + index * form.step
-  const position = resolveIndex(fn, index, form.length, form.traits.mode)
-  return x.offset + offsetOfNth(form, position, form.order)
+  const own = trusted(x)
+  if (own) return own
+  throw lostBuffer(fn, formOf(x))
 }
 
 /** Cheaper than `flags`, which also works out contiguity. */
 export const isReadonly = (x: NdArray): boolean => formOf(x).traits.readonly
 
 export function checkWritable(fn: string, x: NdArray): void {
-  if (!isReadonly(x)) return
-  throw new TypeError(
-    `${fn}: ${showArray(x)} is read-only; write to a copy(), or get views with { readonly: false }`,
-  )
+  if (isReadonly(x)) throw notWritable(fn, formOf(x))
 }
 
-/** Writes one element, converted as a typed array would, at a buffer index. */
-export function store(fn: string, x: NdArray, index: number, value: unknown): void {
-  const form = formOf(x)
-  const isPlain = typeof value === 'number' && !form.traits.readonly && isIntact(x, form)
-  if (isPlain && takesNumbers(form.access)) writeAt(form.access, x.data, index, value)
-  else storeAny(fn, x, index, value)
-}
-
-function storeAny(fn: string, x: NdArray, index: number, value: unknown): void {
-  checkWritable(fn, intact(fn, x))
-  if (isComplex(value) && x.dtype !== 'generic' && infoOf(x.dtype).kind !== 'complex') {
-    throw new TypeError(`${fn}: cannot store ${show(value)} as ${x.dtype}`)
-  }
-  writeAt(formOf(x).access, x.data, index, coerce(fn, x.dtype, value))
-}
+/** Writes one element at a buffer index, with the checks of `set`. */
+export const store = (fn: string, x: NdArray, index: number, value: unknown): void =>
+  storeAt(fn, formOf(x), intact(fn, x).data, index, value)
 
 /** A record from fields that came from outside. */
 export function checkedRecord(fn: string, fields: Unchecked, options: unknown): NdArray {
   const dtype = checkDType(fn, fields.dtype)
   const data = checkBuffer(fn, dtype, fields.data)
   const form = checkedForm(fn, dtype, data, fields, options)
-  return new ArrayRecord(form, data, (fields.offset as number) + 0)
+  return recordAt(form, data, (fields.offset as number) + 0)
 }
 
 type Fields<D, E> = [

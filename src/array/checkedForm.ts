@@ -4,7 +4,6 @@ import type { DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { accessOf } from '../engine/access.js'
 import { checkShape, extentOf, ORDER, sizeOf, type Layout } from '../layout/shape.js'
-import { lengthOf } from './element.js'
 import { toList, TRAIT_RULES, traitsOf } from './fields.js'
 import { formFor, knownForm, type Form } from './form.js'
 
@@ -61,7 +60,7 @@ export function checkedForm(
       form.length > 0 &&
       isInteger(offset) &&
       offset + form.low >= 0 &&
-      offset + form.high < lengthOf(access, data)
+      offset + form.high < data.length
     if (fits) return form
   }
   return formFor(dtype, data, order, checkLayout(fn, data.length, given), traits)

@@ -8,7 +8,7 @@ import { isInMemory } from '../engine/access.js'
 import type { Operand } from '../engine/operand.js'
 import type { Layout } from '../layout/shape.js'
 import { plainTraits } from './fields.js'
-import { formOf, isIntact, isRecord, recordsOf } from './record.js'
+import { formOf, trusted, isRecord, recordsOf } from './record.js'
 import type { NdArray } from './types.js'
 
 /** A function that gives a lazy array of lazy arguments, and the same values of eager ones. */
@@ -53,7 +53,7 @@ export class DeferredBuffer implements Expressed {
   }
 
   get length(): number {
-    for (const arg of this.#args) if (isRecord(arg) && !isIntact(arg)) return 0
+    for (const arg of this.#args) if (isRecord(arg) && !trusted(arg)) return 0
     return this.#recipe.length
   }
 
@@ -101,6 +101,6 @@ export function eager(arg: unknown): unknown {
   const form = formOf(arg)
   const data = arg.data instanceof DeferredBuffer ? arg.data.compute() : arg.data
   if (data === arg.data && !form.traits.lazy) return arg
-  const traits = plainTraits(true, form.traits.codegen, false)
+  const traits = plainTraits(true, form.traits.codegen, false, false)
   return recordsOf({ dtype: form.dtype, data, order: form.order }, form, traits)(arg.offset)
 }

@@ -1,45 +1,53 @@
-// Finds one element in a few nanoseconds, where nothing about it is unusual.
+// One element of an array, with every check. The classes of records have faster ways for the usual case.
 
+import { show, showArray } from '../check/show.js'
 import type { DataBuffer } from '../dtype/buffer.js'
-import type { Access } from '../engine/access.js'
+import { isComplex, toElement } from '../dtype/convert.js'
+import { infoOf } from '../dtype/table.js'
+import { writeAt } from '../engine/access.js'
+import { offsetAt, offsetOfNth, resolveIndex } from '../layout/indexing.js'
 import type { Form } from './form.js'
 
-export const isWithin = (index: unknown, size: number): index is number =>
-  typeof index === 'number' && index >>> 0 === index && index < size
+export const lostBuffer = (fn: string, form: Form): TypeError =>
+  new TypeError(
+    `${fn}: the buffer of ${showArray(form)} has been detached or emptied, or has shrunk`,
+  )
 
-/**
- * The buffer index at up to three subscripts, or -1 unless they are plain and in range. They are
- * not a list, which V8 would have to allocate.
- */
-export function plainIndex(
-  { shape, strides }: Form,
+export const notWritable = (fn: string, form: Form): TypeError =>
+  new TypeError(
+    `${fn}: ${showArray(form)} is read-only; write to a copy(), or get views with { readonly: false }`,
+  )
+
+/** The buffer index at some subscripts. */
+export function indexAt(
+  fn: string,
+  form: Form,
+  data: DataBuffer,
   offset: number,
-  count: number,
-  i: unknown,
-  j: unknown,
-  k: unknown,
+  subs: readonly unknown[],
 ): number {
-  if (count !== shape.length || count === 0 || !isWithin(i, shape[0])) return -1
-  offset += i * strides[0]
-  if (count === 1) return offset
-  if (!isWithin(j, shape[1])) return -1
-  offset += j * strides[1]
-  if (count === 2) return offset
-  return count === 3 && isWithin(k, shape[2]) ? offset + k * strides[2] : -1
+  if (form.length > 0 && offset + form.high >= data.length) throw lostBuffer(fn, form)
+  return offset + offsetAt(fn, form, subs, form.traits.submode)
 }
 
-/** The length of a buffer, which may have been transferred or have shrunk. Cased as `readAt` is. */
-export function lengthOf(access: Access, data: DataBuffer): number {
-  // prettier-ignore
-  switch (access) {
-    case 3: return data.length
-    case 4: return data.length
-    case 5: return data.length
-    case 6: return data.length
-    case 7: return data.length
-    case 8: return data.length
-    case 9: return data.length
-    case 10: return data.length
-    default: return data.length
+/** How far the element with number `index` lies from the offset. */
+export function placeOfNth(fn: string, form: Form, index: unknown): number {
+  const position = resolveIndex(fn, index, form.length, form.traits.mode)
+  return form.step === undefined ? offsetOfNth(form, position, form.order) : position * form.step
+}
+
+/** Writes one element at a buffer index. An integer dtype refuses what is out of its range. */
+export function storeAt(
+  fn: string,
+  form: Form,
+  data: DataBuffer,
+  index: number,
+  value: unknown,
+): void {
+  const { dtype } = form
+  if (form.traits.readonly) throw notWritable(fn, form)
+  if (isComplex(value) && dtype !== 'generic' && infoOf(dtype).kind !== 'complex') {
+    throw new TypeError(`${fn}: cannot store ${show(value)} as ${dtype}`)
   }
+  writeAt(form.access, data, index, toElement(fn, dtype, value))
 }

@@ -22,28 +22,38 @@ export interface NdArrayOptions {
 /** What a record knows beyond its six fields. */
 export interface Traits extends Required<NdArrayOptions> {
   readonly lazy: boolean
-  /** The three flags, and whether a mode is set, as a number below 16. */
+  /**
+   * It is an item of a traversal, or a view or a small result of one. Such a record is not frozen,
+   * because V8 can do without allocating an object only if nothing freezes it.
+   */
+  readonly isItem: boolean
+  /** The four flags, and whether a mode is set, as a number below 32. */
   readonly bits: number
 }
 
-export type TraitOptions = Checked<typeof TRAIT_RULES> & { readonly lazy?: boolean }
+export type TraitOptions = Checked<typeof TRAIT_RULES> & Partial<Pick<Traits, 'lazy' | 'isItem'>>
 
 export const TRAIT_RULES = { mode: MODE, submode: SUBMODE, readonly: BOOLEAN, codegen: BOOLEAN }
 
 const PLAIN: Traits[] = []
+const THROW: readonly IndexMode[] = ['throw']
 
 /** With the default modes there are few traits, and equal ones are one object. */
-export function plainTraits(readonly: boolean, codegen: boolean, lazy: boolean): Traits {
-  const bits = (readonly ? 1 : 0) | (codegen ? 2 : 0) | (lazy ? 4 : 0)
-  return (PLAIN[bits] ??= { mode: 'throw', submode: ['throw'], readonly, codegen, lazy, bits })
+export function plainTraits(
+  readonly: boolean,
+  codegen: boolean,
+  lazy: boolean,
+  isItem: boolean,
+): Traits {
+  const bits = +readonly | (+codegen << 1) | (+lazy << 2) | (+isItem << 3)
+  return (PLAIN[bits] ??= { mode: 'throw', submode: THROW, readonly, codegen, lazy, isItem, bits })
 }
 
 export function traitsOf(options: TraitOptions): Traits {
   const { mode = 'throw', submode, lazy = false, readonly = lazy, codegen = true } = options
-  const plain = plainTraits(readonly, codegen, lazy)
+  const plain = plainTraits(readonly, codegen, lazy, options.isItem ?? false)
   if (mode === 'throw' && (!submode || (submode.length === 1 && submode[0] === mode))) return plain
-  const bits = plain.bits | 8
-  return { mode, submode: submode ? [...submode] : [mode], readonly, codegen, lazy, bits }
+  return { ...plain, mode, submode: submode ? [...submode] : [mode], bits: plain.bits | 16 }
 }
 
 /** A plain list for a typed array or an array-like object, and anything else as it is. */

@@ -1,7 +1,7 @@
 import type { DataBuffer } from '../dtype/buffer.js'
-import type { DType } from '../dtype/table.js'
+import { infoOf, type DType } from '../dtype/table.js'
 import { accessOf, type Access } from '../engine/access.js'
-import { runStepOf } from '../layout/axes.js'
+import { runsOf, type Runs } from '../layout/axes.js'
 import { extentOf, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
 import type { Traits } from './fields.js'
 
@@ -22,13 +22,40 @@ export interface Form extends Layout {
   readonly high: number
   /** The distance between the elements in `order`, if it is even. */
   readonly step: number | undefined
-  readonly frozenShape: Shape
-  readonly frozenStrides: readonly number[]
+  readonly runs: Runs | undefined
+  readonly head: Head
+  /** The plans of calls whose first argument has this form. See call/plans.ts. */
+  plans: unknown[] | undefined
+}
+
+/**
+ * What a record's constructor, `get` and `set` read. A generated loop writes it out as a literal, whose
+ * numbers V8 then takes for constants.
+ */
+export interface Head {
+  readonly form: Form
+  readonly dtype: DType
+  /** Frozen, for the fields of a record. */
+  readonly shape: Shape
+  readonly strides: readonly number[]
+  readonly order: Order
+  /** The first three sizes. They are 0, so that no subscript passes, if they are not small integers. */
+  readonly size0: number
+  readonly size1: number
+  readonly size2: number
+  readonly stride0: number
+  readonly stride1: number
+  readonly stride2: number
+  readonly high: number
+  /** The numbers that may be stored with no further check. A read-only array has none. */
+  readonly least: number
+  readonly most: number
 }
 
 type Strided = Omit<Layout, 'offset'>
 
 const MAX_FORMS = 2048
+const MAX_SMALL = 2 ** 30 - 1
 const forms = new Map<number, Form>()
 let made = 0
 /** A loop tends to ask for the same form again, which then needs no hash. */
@@ -38,7 +65,7 @@ let latest: Form | undefined
 export const formsByStrides = new WeakMap<object, Form>()
 
 function hashOf(access: Access, order: Order, { shape, strides }: Strided, traits: Traits): number {
-  let hash = (access << 5) | (order === 'row-major' ? 0 : 16) | traits.bits
+  let hash = (access << 6) | (order === 'row-major' ? 0 : 32) | traits.bits
   for (let dim = 0; dim < shape.length; dim++) {
     hash = Math.imul(Math.imul(hash ^ shape[dim], 0x2c1b3c6d) ^ strides[dim], 0x297a2d39)
     hash ^= hash >>> 15
@@ -74,6 +101,37 @@ export function knownForm(
   return form && hasFields(form, dtype, access, order, layout, traits) ? (latest = form) : undefined
 }
 
+/** A copy that V8 reads fast, also of a frozen list. Adding 0 turns the -0 of a reversed stride into 0. */
+function listOf(numbers: readonly number[]): number[] {
+  const list = []
+  for (let n = 0; n < numbers.length; n++) list.push(Math.trunc(numbers[n] + 0))
+  return list
+}
+
+function headOf(form: Form): Head {
+  const { dtype, shape, strides, order, low, high, length } = form
+  const isSmall = high - low <= MAX_SMALL && length <= MAX_SMALL && length > 0
+  const small = (value: number = 0): number => (isSmall ? value | 0 : 0)
+  const { kind, digits } = infoOf(dtype)
+  const most = kind === 'float' ? Infinity : 2 ** digits - 1
+  return {
+    form,
+    dtype,
+    shape: Object.freeze(shape.slice()),
+    strides: Object.freeze(strides.slice()),
+    order,
+    size0: small(shape.at(0)),
+    size1: small(shape.at(1)),
+    size2: small(shape.at(2)),
+    stride0: small(strides.at(0)),
+    stride1: small(strides.at(1)),
+    stride2: small(strides.at(2)),
+    high: small(high),
+    least: form.traits.readonly ? NaN : kind === 'int' || kind === 'float' ? -most - 1 : 0,
+    most,
+  }
+}
+
 export function formFor(
   dtype: DType,
   data: DataBuffer,
@@ -84,12 +142,13 @@ export function formFor(
   const access = accessOf(dtype, data)
   const known = knownForm(dtype, access, order, layout, traits)
   if (known) return known
-  const shape = [...layout.shape]
-  // Adding 0 turns the -0 of a reversed zero stride into 0.
-  const strides = shape.length > 0 ? [...layout.strides].map((stride) => stride + 0) : [0]
+  const [shape, strides] = [listOf(layout.shape), listOf(layout.strides)]
+  if (shape.length === 0) strides.splice(0, Infinity, 0)
   const own = { shape, strides, offset: 0 }
   const [low, high] = extentOf(own)
-  const form: Form = {
+  const length = sizeOf(shape)
+  const runs = runsOf(own, order)
+  const form: Form & { head: Head } = {
     id: ++made,
     dtype,
     order,
@@ -98,15 +157,17 @@ export function formFor(
     shape,
     strides,
     offset: 0,
-    length: sizeOf(shape),
+    length,
     low,
     high,
-    step: runStepOf(own, order),
-    frozenShape: Object.freeze(shape.slice()),
-    frozenStrides: Object.freeze(strides.slice()),
+    step: runs?.rows === 1 ? runs.step : undefined,
+    runs,
+    head: undefined!,
+    plans: undefined,
   }
+  form.head = headOf(form)
   if (forms.size === MAX_FORMS) forms.clear()
   forms.set(hashOf(access, order, own, traits), form)
-  formsByStrides.set(form.frozenStrides, form)
+  formsByStrides.set(form.head.strides, form)
   return form
 }

@@ -4,14 +4,8 @@ import { allocate, type DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { packedLayout, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
-import { formOf, isReadonly, recordAt } from './arrayRecord.js'
-import {
-  plainTraits,
-  traitsOf,
-  type NdArrayOptions,
-  type TraitOptions,
-  type Traits,
-} from './fields.js'
+import { formOf, isReadonly, recordAt, recordClass } from './arrayRecord.js'
+import { plainTraits, traitsOf, type TraitOptions, type Traits } from './fields.js'
 import { formFor, type Form } from './form.js'
 import type { NdArray } from './types.js'
 
@@ -31,20 +25,22 @@ export function recordsOf(
   traits: Traits,
 ): (offset: number) => NdArray {
   const form = formFor(dtype, data, order, layout, traits)
+  if (traits.isItem && form.length > 0) return recordClass(form).at(form.head, data)
   return (offset) => recordFrom(form, data, offset)
 }
 
 /** As in stdlib, a view has the default index modes. */
-function viewTraits(x: NdArray, readonly: boolean): Traits {
-  const { codegen, lazy } = formOf(x).traits
-  return plainTraits(readonly, codegen, lazy)
+function viewTraits(x: NdArray, readonly: boolean, areItems: boolean = false): Traits {
+  const { codegen, lazy, isItem } = formOf(x).traits
+  return plainTraits(readonly, codegen, lazy, isItem || areItems)
 }
 
+/** Makes the items of a traversal. */
 export const viewsOf = (
   x: NdArray,
   layout: Omit<Layout, 'offset'>,
   readonly: boolean,
-): ((offset: number) => NdArray) => recordsOf(x, layout, viewTraits(x, readonly))
+): ((offset: number) => NdArray) => recordsOf(x, layout, viewTraits(x, readonly, true))
 
 export function view(x: NdArray, layout: Layout, readonly: boolean = isReadonly(x)): NdArray {
   const form = formFor(x.dtype, x.data, x.order, layout, viewTraits(x, readonly))
@@ -67,7 +63,7 @@ export const blank = (
   dtype: DType,
   shape: Shape,
   order: Order,
-  options?: NdArrayOptions,
+  options?: TraitOptions,
 ): NdArray => packed(dtype, allocate(fn, dtype, sizeOf(shape)), shape, order, options)
 
 /** Makes new arrays of zeros with the form of `model`, which is packed. */

@@ -1,7 +1,7 @@
 // The key of a call: all that its plan may depend on. It is a path through a tree, with a turn for
 // the form of each array and for each plain value, so finding it allocates nothing.
 
-import { formOf, isIntact, isRecord } from '../array/record.js'
+import { formOf, trusted, isRecord } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { isPlainObject } from '../check/show.js'
 import { stepOf } from './steps.js'
@@ -58,7 +58,7 @@ export class Key<Plan> {
   /** The key with one more argument, unless that cannot be part of a key. */
   with(value: unknown, depth: number = 0): Key<Plan> | undefined {
     if (isRecord(value)) {
-      return this.tree.takes(value) && isIntact(value) ? this.turn(formOf(value)) : undefined
+      return this.tree.takes(value) && trusted(value) ? this.turn(formOf(value)) : undefined
     }
     if (typeof value === 'function') return this.turn(turnOfFunction(value))
     if (typeof value !== 'object' || value === null) {

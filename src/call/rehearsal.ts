@@ -112,7 +112,7 @@ export function asDeferred(call: Call, planned: Call, args: readonly unknown[]):
   const { dtype, shape, order, codegen } = result
   const recipe: Recipe = { lazily: call, eagerly: planned, dtype, length: result.length }
   const layout = packedLayout(shape, order)
-  const form = formFor(dtype, result.data, order, layout, plainTraits(true, codegen, true))
+  const form = formFor(dtype, result.data, order, layout, plainTraits(true, codegen, true, false))
   // The options are those of the plan, which no caller can change.
   const isOperand = args.map((arg) => isRecord(arg) || typeof arg === 'number')
   const settings = args.map((arg, k) => (isOperand[k] ? undefined : arg))

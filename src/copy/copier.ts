@@ -5,7 +5,8 @@ import { isBulk, type DataBuffer } from '../dtype/buffer.js'
 import { BoolBuffer } from '../dtype/packed.js'
 import { copyInto, mover, type Move } from '../engine/move.js'
 import { relaid, type Buffered } from '../engine/operand.js'
-import { asPanel, PANEL_SIZE } from '../engine/panels.js'
+import { PANEL_SIZE } from '../engine/panels.js'
+import { runsOf } from '../layout/axes.js'
 import { packedLayout } from '../layout/shape.js'
 
 /** Copies arrays of one form to a buffer of ours, from `at` on, in row-major order. */
@@ -19,7 +20,7 @@ export function copierFor(fn: string, first: NdArray, target: Buffered): Copier 
   const form = formOf(first)
   const { dtype } = target
   const codegen = first.codegen && target.codegen
-  const panel = asPanel(form)
+  const panel = runsOf(form, 'row-major')
   if (
     !panel ||
     form.length > PANEL_SIZE ||

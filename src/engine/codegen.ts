@@ -142,3 +142,13 @@ export function perDType<F>(
     return shouldGenerate(use.elements, [x]) ? (use.copy = compile<F>(text)) : original
   }
 }
+
+/**
+ * `f`, for whole numbers below the two `counts`. The build writes it out once for each pair, with
+ * the numbers filled in, so that V8 optimises each on its own and no code is generated at run time.
+ */
+export const specialised = <R>(
+  f: (a: number, b: number) => R,
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- The build reads them.
+  ...counts: [number, number]
+): typeof f => f

@@ -1,10 +1,12 @@
-import { isAccessor, read, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { axesOf, mergeAxes, unitAxis } from '../layout/axes.js'
 import { sizeOf, type Layout, type Order } from '../layout/shape.js'
-import { readAt, type Access } from './access.js'
 import { copyFor, generate, perDType, repeat, shouldGenerate, template } from './codegen.js'
 import type { Operand } from './operand.js'
 import { Walker } from './walker.js'
+
+/** `Iterator.prototype`, also on hosts that have no name for it. There it has no helpers yet. */
+export const ITERATOR = Object.getPrototypeOf(Object.getPrototypeOf([].values())) as object
 
 // Each `next` below builds its result in one place: only then can V8 do without the object.
 
@@ -103,32 +105,6 @@ class Elements<E> implements IterableIterator<E> {
     this.index = this.outer.offsets[0]
     this.left = this.count
     return true
-  }
-
-  [Symbol.iterator](): this {
-    return this
-  }
-}
-
-/** Too few elements to repay finding the class for their dtype. V8 can do without one of these. */
-export class FewElements<E> implements IterableIterator<E> {
-  constructor(
-    private readonly access: Access,
-    private readonly data: DataBuffer,
-    private index: number,
-    private readonly step: number,
-    private left: number,
-  ) {}
-
-  next(): IteratorResult<E> {
-    let value
-    const done = this.left === 0
-    if (!done) {
-      value = readAt(this.access, this.data, this.index)
-      this.index += this.step
-      this.left--
-    }
-    return { value, done } as IteratorResult<E>
   }
 
   [Symbol.iterator](): this {

@@ -84,20 +84,6 @@ function enlarged(layouts: readonly Placed[], cut: Cut): Cut {
 export const cutFollowing = (layouts: readonly Placed[]): Cut =>
   enlarged(layouts, cutAlong(layouts, memoryAxes(layouts, 0)))
 
-/** How the elements of `layout` lie in row-major order, if they are evenly spaced runs. */
-export function asPanel(
-  layout: Layout,
-): Record<'rows' | 'count' | 'step' | 'rowStep', number> | undefined {
-  const [along, across, ...more] = mergeAxes(axesOf([layout], 'row-major'))
-  if (more.length > 0) return undefined
-  return {
-    rows: across?.size ?? 1,
-    count: along?.size ?? 1,
-    step: along?.strides[0] ?? 1,
-    rowStep: across?.strides[0] ?? 0,
-  }
-}
-
 const inStepsOf = (axis: Axis, step: number, dim: number): Axis => ({
   dim,
   size: Math.ceil(axis.size / step),

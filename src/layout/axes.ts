@@ -47,8 +47,27 @@ export const unitAxis = (layouts: readonly Layout[]): Axis => ({
   strides: layouts.map(() => 0),
 })
 
+/** `rows` evenly spaced runs of `count` evenly spaced elements. */
+export type Runs = Readonly<Record<'rows' | 'count' | 'step' | 'rowStep', number>>
+
+/** How the elements lie in `order`, if they form evenly spaced runs. */
+export function runsOf({ shape, strides }: Layout, order: Order): Runs | undefined {
+  let [rows, count, step, rowStep] = [1, 1, 1, 0]
+  for (let i = 0; i < shape.length; i++) {
+    const dim = order === 'row-major' ? shape.length - 1 - i : i
+    const [size, stride] = [shape[dim], strides[dim]]
+    if (size === 1) continue
+    if (count === 1) step = stride
+    if (rows === 1 && stride === count * step) count *= size
+    else if (rows === 1) [rows, rowStep] = [size, stride]
+    else if (stride === rows * rowStep) rows *= size
+    else return undefined
+  }
+  return { rows, count, step, rowStep }
+}
+
 /** The distance between the elements in `order`, if they form one evenly spaced run. */
 export function runStepOf(layout: Layout, order: Order): number | undefined {
-  const axes = mergeAxes(axesOf([layout], order))
-  return axes.length > 1 ? undefined : (axes.at(0)?.strides[0] ?? 1)
+  const runs = runsOf(layout, order)
+  return runs?.rows === 1 ? runs.step : undefined
 }

@@ -1,4 +1,3 @@
-import { lengthOf } from '../array/element.js'
 import type { Form } from '../array/form.js'
 import { formOf, recordAt } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
@@ -23,8 +22,8 @@ export class UnmadeView {
   /** What the callback of a stage gives for the view. If anything is amiss, the plain call says so. */
   call({ callback, known }: Stage): unknown {
     const { form, model, offset } = this
-    const { access, high, length } = form
-    if (offset + high < lengthOf(access, model.data)) {
+    const { high, length } = form
+    if (offset + high < model.data.length) {
       const { spreads, lists } = known!
       if (lists) return nestedOf(model, 0, offset)
       if (length >= spreads!.arity && length <= MAX_ARGUMENTS) {

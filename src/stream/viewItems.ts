@@ -4,7 +4,7 @@
 // one view. A known step is called once, on that array made lazy, and so gives its own expression.
 
 import { asLazy } from '../array/adopt.js'
-import { formOf, intact, recordAt, view, viewsOf } from '../array/record.js'
+import { formOf, intact, recordAt, recordClass, view, viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { isOurs } from '../call/settled.js'
 import { stepOf } from '../call/steps.js'
@@ -168,11 +168,11 @@ export function viewItem(
   const viewAt = viewsOf(x, region.inner, readonly)
   const [data, index] = lowering.locate(all)
   if (all.length === 0) return { made: `${lowering.capture(viewAt)}(${index})` }
-  const form = lowering.constant(formOf(viewAt(all.offset)))
+  const form = formOf(viewAt(all.offset))
   return new ArrayItem(
     fn,
     lowering,
     all,
-    `${lowering.constant(recordAt)}(${form}, ${data}, ${index})`,
+    `new ${lowering.constant(recordClass(form))}(${lowering.literal(form.head)}, ${data}, ${index})`,
   )
 }

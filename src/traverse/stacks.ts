@@ -1,7 +1,6 @@
 // Traversals that keep some dimensions in each view and walk over the others.
 
 import { dual, type Bare, type Dual, type Result } from '../call/dual.js'
-import { lengthOf } from '../array/element.js'
 import { formOf, intact, viewsOf } from '../array/record.js'
 import { nestedOf } from '../copy/toNested.js'
 import type { NdArray } from '../array/types.js'
@@ -36,9 +35,9 @@ function views(
   const origins = [originsOf(x, kept)]
   const asLists = (): Stream<unknown> => {
     const model = viewAt(x.offset)
-    const { access, high } = formOf(model)
+    const { high } = formOf(model)
     const listAt = (offset: number): unknown =>
-      offset + high < lengthOf(access, x.data)
+      offset + high < x.data.length
         ? nestedOf(model, 0, offset)
         : nestedOf(intact('toArrayEach', viewAt(offset)))
     return traversal(`${fn} as lists`, [x], origins, options.order, listAt)

@@ -3,14 +3,14 @@
 import { isAccessor, isTypedArray, type DataBuffer } from '../../dtype/buffer.js'
 import { ComplexBuffer } from '../../dtype/packed.js'
 import type { DType } from '../../dtype/table.js'
-import { axesOf, mergeAxes } from '../../layout/axes.js'
+import { axesOf, mergeAxes, runsOf } from '../../layout/axes.js'
 import { sizeOf } from '../../layout/shape.js'
 import { scratchOf } from '../elementwise/evaluator.js'
 import { inputDType } from './foldInto.js'
 import { panelFold } from './panelFold.js'
 import { mover } from '../move.js'
 import type { Operand } from '../operand.js'
-import { asPanel, type DirectTrack } from '../panels.js'
+import { type DirectTrack } from '../panels.js'
 import { started, takesPacked, type Reducer } from './reducer.js'
 import type { Scratch } from '../scratch.js'
 import { machineFor } from '../vector/machine.js'
@@ -35,7 +35,7 @@ function runner(
   mayStay: boolean,
   total: number,
 ): ((data: DataBuffer, at: number) => DirectTrack) | undefined {
-  const panel = asPanel(x)
+  const panel = runsOf(x, 'row-major')
   if (!panel) return undefined
   const { rows, count, step, rowStep } = panel
   const stays = mayStay && rows === 1 && as === x.dtype

@@ -60,6 +60,7 @@ interface Outline {
   readonly isSmall: boolean
   /** What it says of its total, so that V8 keeps that unboxed. */
   readonly total: string
+  readonly setUp: string
   readonly body: string
   /** What follows the loop if a guard has ended it. */
   readonly refusals: string
@@ -77,6 +78,7 @@ function loopSource(outline: Outline, unroll: number): string {
     ${repeat(captured, (n) => `const c${n} = c[${n}];`)}
     ${tracks((k) => `const d${k} = t[${k}].data, step${k} = ${index(`t[${k}].step`)};`)}
     ${tracks((k) => `const first${k} = ${index(`t[${k}].start`)}, rowStep${k} = ${index(`t[${k}].rowStep`)};`)}
+    ${outline.setUp}
     let total = state[${stages}], turned = false, stopped = false, lost = 0;
     let n = done % count | 0, row = (done - n) / count | 0;
     total = ${total}; limit |= 0; rows |= 0; count |= 0;
@@ -121,6 +123,7 @@ export function loopFor(
     steps: steps.map((step, k) => (Math.abs(step) <= MAX_LITERAL ? step : `step${k}`)),
     isSmall: layouts.every(isSmall),
     total: ending === 'any' ? 'total' : ending === 'number' ? '+total' : 'total | 0',
+    setUp: reading.setUp,
     body: `${reading.before} ${end} ${reading.after}`,
     refusals: reading.refusals.map((call, n) => `if (lost === ${n + 1}) ${call};`).join(' '),
   }

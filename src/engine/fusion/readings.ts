@@ -26,6 +26,7 @@ export interface Route extends Premises {
 /** Code that takes the item at the current position of some layouts, as in scope.ts, to a terminal. */
 export interface Reading {
   /** What comes before and after the code of the terminal. */
+  readonly setUp: string
   readonly before: string
   readonly after: string
   readonly item: LastItem
@@ -59,6 +60,7 @@ export function blockOf(lowering: Lowering, [code, first]: Lowered, route: Route
   const before = `${code} ${stages} ${rest}`
   return {
     reading: {
+      setUp: lowering.setUp,
       before,
       after,
       item:

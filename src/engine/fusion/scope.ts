@@ -37,6 +37,8 @@ export class Scope {
   readonly refusals: string[] = []
   /** It has captured only constants, and so serves other callbacks and buffers too. */
   isReusable = true
+  /** Statements that go before the loop. */
+  setUp = ''
   protected variables = 0
 
   constructor(
@@ -75,6 +77,16 @@ export class Scope {
   capture(value: unknown): string {
     this.isReusable = false
     return this.constant(value)
+  }
+
+  /** The variable for a copy of a record, made before the loop. V8 takes its numbers for constants. */
+  literal(record: object): string {
+    const fields = Object.entries(record).map(
+      ([name, value]) => `${name}: ${typeof value === 'number' ? value : this.constant(value)}`,
+    )
+    const [code, variable] = this.declare(`{ ${fields.join()} }`)
+    this.setUp += code
+    return variable
   }
 
   /** Code that gives `value` a name, and the name. */

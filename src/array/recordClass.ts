@@ -1,0 +1,201 @@
+// The classes of records: one for each kind of buffer and each rank up to 3, and one for other ranks.
+//
+// V8 inlines a `get` only if it is short and has seen one kind of buffer, and then it need not allocate
+// the view at all. It learns what a function has seen by its place in the source, so the build writes
+// `classFor` out once for each class. A record's class follows from its six fields alone: a loop over
+// arrays of many shapes stays fast, and equal arrays are deeply equal.
+
+import { read, write, type Accessor, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
+import { specialised } from '../engine/codegen.js'
+import { elements, ITERATOR } from '../engine/iterators.js'
+import type { Order, Shape } from '../layout/shape.js'
+import { lostBuffer } from './element.js'
+import { formsByStrides, type Form, type Head } from './form.js'
+import type { NdArray } from './types.js'
+
+/** These keys give the private copies of the fields, which no write to an item can change. */
+export const FORM = Symbol('form')
+export const DATA = Symbol('data')
+export const OFFSET = Symbol('offset')
+export const OWN = Symbol('own')
+
+export interface Private {
+  readonly [FORM]: Form
+  readonly [DATA]: DataBuffer
+  readonly [OFFSET]: number
+  /** A record whose fields can be trusted: a copy, of an item. Undefined if the buffer is lost. */
+  [OWN](): NdArray | undefined
+}
+
+export interface RecordClass {
+  /** Trusts its arguments: the layout is inside the buffer. It does not freeze. */
+  new (head: Head, data: DataBuffer, offset: number): NdArray
+  /** Makes records that differ only in their offset. */
+  at(head: Head, data: DataBuffer): (offset: number) => NdArray
+}
+
+/** A proxy of a record has no private fields, but it must give the record's own frozen strides. */
+function unwrapped(proxy: object): NdArray & Private {
+  const { strides, data, offset } = proxy as NdArray
+  const form = formsByStrides.get(strides)!
+  return new CLASSES[numberOf(form)](form.head, data, offset) as NdArray & Private
+}
+
+/**
+ * `access` is 0 for a buffer outside memory or a caller's, and from 1 on counts the accesses in memory:
+ * two for floats, six for integers, other typed arrays, bools, and other packed buffers.
+ */
+// prettier-ignore
+const classFor = /*#__PURE__*/ specialised((rank: number, access: number): RecordClass => {
+  type Data = Indexed<unknown> & Accessor<unknown>
+
+  class Elements {
+    private column = 0
+
+    constructor(
+      private readonly data: Data,
+      private index: number,
+      private left: number,
+      private readonly count: number,
+      private readonly step: number,
+      private readonly rowStep: number,
+    ) {}
+
+    next(): IteratorResult<unknown> {
+      let value
+      const done = this.left === 0
+      if (!done) {
+        value = access === 0 ? read(this.data, this.index) : access < 10 ? this.data[this.index] : this.data.get(this.index)
+        this.index += this.step
+        this.left--
+        if (rank !== 1 && ++this.column === this.count) {
+          this.column = 0
+          this.index += this.rowStep - this.count * this.step
+        }
+      }
+      // With the result built in one place, V8 can do without the object.
+      return { value, done } as IteratorResult<unknown>
+    }
+  }
+
+  class View implements Private {
+    readonly #head: Head
+    readonly #data: Data
+    readonly #offset: number
+    readonly dtype: DType
+    readonly data: DataBuffer
+    readonly shape: Shape
+    readonly strides: readonly number[]
+    readonly offset: number
+    readonly order: Order
+    declare checkedGet: (...subs: unknown[]) => unknown
+    declare checkedSet: (...args: unknown[]) => this
+
+    constructor(head: Head, data: DataBuffer, offset: number) {
+      this.#head = head
+      this.#data = data as Data
+      this.#offset = offset
+      this.dtype = head.dtype
+      this.data = data
+      this.shape = head.shape
+      this.strides = head.strides
+      this.offset = offset
+      this.order = head.order
+    }
+
+    static at(head: Head, data: DataBuffer): (offset: number) => View {
+      return (offset) => new View(head, data, offset)
+    }
+
+    get [FORM](): Form { return #head in this ? this.#head.form : unwrapped(this)[FORM] }
+    get [DATA](): DataBuffer { return #head in this ? this.#data : unwrapped(this)[DATA] }
+    get [OFFSET](): number { return #head in this ? this.#offset : unwrapped(this)[OFFSET] }
+    get length(): number { return this[FORM].length }
+
+    [OWN](): NdArray | undefined {
+      const form = this[FORM], data = this[DATA], offset = this[OFFSET]
+      if (offset + form.high >= data.length && form.length > 0) return undefined
+      return (form.traits.isItem ? new View(form.head, data, offset) : this) as unknown as NdArray
+    }
+
+    /* eslint-disable prefer-rest-params -- A rest parameter would make these too long to inline. */
+
+    // V8 inlines 920 bytes of bytecode into one function. At rank 2 this has 146, so that a callback
+    // with four of them just fits into a fused loop.
+
+    get(i: number, j: number, k: number, l: number): unknown {
+      if (
+        rank > 0 && (rank === 1 ? j : rank === 2 ? k : l) === undefined && #head in this &&
+        typeof i === 'number' && i === i >>> 0 &&
+        (rank < 2 || (typeof j === 'number' && j === j >>> 0)) &&
+        (rank < 3 || (typeof k === 'number' && k === k >>> 0))
+      ) {
+        const head = this.#head, data = this.#data
+        const at = this.#offset
+        if (i < head.size0 && (rank < 2 || j < head.size1) && (rank < 3 || k < head.size2) && at + head.high < data.length) {
+          const index = rank === 1 ? at + i * head.stride0
+            : rank === 2 ? at + i * head.stride0 + j * head.stride1
+            : at + i * head.stride0 + j * head.stride1 + k * head.stride2
+          return access === 0 ? read(data, index) : access < 10 ? data[index] : data.get(index)
+        }
+      }
+      return this.checkedGet(...arguments)
+    }
+
+    set(i: number, j: number, k: number, l: number): this {
+      const value = rank === 1 ? j : rank === 2 ? k : l
+      if (
+        rank > 0 && arguments.length === rank + 1 && #head in this &&
+        typeof i === 'number' && i === i >>> 0 &&
+        (rank < 2 || (typeof j === 'number' && j === j >>> 0)) &&
+        (rank < 3 || (typeof k === 'number' && k === k >>> 0))
+      ) {
+        const head = this.#head, data = this.#data
+        const at = this.#offset
+        if (
+          i < head.size0 && (rank < 2 || j < head.size1) && (rank < 3 || k < head.size2) && at + head.high < data.length &&
+          (access === 10 ? typeof value === 'boolean' && !head.form.traits.readonly
+            : access === 0 ? head.dtype === 'generic' && !head.form.traits.readonly
+            : access < 9 && typeof value === 'number' && value >= head.least && (access < 3 || value <= head.most))
+        ) {
+          const index = rank === 1 ? at + i * head.stride0
+            : rank === 2 ? at + i * head.stride0 + j * head.stride1
+            : at + i * head.stride0 + j * head.stride1 + k * head.stride2
+          if (access === 0) write(data, index, value)
+          else if (access < 10) data[index] = value
+          else data.set(value, index)
+          return this
+        }
+      }
+      return this.checkedSet(...arguments)
+    }
+
+    /* eslint-enable prefer-rest-params */
+
+    [Symbol.iterator](): Iterator<unknown> {
+      const form = this[FORM], data = this[DATA], offset = this[OFFSET]
+      const { runs, length } = form
+      if (offset + form.high >= data.length && length > 0) throw lostBuffer('values', form)
+      if (rank !== 1 && !runs) return elements(this[OWN]()!, form.order)
+      return new Elements(data as Data, offset, length, runs!.count, runs!.step, runs!.rowStep)
+    }
+  }
+
+  Object.setPrototypeOf(Elements.prototype, ITERATOR)
+  // stdlib makes views with `new x.constructor(…)`, which they inherit.
+  Reflect.deleteProperty(View.prototype, 'constructor')
+  return View as unknown as RecordClass
+}, 4, 12)
+
+const CLASSES: RecordClass[] = []
+
+const numberOf = ({ shape, access }: Form): number =>
+  4 * Math.max(access - 2, 0) + (shape.length > 3 ? 0 : shape.length)
+
+/** The class for a form, which inherits from `shared`. */
+export function classOf(form: Form, shared: object): RecordClass {
+  const n = numberOf(form)
+  if (!CLASSES[n]) Object.setPrototypeOf((CLASSES[n] = classFor(n % 4, n >> 2)).prototype, shared)
+  return CLASSES[n]
+}
