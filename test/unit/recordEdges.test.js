@@ -35,8 +35,8 @@ test('index modes are exact for a bigint of any size', () => {
 test('set and iset write the element that get reads, at every rank', () => {
   forAll([cases({ among: ['float64', 'float32', 'int8', 'uint16', 'uint8c'] })], ({ x }) => {
     for (const subs of allSubs(x.shape)) {
-      const expected = x.data.constructor.of(300.7)[0]
-      x.set(...subs, 300.7)
+      const expected = x.data.constructor.of(100.7)[0]
+      x.set(...subs, 100.7)
       same(x.data[subs.reduce((at, sub, dim) => at + sub * x.strides[dim], x.offset)], expected)
       same(x.iset(nd.sub2ind(x.shape, subs, { order: x.order }), 5).get(...subs), 5)
     }

@@ -143,9 +143,9 @@ test('map, forEach and fill', () => {
       function (v, [, j], whole) {
         return v * this.by + j + whole.length
       },
-      { by: 100 },
+      { by: 50 },
     ),
-    [[102, -53]],
+    [[52, 103]],
   )
   const seen = []
   std.forEach(x, (v, subs) => seen.push([v, subs]))
