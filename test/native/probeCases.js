@@ -121,6 +121,19 @@ forAll([cases({ among: CODES.filter(Boolean) })], ({ fields, shape, offsetAt }) 
   ])
 })
 
+// Node 24.11 has these, and its Node-API does not report their type.
+if (globalThis.Float16Array) {
+  const { Float16Array } = globalThis
+  const meta = serializeMeta(nd.zeros([2, 3], { dtype: 'float16' }))
+  // A call with another type comes first, so that an unset type would be left over from it.
+  for (const before of [good, [new Uint8Array(48), good[1]]]) {
+    const after = (...pair) => probe(2, -1, ...before, ...pair)
+    ok(Array.isArray(after(new Float16Array(6), meta)))
+    match(after(new Float16Array(5), meta).message, /outside the buffer/)
+    match(after(new Float16Array(24), good[1]).message, /does not match the dtype/)
+  }
+}
+
 // Whatever is accepted gets its last element read, which the sanitizers watch.
 forAll(
   [fc.array(fc.tuple(fc.noBias(fc.nat(65)), fc.nat(255)), { minLength: 1, maxLength: 4 })],

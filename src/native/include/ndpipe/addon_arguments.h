@@ -272,7 +272,11 @@ static inline napi_status ndpipe_read_pair_(napi_env env, const napi_value *pair
     return napi_ok;
   }
 
-  napi_typedarray_type type;
+  /*
+   * A Node whose V8 has Float16Array, but whose Node-API has no name for it, leaves `type` as it is
+   * and sets the rest. That is the one kind it can lack, and 11 is the number it has since been given.
+   */
+  napi_typedarray_type type = (napi_typedarray_type)11;
   napi_value memory;
   size_t slots, meta_size;
   void *data, *meta;

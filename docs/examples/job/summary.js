@@ -1,3 +1,0 @@
-// The figures of `ndpipe summary`.
-
-export { default } from '../../../dist/esm/summary.js'
