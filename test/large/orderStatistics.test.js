@@ -1,9 +1,10 @@
 // Order statistics of many lanes and of large files, in a small heap and in bounded memory.
 
-import { rmSync } from 'node:fs'
+import fs, { rmSync } from 'node:fs'
+import { syncBuiltinESMExports } from 'node:module'
 import { join } from 'node:path'
 import * as nd from 'ndpipe'
-import { saveNpy } from 'ndpipe/fs'
+import { openNpy, saveNpy } from 'ndpipe/fs'
 import { test } from 'uvu'
 import { equal, ok } from '../support/assert.js'
 import { inSmallHeap, scratchFolder } from '../support/files.js'
@@ -68,6 +69,25 @@ test('quantiles of a file hold a bounded amount, whichever way its lanes lie', (
     equal(result, expected)
     ok(peak < 150, `${peak} MB along ${dims} of [${shape}]`)
   }
+  rmSync(path)
+})
+
+test('the medians of the columns of a tall file take a few passes, however wide it is', () => {
+  const path = join(scratchFolder(), 'tall.npy')
+  const [rows, width] = [3001, 14_000]
+  const columns = nd.arange(width)
+  saveNpy(path, nd.map((i) => nd.add(columns, ((i * 37) % rows) / 4))(nd.values(nd.arange(rows))))
+  const { readSync } = fs
+  let bytes = 0
+  fs.readSync = (...args) => ((count) => ((bytes += count), count))(readSync(...args))
+  syncBuiltinESMExports()
+  const x = openNpy(path)
+  // Each half of a row has the same columns as the other, 7,000 higher.
+  const halves = nd.median(nd.reshape(x, [2 * rows, width / 2]), { dims: 0 })
+  ok(bytes <= 6 * x.byteLength, `${bytes / x.byteLength} passes`)
+  ok(nd.arrayEqual(halves, nd.add(nd.arange(width / 2), 3875)))
+  const quantiles = nd.quantile(nd.reshape(x, [rows, 2, -1]), [0.25, 0.5], { dims: 0 })
+  ok(nd.arrayEqual(nd.reshape(quantiles, [2, -1]), nd.add(columns, nd.array([[187.5], [375]]))))
   rmSync(path)
 })
 
