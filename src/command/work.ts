@@ -10,19 +10,33 @@ Takes parts of jobs from a queue until it is stopped. Start one for each core of
 
   --redis URL   redis://host:port, or rediss:// for TLS
   --job FILE    a job that this worker runs, known by the name of its file; may be repeated
+  --root DIR    the folder outside which no task may read; by default the current one
   --lock MS     the silence after which this worker counts as dead; by default 30000
   --json        print each line of the log as JSON`
 
 export const work: Command = {
   usage: USAGE,
   async run(args) {
-    const [operands, flags] = parse(args, { redis: WORD, job: WORDS, lock: SOME, json: SWITCH })
+    const [operands, flags] = parse(args, {
+      redis: WORD,
+      job: WORDS,
+      root: WORD,
+      lock: SOME,
+      json: SWITCH,
+    })
     if (operands.length > 0) throw new UsageError('')
     if (flags.redis === undefined || !flags.job)
       throw new UsageError('--redis and --job are required')
     const url = asUsage(() => checkAddress('work', flags.redis))
     const onNote = (note: string): void => print(flags.json ? jsonOf({ note }) : note)
-    await serve({ url, jobs: flags.job, lock: flags.lock, signal: stopSignal(), onNote })
+    await serve({
+      url,
+      jobs: flags.job,
+      root: flags.root,
+      lock: flags.lock,
+      signal: stopSignal(),
+      onNote,
+    })
     onNote('ready')
   },
 }

@@ -7,11 +7,22 @@ import { openZarr } from '../zarr/open.js'
 import type { ZarrArray } from '../zarr/store.js'
 import { loadPeer } from './peers.js'
 
-export async function openFolder(fn: string, folder: string): Promise<ZarrArray> {
+/** Sees each path before it is read, and throws to forbid that. */
+export type Admit = (path: string) => void
+
+export async function openFolder(fn: string, folder: string, admit?: Admit): Promise<ZarrArray> {
   const [{ FileSystemStore }] = await loadPeer(fn, 'zarrita @zarrita/storage', () =>
     Promise.all([import('@zarrita/storage'), import('zarrita')]),
   )
-  return openZarr(new FileSystemStore(folder))
+  const store = new FileSystemStore(folder)
+  if (!admit) return openZarr(store)
+  // Any file in the store may be a link of its own.
+  const admitted = <Key extends string>(key: Key): Key => (admit(join(folder, key)), key)
+  const guarded: Pick<typeof store, 'get' | 'getRange'> = {
+    get: async (key, options) => store.get(admitted(key), options),
+    getRange: async (key, range, options) => store.getRange(admitted(key), range, options),
+  }
+  return openZarr(guarded)
 }
 
 /** Changes if any file below the folder is written, added or removed. */

@@ -1,5 +1,6 @@
 /**
- * Jobs over files and Zarr arrays, on the cores of one machine or on many machines.
+ * Jobs over files and Zarr arrays, on the cores of one machine or on many machines. It needs
+ * Node, and does not run in browsers.
  *
  * @module ndpipe/parallel
  */

@@ -1,8 +1,9 @@
 import { SIGNAL } from '../async/flow.js'
 import { BOOLEAN, check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
+import { show } from '../check/show.js'
 import { ENGINE, type Engine } from './engine.js'
 import { cutOf, type Input } from './input.js'
-import { loadJob, MODULE, nameOf, urlOf } from './job.js'
+import { digestOf, loadJob, MODULE, nameOf, urlOf } from './job.js'
 import type { Cut } from './cut.js'
 import { joined } from './runTask.js'
 import { TASK_VERSION } from './task.js'
@@ -15,7 +16,7 @@ interface Options {
   readonly job: string | URL
   /** By default `threads()`. */
   readonly engine?: Engine
-  /** By default one for every 2^22 elements. There are never more than rows. */
+  /** By default one for every 2^22 elements. There are never more than rows, and by default no more than rows of Zarr chunks. */
   readonly parts?: number
   /** As for `readZarr`: a packed Zarr array comes as physical values, unless this is `false`. */
   readonly decode?: boolean
@@ -36,8 +37,13 @@ const RULES = {
 export async function runCut(cut: Cut, options: Options): Promise<unknown> {
   const { engine = threads(), signal, onProgress } = options
   const module = urlOf(options.job)
-  const job = await loadJob(FN, module)
-  const header = { version: TASK_VERSION, job: nameOf(module) }
+  const { job, digest } = await loadJob(FN, module)
+  const header = { version: TASK_VERSION, job: nameOf(module), digest }
+  if (digest !== digestOf(module)) {
+    throw new Error(
+      `${FN}: job ${show(header.job)} has been edited since this process loaded it; restart the process`,
+    )
+  }
   const tasks = cut.parts.map((part) => ({ ...header, ...part }))
   signal?.throwIfAborted()
   async function* states(): AsyncGenerator<unknown> {

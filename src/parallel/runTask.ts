@@ -2,6 +2,7 @@
 
 import { setImmediate } from 'node:timers/promises'
 import type { NdArray } from '../array/types.js'
+import { show } from '../check/show.js'
 import { copyAs } from '../copy/copy.js'
 import { fromHandle } from '../fs/handle.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
@@ -9,10 +10,10 @@ import { batches } from '../traverse/blocks.js'
 import { readZarr } from '../zarr/readZarr.js'
 import { zarrBatches } from '../zarr/zarrBatches.js'
 import { zarrTiles } from '../zarr/zarrTiles.js'
-import { openFolder } from './folder.js'
-import type { Job } from './job.js'
+import { openFolder, type Admit } from './folder.js'
+import type { Job, LoadedJob } from './job.js'
 import { flat } from './cut.js'
-import { checkState } from './state.js'
+import { checkState, Refusal } from './state.js'
 import type { Part, Task } from './task.js'
 
 const FN = 'runJob'
@@ -36,10 +37,12 @@ export function* batchesOf(x: NdArray): Generator<NdArray, void> {
   }
 }
 
-export async function* batchesIn(part: Part): AsyncGenerator<NdArray> {
-  if ('array' in part) return yield* batchesOf(fromHandle(part.array, CACHE))
-  if ('handle' in part) return yield* batchesOf(flat(fromHandle(part.handle, CACHE)))
-  const z = await openFolder(FN, part.store)
+export async function* batchesIn(part: Part, admit?: Admit): AsyncGenerator<NdArray> {
+  if ('array' in part) {
+    admit?.(part.array.path)
+    return yield* batchesOf(fromHandle(part.array, CACHE))
+  }
+  const z = await openFolder(FN, part.store, admit)
   const { decode } = part
   if ('part' in part) {
     for await (const [, tile] of zarrTiles(z, { part: part.part, decode })) {
@@ -60,15 +63,36 @@ export async function joined<S>(job: Job<S>, states: AsyncIterable<S>): Promise<
   return sofar ? sofar[0] : job.empty
 }
 
-export async function runTask(job: Job, task: Task): Promise<unknown> {
+/** What the worker of a queue adds to a task. */
+interface Hooks {
+  readonly admit?: Admit
+  /** Awaited before each batch. By default it gives timers and signals a turn. */
+  readonly beforeBatch?: () => Promise<unknown>
+}
+
+export async function runTask(
+  { job, digest }: LoadedJob,
+  task: Task,
+  { admit, beforeBatch = setImmediate }: Hooks = {},
+): Promise<unknown> {
+  if (task.digest !== digest) {
+    throw new Refusal(
+      `the worker and the submitter have different versions of job ${show(task.job)}; ` +
+        'give both the same file, and restart the worker',
+    )
+  }
   async function* states(): AsyncGenerator<unknown> {
-    for await (const batch of batchesIn(task)) {
-      // A queue takes a silent worker for dead, so timers get a turn between batches.
-      await setImmediate()
+    for await (const batch of batchesIn(task, admit)) {
+      await beforeBatch()
       yield job.of(batch)
     }
   }
-  const state = await joined(job, states())
+  const state = await joined(job, states()).catch((thrown: unknown) => {
+    // piscina takes a thrown null for success.
+    throw thrown instanceof Error
+      ? thrown
+      : new Error(`job ${show(task.job)} threw ${show(thrown)}`)
+  })
   checkState(task.job, state)
   return state
 }

@@ -1,28 +1,32 @@
-// A task is one part of a job, as JSON. It waits in queues between releases, so every form that has
-// been written must still run.
+// A task is one part of a job, as JSON. It is a message and not stored data, so a worker takes only
+// the tasks of its own version.
 
 import { ANYTHING, BOOLEAN, checkOptions, INTEGERS, POSITIVE, TEXT } from '../check/rules.js'
 import type { Handle } from '../fs/checkHandle.js'
 import { Refusal } from './state.js'
 
-export const TASK_VERSION = 2
+export const TASK_VERSION = 3
 
 type InStore = { readonly store: string; readonly decode?: boolean }
 
-/** The elements of a part. Only `array` and `rows` keep their shape, and version 1 had neither. */
+/** The elements of a part: a view of a file, a run of a store's rows, or a share of its chunks. */
 export type Part =
   | { readonly array: Handle }
-  | { readonly handle: Handle }
   | (InStore & { readonly rows: readonly [start: number, stop: number] })
   | (InStore & { readonly part: readonly [k: number, n: number] })
 
-export type Task = Part & { readonly job: string; readonly version?: number }
+/** `job` and `digest` are the name and the digest of the submitter's module. */
+export type Task = Part & {
+  readonly version: number
+  readonly job: string
+  readonly digest: string
+}
 
 const RULES = {
   version: POSITIVE,
   job: TEXT,
+  digest: TEXT,
   array: ANYTHING,
-  handle: ANYTHING,
   store: TEXT,
   rows: INTEGERS,
   part: INTEGERS,
@@ -31,11 +35,14 @@ const RULES = {
 
 /** Checks what came from a queue. The readers check the handles and the ranges. */
 export function checkTask(given: Readonly<Record<string, unknown>>): Task {
-  if (Number(given.version) > TASK_VERSION) {
-    throw new Refusal(`the task is of a later release of ndpipe than the worker`)
+  if (given.version !== TASK_VERSION) {
+    const older = Number(given.version) > TASK_VERSION ? 'worker' : 'submitter'
+    throw new Refusal(
+      `the task is of another release of ndpipe than the worker; upgrade the ${older}`,
+    )
   }
   const task = checkOptions('the task', given, RULES)
-  const hasPart = task.array ?? task.handle ?? (task.store && (task.rows ?? task.part))
-  if (task.job && hasPart) return task as Task
+  const hasPart = task.array ?? (task.store && (task.rows ?? task.part))
+  if (task.job && task.digest && hasPart) return task as Task
   throw new Refusal('the task does not name a job and its input')
 }

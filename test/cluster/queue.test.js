@@ -10,7 +10,7 @@ import { writeZarr } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
 import { close, equal, match, ok, rejects, same } from '../support/assert.js'
-import { jobFile, startCommand, startExample, startRedis } from '../support/cluster.js'
+import { jobFile, startCommand, startRedis } from '../support/cluster.js'
 import { startWorker, until } from '../support/cluster.js'
 import { scratchFolder } from '../support/files.js'
 import { leftIn, withClient } from './redis.js'
@@ -226,18 +226,25 @@ test('a submitter obeys SIGTERM while Redis says nothing', async () => {
   await rejects(submit({ timeout: 200 }), /cannot reach Redis .*not answered/)
 })
 
-test('cluster.js still works and submits', async () => {
-  const run = (...args) => startExample('cluster.js', args)
-  workers.push(await run('work', redis.address, '--lock', '5000').prints(/^ready$/m))
-  const { stdout } = await run('submit', '--parts', '5', redis.address, path).ended
-  match(stdout, /^count 2400000\nmin 0\nmax 2399999\nsum 2879998800000\n/)
-  match((await run('submit', redis.address, path, '--job', 'waves').ended).stdout, /^max 1\.\d+$/m)
-  await failsWith(run('work'), /^Usage/)
-  await failsWith(run('submit', path), /^Usage/)
-  await failsWith(run('work', 'nonsense'), /must be redis:\/\/host:port/)
+test('a batch may take most of a lock, however many batches a part has', async () => {
+  const slow = join(folder, 'slow.mjs')
+  writeFileSync(
+    slow,
+    `const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms)
+    export default { empty: 0, of: (x) => (block(1200), x.shape[0]), concat: (a, b) => a + b, result: (n) => n }`,
+  )
+  const start = () => startWorker(redis.address, ['--job', slow, '--lock', '2000'])
+  workers.push(...(await Promise.all([1, 2, 3, 4].map(start))))
+  same(await runJob(path, { job: slow, engine: queue({ url: redis.address }), parts: 2 }), ROWS)
+  equal(workers.flatMap((each) => partsThat('started', each)).sort(), [1, 2])
+})
+
+test('the commands say that Redis is not there', async () => {
   await redis.stop()
-  await failsWith(run('work', redis.address), /^cannot reach Redis at 127.0.0.1:\d+: .*REFUSED/)
-  await failsWith(run('submit', redis.address, path), /^cannot reach Redis/)
+  for (const args of [['work'], ['run', path]]) {
+    const command = startCommand([...args, '--redis', redis.address, '--job', job])
+    await failsWith(command, /^cannot reach Redis at 127.0.0.1:\d+: .*REFUSED/)
+  }
 })
 
 test.run()

@@ -1,7 +1,7 @@
 // What travels through Redis, with a worker in this process.
 
 import { once } from 'node:events'
-import { cpSync, readFileSync, utimesSync, writeFileSync } from 'node:fs'
+import { cpSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { join, resolve } from 'node:path'
 import { FileSystemStore } from '@zarrita/storage'
@@ -12,9 +12,8 @@ import { queue, runJob, serve } from 'ndpipe/parallel'
 import { writeZarr } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
-import statistics from '../../docs/examples/job/statistics.js'
-import { equal, ok, rejects, same } from '../support/assert.js'
-import { jobFile, startRedis, until } from '../support/cluster.js'
+import { equal, match, ok, rejects, same } from '../support/assert.js'
+import { jobFile, startRedis, startWorker, until } from '../support/cluster.js'
 import { inRoot, scratchFolder } from '../support/files.js'
 import { leftIn, withClient } from './redis.js'
 
@@ -103,36 +102,48 @@ const finished = (tasks) =>
     return current()
   })
 
-test('the tasks of 0.2 still run, and give their states as it reads them', async () => {
-  const store = resolve('x.zarr')
-  const z = await zarr.create(new FileSystemStore(store), {
-    shape: [6, 2],
-    chunkShape: [3, 2],
-    dtype: 'float64',
-  })
-  await writeZarr(z, [['...', ramp]])
-  const tasks = [
-    { job: 'statistics', handle: toHandle(nd.slice(nd.reshape(openNpy('x.npy'), [-1]), ':6')) },
-    { job: 'statistics', store, part: [1, 2] },
-    { version: 3, job: 'statistics' },
-  ]
-  const [first, second, later] = await finished(tasks)
-  const { count, sum } = statistics.result(statistics.concat(first.returnvalue, second.returnvalue))
-  equal([count, sum], [12, 66])
-  ok(later.failedReason.includes('later release'))
+test('a task of another release says which side to upgrade', async () => {
+  const stored = JSON.parse(readFileSync(inRoot('test/stored/0.3/tasks.json'), 'utf8'))
+  const unversioned = { job: 'statistics', handle: toHandle(openNpy('x.npy')) }
+  const [later, ...older] = await finished([{ version: 4 }, unversioned, ...stored])
+  match(later.failedReason, /upgrade the worker/)
+  for (const { failedReason } of older) match(failedReason, /upgrade the submitter/)
 })
 
-test('and so does each kind that 0.3 wrote', async () => {
-  const stored = inRoot('test/stored/0.3')
-  const text = readFileSync(join(stored, 'tasks.json'), 'utf8')
-  const tasks = JSON.parse(text.replaceAll('/data', process.cwd()))
-  for (const name of ['grid.npy', 'grid.zarr'])
-    cpSync(join(stored, name), name, { recursive: true })
-  // Git does not keep the time of a file.
-  const seconds = tasks[0].array.file.modified / 1000
-  utimesSync('grid.npy', seconds, seconds)
-  const sums = (await finished(tasks)).map(({ returnvalue }) => statistics.result(returnvalue).sum)
-  equal(sums, [15, 15, -Infinity])
+test('a job that has been edited since the worker started is refused', async () => {
+  const url = `${redis.address}/1`
+  const text = readFileSync('zero.mjs', 'utf8')
+  writeFileSync('edited.mjs', text)
+  const stale = await startWorker(url, ['--job', resolve('edited.mjs')])
+  try {
+    writeFileSync('edited.mjs', text.replace('() => 0', '() => 1'))
+    await rejects(run('edited', url), /different versions of job 'edited'.*restart the worker/)
+  } finally {
+    await stale.stop()
+  }
+})
+
+test("a worker reads only under its root, wherever a path's links lead", async () => {
+  const outside = scratchFolder()
+  const layout = { shape: [6, 2], chunkShape: [3, 2], dtype: 'float64' }
+  await writeZarr(await zarr.create(new FileSystemStore('x.zarr'), layout), [['...', ramp]])
+  for (const name of ['x.npy', 'x.zarr']) cpSync(name, join(outside, name), { recursive: true })
+  symlinkSync(outside, 'away')
+  symlinkSync('x.npy', 'near.npy')
+  cpSync('x.zarr', 'linked.zarr', { recursive: true })
+  rmSync('linked.zarr/c/1/0')
+  symlinkSync(join(outside, 'x.zarr/c/1/0'), 'linked.zarr/c/1/0')
+  const sumOf = async (input, url = redis.address) =>
+    (await runJob(input, { job: jobFile('statistics'), engine: queue({ url }) })).sum
+
+  for (const input of ['x.zarr', 'near.npy']) same(await sumOf(input), 66)
+  for (const input of [join(outside, 'x.npy'), 'away/x.npy', 'away/x.zarr', 'linked.zarr']) {
+    await rejects(sumOf(input), /leads outside the worker's root/)
+  }
+  const url = `${redis.address}/3`
+  const other = await serve({ url, jobs, root: 'away' })
+  same(await sumOf(join(outside, 'x.npy'), url).finally(other.close), 66)
+  await rejects(serve({ url, jobs, root: 'absent' }), /the root .*absent is not a folder/)
 })
 
 test('a database is used, and one that does not exist is an error', async () => {

@@ -3,6 +3,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createServer } from 'node:net'
+import { tmpdir } from 'node:os'
 import { inRoot, scratchFolder, succeeds } from './files.js'
 
 const PATIENCE_MS = 120_000
@@ -72,13 +73,11 @@ export async function startRedis(...more) {
   return { address: `redis://127.0.0.1:${port}`, stop: server.stop, kill: server.kill }
 }
 
-export const startExample = (name, args, flags = [], options = {}) =>
-  start(process.execPath, [...flags, inRoot('docs/examples', name), ...args], options)
-
 export const startCommand = (args, flags = []) =>
   start(process.execPath, [...flags, inRoot('dist/esm/bin.js'), ...args])
 
 export const jobFile = (name) => inRoot(`docs/examples/job/${name}.js`)
 
+/** Its root holds every scratch folder. */
 export const startWorker = (address, args, flags) =>
-  startCommand(['work', '--redis', address, ...args], flags).prints(/^ready$/m)
+  startCommand(['work', '--redis', address, '--root', tmpdir(), ...args], flags).prints(/^ready$/m)

@@ -3,7 +3,7 @@
 import fc from 'fast-check'
 import { array } from 'ndpipe'
 import { test } from 'uvu'
-import summary from '../../docs/examples/job/summary.js'
+import summary from '../../dist/esm/summary.js'
 import { equal, forAll, ok, same } from '../support/assert.js'
 
 /** A finite value as an exact multiple of 2^-1074. */

@@ -1,15 +1,14 @@
-// What all the commands share, and the example that calls `convert`.
+// What all the commands share.
 
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
 import { arange } from 'ndpipe'
 import { loadNpy, saveNpy } from 'ndpipe/fs'
 import { test } from 'uvu'
-import { equal, holds, match, same } from '../support/assert.js'
+import { equal, match, same } from '../support/assert.js'
 import { BIN, ndpipe } from '../support/command.js'
-import { example } from '../support/example.js'
 import { inRoot, scratchFolder } from '../support/files.js'
 
 process.chdir(scratchFolder())
@@ -67,16 +66,6 @@ test('a convert that is interrupted leaves the target whole, and nothing else', 
   child.kill('SIGINT')
   equal(await once(child, 'close'), [null, 'SIGINT'])
   equal([readdirSync('.'), loadNpy('x.npy').shape], [before, [100]])
-})
-
-test('csv.js writes a .npy under any name, over an old one, and words its advice as flags', () => {
-  writeFileSync('table', 'Title\nday;mm\nMon;1,5\n')
-  writeFileSync('out', 'old')
-  const refused = example('csv.js', ['table', 'out'])
-  match(refused.stderr, /^table: line 3: 'Mon' is not a number; --drop 1 leaves/m)
-  equal([refused.status, readFileSync('out', 'utf8')], [1, 'old'])
-  same(example('csv.js', ['table', 'out', '--drop=1', '--skip', '1']).status, 0)
-  holds(loadNpy('out'), [[1.5]])
 })
 
 test.run()

@@ -1,6 +1,6 @@
 // ndpipe/parallel on threads, and the commands over it. The queue is tested in test/cluster.
 
-import { appendFileSync, writeFileSync } from 'node:fs'
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { FileSystemStore } from '@zarrita/storage'
 import * as nd from 'ndpipe'
@@ -11,7 +11,6 @@ import { test } from 'uvu'
 import * as zarr from 'zarrita'
 import { close, equal, match, rejects, same, throws } from '../support/assert.js'
 import { ndpipe } from '../support/command.js'
-import { example } from '../support/example.js'
 import { inRoot, node, scratchFolder, script } from '../support/files.js'
 
 process.chdir(scratchFolder())
@@ -84,20 +83,20 @@ test('a part is a run of dimension 0 with its shape, and they are joined in orde
   equal(await cut(nd.slice(openNpy('x.npy'), '0, 0'), 4), [[1]])
 })
 
-test('a job gets the physical values of packed Zarr if it asks, and the command says so', async () => {
+test('a job gets the physical values of packed Zarr, unless it asks for the stored ones', async () => {
   const group = await zarr.create(new FileSystemStore('packed.zarr'))
   const attributes = { scale_factor: 0.5, _FillValue: -9 }
   const layout = { shape: [3], chunkShape: [2], dtype: 'int16', attributes }
   const ice = await zarr.create(group.resolve('ice'), layout)
-  await writeZarr(ice, [['...', nd.array([1, -9, 3], { dtype: 'int16' })]])
+  await writeZarr(ice, [['...', nd.array([1, -9, 3], { dtype: 'int16' })]], { decode: false })
   const job = listing('...Array.from(x, String)')
-  equal(await runJob(ice, { job, engine, decode: true, parts: 2 }), ['0.5', 'NaN', '1.5'])
+  equal(await runJob(ice, { job, engine, parts: 2 }), ['0.5', 'NaN', '1.5'])
+  equal(await runJob(ice, { job, engine, decode: false }), ['1', '-9', '3'])
   await rejects(runJob('x.npy', { job, engine, decode: true }), /\{ decode \} is for Zarr/)
   const run = (...args) => ndpipe('run', 'packed.zarr', '--job', job, '--workers=1', ...args)
-  const { stdout, stderr } = await run()
-  same(stdout, '["1","-9","3"]\n')
-  match(stderr, /--decode applies scale_factor, _FillValue/)
-  same((await run('--decode', '--flat')).stdout, '["0.5","NaN","1.5"]\n')
+  same((await run('--raw')).stdout, '["1","-9","3"]\n')
+  same((await run('--flat')).stdout, '["0.5","NaN","1.5"]\n')
+  match((await run('--raw', '--decode')).stderr, /--raw or --decode, not both/)
   match((await run('--member=sea')).stderr, /no member 'sea'; the members are \['ice'\]/)
 })
 
@@ -188,19 +187,51 @@ test('ndpipe run prints the result, as lines or as JSON', async () => {
   same(await run('x.zarr', '--member=a', '--job', shapes, '--json'), '[[50,20]]\n')
 })
 
-test('workers.js cuts any layout into flat parts, and gives the bits of any engine', async () => {
-  saveNpy('x.npy', nd.reshape(ramp, [1, 1000]))
-  const { stdout } = example('workers.js', ['x.npy', '--workers', '2', '--parts', '7'])
-  const { mean, std } = await runJob(nd.reshape(openNpy('x.npy'), [-1]), {
-    job: statistics,
-    engine,
-    parts: 7,
-  })
-  close([mean, std], [499.5, Math.sqrt((1000 ** 2 - 1) / 12)])
-  same(stdout, `count 1000\nmin 0\nmax 999\nsum 499500\nmean ${mean}\nstd ${std}\n`)
-  const { status, stderr } = example('workers.js', ['x.npy', '--job', 'constructor'])
-  match(stderr, /no job 'constructor'; the jobs are statistics, /)
-  same(status, 1)
+test('--flat cuts any layout into equal runs of the file', async () => {
+  saveNpy('f.npy', nd.array(ramp, { order: 'column-major' }))
+  const args = ['--flat', '--workers=1', '--parts=2', '--job', listing('[x.length, x.get(1)]')]
+  same((await ndpipe('run', 'f.npy', ...args)).stdout, '[[500,20],[500,30]]\n')
+})
+
+test('a job that waits behind one that aborts, throws or ends its thread gets its result', async () => {
+  const single = threads({ workers: 1 })
+  const run = (job, signal) => runJob('x.npy', { job, engine: single, parts: 3, signal })
+  for (const [work, message, ms] of [
+    ['for (;;);', /timeout/, 300],
+    [`if (x.get(0, 0) === 0) throw new Error('bad part'); for (;;);`, /bad part/],
+    ['process.exit(3)', /exited with code: 3/],
+  ]) {
+    const failing = run(listing(`(() => { ${work} })()`), ms && AbortSignal.timeout(ms))
+    const [, { sum }] = await Promise.all([rejects(failing, message), run(statistics)])
+    same(sum, 499_500)
+  }
+})
+
+test('whatever a job throws fails it', async () => {
+  for (const thrown of ['null', 'undefined', '0']) {
+    const job = listing(`(() => { throw ${thrown} })()`)
+    await rejects(runJob('x.npy', { job, engine }), RegExp(`job 'job\\d+' threw ${thrown}$`))
+  }
+})
+
+test('a thread that fails as it starts fails the job, and not the process', () => {
+  const code = `import { runJob } from 'ndpipe/parallel'
+    await runJob(process.argv[1], { job: process.argv[2] }).catch(({ message }) => console.log(message))`
+  for (const [failure, message] of [
+    [`throw new Error('no start')`, /^no start\n$/],
+    ['process.exit(0)', /^threads: a thread ended as it started\n$/],
+  ]) {
+    writeFileSync('preload.cjs', `if (!require('worker_threads').isMainThread) ${failure}`)
+    const flags = ['--require', resolve('preload.cjs')]
+    match(node([...flags, ...script(code), resolve('x.npy'), resolve(shapes)]), message)
+  }
+})
+
+test('a job that is edited after this process has loaded it is refused', async () => {
+  const job = listing('1')
+  equal(await runJob('x.npy', { job, engine }), [1])
+  writeFileSync(job, readFileSync(job, 'utf8').replace('[1]', '[2]'))
+  await rejects(runJob('x.npy', { job, engine }), /has been edited since this process loaded it/)
 })
 
 test.run()

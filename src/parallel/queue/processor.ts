@@ -2,7 +2,9 @@
 
 import type { Job as Queued, Processor } from 'bullmq'
 import type { Redis } from 'ioredis'
-import type { Job } from '../job.js'
+import { ignore } from '../../async/run.js'
+import type { Admit } from '../folder.js'
+import type { LoadedJob } from '../job.js'
 import { runTask } from '../runTask.js'
 import { Refusal } from '../state.js'
 import { checkTask } from '../task.js'
@@ -14,43 +16,42 @@ const ASIDE_MS = 1000
 
 export type Entry = Readonly<Record<string, unknown>> & { readonly reply?: Reply }
 
+interface Settings {
+  readonly jobNamed: (name: string) => LoadedJob
+  readonly admit: Admit
+  readonly lock: number
+  readonly note: (text: string) => void
+}
+
 export function processorOf(
   { DelayedError, UnrecoverableError }: BullMq,
   redis: Redis,
-  jobNamed: (name: string) => Job,
-  note: (text: string) => void,
+  { jobNamed, admit, lock, note }: Settings,
 ): Processor<Entry> {
-  /** Runs a task, and gives what `hand` makes of its state. */
-  async function run(
-    name: string,
-    given: Entry,
-    hand: (state: unknown) => unknown,
-  ): Promise<unknown> {
-    note(`${name} started`)
-    try {
-      const task = checkTask(given)
-      const outcome = await hand(await runTask(jobNamed(task.job), task))
-      note(`${name} done`)
-      return outcome
-    } catch (error) {
-      const message = error instanceof Error ? error.message : String(error)
-      note(`${name} failed: ${message}`)
-      throw error instanceof Refusal ? new UnrecoverableError(message) : new Error(message)
-    }
-  }
-
   return async (entry, token) => {
-    const { reply, ...task } = entry.data
-    // The submitter of a task of version 1 has no inbox, and reads the return value.
-    if (!reply) return run(entry.name, task, (state) => state)
-    const inbox = new Inbox(redis, reply.inbox)
-    const submitter = await inbox.submitter()
-    if (submitter === 'gone') return note(`${entry.name} withdrawn`)
+    const { name } = entry
+    const { reply, ...given } = entry.data
+    const inbox = reply && new Inbox(redis, reply.inbox)
+    const submitter = await inbox?.submitter()
+    if (submitter === 'gone') return note(`${name} withdrawn`)
     if (submitter === 'away') {
       await entry.moveToDelayed(Date.now() + ASIDE_MS, token)
       throw new DelayedError()
     }
-    return run(entry.name, task, (state) => inbox.deliver(reply.part, state))
+    note(`${name} started`)
+    try {
+      const task = checkTask(given)
+      if (!inbox) throw new Refusal('the task does not say where its state goes')
+      // BullMQ renews a lock on a timer, which a batch holds up. This gives each batch the whole lock.
+      const beforeBatch = (): Promise<unknown> => entry.extendLock(token!, lock).catch(ignore)
+      const state = await runTask(jobNamed(task.job), task, { admit, beforeBatch })
+      await inbox.deliver(reply.part, state)
+      note(`${name} done`)
+    } catch (error) {
+      const { message } = error as Error
+      note(`${name} failed: ${message}`)
+      throw error instanceof Refusal ? new UnrecoverableError(message) : new Error(message)
+    }
   }
 }
 

@@ -65,7 +65,9 @@ async function* submit(
 /**
  * An engine on many machines: BullMQ on Redis, from which the workers of {@link serve} take the
  * parts. It needs bullmq and ioredis, and is connected only while a job runs. A task carries the name
- * of its job's file, and no code.
+ * and a digest of its job's file, and no code. If the submitter is killed, its tasks step aside at
+ * once; after three times `timeout` its states expire and workers drop the tasks. The job of a
+ * submitter that is frozen for that long fails.
  *
  * @example
  * queue({ url: 'redis://127.0.0.1:6379/jobs' }) // throws queue: the database of Redis must be a number

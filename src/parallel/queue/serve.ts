@@ -13,6 +13,7 @@ import {
 } from './connection.js'
 import { ATTEMPTS, QUEUE } from './inbox.js'
 import { forget, processorOf, type Entry } from './processor.js'
+import { admitUnder } from './root.js'
 import { loadJobs, type Modules } from './served.js'
 
 const FN = 'serve'
@@ -25,7 +26,9 @@ interface Options {
   readonly url: string | URL
   /** The modules of the only jobs that this worker runs. A key is a further name for its job. */
   readonly jobs: Modules
-  /** The silence, in ms, after which this worker's part goes to another. Default 30,000. */
+  /** The folder under which every file of a task must lie, once links are resolved. By default the current one. */
+  readonly root?: string | URL
+  /** The silence, in ms, after which this worker's part goes to another. One batch must take less. Default 30,000. */
   readonly lock?: number
   /** Closes the worker. */
   readonly signal?: AbortSignal
@@ -33,7 +36,14 @@ interface Options {
   readonly onNote?: (note: string) => void
 }
 
-const RULES = { url: ANYTHING, jobs: ANYTHING, lock: POSITIVE, signal: SIGNAL, onNote: FUNCTION }
+const RULES = {
+  url: ANYTHING,
+  jobs: ANYTHING,
+  root: ANYTHING,
+  lock: POSITIVE,
+  signal: SIGNAL,
+  onNote: FUNCTION,
+}
 
 /**
  * Starts a worker, which takes one part at a time from a {@link queue}. It resolves once the worker is
@@ -47,11 +57,13 @@ export async function serve(options: Options): Promise<{ close(): Promise<void> 
   const checked = checkOptions(FN, options, RULES) as Options
   const { lock = DEFAULT_LOCK_MS, signal, onNote } = checked
   const url = checkAddress(FN, checked.url)
+  const admit = admitUnder(FN, checked.root ?? process.cwd())
   const jobNamed = await loadJobs(FN, checked.jobs)
   const note = (text: string): void => onNote?.(printable(text))
   const [bullmq] = await loadPeers(FN)
   const connection = await connect(FN, url, DEFAULT_TIMEOUT_MS, signal)
-  const worker = new bullmq.Worker<Entry>(QUEUE, processorOf(bullmq, connection, jobNamed, note), {
+  const processor = processorOf(bullmq, connection, { jobNamed, admit, lock, note })
+  const worker = new bullmq.Worker<Entry>(QUEUE, processor, {
     connection,
     lockDuration: lock,
     stalledInterval: lock,
@@ -59,7 +71,7 @@ export async function serve(options: Options): Promise<{ close(): Promise<void> 
     runRetryDelay: RETRY_MS,
   })
   worker.on('error', (error) => note(error.message))
-  // BullMQ copies return values to its stream of events, which nobody reads.
+  // Nobody reads BullMQ's stream of events.
   worker.on('completed', () => void connection.del(worker.toKey('events')).catch(ignore))
   let tidied = Promise.resolve()
   worker.on('failed', (entry) => void (tidied = forget(connection, entry).catch(ignore)))

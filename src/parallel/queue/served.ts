@@ -2,7 +2,7 @@
 
 import { check, listOf, type Rule } from '../../check/rules.js'
 import { isPlainObject, show } from '../../check/show.js'
-import { loadJob, MODULE, nameOf, urlOf, type Job } from '../job.js'
+import { loadJob, MODULE, nameOf, urlOf, type LoadedJob } from '../job.js'
 import { Refusal } from '../state.js'
 
 export type Modules = readonly (string | URL)[] | Readonly<Record<string, string | URL>>
@@ -16,7 +16,7 @@ const MODULES: Rule<Modules> = {
 }
 
 /** Gives the function from a name to its job. A module is known by its file, and by any key. */
-export async function loadJobs(fn: string, given: unknown): Promise<(name: string) => Job> {
+export async function loadJobs(fn: string, given: unknown): Promise<(name: string) => LoadedJob> {
   const modules = check(fn, 'jobs', given, MODULES)
   const keyed = LIST.is(modules) ? [] : Object.entries(modules)
   const urls = new Map<string, string>()
@@ -33,7 +33,7 @@ export async function loadJobs(fn: string, given: unknown): Promise<(name: strin
     }
     urls.set(key, urlOf(module))
   }
-  const jobs = new Map<string, Job>()
+  const jobs = new Map<string, LoadedJob>()
   for (const [name, url] of urls) jobs.set(name, await loadJob(fn, url))
   return (name) => {
     const job = jobs.get(name)
