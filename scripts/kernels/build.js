@@ -11,10 +11,7 @@ const inVector = (name) =>
   fileURLToPath(new URL(`../../src/engine/vector/${name}`, import.meta.url))
 
 /** Each has a memory of its own, of so many pages of 64 KiB. */
-const MODULES = [
-  { source: 'kernels/index.ts', target: 'binary.ts', pages: '32' },
-  { source: 'kernels/product/index.ts', target: 'productBinary.ts', pages: '96' },
-]
+const MODULES = [{ source: 'kernels/index.ts', target: 'binary.ts', pages: '32' }]
 
 /**
  * V8 does not inline WebAssembly, so the compiler must. Written in the source, the decorator would
@@ -25,7 +22,7 @@ const INLINED = [
   /\w+(<.*>)?\([^()]*\): v128/,
   /\w+(<.*>)?\([^()]*: v128\): (bool|i32)/,
   // What takes a flag that is a constant at each call.
-  /\w+(<.*>)?\([^()]*(across|wide): bool[^()]*\): void/,
+  /\w+(<.*>)?\([^()]*across: bool[^()]*\): void/,
 ]
 const HOT = new RegExp(
   `^ *(?=(export )?(function )?(${INLINED.map(({ source }) => source).join('|')}) \\{)`,

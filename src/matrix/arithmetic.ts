@@ -4,13 +4,7 @@ import type { Complex } from '../dtype/packed.js'
 import { infoOf, type DType } from '../dtype/table.js'
 import { copyFor, shouldGenerate, template, type Subject } from '../engine/codegen.js'
 import type { DirectTrack } from '../engine/panels.js'
-import type { BlockProduct, Sizes } from '../engine/vector/product.js'
-
-/**
- * The one order of additions: each run of so many products is added in turn, from zero, and then
- * joins the result. So the bits depend on neither the layouts nor the other rows and columns.
- */
-export const RUN = 256
+import { RUN, type BlockProduct, type Sizes } from '../engine/wasm/product.js'
 
 export interface Arithmetic<T = unknown> {
   /** The dtype of factors and sums. */

@@ -2,8 +2,7 @@
 
 import { isBulk, isTypedArray } from '../dtype/buffer.js'
 import { isComputed } from '../engine/operand.js'
-import type { Sizes } from '../engine/vector/product.js'
-import { RUN } from './arithmetic.js'
+import { RUN, type Sizes } from '../engine/wasm/product.js'
 import { liesInRows, type Product } from './matrix.js'
 
 /** A block of the result this wide and high repays the copies of its operands. */

@@ -1,11 +1,19 @@
 // Takes the mean of each column from a block of rows.
 
 import type { Indexed } from '../dtype/buffer.js'
-import { perDType } from '../engine/codegen.js'
+import { mayCompile, perDType } from '../engine/codegen.js'
 import { mover } from '../engine/move.js'
 import type { Buffered } from '../engine/operand.js'
 import type { DirectTrack, Track } from '../engine/panels.js'
-import { BYTES, TYPES, type Machine } from '../engine/vector/module.js'
+import { access, Assembler, int, op, type Code } from '../engine/wasm/assembler.js'
+import { onDemand, type Kernel, type Machine } from '../engine/wasm/machine.js'
+
+/** With fewer elements in a table, the copy and the compilation cost more than they save. */
+const MIN_ELEMENTS = 1024
+/** On wider tables the product takes nearly all the time. On narrow ones the kernel halves it. */
+const MAX_COLUMNS = 512
+/** It holds a block of the widest table twice: as it is, and centred. */
+const MEMORY_BYTES = 3 * 2 ** 20
 
 /** For each column, its first element and the mean distance from that. Nothing is lost far from 0. */
 export interface Centres {
@@ -50,29 +58,67 @@ export function plainCentre(x: Buffered, elements: number, skipNaN: boolean): Ce
   return (rows, from, centres, out) => centre(skipNaN, rows, from, centres, out)
 }
 
-/**
- * The same by the kernel, for an `out` in its memory, and keeping every row. Undefined if
- * blocks of `most` rows do not fit there.
- */
+/** The same arithmetic on packed float64 rows, two columns at a time. `means` must hold zeros. */
+function emitCentring(): Assembler {
+  const e = new Assembler(5)
+  const [block, rows, rowBytes, means, out] = [0, 1, 2, 3, 4].map((n) => e.parameter(n))
+  const plus = (a: Code, b: Code): Code => op('i32.add', a, b)
+  const load = (base: Code, at: Code): Code => access('v128.load', plus(base, at), 0)
+  const store = (base: Code, at: Code, value: Code): void =>
+    e.do(access('v128.store', plus(base, at), 0, value))
+  function loop(end: Code, step: Code, turn: (at: Code) => void): void {
+    const at = e.let(int(0), 'i32')
+    e.while(op('i32.lt_s', at, end), () => {
+      turn(at)
+      e.advance(at, step)
+    })
+  }
+  function eachDistance(use: (distance: Code, to: Code, j: Code) => void): void {
+    loop(op('i32.mul', rows, rowBytes), rowBytes, (row) => {
+      const [from, to] = [block, out].map((base) => e.let(plus(base, row), 'i32'))
+      loop(rowBytes, int(16), (j) => use(op('f64x2.sub', load(from, j), load(block, j)), to, j))
+    })
+  }
+
+  eachDistance((distance, _, j) => store(means, j, op('f64x2.add', load(means, j), distance)))
+  const count = op('f64x2.splat', op('f64.convert_i32_s', rows))
+  loop(rowBytes, int(16), (j) => store(means, j, op('f64x2.div', load(means, j), count)))
+  eachDistance((distance, to, j) => store(to, j, op('f64x2.sub', distance, load(means, j))))
+  return e
+}
+
+const startMachine = /*#__PURE__*/ onDemand(MEMORY_BYTES)
+let kernel: Kernel | undefined
+
+/** The machine, if a table like `x` of this shape should and can be centred by the kernel. */
+export const centringMachineFor = (
+  x: Buffered,
+  rows: number,
+  columns: number,
+): Machine | undefined =>
+  rows * columns >= MIN_ELEMENTS && columns <= MAX_COLUMNS && mayCompile([x])
+    ? startMachine()
+    : undefined
+
+/** For blocks of up to `most` rows and an `out` in the machine's memory. It keeps every row. */
 export function vectorCentre(
   fn: string,
-  { kernels, scratch }: Machine,
+  machine: Machine,
   x: Buffered,
   [most, columns]: readonly number[],
-): Centre | undefined {
-  const dtype = x.dtype === 'float32' ? x.dtype : 'float64'
+): Centre {
+  const { scratch } = machine
+  const centre = (kernel ??= machine.compile(emitCentring()))
   const doubles = scratch.viewOf('float64') as Float64Array
-  const [origins, means] = [scratch.take('float64', columns), scratch.take('float64', columns)]
-  const room = { ...scratch.take(dtype, most * columns), rowStep: columns }
-  if (room.data !== scratch.viewOf(dtype) || means.data !== doubles) return undefined
-  const move = mover(fn, x, { dtype, data: room.data, codegen: x.codegen }, most * columns)
-  const type = TYPES[dtype]!
+  const means = scratch.take('float64', columns).start
+  const block = { ...scratch.take('float64', most * columns), rowStep: columns }
+  const move = mover(fn, x, { dtype: 'float64', data: doubles, codegen: true }, most * columns)
   return (rows, from, centres, out) => {
-    move(rows, columns, from, room)
-    kernels.setPanel(type, 1, room.start * BYTES[type], columns * BYTES[type], rows, columns)
-    kernels.centre(origins.start * 8, means.start * 8, out.start * 8)
-    centres.origins.set(doubles.subarray(origins.start, origins.start + columns))
-    centres.means.set(doubles.subarray(means.start, means.start + columns))
+    move(rows, columns, from, block)
+    doubles.fill(0, means, means + columns + 1)
+    centre(block.start * 8, rows, columns * 8, means * 8, out.start * 8)
+    centres.origins.set(doubles.subarray(block.start, block.start + columns))
+    centres.means.set(doubles.subarray(means, means + columns))
     return rows
   }
 }

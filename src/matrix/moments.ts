@@ -5,10 +5,10 @@ import { allocate, isTypedArray, read } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
 import type { Operand } from '../engine/operand.js'
 import { plainScratch } from '../engine/scratch.js'
-import { machineFor } from '../engine/vector/machine.js'
+import { RUN } from '../engine/wasm/product.js'
 import { packedLayout } from '../layout/shape.js'
-import { arithmeticFor, RUN } from './arithmetic.js'
-import { plainCentre, vectorCentre, type Centres } from './centring.js'
+import { arithmeticFor } from './arithmetic.js'
+import { centringMachineFor, plainCentre, vectorCentre, type Centres } from './centring.js'
 import { matrixOf, type Multiplier } from './matrix.js'
 import { multiplierFor } from './multiplier.js'
 import { isWide, MAX_STAGED } from './wideFiles.js'
@@ -85,13 +85,12 @@ export class MomentReader {
     const most = Math.min(total, height)
     const moments = (this.moments ??= this.blankMoments())
     const products = { data: moments.products, offset: 0 }
-    const machine = machineFor(total * columns, [x])
+    const machine = centringMachineFor(x, total, columns)
     const scratch = machine?.scratch ?? plainScratch()
     scratch.during(() => {
       const room = scratch.take('float64', most * columns)
       const deviations = { data: room.data, offset: room.start }
-      const fits = machine && room.data === scratch.viewOf('float64')
-      const quickly = fits ? vectorCentre(fn, machine, x, [most, columns]) : undefined
+      const quickly = machine && vectorCentre(fn, machine, x, [most, columns])
       const plainly = plainCentre(x, total * columns, skipNaN)
       for (let first = 0; first < total; first += height) {
         const rows = Math.min(height, total - first)

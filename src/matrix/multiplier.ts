@@ -1,8 +1,8 @@
 // The product of two matrices, a block at a time.
 
 import { turned, type DirectTrack } from '../engine/panels.js'
-import { TYPES, type Machine } from '../engine/vector/module.js'
-import { productMachineFor, vectorProduct } from '../engine/vector/product.js'
+import type { Machine } from '../engine/wasm/machine.js'
+import { productMachineFor, vectorProduct } from '../engine/wasm/product.js'
 import { plainProduct } from './arithmetic.js'
 import { blockingOf } from './blocking.js'
 import { Holding } from './holding.js'
@@ -58,13 +58,15 @@ function inBlocks(fn: string, product: Product, machine?: Machine): Multiplier {
   }
 }
 
-/** The memory of the kernels has room for one product, and a lazy operand may call for another. */
+/**
+ * Every product has its blocks at the same addresses. A lazy operand runs a caller's code, which may
+ * start another product, and that one must keep out of the kernels' memory.
+ */
 let isBusy = false
 
 export function multiplierFor(fn: string, product: Product): Multiplier {
   const { out, a, b, arithmetic, times } = product
-  const machine =
-    arithmetic.dtype in TYPES ? productMachineFor(workIn(product), [out, a, b], times) : undefined
+  const machine = productMachineFor(arithmetic.dtype, workIn(product), times, [out, a, b])
   if (!machine) return unrolled(product) ?? inBlocks(fn, product)
   const byKernels = machine.scratch.during(() => inBlocks(fn, product, machine))
   return (outAt, aAt, bAt) => {

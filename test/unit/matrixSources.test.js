@@ -1,13 +1,12 @@
 // What a product reads, and what a program pays for it.
 
-import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buildSync } from 'esbuild'
 import * as nd from 'ndpipe'
 import { openNpy, saveNpy } from 'ndpipe/fs'
 import { test } from 'uvu'
 import { equal, ok, same } from '../support/assert.js'
-import { inRoot, node, ROOT, scratchFolder, script } from '../support/files.js'
+import { node, ROOT, scratchFolder, script } from '../support/files.js'
 import { rough } from '../support/floats.js'
 import { withReads } from '../support/selection.js'
 
@@ -52,29 +51,28 @@ test('so is a file with more columns than a block, and one with its rows on many
   readOnce(wide, [(x) => matmul(mixing, x), (x) => covariance(transpose(x))], 1.1)
 })
 
-test('only a program with a product compiles its kernels', () => {
+test('a product compiles the kernels of its dtype and layout, once', () => {
   const code = `
     import * as nd from 'ndpipe'
     const { Module } = WebAssembly
-    const counts = [0]
-    WebAssembly.Module = function (bytes) { counts[0]++; return new Module(bytes) }
-    const x = nd.ones([100, 100])
-    for (const work of [nd.sum, nd.matmul(x), nd.matmul(x)]) counts.push((work(x), counts[0]))
-    console.log(counts.slice(1).join())`
-  same(node(script(code)).trim(), '1,2,2')
+    let count = 0
+    WebAssembly.Module = function (bytes) { count++; return new Module(bytes) }
+    const matrix = (Type, n) => nd.array(new Type(n * n), { shape: [n, n] })
+    const [x, y, z] = [matrix(Float64Array, 100), matrix(Float64Array, 37), matrix(Int32Array, 50)]
+    const pairs = [[x, x], [y, y], [x, nd.transpose(x)], [z, z]]
+    console.log(pairs.map(([a, b]) => ((count = 0), nd.matmul(a, b), count)).join())`
+  // The first also probes the host for SIMD.
+  same(node(script(code)).trim(), '3,0,1,2')
 })
 
-test('and only such a program bundles them', () => {
-  const [binary] = readFileSync(inRoot('src/engine/vector/productBinary.ts'), 'utf8').match(
-    /\S{999}/,
-  )
+test('only a program with a product bundles them', () => {
   const hasKernels = (names) =>
     buildSync({
       stdin: { contents: `export { ${names} } from 'ndpipe'`, resolveDir: ROOT },
       bundle: true,
       format: 'esm',
       write: false,
-    }).outputFiles[0].text.includes(binary.slice(1))
+    }).outputFiles[0].text.includes('rowByColumns')
   equal(['matmul', 'array, add, dot, std'].map(hasKernels), [true, false])
 })
 
