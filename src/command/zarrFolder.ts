@@ -2,14 +2,10 @@
 
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { ignore } from '../async/run.js'
 import { replaceSync } from '../fs/replacement.js'
 import { parseFields, type Fields } from '../zarr/metadata.js'
-import { packingOf } from '../zarr/packing.js'
-import type { ZarrArray } from '../zarr/store.js'
 import { UsageError } from './flags.js'
 import { chosen } from './members.js'
-import { warn } from './terminal.js'
 
 const METADATA = ['zarr.json', '.zarray', '.zgroup']
 
@@ -85,10 +81,4 @@ export function arrayFolder(name: string, folder: string, member: string | undef
   }
   const children = new Map(childrenOf(folder).map((child) => [child, child]))
   return arrayFolder(name, folder, chosen(name, children, member))
-}
-
-/** For an array that is read as it is stored. Attributes that make no sense do not matter then. */
-export async function warnIfPacked(name: string, z: ZarrArray): Promise<void> {
-  const by = (await packingOf(name, z).catch(ignore))?.by
-  if (by) warn(`${name}: the stored values are kept; --decode applies ${by.join(', ')}`)
 }

@@ -8,7 +8,6 @@ import { hasMethod, isObject, mustBe } from '../check/rules.js'
 import { openNpy } from '../fs/openNpy.js'
 import { originOf } from '../fs/pagedArray.js'
 import { checkPath } from '../fs/path.js'
-import { isPacked } from '../zarr/packing.js'
 import type { ZarrArray } from '../zarr/store.js'
 import { openFolder } from './folder.js'
 import { cutFile, cutRows, type Cut } from './cut.js'
@@ -43,8 +42,7 @@ export async function cutOf(
   const given = typeof input === 'string' || input instanceof URL ? input : folderOf(input)
   const path = given === undefined ? undefined : checkPath(FN, given)
   if (path && statSync(path).isDirectory()) {
-    const z = await openFolder(FN, path)
-    return cutRows(path, z, decode ?? isPacked(FN, z), wanted)
+    return cutRows(path, await openFolder(FN, path), decode, wanted)
   }
   if (decode) throw new TypeError(`${FN}: { decode } is for Zarr; for a .npy, pass it to openNpy`)
   if (path) return cutFile(openNpy(path), wanted)

@@ -116,6 +116,7 @@ export function packed(
     const value = values[i]
     if (Number.isNaN(value)) {
       if (mark === undefined && !isFloat) throw misfit(value, 'it has no _FillValue')
+      if (typeof mark === 'number') values[i] = mark
       continue
     }
     const scaled = (value - (offset || 0)) / scale
@@ -128,7 +129,8 @@ export function packed(
     values[i] = stored
   }
   const result = copyAs(fn, copy, dtype)
-  if (mark === undefined) return result
+  // A float64 may not hold the mark of a 64-bit integer.
+  if (mark === undefined || typeof mark === 'number') return result
   for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) result.iset(i, mark)
   return result
 }

@@ -14,7 +14,7 @@ import { openZarr, readZarr } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import { equal, holds, match, ok, same } from '../support/assert.js'
 import { BIN, ndpipe } from '../support/command.js'
-import { scratchFolder } from '../support/files.js'
+import { npyOf, scratchFolder } from '../support/files.js'
 import { BYTES, onDisk, v2, v3 } from '../support/zarrStores.js'
 
 const folder = scratchFolder()
@@ -143,6 +143,8 @@ test('one member does not replace the archive that holds others', async () => {
     await refuses(/\['b'\] would be lost/, from, to, '--member=a')
   }
   equal(Object.keys(loadNpz('x.npz')), ['a', 'b'])
+  fs.writeFileSync('t.npy', npyOf(`[('a', '|u1'), ('b', '|u1')]`, '(1,)', Uint8Array.of(1, 2)))
+  await refuses(/other fields would be lost/, 't.npy', 't.npy', '--field=a')
   saveSafetensors('one.safetensors', { a: arrays.a }, { metadata: { format: 'pt' } })
   await convert('one.safetensors', 'one.safetensors', '--dtype=float32')
   equal(describeSafetensors(fs.readFileSync('one.safetensors')).metadata, { format: 'pt' })

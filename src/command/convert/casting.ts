@@ -2,7 +2,7 @@
 
 import { setImmediate } from 'node:timers/promises'
 import type { NdArray } from '../../array/types.js'
-import { pieces } from '../../bytes/pieces.js'
+import { pieces, storedOrder } from '../../bytes/pieces.js'
 import { show } from '../../check/show.js'
 import { copyAs } from '../../copy/copy.js'
 import { allows } from '../../dtype/casting.js'
@@ -49,7 +49,7 @@ export async function checkValues(x: NdArray, dtype: DType): Promise<boolean> {
   if (allows('safe', x.dtype, dtype)) return false
   const mayRound = isInexact(x.dtype) && isInexact(dtype)
   let done = 0
-  for (const piece of pieces(x.order === 'row-major' ? x : transpose(x))) {
+  for (const piece of pieces(storedOrder(x) === 'row-major' ? x : transpose(x))) {
     await setImmediate()
     showProgress(done / x.length, 'checking')
     done += piece.length

@@ -28,17 +28,19 @@ function fromSpool(spool: string, { npy, slice: spec }: Request): Loaded {
   return { x: sliced(openNpy(spool, { ...npy, ...CACHE }), spec), ...(isAsStored && { spool }) }
 }
 
+const wouldLose = (what: string): Error =>
+  new Error(`the output would replace it, and ${what} would be lost; name another output`)
+
 function memberOf(
   members: ReadonlyMap<string, unknown>,
   { name, member, isInPlace }: Request,
 ): string {
   const key = chosen(name, members, member)
   if (!isInPlace || members.size === 1) return key
-  const others = show([...members.keys()].filter((each) => each !== key))
-  throw new Error(`the output would replace it, and ${others} would be lost; name another output`)
+  throw wouldLose(show([...members.keys()].filter((each) => each !== key)))
 }
 
-/** A stored member could be read in place, but only a pass over all of it checks its checksum. */
+/** `openNpz` would check or inflate a member in one call, during which no signal is heard. */
 async function fromNpz(file: string, request: Request): Promise<Loaded> {
   const { name, npy, scratch } = request
   const members = membersIn(name, file)
@@ -86,6 +88,7 @@ export async function fromSource(
   if (request.member !== undefined && (format === 'npy' || format === 'csv')) {
     throw new UsageError(`${name} is one array, and has no members; --as names the output`)
   }
+  if (npy.field && request.isInPlace) throw wouldLose('the other fields')
   if (format === 'csv') return fromCsv(source, isGuess, request)
   const path = file ?? (await scratch.spool(chunks))
   if (format === 'npz') return fromNpz(path, request)

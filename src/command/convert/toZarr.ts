@@ -4,6 +4,7 @@ import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import type { NdArray } from '../../array/types.js'
 import { descrOf } from '../../bytes/format.js'
+import { storedOrder } from '../../bytes/pieces.js'
 import { show, showArray } from '../../check/show.js'
 import { infoOf } from '../../dtype/table.js'
 import type { Shape } from '../../layout/shape.js'
@@ -29,7 +30,8 @@ export interface ZarrLayout {
 }
 
 /** Chunks that follow the order of the source, and divide each dimension about evenly. */
-function usualChunks({ shape, dtype, order }: NdArray): number[] {
+function usualChunks(x: NdArray): number[] {
+  const [{ shape, dtype }, order] = [x, storedOrder(x)]
   let room = CHUNK_BYTES / infoOf(dtype).bytes
   const chunks = (order === 'row-major' ? shape.toReversed() : shape).map((size) => {
     const length = Math.max(size, 1)
@@ -42,7 +44,9 @@ function usualChunks({ shape, dtype, order }: NdArray): number[] {
 
 function* tilesOf(x: NdArray, chunks: Shape): Generator<readonly [SliceSpec, NdArray]> {
   let done = 0
-  for (const entry of x.ndims === 0 ? [[[], x] as const] : tileEntries(x, chunks)) {
+  for (const entry of x.ndims === 0
+    ? [[[], x] as const]
+    : tileEntries(x, chunks, { order: storedOrder(x) })) {
     showProgress(done / x.length, 'writing')
     done += entry[1].length
     yield entry
