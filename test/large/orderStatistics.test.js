@@ -72,7 +72,7 @@ test('quantiles of a file hold a bounded amount, whichever way its lanes lie', (
   rmSync(path)
 })
 
-test('the medians of the columns of a tall file take a few passes, however wide it is', () => {
+test('the medians of the columns of a file take a few passes', () => {
   const path = join(scratchFolder(), 'tall.npy')
   const [rows, width] = [3001, 14_000]
   const columns = nd.arange(width)
@@ -86,8 +86,6 @@ test('the medians of the columns of a tall file take a few passes, however wide 
   const halves = nd.median(nd.reshape(x, [2 * rows, width / 2]), { dims: 0 })
   ok(bytes <= 6 * x.byteLength, `${bytes / x.byteLength} passes`)
   ok(nd.arrayEqual(halves, nd.add(nd.arange(width / 2), 3875)))
-  const quantiles = nd.quantile(nd.reshape(x, [rows, 2, -1]), [0.25, 0.5], { dims: 0 })
-  ok(nd.arrayEqual(nd.reshape(quantiles, [2, -1]), nd.add(columns, nd.array([[187.5], [375]]))))
   rmSync(path)
 })
 

@@ -10,8 +10,12 @@ import { blockReader } from '../../machinery/blockReader.js'
 import { MAX_HELD } from './narrowing.js'
 import type { Ranks } from './ranks.js'
 
-/** Where lanes lie across a file, each block is a sweep through it, so blocks are this large. */
-export const SWEEP_BYTES = 2 ** 24
+/**
+ * Where lanes lie across a file, each block is a sweep through it. So a block is a quarter of the
+ * file, but no less than 16 MiB and no more than 128 MiB.
+ */
+const sweepBytes = (fileBytes: number): number =>
+  Math.min(Math.max(fileBytes / 4, 2 ** 24), 2 ** 27)
 
 /** So many lanes that lie across memory share the lines of its cache. */
 const ACROSS = 16
@@ -62,6 +66,7 @@ export function selectInBlocks(
 
   if (!isAcross || !isAccessor(x.data)) return selectIn(x, out)
   const read = blockReader(fn, x)
-  const perSweep = SWEEP_BYTES / infoOf(x.dtype).bytes / length
+  const { bytes } = infoOf(x.dtype)
+  const perSweep = Math.ceil(sweepBytes(sizeOf(x.shape) * bytes) / bytes / length)
   forEachBlock([x, out], kept, perSweep, ([from, to]) => selectIn(read(from), to))
 }

@@ -28,8 +28,9 @@ export function resultFrom(
   return isScalar ? result.get() : result
 }
 
-/** Fills the `out` of {@link resultFrom}. `quantiles` has those of each lane side by side. */
-export function copyByLanes(fn: string, out: Operand, quantiles: Float64Array): void {
-  const found = { dtype: 'float64' as const, data: quantiles, codegen: out.codegen }
-  copyInto(fn, out, relaid(found, packedLayout(out.shape, 'row-major')))
-}
+/** `quantiles` has those of each lane side by side. */
+export const resultByLanes = (statistic: Statistic, x: NdArray, quantiles: Float64Array): unknown =>
+  resultFrom(statistic, x, (out) => {
+    const found = { dtype: 'float64' as const, data: quantiles, codegen: x.codegen }
+    copyInto(statistic.fn, out, relaid(found, packedLayout(out.shape, 'row-major')))
+  })
