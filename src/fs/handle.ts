@@ -84,6 +84,11 @@ function reopen(file: WatchedFile, { contents, dtype }: Handle, cacheBytes?: num
  * The view that {@link toHandle} described, read-only and paged. It throws if the file has changed
  * since then, and so does any read after a later change. `dtype` checks and narrows, as in `openNpy`.
  *
+ * It compares the size, the modification time and a digest of 16 samples of 8 KiB, so only a change
+ * that keeps all three goes unseen. Times match within 1 ms, or within a second on a mount that
+ * reports no less, so a copy by `cp -p` is the same file. A handle can name any file that the process
+ * may read: check its `path` if the sender is not trusted.
+ *
  * @example
  * saveNpy('grid.npy', array([1, 2]))
  * const handle = toHandle(openNpy('grid.npy'))

@@ -22,6 +22,10 @@ export function npyIn(file: WatchedFile, options: Options): NdArray {
  * `cacheBytes` (default 32 MiB) of the file, and holds no descriptor between reads. Once the file has
  * changed, reading from it throws.
  *
+ * Pages that are already cached still give the old values. To tell a change by its time stamp, this
+ * waits up to 16 ms on a file that was only just written. A page holds whole records or strings, and
+ * also the fields that are read from them, which can double the cache.
+ *
  * @example
  * saveNpy('grid.npy', array([[1, 2], [3, 4]]))
  * pipe(openNpy('grid.npy', { dtype: 'float64' }), rows, map(sum), toArray) // => [3, 7]

@@ -45,6 +45,11 @@ class Progress {
  * Writes an array, or the items of any iterable stacked as `collect` does, in bounded memory. The
  * old file stays whole until the new one is complete, so the source may be reading from it.
  *
+ * A symbolic link is followed, even to a file that does not exist yet. The old file's mode is kept,
+ * and so are its owner and group where the process may set them. A kill leaves a temporary file,
+ * `.<name>.<random>.tmp`. On Windows, a rename that another program blocks is tried for a second;
+ * then the finished temporary file is kept, and the error names it.
+ *
  * @example
  * saveNpy('sums.npy', pipe(array([[1, 2], [3, 4]]), rows, map(sum)))
  * toNested(loadNpy('sums.npy')) // => [3, 7]

@@ -71,6 +71,11 @@ export function readNpz(fn: string, source: ByteSource, options: unknown): Recor
  * The arrays in the bytes of a `.npz` file, stored or compressed, by name. A member that cannot be
  * read throws when it is accessed.
  *
+ * If not one member can be unpacked, the call throws. A member that is not an array comes as
+ * `binary`, and folders and `__MACOSX/` are left out. As in NumPy, the last member of a name counts,
+ * `x` goes before `x.npy`, the last of two joined archives counts, and a name is code page 437 unless
+ * its flag says UTF-8.
+ *
  * @example
  * const { weights } = decodeNpz(encodeNpz({ weights: array([1, 2]) }))
  * toNested(weights) // => [1, 2]

@@ -16,7 +16,7 @@ interface Options {
   readonly job: string | URL
   /** By default `threads()`. */
   readonly engine?: Engine
-  /** By default one for every 2^22 elements. There are never more than rows, and by default no more than rows of Zarr chunks. */
+  /** At most one for each row. By default one for every 2^22 elements or, if fewer, each row of Zarr chunks. */
   readonly parts?: number
   /** As for `readZarr`: a packed Zarr array comes as physical values, unless this is `false`. */
   readonly decode?: boolean
@@ -61,7 +61,9 @@ export async function runCut(cut: Cut, options: Options): Promise<unknown> {
 /**
  * Cuts the input into runs of dimension 0, has an engine take the state of each, and joins those in
  * order. The input is a file-backed array, a Zarr array in a folder, or the path of a `.npy` file or
- * of such a folder. For one number of parts, every engine gives the same bits.
+ * of such a folder. For one number of parts, every engine gives the same bits. A Zarr part holds one
+ * row of chunks in memory. The rows of a file in Fortran order are scattered, so pass its
+ * `transpose` if the job allows.
  *
  * @example
  * import { writeFileSync } from 'node:fs'

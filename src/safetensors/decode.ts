@@ -17,6 +17,9 @@ type Options = { readonly dtype?: DType }
  * bfloat16 and the float8 kinds come as `float32`. A tensor that cannot be read, or has another
  * `dtype` than was asked for, throws when it is accessed.
  *
+ * So does one whose shape does not match its bytes. The call itself throws if offsets overlap, leave
+ * a gap or pass the end, if a name occurs twice, or if the header is not JSON with text for metadata.
+ *
  * @example
  * const bytes = encodeSafetensors({ bias: array([1, 2], { dtype: 'float32' }) })
  * toNested(decodeSafetensors(bytes, { dtype: 'float32' }).bias) // => [1, 2]

@@ -90,6 +90,7 @@ export function prepare(fn: string, arrays: unknown, options: unknown): Prepared
 
 /**
  * The bytes of a `.safetensors` file that holds the arrays under their names, in row-major order.
+ * The widest elements come first, so that every tensor is aligned. `uint8c` and `binary` become `U8`.
  *
  * @example
  * const bytes = encodeSafetensors({ weight: ones([2, 2]), bias: zeros([2]) })

@@ -45,7 +45,7 @@ const program = strictProgram(examples.map(({ file }) => file))
 for (const { path, text } of pages) {
   const blocks = blocksOf(text)
   for (const { code } of blocks.filter(({ language }) => language === 'js')) {
-    const [, name] = /^\/\/ (\w+\.js)/.exec(code)
+    const [, name] = /^\/\/ (\w+\.m?js)/.exec(code)
     writeIn(folder, name, code)
     test(`${path}: an example loads ${name}`, () => {
       ok(blocks.some((block) => block.language === 'ts' && block.code.includes(`'${name}'`)))
