@@ -41,13 +41,8 @@ export const shuffle = (a: Code, b: Code, bytes: number, lanes: readonly number[
   lanes.map((lane) => Array.from({ length: bytes }, (_, n) => lane * bytes + n)),
 ]
 
-function flatten(code: Code, bytes: number[] = []): number[] {
-  for (const part of code) {
-    if (typeof part === 'number') bytes.push(part)
-    else flatten(part, bytes)
-  }
-  return bytes
-}
+/** By the host's own loop, which is quick in a first call. */
+const flatten = (code: Code): number[] => (code as unknown[]).flat(Infinity) as number[]
 
 function sized(...parts: Code): Code {
   const bytes = flatten(parts)
@@ -101,7 +96,7 @@ export class Assembler {
   bytes(): Uint8Array<ArrayBuffer> {
     const { arity, locals, body } = this
     const [m, f] = [sized(0x6d), sized(0x66)]
-    return Uint8Array.from(
+    return new Uint8Array(
       flatten([
         [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
         [1, sized(1, 0x60, sized(new Array<number>(arity).fill(TYPES.i32)), 0)],

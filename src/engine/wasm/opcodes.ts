@@ -52,7 +52,8 @@ const VECTOR: Table = [
 
 /** An integer in the format's variable-length encoding, LEB128. */
 export function leb(n: number, isSigned: boolean = false): number[] {
-  const [low, rest] = [n & 0x7f, n >> 7]
+  const low = n & 0x7f
+  const rest = n >> 7
   const isLast = rest === (isSigned && low & 0x40 ? -1 : 0)
   return isLast ? [low] : [low | 0x80, ...leb(rest, isSigned)]
 }
