@@ -237,7 +237,8 @@ test('generated and plain loops agree bit for bit', () => {
     ]),
     ...[nd.sum, nd.variance, nd.argmin, nd.product].flatMap((f) => [
       f(x),
-      f(x, { dims: 0 }),
+      // A product of 64-bit integers would not fit their dtype.
+      f(x, { dims: 0, dtype: f === nd.product ? 'float64' : undefined }),
       f(values(x)),
     ]),
     nd.add(nd.copy(x), nd.copy(x)),

@@ -164,9 +164,9 @@ test('arguments are checked at the call, and nothing of that size is allocated',
   const y = pipe(huge, nd.cast('float32'), nd.multiply(3), transpose, nd.reshape([-1]), nd.sqrt)
   equal([y.dtype, y.shape, y.get(2e12 - 1)], ['float32', [2e12], Math.fround(Math.sqrt(6))])
   throws(() => add(huge, nd.zeros([3])), RangeError, /do not broadcast/)
-  throws(() => add(huge, 300), RangeError, /does not fit uint8/)
-  throws(() => nd.pow(huge, -1), RangeError, /negative power/)
-  throws(() => sum(nd.pow(2, lazy(array([-1], { dtype: 'int8' })))), RangeError, /negative power/)
+  throws(() => nd.minimum(huge, 300), RangeError, /does not fit uint8/)
+  throws(() => nd.pow(huge, -1n), RangeError, /negative power/)
+  throws(() => sum(nd.pow(2n, lazy(array([-1], { dtype: 'int8' })))), RangeError, /negative power/)
   throws(() => sum(add(lazy(array([1, 'a'], { dtype: 'generic' })), 1)), TypeError, /'a'/)
 })
 

@@ -145,18 +145,19 @@ test('integers wrap exactly', () => {
       nd.multiply(a, b),
       nd.square(a),
       nd.negate(a),
-      nd.pow(a, power),
+      nd.pow(a, BigInt(power)),
     ]
     equal(
       results.map((x) => BigInt(x.get(0))),
       [u + v, u - v, u * v, u * u, -u, u ** BigInt(power)].map(fit),
     )
   })
-  holds(nd.pow(of('uint8c', 2), 40), [255])
+  holds(nd.pow(of('uint8c', 2), 40n), [255])
 })
 
-test('a scalar does not widen an array of its own kind', () => {
-  gives(add(of('uint8', 250), 10), 'uint8', [4])
+test('only a plain number in arithmetic widens an array of its own kind', () => {
+  gives(add(of('uint8', 250), 10), 'float64', [260])
+  gives(nd.minimum(of('uint8', 250), 10), 'uint8', [10])
   gives(add(1n, of('int8', 1)), 'int8', [2])
   gives(nd.multiply(of('float32', 1), 0.1), 'float32', [Math.fround(0.1)])
   gives(add(of('uint8', 1), 0.5), 'float64', [1.5])
@@ -165,7 +166,7 @@ test('a scalar does not widen an array of its own kind', () => {
   gives(nd.divide(of('uint8', 150), 300), 'float64', [0.5])
   gives(nd.multiply(of('uint8', 2), 300, { dtype: 'uint16' }), 'uint16', [600])
   gives(nd.clip(of('uint8', 0, 255), -5, 300), 'uint8', [0, 255])
-  throws(() => add(of('uint8', 1), 300), RangeError, /300 does not fit uint8; pass a wider/)
+  throws(() => add(of('uint8', 1), 300n), RangeError, /300n does not fit uint8; pass a wider/)
 })
 
 test('comparisons are exact across kinds', () => {
@@ -409,7 +410,7 @@ test('on plain numbers, every function gives what it does on arrays, in each for
       const others = [b, 2].slice(0, arity - 1)
       const step = f(...others)
       const expected = isOnBits
-        ? toNested(f(nd.cast(x, 'int64'), ...others)).map(Number)
+        ? toNested(f(nd.cast(x, 'int64'), ...others.map(BigInt))).map(Number)
         : toNested(f(x, ...others))
       equal([name, list.map((a) => f(a, ...others))], [name, expected])
       equal([name, list.map((a) => step(a))], [name, expected])

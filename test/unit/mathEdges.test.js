@@ -73,9 +73,9 @@ test('clamped bytes are integers too', () => {
   const pixels = nd.array(Uint8ClampedArray.of(0, 100, 255))
   holds(nd.bitwiseNot(pixels), [255, 155, 0])
   holds(nd.bitwiseAnd(pixels, 0xf0), [0, 96, 240])
-  holds(nd.leftShift(pixels, 40), [0, 255, 255])
+  holds(nd.leftShift(pixels, 40n), [0, 255, 255])
   holds(nd.rightShift(pixels, 33), [0, 0, 0])
-  holds(nd.floorDivide(pixels, 0), [0, 0, 0])
+  holds(nd.floorDivide(pixels, 0n), [0, 0, 0])
 })
 
 test('any byte but 0 of a bool is true', () => {

@@ -98,6 +98,29 @@ const storedBy = (version) =>
   JSON.parse(readFileSync(inRoot('test/stored', version, 'reductions.json'), 'utf8'))
 const stored = storedBy('0.2')
 
+/** Its product had wrapped when it was stored. To compute that anew is an error. */
+const WRAPPED = 'bigints by lanes'
+
+test('a stored product that had wrapped opens as it was, and joins new states', () => {
+  const [r, x] = STORED_JOINS[WRAPPED]
+  const { of, concat, result } = mergeable(r)
+  const state = storedBy('0.3')[WRAPPED]
+  const more = nd.array([1n])
+  for (const [results, whole] of [
+    [result(state), x],
+    [result(concat(state, of(more))), nd.concatenate([x, more])],
+  ]) {
+    const { product, ...others } = results
+    holds(product, BigInt.asIntN(64, nd.product(whole)))
+    for (const [name, value] of Object.entries(others)) {
+      agree(
+        () => value,
+        () => nd.aggregate(whole, { own: nd[name] }, { dims: 0 }).own,
+      )
+    }
+  }
+})
+
 for (const [version, samples] of [
   ['0.2', STORED_REDUCTIONS],
   ['0.3', STORED_JOINS],
@@ -106,6 +129,7 @@ for (const [version, samples] of [
     const states = storedBy(version)
     equal(Object.keys(states), Object.keys(samples))
     for (const [name, [r, x]] of Object.entries(samples)) {
+      if (name === WRAPPED) continue
       const { of, concat, result } = mergeable(r)
       equal(plain(result(states[name])), plain(r(x)), name)
       agree(

@@ -124,22 +124,13 @@ test('a tensor is sent to asArray', () => {
   throws(() => pipe(tensor, nd.topK(1)), TypeError, /asArray/)
 })
 
-test('products of 64-bit integers wrap in an array, and are exact alone', () => {
-  for (const [dtype, wrap] of [
-    ['int64', BigInt.asIntN],
-    ['uint64', BigInt.asUintN],
-  ]) {
+test('products of 64-bit integers must fit an array, and are exact alone', () => {
+  for (const dtype of ['int64', 'uint64']) {
     const x = nd.full([100], 3n, { dtype })
     same(product(x), 3n ** 100n)
     same(reduceBy(nd.full([300], 3n, { dtype }), Array(300).fill(0), product).get(0), 3n ** 300n)
-    holds(
-      nd.cumulative(x, product),
-      range(100).map((i) => wrap(64, 3n ** BigInt(i + 1))),
-    )
-    holds(
-      nd.rolling(x, 99, product),
-      [0, 1].map(() => wrap(64, 3n ** 99n)),
-    )
+    holds(nd.rolling(x, 39, product), Array(62).fill(3n ** 39n))
+    throws(() => nd.cumulative(x, product), RangeError, /does not fit u?int64/)
   }
 })
 

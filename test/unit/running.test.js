@@ -159,14 +159,14 @@ test('diff takes each element from the next', () => {
       k === 0 ? at(subs) : nth(subs.with(dim, subs[dim] + 1), k - 1) - nth(subs, k - 1)
     const shorter = shape.with(dim, Math.max(shape[dim] - times, 0))
     const result = diff(n % 3 ? x : nd.lazy(x), { dim: dim - x.ndims, times })
-    equal([result.dtype, result.shape, result.lazy], [dtype, shorter, false])
+    equal([result.dtype, result.shape, result.lazy], [dtype === 'int16' ? 'float64' : dtype, shorter, false])
     ok(result.data !== x.data)
     holds(
       result,
       nest(shorter, (subs) => nth(subs, times)),
     )
   })
-  holds(diff(Uint8Array.of(5, 3)), [254])
+  holds(diff(Uint8Array.of(5, 3)), [-2])
   holds(diff(Uint8Array.of(5, 3, 200), { dtype: 'int16', times: 2 }), [199])
   holds(diff(array([1e9, 1e9 + 1]), { dtype: 'float32' }), [1])
   holds(diff(array([true, false, false])), [true, false])
