@@ -146,9 +146,10 @@ export function unroundedFor(
     const x = Number(a)
     const y = Number(b)
     const isLarge = Math.abs(x) >= 2 ** 53 || Math.abs(y) >= 2 ** 53
-    return isLarge && y !== 0 && Number.isInteger(x) && Number.isInteger(y)
-      ? Number(bigint!(BigInt(a), BigInt(b), 0n))
-      : number!(x, y, 0)
+    const rounded = number!(x, y, 0) as number
+    if (!isLarge || y === 0 || !Number.isInteger(x) || !Number.isInteger(y)) return rounded
+    // A bigint zero has no sign.
+    return Number(bigint!(BigInt(a), BigInt(b), 0n)) || 0 * rounded
   }
 }
 

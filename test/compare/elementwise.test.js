@@ -132,6 +132,10 @@ function binaryJob(name, a, b) {
   // NumPy works on two bools in int8, and on float16 with bytes in float16.
   if (left === 'bool' && right === 'bool' && /floor|Shift/.test(name)) return []
   if (left === 'float16' && /int8/.test(right)) return []
+  // It rounds 64-bit integers before it divides them as floats.
+  const isRounded =
+    /int64/.test(left + right) && nd.add(nd.slice(a, ':0'), nd.slice(b, ':1')).dtype === 'float64'
+  if (name === 'floorDivide' && isRounded) return []
   const operands =
     GIVE_FRACTIONS.test(name) && isWhole(left) && isWhole(right) ? `a.astype('f8'), b` : 'a, b'
   const agree = (ours, theirs, dtype) =>

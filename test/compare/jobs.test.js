@@ -31,7 +31,8 @@ globals().update(np.load(given))`
   const theirs = Object.values(loadNpz(file))
   const shapesOf = (arrays) => arrays.map(({ shape }) => shape)
   equal(shapesOf(ours), shapesOf(theirs))
-  close(ours.map(nd.toNested), theirs.map(nd.toNested), tolerance)
+  // The terms of these results are of the order of 1, and cancel.
+  close(ours.map(nd.toNested), theirs.map(nd.toNested), tolerance, 1)
 }
 
 const [images, labels] = ['images', 'labels'].map((name) =>

@@ -161,8 +161,13 @@ test('scalars, pow, clip and where', () => {
         ['np.where(a.T, a, a.dtype.type(1))', (a) => nd.where(nd.transpose(a), a, 1)],
         ...(/complex/.test(dtype) ? [] : [['np.clip(a, 2, 9)', nd.clip(2, 9)]]),
       ]
-        .filter(([code]) => !(/^uint/.test(dtype) && code.includes('-2')))
-        .map(([code, ours]) => ({ inputs: [one(dtype, [4, 4], 2)], code, ours })),
+        .filter(([code]) => !(dtype === 'uint64' && code.includes('-2')))
+        .map(([code, ours]) => {
+          // Beside a plain number, we work on integers of up to 32 bits as floats.
+          const floats = /int(8|16|32)/.test(dtype) && /^a [+*]|power/.test(code)
+          const theirs = floats ? code.replace(/\ba\b/, "a.astype('f8')") : code
+          return { inputs: [one(dtype, [4, 4], 2)], code: theirs, ours }
+        }),
     ),
   )
 })
@@ -196,8 +201,11 @@ test('reductions', () => {
           keepdims: i % 2 === 0,
           ...(/variance|std/.test(name) && { ddof: i % 3 }),
         }
+        // A product of 64-bit integers would wrap there, and be an error here.
+        const floats = name === 'product' && /int64/.test(x.dtype)
+        if (floats) options.dtype = 'float64'
         // We accumulate in float64, and give that.
-        const isKept = /min|max/.test(name) || /int64/.test(x.dtype)
+        const isKept = /min|max/.test(name) || (/int64/.test(x.dtype) && !floats)
         const input = isKept ? 'a' : `a.astype('${isComplex ? 'c16' : 'f8'}')`
         const axis = /arg/.test(name) ? dims[0] : tuple(dims)
         const more = `keepdims=${options.keepdims ? 'True' : 'False'}${options.ddof ? `, ddof=${options.ddof}` : ''}`
@@ -232,6 +240,8 @@ const AS_FLOAT = `a.astype('f8')`
 const someDims = (x, n) => range(x.ndims).filter((dim) => dim === n % x.ndims || (n >> dim) & 8)
 const asArray = (result) => (typeof result === 'object' ? result : nd.full([], result))
 
+        // Sums of these elements cancel.
+        scale: /sum|mean|var|std/.test(code) ? 1 : 0,
 /** `jobsFor(x, n)` gives `[code, ours, dtype]` for array number `n`. */
 const compareOn = (subjects, jobsFor) =>
   compare(

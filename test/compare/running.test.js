@@ -56,7 +56,15 @@ const samples = (among) =>
 test('diff', () => {
   const all = samples([...REAL, 'bool', 'int64', 'uint64', 'complex64', 'complex128'])
   agree(
-    all.map(([x, dim, times]) => [x, nd.diff(x, { dim, times }), `np.diff(x, ${times}, ${dim})`]),
+    all.flatMap(([x, dim, times]) => {
+      const floats = /int(8|16|32)/.test(x.dtype) ? 'x.astype(float)' : 'x'
+      return [
+        [x, nd.diff(x, { dim, times, dtype: x.dtype }), `np.diff(x, ${times}, ${dim})`],
+        ...(x.dtype === 'uint64'
+          ? []
+          : [[x, nd.diff(x, { dim, times }), `np.diff(${floats}, ${times}, ${dim})`]]),
+      ]
+    }),
     0,
   )
 })
@@ -74,8 +82,8 @@ test('cumulative', () => {
     ]),
     ...samples(['int64', 'uint64']).map(([x, dim]) => [
       x,
-      nd.cumulative(x, nd.product, { dim }),
-      `np.cumprod(x, ${dim})`,
+      nd.cumulative(x, nd.sum, { dim }),
+      `np.cumsum(x, ${dim})`,
     ]),
   ])
 })

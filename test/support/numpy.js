@@ -39,6 +39,7 @@ result = None`
 /**
  * Each job has `inputs`, `code` for NumPy and `ours`. Either both refuse, or they agree in shape,
  * values and dtype. `dtype` states ours where it differs on purpose, and `tolerance` a stricter one.
+ * `scale` is as for `close`.
  * `agree(actual, expected, dtype)` judges the nested values in its place. `prelude` is Python to run first.
  */
 export function compare(jobs, prelude = '') {
@@ -51,7 +52,7 @@ export function compare(jobs, prelude = '') {
   })
   const results = loadNpz(outputs)
   ok(Object.keys(results).length > jobs.length / 3, 'NumPy refused too many for a comparison')
-  for (const [i, { inputs, code, ours, dtype, tolerance, agree }] of jobs.entries()) {
+  for (const [i, { inputs, code, ours, dtype, tolerance, scale, agree }] of jobs.entries()) {
     try {
       const expected = results[i]
       if (!expected) {
@@ -63,7 +64,7 @@ export function compare(jobs, prelude = '') {
       const usual = Math.max(...[actual, expected].map((x) => TOLERANCES[x.dtype] ?? 1e-10))
       const both = [actual, nd.cast(expected, actual.dtype)].map(nd.toNested)
       if (agree) agree(...both, actual.dtype)
-      else close(...both, tolerance ?? usual)
+      else close(...both, tolerance ?? usual, scale)
     } catch (cause) {
       throw new Error(
         `${code} on ${inputs.map((x) => `${x.dtype}[${x.shape}]`).join(', ')}: ${cause.message}`,

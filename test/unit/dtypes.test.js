@@ -78,10 +78,7 @@ test('a lone value is converted as a typed array would convert it', () => {
   forAll(
     [fc.constantFrom(...Object.keys(classes)), numbers],
     (dtype, value) => {
-      same(
-        array([value], { dtype, casting: 'unsafe' }).get(0),
-        classes[dtype].of(value)[0],
-      )
+      same(array([value], { dtype, casting: 'unsafe' }).get(0), classes[dtype].of(value)[0])
     },
     3000,
   )

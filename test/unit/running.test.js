@@ -159,7 +159,10 @@ test('diff takes each element from the next', () => {
       k === 0 ? at(subs) : nth(subs.with(dim, subs[dim] + 1), k - 1) - nth(subs, k - 1)
     const shorter = shape.with(dim, Math.max(shape[dim] - times, 0))
     const result = diff(n % 3 ? x : nd.lazy(x), { dim: dim - x.ndims, times })
-    equal([result.dtype, result.shape, result.lazy], [dtype === 'int16' ? 'float64' : dtype, shorter, false])
+    equal(
+      [result.dtype, result.shape, result.lazy],
+      [dtype === 'int16' ? 'float64' : dtype, shorter, false],
+    )
     ok(result.data !== x.data)
     holds(
       result,

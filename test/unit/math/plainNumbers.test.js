@@ -1,6 +1,7 @@
 // Integer arrays beside plain numbers, and results in an integer dtype.
 
 import * as nd from 'ndpipe'
+import * as stdlib from 'ndpipe/stdlib'
 import { test } from 'uvu'
 import { close, equal, holds, ok, same, throws, withoutCodegen } from '../../support/assert.js'
 import { range } from '../../support/oracle.js'
@@ -212,6 +213,16 @@ test("a callback's result must fit an integer dtype, however the call runs", () 
   holds(nd.mapValues(array([255.9, -0.5]), itself, options), [255, 0])
   holds(nd.mapValues(array([300, -5]), itself, { dtype: 'uint8c' }), [255, 0])
   throws(() => nd.mapValues(array([2 ** 63]), itself, { dtype: 'int64' }), RangeError, /not fit/)
+})
+
+test("a cell's set, withValue and stdlib's map refuse what does not fit", () => {
+  const x = of('uint8', [7])
+  for (const bad of [300, -1, NaN]) {
+    throws(() => nd.first(nd.cells(x, { readonly: false })).set(bad), RangeError, /not fit uint8/)
+    throws(() => nd.withValue(x, [0], bad), RangeError, /not fit uint8/)
+    throws(() => stdlib.map(x, () => bad), RangeError, /not fit uint8/)
+  }
+  holds(x, [7])
 })
 
 test('a count by scatter must fit, unless it goes to an integer output', () => {
