@@ -240,8 +240,6 @@ const AS_FLOAT = `a.astype('f8')`
 const someDims = (x, n) => range(x.ndims).filter((dim) => dim === n % x.ndims || (n >> dim) & 8)
 const asArray = (result) => (typeof result === 'object' ? result : nd.full([], result))
 
-        // Sums of these elements cancel.
-        scale: /sum|mean|var|std/.test(code) ? 1 : 0,
 /** `jobsFor(x, n)` gives `[code, ours, dtype]` for array number `n`. */
 const compareOn = (subjects, jobsFor) =>
   compare(
@@ -251,6 +249,8 @@ const compareOn = (subjects, jobsFor) =>
         code,
         ours: nd.flow(f, asArray),
         dtype,
+        // Sums of these elements cancel.
+        scale: /sum|mean|var|std/.test(code) ? 1 : 0,
       })),
     ),
   )
