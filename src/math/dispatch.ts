@@ -12,6 +12,8 @@ import {
   POSITIVE,
   type Rule,
 } from '../check/rules.js'
+import { copyAs } from '../copy/copy.js'
+import { isSafeFor } from '../copy/overlap.js'
 import { STDLIB_ENUM } from '../dtype/stdlibEnum.js'
 import { checkDType, type DType } from '../dtype/table.js'
 
@@ -49,6 +51,7 @@ function checkLength(name: string, length: number, expected: number, why: string
  * Makes a function that picks a kernel by the dtypes of its arguments, as stdlib's does. `types`
  * lists `nargs` dtypes for each signature, by name or by stdlib's number. `kernels` and `data` have one entry for each, though one
  * kernel may serve all, and `data` may be null. The function returns its output, or a list of them.
+ * An input that overlaps an output is copied first, unless the two coincide element for element.
  *
  * @example
  * const scale = dispatch(unary, ['float64', 'float64', 'int8', 'int8'], [(v: number) => v / 2, (v: number) => v >> 1], 2, 1, 1)
@@ -94,8 +97,12 @@ export function dispatch<Data, Nout extends number>(
       const known = signatures.map((each) => `(${each.dtypes.join(', ')})`).join(', ')
       throw new TypeError(`${FN}: no kernel for dtypes ${given}; the signatures are ${known}`)
     }
-    for (const out of arrays.slice(nin)) checkWritable(FN, out)
-    match.kernel(arrays, ...match.extra)
+    const outputs = arrays.slice(nin)
+    for (const out of outputs) checkWritable(FN, out)
+    const inputs = arrays
+      .slice(0, nin)
+      .map((x) => (outputs.every((out) => isSafeFor(out, x)) ? x : copyAs(FN, x)))
+    match.kernel([...inputs, ...outputs], ...match.extra)
     return nout === 0 ? undefined : nout === 1 ? args[nin] : args.slice(nin)
   }) as Dispatcher<Nout>
 }
