@@ -134,7 +134,8 @@ function binaryJob(name, a, b) {
   if (left === 'float16' && /int8/.test(right)) return []
   // It rounds 64-bit integers before it divides them as floats.
   const isRounded =
-    /int64/.test(left + right) && nd.add(nd.slice(a, ':0'), nd.slice(b, ':1')).dtype === 'float64'
+    /int64/.test(left + right) &&
+    nd.add(nd.zeros([], { dtype: left }), nd.zeros([], { dtype: right })).dtype === 'float64'
   if (name === 'floorDivide' && isRounded) return []
   const operands =
     GIVE_FRACTIONS.test(name) && isWhole(left) && isWhole(right) ? `a.astype('f8'), b` : 'a, b'

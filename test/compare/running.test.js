@@ -27,13 +27,15 @@ result = None`
 
 /** Each check is an input, our result, and a Python expression of `x` that must give the same. */
 function agree(checks, tolerance) {
+  // The elements are of the order of 1, and their sums cancel.
+  const scale = 1
   const file = join(folder, 'arrays.npz')
   saveNpz(file, Object.fromEntries(checks.map(([x], k) => [`x${k}`, x.shape ? x : nd.array(x)])))
   python('numpy', PRELUDE, { file, codes: checks.map(([, , code]) => code) })
   const theirs = Object.values(loadNpz(`${file}.out.npz`))
   checks.forEach(([, ours, code], k) => {
     equal([code, ours.dtype, ours.shape], [code, theirs[k].dtype, theirs[k].shape])
-    close(nd.toNested(ours), nd.toNested(theirs[k]), tolerance)
+    close(nd.toNested(ours), nd.toNested(theirs[k]), tolerance, scale)
   })
 }
 
