@@ -2,11 +2,10 @@ import { blank, formOf, operandOf, packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { MOVE } from '../call/rehearsal.js'
 import type { Operand } from '../engine/operand.js'
-import type { Index } from '../layout/indexing.js'
 import { checkRank, sizeOf, type Order } from '../layout/shape.js'
 import { areStoredAlike, copyItems } from './items/copyItems.js'
-import { checkIndices, pickedShape, resolve, type Positions } from './arguments/indices.js'
-import type { Many } from './arguments/inputs.js'
+import type { Positions } from './arguments/indices.js'
+import { checkPicks, locate, pickedShape, type Choice } from './arguments/picks.js'
 import { readItems } from './items/readItems.js'
 import { selector, type Selector } from './arguments/selector.js'
 
@@ -20,7 +19,7 @@ export function gatherInto(
   fn: string,
   out: Operand,
   x: Operand,
-  positions: ArrayLike<number>,
+  positions: Positions,
   dim: number,
 ): void {
   if (sizeOf(out.shape) === 0) return
@@ -47,21 +46,25 @@ export function gathered(
  * They may repeat, and count from the end if negative. Their dimensions take the place of `dim`. A
  * file is read once, in its own order.
  *
+ * A list of ndarrays is coordinates, one for each dimension from `dim` on: NumPy's `x[rows, columns]`.
+ * They broadcast together, and numbers and lists may stand beside them. It takes what `nonzero` gives.
+ *
  * @example
  * toNested(gather(array([[0, 1], [2, 3], [4, 5]]), [2, 0])) // => [[4, 5], [0, 1]]
  * toNested(gather(array([10, 20, 30]), [[0, 0], [2, 1]])) // => [[10, 10], [30, 20]]
+ * toNested(gather(array([[0, 1], [2, 3]]), [array([1, 0]), array([0, 1])])) // => [2, 1]
  */
-export const gather: Selector<Many<Index>> = selector(
+export const gather: Selector<Choice> = selector(
   FN,
   0,
-  (given) => {
-    const indices = checkIndices(FN, given)
+  (given, isStep) => {
+    const picks = checkPicks(FN, given, isStep)
     return (x, dim) => {
-      const positions = resolve(FN, indices, x.shape[dim], dim)
-      if (indices.shape.length === 1) return gathered(FN, x, positions, dim)
-      const shape = pickedShape(x.shape, dim, indices)
+      const shape = pickedShape(FN, x, dim, picks)
+      const [flat, positions] = locate(FN, x, dim, picks)
+      if (picks.shape.length === 1) return gathered(FN, flat, positions, dim)
       checkRank(FN, shape.length)
-      const { data } = gathered(FN, x, positions, dim, 'row-major')
+      const { data } = gathered(FN, flat, positions, dim, 'row-major')
       return packed(x.dtype, data, shape, 'row-major', { codegen: x.codegen })
     }
   },

@@ -99,7 +99,7 @@ function padded(x: NdArray, pairs: readonly Pair[], mode: Mode, value: unknown):
     out,
   )
   // Gathered as one item, the array is copied a whole row at a time, and a file in its own order.
-  gatherInto(FN, asItem(out, filled), asItem(x, x), [0], 0)
+  gatherInto(FN, asItem(out, filled), asItem(x, x), Int32Array.of(0), 0)
   if (mode === 'constant' && !constant) return out
   // Each dimension extends all that is filled so far, and that makes the corners.
   for (const [dim, [before, after]] of pairs.entries()) {

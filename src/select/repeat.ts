@@ -21,13 +21,18 @@ function checkCounts(given: unknown): Positions {
       check(FN, 'counts', typeof given === 'bigint' ? Number(given) : given, COUNT),
     )
   }
-  const { shape, values, least } = checkIndices(FN, given, ['counts', 'count'])
+  const { shape, values } = checkIndices(FN, given, ['counts', 'count'])
   if (shape.length > 1) {
     throw new RangeError(`${FN}: counts must have one dimension, got shape ${show(shape)}`)
   }
-  const negative = least < 0 ? values.findIndex((count) => count < 0) : -1
-  if (negative < 0) return values
-  throw new RangeError(mustBe(FN, `the count at ${negative}`, COUNT.expected, values[negative]))
+  // A copy, which a step may keep, in one of the two kinds of typed array that the loops below meet.
+  const isWide = values instanceof Float64Array || values instanceof Uint32Array
+  const counts = isWide ? new Float64Array(values) : new Int32Array(values)
+  for (let j = 0; j < counts.length; j++) {
+    if (counts[j] < 0)
+      throw new RangeError(mustBe(FN, `the count at ${j}`, COUNT.expected, counts[j]))
+  }
+  return counts
 }
 
 function totalOf(counts: Positions): number {

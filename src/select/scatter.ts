@@ -1,24 +1,24 @@
-import { adopt, isArrayInput } from '../array/adopt.js'
+import { adopt, isArrayInput, ownArray } from '../array/adopt.js'
 import { checkWritable, formOf, layoutOf, operandOf, view } from '../array/record.js'
 import type { ArrayInput, AsNdArray, DTypeIn, ElementIn, NdArray } from '../array/types.js'
 import type { Explaining, Piped } from '../call/explaining.js'
 import { checkOptions, INTEGER, type Rule } from '../check/rules.js'
 import { sourceFor } from '../copy/assign.js'
 import { reshaped } from '../copy/copy.js'
-import { isSafeFor } from '../copy/overlap.js'
+import { isSafeFor, mayOverlap } from '../copy/overlap.js'
 import { CASTING, type Casting } from '../dtype/casting.js'
 import { resultConverter, type Scalar } from '../dtype/convert.js'
 import { infoOf, isIntegral } from '../dtype/table.js'
 import { isInMemory } from '../engine/access.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
-import type { Index } from '../layout/indexing.js'
 import { checkDim, sameList, sizeOf, type Shape } from '../layout/shape.js'
 import { add, maximum, minimum, multiply } from '../math/binaryFunctions.js'
 import { COMBINATIONS, type Combination } from '../math/combinations.js'
 import { functionFor, widens } from '../math/operation.js'
-import { checkIndices, pickedShape, resolve } from './arguments/indices.js'
+import { copyOfPositions } from './arguments/indices.js'
 import { heldAs, kept, type Many } from './arguments/inputs.js'
+import { checkPicks, locate, pickedShape, type Choice } from './arguments/picks.js'
 import { dualByCount } from './arguments/selector.js'
 import { writeItems, type Merge } from './items/writeItems.js'
 
@@ -93,28 +93,27 @@ function writer(
   fn: string,
   [choice, given, options]: readonly unknown[],
   targetFor: (x: NdArray) => NdArray,
+  isStep: boolean = false,
 ): (x: NdArray) => NdArray {
   const { dim: along = 0, combine, casting } = checkOptions(fn, options, RULES)
-  const indices = checkIndices(fn, choice)
+  const picks = checkPicks(fn, choice, isStep)
   return (x) => {
-    const { shape } = formOf(x)
-    const dim = checkDim(fn, along, shape)
+    const dim = checkDim(fn, along, formOf(x).shape)
+    const picked = pickedShape(fn, x, dim, picks)
     // As for `add`, a plain number must not make a new array wrap.
     const merge = mergeFor(fn, x, combine, fn !== FN || typeof given !== 'number')
-    const positions = resolve(fn, indices, shape[dim], dim)
     // As for `add.assign`, an array that promotes to the dtype needs no leave: a mask, to count.
     const promotes =
       merge && !casting && isArrayInput(given) && widens(adopt(fn, given).dtype, x.dtype)
     const source = sourceFor(fn, x, given, promotes ? 'unsafe' : (casting ?? 'mostly-safe'))
     const values = atHand(fn, x, source, merge !== undefined)
-    const items = asItems(
-      fn,
-      values,
-      pickedShape(shape, dim, indices),
-      shape.with(dim, positions.length),
-    )
     const out = targetFor(x)
-    if (sizeOf(items.shape) > 0) writeItems(fn, operandOf(out), items, positions, dim, merge)
+    const [flat, located] = locate(fn, out, dim, picks)
+    const items = asItems(fn, values, picked, formOf(flat).shape.with(dim, located.length))
+    // The positions may be the caller's indices, and those may lie in `x`.
+    const isExposed = out === x && mayOverlap(ownArray(fn, located)!, x)
+    const positions = isExposed ? copyOfPositions(located) : located
+    if (sizeOf(items.shape) > 0) writeItems(fn, operandOf(flat), items, positions, dim, merge)
     return out
   }
 }
@@ -122,7 +121,7 @@ function writer(
 const copyOf = (x: NdArray): NdArray => heldAs(FN, x, x.dtype, x.order)
 
 const copying = dualByCount(FN, 2, ([choice, values, options], isStep) => {
-  const write = writer(FN, [choice, isStep ? kept(FN, values) : values, options], copyOf)
+  const write = writer(FN, [choice, isStep ? kept(FN, values) : values, options], copyOf, isStep)
   return (subject) => write(adopt(FN, subject))
 })
 
@@ -142,12 +141,12 @@ type Values<E> = E | Many<E>
 interface Scatter {
   <X extends ArrayInput>(
     x: X,
-    indices: Many<Index>,
+    indices: Choice,
     values: ValuesFor<X>,
     options?: Options,
   ): AsNdArray<X>
   <V>(
-    indices: Many<Index>,
+    indices: Choice,
     values: V,
     options?: Options,
   ): Piped<
@@ -155,25 +154,22 @@ interface Scatter {
     <X extends ArrayInput>(x: X & ([V] extends [ValuesFor<X>] ? X : never)) => AsNdArray<X>
   >
   /** Writes to `x` itself, and returns it. Everything is checked before the first write. */
-  assign<X extends ArrayInput>(
-    x: X,
-    indices: Many<Index>,
-    values: ValuesFor<X>,
-    options?: Options,
-  ): X
+  assign<X extends ArrayInput>(x: X, indices: Choice, values: ValuesFor<X>, options?: Options): X
 }
 
 /**
  * A copy in which the items at `indices` along `dim` (default 0) are `values`, which broadcast to the
  * shape that {@link gather} would give. Of an index that repeats, the last write wins. With `combine`
- * every one counts, as in NumPy's `add.at`. `scatter.assign` writes to `x` itself.
+ * every one counts, as in NumPy's `add.at`. `scatter.assign` writes to `x` itself. As for `gather`, a
+ * list of ndarrays is coordinates.
  *
  * @example
  * toNested(scatter(zeros([4]), [1, 3], [7, 8])) // => [0, 7, 0, 8]
  * toNested(scatter(zeros([3]), [2, 0, 2], 1, { combine: add })) // => [1, 0, 2]
+ * toNested(scatter(zeros([2, 2]), [array([0, 1]), array([1, 0])], 9)) // => [[0, 9], [9, 0]]
  */
 export const scatter = Object.assign(copying as object, { assign }) as Explaining<
-  [indices: Many<Index>, values: unknown],
+  [indices: Choice, values: unknown],
   Options
 > &
   Scatter

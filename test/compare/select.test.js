@@ -37,6 +37,10 @@ def falling(a, dim):
     # NumPy has no descending sort. Negated ranks reverse the order, and keep ties and NaN.
     ranks = np.searchsorted(np.unique(a), a).astype(float)
     return np.argsort(np.where(a != a, np.nan, -ranks), dim, kind='stable')
+def counted(shape, at):
+    out = np.zeros(shape)
+    np.add.at(out, at, 1)
+    return out
 def scattered(a, indices, values, dim, ufunc=None):
     out, at = a.copy(), (slice(None),) * (dim % a.ndim) + (indices,)
     if ufunc: ufunc.at(out, at, np.broadcast_to(values, out[at].shape).copy())
@@ -120,6 +124,37 @@ test('scatter', () => {
     PRELUDE,
   )
 })
+
+test('gather and scatter by coordinates', () =>
+  compare(
+    jobsFor(fc.tuple(someShape, fc.nat()), (x, dim, [shape, seed]) => {
+      const first = (dim + x.ndims) % x.ndims
+      if (first === x.ndims - 1 || x.length === 0) return []
+      const rows = indicesInto(x.shape[first], shape, seed)
+      const columns = indicesInto(x.shape[first + 1], shape.slice(seed % 3), seed + 1)
+      const at = `(slice(None),) * ${first} + (b.astype(int), c.astype(int))`
+      return [
+        [`a[${at}]`, (a, b, c) => nd.gather(a, [b, c], { dim })],
+        [
+          `counted(a.shape, ${at})`,
+          (a, b, c) => nd.scatter(nd.zeros(a.shape), [b, c], 1, { dim, combine: nd.add }),
+        ],
+      ].map((job) => [...job, undefined, rows, columns])
+    }),
+  ))
+
+test('compress by a mask of any dimensions, and gather by its nonzero', () =>
+  compare(
+    jobsFor(fc.nat(), (x, dim, seed) => {
+      const first = (dim + x.ndims) % x.ndims
+      const sizes = x.shape.slice(first, first + 1 + (seed % 4))
+      const mask = nd.greater(nd.randomUniform(sizes, { seed }), 0.5)
+      return [
+        (a, b) => nd.compress(a, b, { dim }),
+        (a, b) => nd.gather(a, nd.nonzero(b), { dim }),
+      ].map((ours) => [`a[(slice(None),) * ${first} + (b,)]`, ours, undefined, mask])
+    }),
+  ))
 
 test('nonzero', () =>
   compare(

@@ -109,7 +109,6 @@ test('a mask may be long, and may hold numbers', () => {
 test('compress names bad input', () => {
   throws(() => nd.compress(grid, [true]), RangeError, /mask has length 1, .* \[3, 2\] has size 3/)
   throws(() => nd.compress(grid, [1, 0, 0], { dim: 1 }), RangeError, /mask has length 3/)
-  throws(() => nd.compress(grid, nd.greater(grid, 1)), RangeError, /mask must have one dimension/)
   throws(() => nd.compress([true, 'no']), TypeError, /the mask at 1 must be a boolean .* 'no'/)
 })
 

@@ -1,4 +1,5 @@
-// Whole numbers that a caller gives to pick items: read once, checked, and kept as compactly as can be.
+// Whole numbers that a caller gives to pick items. Those in a typed array of integers are used where
+// they lie, and all others are read into one.
 
 import { ownArray } from '../../array/adopt.js'
 import { formOf } from '../../array/record.js'
@@ -6,16 +7,23 @@ import type { NdArray } from '../../array/types.js'
 import { isInteger, mustBe } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { fromNested } from '../../copy/fromNested.js'
-import { isTypedArray, type Indexed } from '../../dtype/buffer.js'
+import { dtypeOfBuffer, isTypedArray, type Indexed } from '../../dtype/buffer.js'
 import type { NumberArray, TypedArray } from '../../dtype/packed.js'
 import { infoOf, type DType } from '../../dtype/table.js'
+import { perDType, type Subject } from '../../engine/codegen.js'
 import { resolveIndex } from '../../layout/indexing.js'
 import { allDims, type Shape } from '../../layout/shape.js'
 import { elementsOf } from './inputs.js'
 import { HIGH, wordsOf } from '../radix.js'
 
-/** Whole numbers. They are kept in 32 bits where they fit, which index a buffer much faster. */
-export type Positions = Int32Array | Float64Array
+/** Whole numbers: of up to 32 bits where they fit, which index a buffer much faster than floats. */
+export type Positions = NumberArray
+
+/** What picks the copy of a loop over `positions`, since V8 is fast on one kind of typed array. */
+export const kindOf = (positions: Positions, codegen: boolean): Subject => ({
+  dtype: dtypeOfBuffer(positions)!,
+  codegen,
+})
 
 /** The list for positions below `limit`. */
 export const listFor = (limit: number): new (length: number) => Positions =>
@@ -23,58 +31,35 @@ export const listFor = (limit: number): new (length: number) => Positions =>
 
 export interface Indices {
   readonly shape: Shape
-  /** In row-major order. */
+  /** In row-major order. They may be the caller's own memory. */
   readonly values: Positions
-  /** Bounds on the values, which spare each array a pass to check them. */
-  readonly least: number
-  readonly most: number
-}
-
-function bounded(values: Int32Array, shape: Shape): Indices {
-  let least = 0
-  let most = -1
-  for (let j = 0; j < values.length; j++) {
-    if (values[j] < least) least = values[j]
-    if (values[j] > most) most = values[j]
-  }
-  return { shape, values, least, most }
 }
 
 /** Undefined unless all are 32-bit integers. */
-function narrowed(data: Float64Array, shape: Shape): Indices | undefined {
+function narrowed(data: Float64Array): Int32Array | undefined {
   const values = new Int32Array(data.length)
-  let least = 0
-  let most = -1
   for (let j = 0; j < data.length; j++) {
-    const index = data[j] | 0
-    if (index !== data[j]) return undefined
-    if (index < least) least = index
-    if (index > most) most = index
-    values[j] = index
+    if ((values[j] = data[j] | 0) !== data[j]) return undefined
   }
-  return { shape, values, least, most }
+  return values
 }
 
 /** The same for 64-bit integers, which as pairs of words are read without being boxed. */
-function narrowedWords(words: Int32Array, isSigned: boolean, shape: Shape): Indices | undefined {
+function narrowedWords(words: Int32Array, isSigned: boolean): Int32Array | undefined {
   const values = new Int32Array(words.length / 2)
   const low = 1 - HIGH
   for (let j = 0; j < values.length; j++) {
     const index = (values[j] = words[2 * j + low])
     if (words[2 * j + 1 - low] !== index >> 31 || (index < 0 && !isSigned)) return undefined
   }
-  return bounded(values, shape)
+  return values
 }
 
-/** Each loop meets one kind of typed array, to which the host converts the others. */
-function fromTyped(data: TypedArray, dtype: DType, shape: Shape): Indices | undefined {
-  const { kind, family, digits } = infoOf(dtype)
-  if (family === 'bigint') return narrowedWords(wordsOf(data), kind === 'int', shape)
-  if (kind !== 'float' && digits < 32) return bounded(new Int32Array(data as NumberArray), shape)
-  return narrowed(
-    data instanceof Float64Array ? data : new Float64Array(data as NumberArray),
-    shape,
-  )
+function fromTyped(data: TypedArray, dtype: DType): Positions | undefined {
+  const { kind, family } = infoOf(dtype)
+  if (family === 'bigint') return narrowedWords(wordsOf(data), kind === 'int')
+  if (kind !== 'float') return data as NumberArray
+  return narrowed(data instanceof Float64Array ? data : new Float64Array(data as NumberArray))
 }
 
 /** The subscripts of element `j`, as an error gives them. */
@@ -104,21 +89,24 @@ function listed(fn: string, noun: string, list: Indexed<unknown>, shape: Shape):
       )
     }
   }
-  return narrowed(values, shape) ?? { shape, values, least: -Infinity, most: Infinity }
+  return { shape, values: narrowed(values) ?? values }
 }
 
 function indicesIn(fn: string, noun: string, x: NdArray): Indices {
   const { shape } = formOf(x)
   const data = elementsOf(fn, x, infoOf(x.dtype).Packed ? 'generic' : x.dtype)
-  return (isTypedArray(data) && fromTyped(data, x.dtype, shape)) || listed(fn, noun, data, shape)
+  const values = isTypedArray(data) && fromTyped(data, x.dtype)
+  return values ? { shape, values } : listed(fn, noun, data, shape)
 }
 
-const isList = (value: unknown): boolean => Array.isArray(value) || isTypedArray(value)
+/** Whether a list has more dimensions than one. */
+export const isNested = ([first]: readonly unknown[]): boolean =>
+  Array.isArray(first) || isTypedArray(first)
 
-/** A copy of the whole numbers in lists, a typed array or an ndarray. */
+/** The whole numbers in lists, a typed array or an ndarray. */
 export function checkIndices(fn: string, given: unknown, [all, one]: Nouns = INDICES): Indices {
   if (Array.isArray(given)) {
-    if (!isList(given[0])) return listed(fn, one, given, [given.length])
+    if (!isNested(given)) return listed(fn, one, given, [given.length])
     return indicesIn(fn, one, fromNested(fn, given, { dtype: 'generic' }))
   }
   const x = ownArray(fn, given)
@@ -128,10 +116,38 @@ export function checkIndices(fn: string, given: unknown, [all, one]: Nouns = IND
   )
 }
 
-/** Where the indices lie in dimension `dim`, which has `size`. Negative ones count from its end. */
-export function resolve(fn: string, indices: Indices, size: number, dim: number): Positions {
-  const { values, least, most } = indices
-  if (least >= 0 && most < size) return values
+/** By the method of all typed arrays, since the `slice` of a Node Buffer is no copy. */
+export const copyOfPositions = (values: Positions): Positions =>
+  Uint8Array.prototype.slice.call(values)
+
+/** A copy, which later writes to the caller's array do not reach. */
+export const ownIndices = ({ shape, values }: Indices): Indices => ({
+  shape,
+  values: copyOfPositions(values),
+})
+
+/** Whether all lie from 0 to `last`, which is below 2^31. Any other sets a sign bit, with no branch. */
+const withinFor = /*#__PURE__*/ perDType((values: Positions, last: number): boolean => {
+  let signs = 0
+  let j = 0
+  for (; j < values.length % 4; j++) signs |= values[j] | (last - values[j])
+  for (; j < values.length; j += 4) {
+    const a = values[j]
+    const b = values[j + 1]
+    const c = values[j + 2]
+    const d = values[j + 3]
+    signs |= a | b | c | d | (last - a) | (last - b) | (last - c) | (last - d)
+  }
+  return signs >= 0
+})
+
+/** Where `values` lie in dimension `dim` of `x`. Negative ones count from its end. */
+export function resolve(fn: string, { values }: Indices, x: NdArray, dim: number): Positions {
+  const size = formOf(x).shape[dim]
+  const areWithin =
+    !(values instanceof Float64Array) &&
+    withinFor(kindOf(values, x.codegen), values.length)(values, Math.min(size, 2 ** 31) - 1)
+  if (areWithin) return values
   const positions = new (listFor(size))(values.length)
   for (let j = 0; j < values.length; j++) {
     const index = values[j]
@@ -141,7 +157,3 @@ export function resolve(fn: string, indices: Indices, size: number, dim: number)
   }
   return positions
 }
-
-/** The shape of the items of `shape` at `indices`, whose dimensions take the place of `dim`. */
-export const pickedShape = (shape: Shape, dim: number, indices: Indices): Shape =>
-  shape.toSpliced(dim, 1, ...indices.shape)

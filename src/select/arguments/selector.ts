@@ -60,15 +60,15 @@ export type Selector<Choice> = Explaining<[choice: Choice], DimOptions> & {
 export const selector = <F>(
   fn: string,
   defaultDim: number,
-  prepare: (choice: unknown) => (x: NdArray, dim: number) => NdArray,
+  prepare: (choice: unknown, isStep: boolean) => (x: NdArray, dim: number) => NdArray,
   plans?: Plans,
 ): F =>
   dualByCount(
     fn,
     1,
-    ([choice, options]) => {
+    ([choice, options], isStep) => {
       const { dim = defaultDim } = checkOptions(fn, options, DIM_RULES)
-      const select = prepare(choice)
+      const select = prepare(choice, isStep)
       return (subject) => {
         const x = adopt(fn, subject)
         return select(x, checkDim(fn, dim, x.shape))

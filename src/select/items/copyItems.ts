@@ -3,17 +3,18 @@
 
 import { isAccessor, isTypedArray, type Indexed } from '../../dtype/buffer.js'
 import { PackedBuffer } from '../../dtype/packed.js'
-import { perDType } from '../../engine/codegen.js'
+import { perDType, type Subject } from '../../engine/codegen.js'
 import { unpacked } from '../../engine/move.js'
 import type { Operand } from '../../engine/operand.js'
 import { Walker } from '../../engine/walker.js'
 import { axesOf, inMemoryOrder, mergeAxes, unitAxis, type Axis } from '../../layout/axes.js'
 import type { Layout } from '../../layout/shape.js'
+import type { Positions } from '../arguments/indices.js'
 
 /** For each `j` from `first` up to `end`, the item at `from[j]` goes to `to[j]`. A missing list gives `j`. */
 export interface Moves {
-  readonly from: ArrayLike<number> | undefined
-  readonly to: ArrayLike<number> | undefined
+  readonly from: Positions | undefined
+  readonly to: Positions | undefined
   readonly first: number
   readonly end: number
 }
@@ -59,7 +60,12 @@ function moveRuns(
   }
 }
 
-const moverFor = perDType(moveRuns)
+type MoverFor = (x: Subject, elements: number) => typeof moveRuns
+
+/** By the kind of typed array that holds the positions, and then by the dtype that is moved. */
+const movers: Record<string, MoverFor | undefined> = {}
+const moverFor = ({ from, to }: Moves): MoverFor =>
+  (movers[(from ?? to)![Symbol.toStringTag]] ??= perDType(moveRuns))
 
 /** Whether {@link copyItems} can copy between these as they are stored. */
 export const areStoredAlike = (a: Operand, b: Operand): boolean =>
@@ -126,6 +132,6 @@ export function copyItems(out: Operand, x: Operand, dim: number, moves: Moves): 
   const both = asMoved(out, x, dim, count)
   const walk = itemWalk(both, dim, count)
   const [target, source] = both.map(({ data }) => data as Indexed<unknown>)
-  const move = moverFor(both[1], walk.elements)
+  const move = moverFor(moves)(both[1], walk.elements)
   while (walk.walker.advance()) move(target, source, moves, walk)
 }

@@ -11,21 +11,22 @@ import {
 import { allocate, hasMemory, isBulk } from '../../dtype/buffer.js'
 import { relaid, type Operand } from '../../engine/operand.js'
 import { allDims, narrow, packedLayout, sizeOf } from '../../layout/shape.js'
+import type { Positions } from '../arguments/indices.js'
 import { copyItems, type Moves } from './copyItems.js'
 import { RadixOrder, wordsOf } from '../radix.js'
 
 /** Reading through this many unwanted elements is cheaper than starting another copy. */
 const MAX_GAP = 512
 
-type Reads = Moves & { readonly from: ArrayLike<number> }
+type Reads = Moves & { readonly from: Positions }
 
-function isAscending(positions: ArrayLike<number>): boolean {
+function isAscending(positions: Positions): boolean {
   for (let j = 1; j < positions.length; j++) if (positions[j] < positions[j - 1]) return false
   return true
 }
 
 /** The moves in the order of their sources. With `last`, positions on both sides are mirrored. */
-function inOrder(positions: ArrayLike<number>, last: number | undefined): Reads {
+function inOrder(positions: Positions, last: number | undefined): Reads {
   const end = positions.length
   if (last === undefined && isAscending(positions)) {
     return { from: positions, to: undefined, first: 0, end }
@@ -66,7 +67,7 @@ export function readItems(
   fn: string,
   out: Operand,
   x: Operand,
-  positions: ArrayLike<number>,
+  positions: Positions,
   along: number,
 ): void {
   const isDense = isBulk(x.data) && sizeOf(x.shape) <= ELEMENTS_TO_A_POSITION * positions.length

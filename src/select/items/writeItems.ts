@@ -86,7 +86,10 @@ export function writeItems(
     return
   }
   const loop = shouldGenerate(walk.elements, [x, values])
-    ? copyFor(['merge', x.dtype, values.dtype, keyOf([merge])].join(), MERGE_RUNS)
+    ? copyFor(
+        ['merge', x.dtype, values.dtype, to[Symbol.toStringTag], keyOf([merge])].join(),
+        MERGE_RUNS,
+      )
     : mergeRuns
   while (walk.walker.advance()) loop(x.data, values.data, to, merge, walk)
 }
