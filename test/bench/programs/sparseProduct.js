@@ -1,0 +1,40 @@
+// A sparse matrix in compressed rows times a vector. Its rows differ in length.
+
+import { add, arange, array, dot, gather, multiply, repeat, scatter, slice, zeros } from 'ndpipe'
+import { noise } from '../inputs.js'
+
+export function sparseProduct(n = 4096, meanLength = 128) {
+  const lengths = Int32Array.from(noise(n), (u) => 1 + u * (2 * meanLength - 1))
+  const starts = new Int32Array(n + 1)
+  for (let i = 0; i < n; i++) starts[i + 1] = starts[i] + lengths[i]
+  const columns = Int32Array.from(noise(starts[n], Float64Array, 2), (u) => u * n)
+  const [values, vector] = [noise(starts[n], Float64Array, 3), noise(n, Float64Array, 4)]
+  const [x, columnOf, valueOf] = [array(vector), array(columns), array(values)]
+  // The matrix in coordinates, which a program that multiplies by it would keep.
+  const rowOf = repeat(arange(n, { dtype: 'int32' }), lengths)
+
+  return {
+    first() {
+      const y = zeros([n])
+      for (let i = 0; i < n; i++) {
+        const row = `${starts[i]}:${starts[i + 1]}`
+        y.set(i, dot(slice(valueOf, row), gather(x, slice(columnOf, row))))
+      }
+      return y
+    },
+    best() {
+      const terms = gather(x, columnOf)
+      multiply.assign(terms, valueOf, terms)
+      return scatter.assign(zeros([n]), rowOf, terms, { combine: add })
+    },
+    loop() {
+      const y = new Float64Array(n)
+      for (let i = 0; i < n; i++) {
+        let total = 0
+        for (let k = starts[i]; k < starts[i + 1]; k++) total += values[k] * vector[columns[k]]
+        y[i] = total
+      }
+      return y
+    },
+  }
+}
