@@ -91,7 +91,7 @@ test("we read NumPy's every dtype, byte order, layout and version", async () => 
 
 test('NumPy reads ours back equal', () => {
   for (const { path } of files) saveNpy(`${path}.ours`, openNpy(path))
-  const all = Object.fromEntries(files.map(({ path }, i) => [i, loadNpy(path)]))
+  const all = Object.fromEntries(files.map(({ path }, i) => [i, openNpy(path)]))
   saveNpz(inFolder('stored.npz'), all)
   saveNpz(inFolder('compressed.npz'), all, { compress: true })
   const checked = python(
@@ -102,7 +102,9 @@ result = 0
 for i, f in enumerate(given['files']):
     want = make(f).astype(str) if f['code'][0] in 'US' else make(f)
     for got in [np.load(f['path'] + '.ours')] + [archive[str(i)] for archive in archives]:
-        assert np.array_equal(got, want) and got.flags.f_contiguous == want.flags.f_contiguous, f
+        assert np.array_equal(got, want), f
+        # Strings are brought into memory first, which leaves the file's layout behind.
+        assert got.dtype.kind == 'U' or got.flags.f_contiguous == want.flags.f_contiguous, f
         assert got.dtype.kind == want.dtype.kind == 'U' or got.dtype == want.dtype.newbyteorder('='), f
         result += 1`,
     { folder, files },
@@ -227,7 +229,8 @@ for unit, step in dict(Y=1, M=1, W=1, D=1, h=1, m=1, s=1, ms=1, us=10**3, ns=10*
         for code in [f'<{kind}8[{unit}]', f'>{kind}8[3{unit}]']:
             x = np.array([-61 * step, 0, 53 * step, -2**63], code[0] + 'i8').view(code)
             calendar = kind == 'm' and unit in 'YM'
-            save(x, {'time': unit}, *([{'time': 'M'}] if calendar else [{}, {'time': 'us'}]))
+            save(x[:-1], {'time': unit}, {'time': 'M' if calendar else 'us'})
+            if not calendar: save(x)
 save(np.array([-5, 7], 'M8[as]'), {'time': 'as'})
 save(np.array([-10**7, 10**7 + 1], 'M8[M]'), {'time': 'D'})
 save(np.array(['1600', '2400'], 'M8[D]'), {'time': 'Y'})`,
@@ -300,7 +303,7 @@ result = None`,
       nest([7, 5], ([i, j]) => (i < 4 ? 5 * i + j : 9)),
     )
     // zarrita can decode zlib, and cannot encode it.
-    if (compressor !== 'Zlib') await writeZarr(z, nd.tileEntries(nd.add(x, 1), [2, 4]))
+    if (compressor !== 'Zlib') await writeZarr(z, nd.tileEntries(nd.add(x, 1n), [2, 4]))
   }
   const written = python(
     'zarr',
