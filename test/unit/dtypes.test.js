@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { array, assign, canCast, cast, dtypes, full, mapValues, ndarray } from 'ndpipe'
+import { array, assign, canCast, cast, dtypes, full, ndarray } from 'ndpipe'
 import { promotionRules, toNested, zeros } from 'ndpipe'
 import { test } from 'uvu'
 import { equal, forAll, holds, ok, same, throws, withoutCodegen } from '../support/assert.js'

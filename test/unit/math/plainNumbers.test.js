@@ -4,7 +4,6 @@ import * as nd from 'ndpipe'
 import * as stdlib from 'ndpipe/stdlib'
 import { test } from 'uvu'
 import { close, equal, holds, ok, same, throws, withoutCodegen } from '../../support/assert.js'
-import { range } from '../../support/oracle.js'
 
 const { add, array, lazy, multiply, pipe, subtract } = nd
 const of = (dtype, list) => array(list, { dtype })
@@ -165,7 +164,8 @@ test('every route gives the true value or the error', () => {
 
 test('assign writes nothing if a 64-bit result does not fit', () => {
   const x = endingIn('int64', MOST)
-  for (const _ of range(3)) throws(() => add.assign(x, 1, x), RangeError, /does not fit int64/)
+  for (let turn = 0; turn < 3; turn++)
+    throws(() => add.assign(x, 1, x), RangeError, /does not fit int64/)
   same(x.get(0, 0), 1n)
   same(subtract.assign(x, 1, x).get(299, 1), MOST - 1n)
 })
@@ -205,7 +205,7 @@ test("a callback's result must fit an integer dtype, however the call runs", () 
         () => nd.fromFunction([length], f, options),
         () => pipe(x, nd.map(f), nd.collect(options)),
       ]) {
-        for (const _ of range(3)) throws(call, RangeError, /does not fit uint8/)
+        for (let turn = 0; turn < 3; turn++) throws(call, RangeError, /does not fit uint8/)
       }
     }
   }

@@ -26,7 +26,7 @@ test('a result must fit an integer dtype', () => {
     () => rolling(x, 3, nd.median, options),
     () => nd.reduceBy(x, nd.zeros([300]), sum(options)),
   ]) {
-    for (const _ of range(3)) throws(call, RangeError, /does not fit uint/)
+    for (let turn = 0; turn < 3; turn++) throws(call, RangeError, /does not fit uint/)
   }
   same(mean([1, 2], options), 1)
 })
