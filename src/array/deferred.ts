@@ -3,7 +3,7 @@
 
 import type { DataBuffer, Indexed } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
-import type { Expressed, Expression } from '../engine/elementwise/expression.js'
+import type { Expressed, Expression } from '../engine/expression.js'
 import { isInMemory } from '../engine/access.js'
 import type { Operand } from '../engine/operand.js'
 import type { Layout } from '../layout/shape.js'

@@ -3,7 +3,7 @@
 import type { NdArray } from '../array/types.js'
 import { stager } from '../copy/staging.js'
 import { bytesOf, isBulk, type Memory } from '../dtype/buffer.js'
-import { expressionOf, operandsOf } from '../engine/elementwise/expression.js'
+import { expressionOf, operandsOf } from '../engine/expression.js'
 import type { Order } from '../layout/shape.js'
 import { batches } from '../traverse/blocks.js'
 import { selectDimension } from '../traverse/stacks.js'

@@ -3,8 +3,8 @@
 
 import type { NdArray } from '../array/types.js'
 import type { DType } from '../dtype/table.js'
-import type { Reducer } from '../engine/folding/reducer.js'
-import type { Known } from '../engine/fusion/stages.js'
+import type { Reducer } from '../engine/reducer.js'
+import type { Known } from '../engine/js/pipeline/stages.js'
 import type { Order, Shape } from '../layout/shape.js'
 
 export interface Step extends Known {

@@ -6,7 +6,7 @@ import { known } from '../call/steps.js'
 import { checkOptions } from '../check/rules.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import { checkDType, type DType } from '../dtype/table.js'
-import { castTo, expressionOf } from '../engine/elementwise/expression.js'
+import { castTo, expressionOf } from '../engine/expression.js'
 import { copyAs } from './copy.js'
 
 /** The elements of `x` in `dtype`, computed when they are read. */

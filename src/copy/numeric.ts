@@ -1,7 +1,7 @@
 import { computed } from '../array/lazy.js'
 import type { NdArray } from '../array/types.js'
 import { admit, numericAdmission } from '../dtype/convert.js'
-import { apply, expressionOf } from '../engine/elementwise/expression.js'
+import { apply, expressionOf } from '../engine/expression.js'
 import { fromGeneric } from './fromNested.js'
 
 /** A generic array in the dtype of its first element. Those of a lazy one are checked when read. */

@@ -1,8 +1,8 @@
 // Whether writing one array could change another before it is read, and the copies that prevent it.
 
 import { hasMemory, isAccessor, isBulk, isTypedArray, type Memory } from '../dtype/buffer.js'
-import { isExpressed, operandsOf, withOperands } from '../engine/elementwise/expression.js'
-import type { Expressed, Expression } from '../engine/elementwise/expression.js'
+import { isExpressed, operandsOf, withOperands } from '../engine/expression.js'
+import type { Expressed, Expression } from '../engine/expression.js'
 import { copyInto } from '../engine/move.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'

@@ -11,14 +11,14 @@ import { write } from '../dtype/buffer.js'
 import { checkCast } from '../dtype/casting.js'
 import { coerce, fit, withinRange, type Convert } from '../dtype/convert.js'
 import { isIntegral, type DType } from '../dtype/table.js'
-import { evaluateInto } from '../engine/elementwise/evaluate.js'
+import { evaluateInto } from '../engine/write.js'
 import {
   apply,
   castTo,
   expressionOf,
   widenTo,
   type Expression,
-} from '../engine/elementwise/expression.js'
+} from '../engine/expression.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { mayRepeat, type Order } from '../layout/shape.js'

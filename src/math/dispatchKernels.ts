@@ -7,7 +7,7 @@ import { check, FUNCTION } from '../check/rules.js'
 import type { Convert } from '../dtype/convert.js'
 import { writeAt } from '../engine/access.js'
 import { callSite } from '../engine/callSite.js'
-import { evaluateInto } from '../engine/elementwise/evaluate.js'
+import { evaluateInto } from '../engine/write.js'
 import { areFew, callerFor, offsetsIn } from './callbackPlans.js'
 import { calling, resultCheck } from './mapValues.js'
 

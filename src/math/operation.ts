@@ -5,7 +5,7 @@ import type { NdArray } from '../array/types.js'
 import { dtypeOfValue, familyOf, fit, type Scalar } from '../dtype/convert.js'
 import { commonDType } from '../dtype/promotion.js'
 import { dtypes, infoOf, isIntegral, type DType, type Families, type Kind } from '../dtype/table.js'
-import type { ElementFunction } from '../engine/elementwise/expression.js'
+import type { ElementFunction } from '../engine/expression.js'
 import type { StepKernel } from '../engine/vector/stepKernel.js'
 
 export type Argument = NdArray | Scalar

@@ -1,6 +1,6 @@
 import { identity, roundHalfEven } from '../dtype/convert.js'
 import type { Complex } from '../dtype/packed.js'
-import * as float32 from '../engine/vector/elementary.js'
+import * as float32 from './float32.js'
 import type { StepKernel } from '../engine/vector/stepKernel.js'
 import * as complex from './complex.js'
 import { define } from './define.js'

@@ -1,6 +1,6 @@
 import { known, stepOf } from '../call/steps.js'
 import { checkNoMore } from '../check/calls.js'
-import type { Stage } from '../engine/fusion/stages.js'
+import type { Stage } from '../engine/js/pipeline/stages.js'
 import { isOptions, toStream } from './sources.js'
 import { Stream } from './stream.js'
 

@@ -2,7 +2,7 @@ import type { ItemOf } from '../array/types.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import { checkNoMore, passes } from '../check/calls.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
-import type { Stage } from '../engine/fusion/stages.js'
+import type { Stage } from '../engine/js/pipeline/stages.js'
 import { bareOrCalled, operator, stageOf, type Operator, type Selector } from './operator.js'
 import type { Stream } from './stream.js'
 

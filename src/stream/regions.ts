@@ -1,6 +1,6 @@
 // Tiles and batches are smaller at the edges. A region is a box of origins whose views have one shape.
 
-import type { Block, Blocks } from '../engine/fusion/readings.js'
+import type { Block, Blocks } from '../engine/js/pipeline/readings.js'
 import { Walker } from '../engine/walker.js'
 import { axesOf } from '../layout/axes.js'
 import {

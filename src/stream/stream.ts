@@ -1,7 +1,7 @@
 import { INSPECT } from '../text/print.js'
 import type { NdArray } from '../array/types.js'
-import type { Stage } from '../engine/fusion/stages.js'
-import type { Making } from '../engine/fusion/readings.js'
+import type { Stage } from '../engine/js/pipeline/stages.js'
+import type { Making } from '../engine/js/pipeline/readings.js'
 import type { Layout, Order, Shape } from '../layout/shape.js'
 
 /** Views of one array: an inner layout at each of some origins. */

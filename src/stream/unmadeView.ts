@@ -2,7 +2,7 @@ import type { Form } from '../array/form.js'
 import { formOf, recordAt } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { nestedOf } from '../copy/toNested.js'
-import type { Stage } from '../engine/fusion/stages.js'
+import type { Stage } from '../engine/js/pipeline/stages.js'
 import { callAt, MAX_ARGUMENTS, placesOf } from './spread.js'
 
 /** Stands for views like `model`, at one offset after another, until something needs one made. */

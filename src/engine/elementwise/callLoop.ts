@@ -4,7 +4,7 @@ import { read, write } from '../../dtype/buffer.js'
 import { identity, type Convert } from '../../dtype/convert.js'
 import { PackedBuffer } from '../../dtype/packed.js'
 import { areTiny, generate, keyOf, repeat } from '../codegen.js'
-import type { Call, ElementFunction } from './expression.js'
+import type { Call, ElementFunction } from '../expression.js'
 import type { DirectTrack } from '../panels.js'
 
 /** Track 0 is the output, and the others are the inputs. Any may lie in a `PackedBuffer`. */

@@ -5,11 +5,11 @@ import { isTypedArray } from '../../dtype/buffer.js'
 import { infoOf, isIntegral } from '../../dtype/table.js'
 import { allDims, pickDims, sizeOf } from '../../layout/shape.js'
 import { generate, repeat, shouldGenerate, type Subject } from '../codegen.js'
-import { operandsOf, withOperands } from '../elementwise/expression.js'
-import type { Reducer } from './reducer.js'
+import { operandsOf, withOperands } from '../expression.js'
+import type { Reducer } from '../reducer.js'
 import { relaid, type Operand } from '../operand.js'
 import { cutFollowing, forEachPanel, type Track } from '../panels.js'
-import { Lowering, type Work } from '../fusion/lower.js'
+import { Lowering, type Work } from '../js/lower.js'
 
 /** On longer lanes, the kernels are ahead. The formula for the best of some floats has branches. */
 const MAX_LENGTH = { branching: 6, others: 16 }

@@ -3,7 +3,7 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { perDType, type Subject } from '../codegen.js'
 import { PANEL_SIZE } from '../panels.js'
-import type { Fold, Reducer } from './reducer.js'
+import type { Fold, Reducer } from '../reducer.js'
 
 /** Whether this is such a sum, whose third field is its count. */
 export const addsGapsAsZeros = ({ skips, kernel }: Reducer): boolean =>

@@ -4,13 +4,13 @@ import { allocate } from '../../dtype/buffer.js'
 import { axesOf, mergeAxes } from '../../layout/axes.js'
 import { allDims, pickDims, sizeOf, type Layout } from '../../layout/shape.js'
 import { areaFor } from '../elementwise/evaluator.js'
-import { castTo, expressionOf, operandsOf, withOperands } from '../elementwise/expression.js'
-import { finishInto } from '../folding/finish.js'
-import { foldPanels } from '../folding/foldInto.js'
-import type { Work } from './lower.js'
+import { castTo, expressionOf, operandsOf, withOperands } from '../expression.js'
+import { finishInto } from '../finish.js'
+import { foldPanels } from '../fold.js'
+import type { Work } from '../js/lower.js'
 import { relaid, type Operand } from '../operand.js'
 import { forEachPanel, PANEL_SIZE, type Track } from '../panels.js'
-import { hasNumericState, started, type Reducer } from '../folding/reducer.js'
+import { hasNumericState, started, type Reducer } from '../reducer.js'
 
 /** Shorter items are done sooner by their formula. */
 export const MIN_LENGTH = 65

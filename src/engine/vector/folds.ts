@@ -2,7 +2,7 @@
 
 import type { DType } from '../../dtype/table.js'
 import type { DirectTrack, Track } from '../panels.js'
-import type { Reducer } from '../folding/reducer.js'
+import type { Reducer } from '../reducer.js'
 import { BYTES, TYPES, type Machine } from './module.js'
 
 /** Like a `PanelFold`. False, with the state unchanged, if the plain loop must do this panel. */

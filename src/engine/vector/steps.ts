@@ -1,7 +1,7 @@
 // One call of an expression, over one panel, by a `StepKernel`.
 
 import type { DType } from '../../dtype/table.js'
-import type { Call } from '../elementwise/expression.js'
+import type { Call } from '../expression.js'
 import type { DirectTrack } from '../panels.js'
 import { BYTES, TYPES, type Machine } from './module.js'
 import type { StepKernel } from './stepKernel.js'

@@ -1,7 +1,7 @@
 // The least or greatest of 64-bit integers, for many slots, with no bigint in the state.
 
 import type { Indexed } from '../../dtype/buffer.js'
-import type { Reducer } from '../../engine/folding/reducer.js'
+import type { Reducer } from '../../engine/reducer.js'
 
 type State = Indexed<number>
 

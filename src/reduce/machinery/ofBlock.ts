@@ -1,7 +1,7 @@
 // Takes a block of an array into tallies, in one pass for all of them.
 
-import { castTo, expressionOf, type Expression } from '../../engine/elementwise/expression.js'
-import { foldInto, type Destination } from '../../engine/folding/foldInto.js'
+import { castTo, expressionOf, type Expression } from '../../engine/expression.js'
+import { foldInto, type Destination } from '../../engine/fold.js'
 import { weightDType } from '../../engine/folding/itemFold.js'
 import { relaid, type Operand } from '../../engine/operand.js'
 import { broadcastLayout } from '../../layout/broadcast.js'

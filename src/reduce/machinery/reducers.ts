@@ -3,7 +3,7 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { ComplexBuffer, type Complex } from '../../dtype/packed.js'
 import { infoOf, type DType } from '../../dtype/table.js'
-import type { Fold, Reducer } from '../../engine/folding/reducer.js'
+import type { Fold, Reducer } from '../../engine/reducer.js'
 
 /** The reducer of an associative and commutative operation, whose state is the result so far. */
 export function combining<T>(

@@ -5,7 +5,7 @@ import { provenNumeric } from '../../copy/numeric.js'
 import type { Indexed } from '../../dtype/buffer.js'
 import { identity, isComplex, resultConverter } from '../../dtype/convert.js'
 import { infoOf, type DType, type Family } from '../../dtype/table.js'
-import type { Reducer } from '../../engine/folding/reducer.js'
+import type { Reducer } from '../../engine/reducer.js'
 import { checkDims, type Shape } from '../../layout/shape.js'
 import type { ReduceOptions, Rounding, SpreadOptions } from './types.js'
 

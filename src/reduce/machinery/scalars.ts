@@ -7,7 +7,7 @@ import { show } from '../../check/show.js'
 import { dtypeOfValue, familyOf, isComplex } from '../../dtype/convert.js'
 import { BoolBuffer } from '../../dtype/packed.js'
 import type { DType, Family } from '../../dtype/table.js'
-import type { Room } from '../../engine/fusion/rooms.js'
+import type { Room } from '../../engine/js/pipeline/rooms.js'
 import { PANEL_SIZE } from '../../engine/panels.js'
 import { takesAnything, type Reduction } from './reduction.js'
 

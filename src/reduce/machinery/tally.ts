@@ -2,7 +2,7 @@
 
 import { show } from '../../check/show.js'
 import { isTypedArray } from '../../dtype/buffer.js'
-import { started, withPoolOf } from '../../engine/folding/reducer.js'
+import { started, withPoolOf } from '../../engine/reducer.js'
 import type { Operand } from '../../engine/operand.js'
 import type { Shape } from '../../layout/shape.js'
 import { reducedIn, reducerFor, sizeOfPart, type Statistic, type Tally } from './reduction.js'

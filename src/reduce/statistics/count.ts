@@ -1,4 +1,4 @@
-import type { Reducer } from '../../engine/folding/reducer.js'
+import type { Reducer } from '../../engine/reducer.js'
 import type { Statistic } from '../machinery/reduction.js'
 
 const counter: Reducer<unknown, number> = {

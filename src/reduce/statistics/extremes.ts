@@ -1,6 +1,6 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { perDType } from '../../engine/codegen.js'
-import type { Fold, Reducer } from '../../engine/folding/reducer.js'
+import type { Fold, Reducer } from '../../engine/reducer.js'
 import { define } from '../machinery/define.js'
 import { flatExtreme } from '../machinery/flatExtreme.js'
 import type { Statistic } from '../machinery/reduction.js'

@@ -1,7 +1,7 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { sameValue } from '../../dtype/convert.js'
 import { perDType } from '../../engine/codegen.js'
-import type { Fold, Reducer } from '../../engine/folding/reducer.js'
+import type { Fold, Reducer } from '../../engine/reducer.js'
 import { define } from '../machinery/define.js'
 import { onReals, type Statistic } from '../machinery/reduction.js'
 import type { Reducing } from '../machinery/types.js'

@@ -1,7 +1,7 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import type { Complex } from '../../dtype/packed.js'
 import { perDType } from '../../engine/codegen.js'
-import type { Fold, Reducer } from '../../engine/folding/reducer.js'
+import type { Fold, Reducer } from '../../engine/reducer.js'
 import { define } from '../machinery/define.js'
 import { byParts, ofBigints } from '../machinery/reducers.js'
 import { onReals } from '../machinery/reduction.js'

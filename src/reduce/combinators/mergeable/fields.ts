@@ -3,7 +3,7 @@
 import { ANYTHING, isObject } from '../../../check/rules.js'
 import { show } from '../../../check/show.js'
 import { familyOf, isComplex } from '../../../dtype/convert.js'
-import type { Reducer } from '../../../engine/folding/reducer.js'
+import type { Reducer } from '../../../engine/reducer.js'
 import { isListOf } from '../../machinery/lists.js'
 import type { Tally } from '../../machinery/reduction.js'
 

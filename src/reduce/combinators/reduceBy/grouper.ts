@@ -3,7 +3,7 @@
 import type { NdArray } from '../../../array/types.js'
 import { BLOCK_SIZE, forEachBlock, storedDims } from '../../../copy/staging.js'
 import { infoOf } from '../../../dtype/table.js'
-import { started, withPoolOf } from '../../../engine/folding/reducer.js'
+import { started, withPoolOf } from '../../../engine/reducer.js'
 import type { Operand } from '../../../engine/operand.js'
 import { allDims, sizeOf, subscriptLayout } from '../../../layout/shape.js'
 import { blockReader } from '../../machinery/blockReader.js'

@@ -1,4 +1,4 @@
-import { prefixWork } from '../../../engine/folding/prefixes.js'
+import { prefixWork } from '../../../engine/running/prefixes.js'
 import { inputOf, reducerFor } from '../../machinery/reduction.js'
 import { defineLanewise, lanewise } from './lanewise.js'
 import { checkReduction, LANE_RULES } from './statistics.js'

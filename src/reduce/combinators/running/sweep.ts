@@ -12,7 +12,7 @@ import {
   type LaneLoop,
   type LaneWalk,
   type LaneWork,
-} from '../../../engine/folding/lanes.js'
+} from '../../../engine/running/lanes.js'
 import type { Operand } from '../../../engine/operand.js'
 import { narrow, packedLayout, sizeOf, type Layout } from '../../../layout/shape.js'
 import { blockReader } from '../../machinery/blockReader.js'

@@ -4,7 +4,7 @@ import type { Accessor, Indexed } from '../../../dtype/buffer.js'
 import type { Convert } from '../../../dtype/convert.js'
 import { infoOf, type DType } from '../../../dtype/table.js'
 import { template } from '../../../engine/codegen.js'
-import { warming, type LaneWork, type Stretch } from '../../../engine/folding/lanes.js'
+import { warming, type LaneWork, type Stretch } from '../../../engine/running/lanes.js'
 import type { Between } from '../../statistics/quantile/interpolation.js'
 import { Halves } from './halves.js'
 

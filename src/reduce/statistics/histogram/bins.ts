@@ -1,7 +1,7 @@
 // Counting into the bins of a histogram.
 
 import { perDType } from '../../../engine/codegen.js'
-import type { Reducer } from '../../../engine/folding/reducer.js'
+import type { Reducer } from '../../../engine/reducer.js'
 import type { Indexed } from '../../../dtype/buffer.js'
 import { isCountList } from '../../machinery/lists.js'
 import { NO_STORE, Store } from '../pooled/store.js'

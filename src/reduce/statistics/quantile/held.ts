@@ -1,7 +1,7 @@
 // The state of the reductions that cannot tell their result before they have seen every element.
 
 import { perDType } from '../../../engine/codegen.js'
-import type { Reducer } from '../../../engine/folding/reducer.js'
+import type { Reducer } from '../../../engine/reducer.js'
 import { isListOf, isNumberList } from '../../machinery/lists.js'
 import { NO_STORE, Store } from '../pooled/store.js'
 

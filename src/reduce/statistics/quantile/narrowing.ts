@@ -6,7 +6,7 @@
 import type { NdArray } from '../../../array/types.js'
 import { allocate, isAccessor, isTypedArray } from '../../../dtype/buffer.js'
 import { infoOf } from '../../../dtype/table.js'
-import type { Reducer } from '../../../engine/folding/reducer.js'
+import type { Reducer } from '../../../engine/reducer.js'
 import { partition } from './partition.js'
 import type { Ranks } from './ranks.js'
 import { Sieve } from './sieve.js'

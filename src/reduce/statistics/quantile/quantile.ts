@@ -1,6 +1,6 @@
 import type { NdArray } from '../../../array/types.js'
 import { check, either, listOf, type Rule } from '../../../check/rules.js'
-import type { Reducer } from '../../../engine/folding/reducer.js'
+import type { Reducer } from '../../../engine/reducer.js'
 import { defineWith, RULES as USUAL_RULES, single } from '../../machinery/define.js'
 import { asList } from '../../machinery/lists.js'
 import {

@@ -1,7 +1,7 @@
 // One pass of narrowing. A float's leading bits say roughly where it belongs, so the elements are
 // sifted by their bits: a few at each level, and most drop out at the first.
 
-import type { Reducer } from '../../../engine/folding/reducer.js'
+import type { Reducer } from '../../../engine/reducer.js'
 import { PANEL_SIZE } from '../../../engine/panels.js'
 import { HIGH, wordsOf } from '../../../select/radix.js'
 import { runCopier } from './held.js'

@@ -4,7 +4,7 @@
 
 import type { Indexed } from '../../../dtype/buffer.js'
 import { perDType } from '../../../engine/codegen.js'
-import type { Reducer } from '../../../engine/folding/reducer.js'
+import type { Reducer } from '../../../engine/reducer.js'
 import { isCountList, isListOf, isNumberList } from '../../machinery/lists.js'
 import { NO_STORE, type Pooled } from '../pooled/store.js'
 import { Table } from '../pooled/table.js'

@@ -1,7 +1,7 @@
 // The best `k` elements of a lane.
 
 import { perDType } from '../../../engine/codegen.js'
-import type { Reducer } from '../../../engine/folding/reducer.js'
+import type { Reducer } from '../../../engine/reducer.js'
 import { isCountList } from '../../machinery/lists.js'
 import { bigintOf, nearestTo, restOf } from '../pooled/pairs.js'
 import { NO_STORE, Store, type Pooled } from '../pooled/store.js'

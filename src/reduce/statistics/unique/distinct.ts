@@ -2,7 +2,7 @@
 
 import type { Indexed } from '../../../dtype/buffer.js'
 import { perDType } from '../../../engine/codegen.js'
-import type { Fold, Reducer } from '../../../engine/folding/reducer.js'
+import type { Fold, Reducer } from '../../../engine/reducer.js'
 import { isCountList, isListOf } from '../../machinery/lists.js'
 import { NO_STORE, type Pooled } from '../pooled/store.js'
 import { Table } from '../pooled/table.js'

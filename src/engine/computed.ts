@@ -1,12 +1,12 @@
-import { dtypeOfBuffer, read, type Indexed } from '../../dtype/buffer.js'
-import { coerce } from '../../dtype/convert.js'
-import type { Axis } from '../../layout/axes.js'
-import { extentOf, packedLayout, sizeOf, type Layout } from '../../layout/shape.js'
-import { evaluateInto } from './evaluate.js'
+import { dtypeOfBuffer, read, type Indexed } from '../dtype/buffer.js'
+import { coerce } from '../dtype/convert.js'
+import type { Axis } from '../layout/axes.js'
+import { extentOf, packedLayout, sizeOf, type Layout } from '../layout/shape.js'
+import { evaluateInto } from './write.js'
 import { expressionOf, isOperand, operandsOf, withOperands } from './expression.js'
 import type { Expressed, Expression } from './expression.js'
-import { isComputed, relaid, type Operand } from '../operand.js'
-import { memoryAxes } from '../panels.js'
+import { isComputed, relaid, type Operand } from './operand.js'
+import { memoryAxes } from './panels.js'
 
 const dot = (subs: readonly number[], axes: readonly Axis[], k: number): number =>
   axes.reduce((sum, axis, a) => sum + subs[a] * axis.strides[k], 0)

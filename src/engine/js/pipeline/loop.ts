@@ -1,11 +1,11 @@
 // The text of a fused loop. What it does with each item comes from readings.ts and rooms.ts.
 
-import { sizeOf } from '../../layout/shape.js'
-import { areTiny, generate, repeat } from '../codegen.js'
-import type { Track } from '../panels.js'
+import { sizeOf } from '../../../layout/shape.js'
+import { areTiny, generate, repeat } from '../../codegen.js'
+import type { Track } from '../../panels.js'
 import type { Block } from './readings.js'
 import { roomSource, type LastItem, type Room } from './rooms.js'
-import { isSmall } from './scope.js'
+import { isSmall } from '../scope.js'
 
 /**
  * Runs the items of a panel from number `done` on. It returns how many are done by then, or

@@ -1,14 +1,14 @@
 // The ways in which a fused loop comes by its items, and the body of the loop for each.
 
-import { allDims, pickDims, subscriptLayout, type Layout, type Shape } from '../../layout/shape.js'
-import { expressionOf } from '../elementwise/expression.js'
-import { relaid, type Operand } from '../operand.js'
-import type { Placed } from '../panels.js'
+import { allDims, pickDims, subscriptLayout, type Layout, type Shape } from '../../../layout/shape.js'
+import { expressionOf } from '../../expression.js'
+import { relaid, type Operand } from '../../operand.js'
+import type { Placed } from '../../panels.js'
 import { listOf, made, MADE, type Lowered } from './items.js'
-import { Lowering } from './lower.js'
+import { Lowering } from '../lower.js'
 import type { Stretch } from './readAhead.js'
 import type { LastItem } from './rooms.js'
-import type { Premises } from './scope.js'
+import type { Premises } from '../scope.js'
 import { lowerStages, settled, STOP, type Stage } from './stages.js'
 
 /** What the items of a traversal go through. */

@@ -1,9 +1,9 @@
 // The operators of a pipeline as code. The generators in stream/ define what it must do.
 
-import { passes } from '../../check/calls.js'
+import { passes } from '../../../check/calls.js'
 import { asLists, listOf, made, MADE, spreadCall } from './items.js'
 import type { Callback, Item, Lowered, Spreading } from './items.js'
-import type { Lowering } from './lower.js'
+import type { Lowering } from '../lower.js'
 
 /** What a loop may know of a callback that is one of our functions. */
 export interface Known {

@@ -3,9 +3,9 @@
 import type { Accessor, Indexed } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
 import { template } from '../codegen.js'
-import { inputDType } from './foldInto.js'
+import { inputDType } from '../fold.js'
 import { warming, type LaneWork, type Stretch } from './lanes.js'
-import { started, type Reducer } from './reducer.js'
+import { started, type Reducer } from '../reducer.js'
 
 /** Lanes with slots of their own are taken side by side, if that is how memory lies. */
 function scanLanes(

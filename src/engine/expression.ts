@@ -1,12 +1,12 @@
 // The one description of element-wise work. Eager calls, lazy arrays and the steps of a pipeline
 // all become expressions.
 
-import type { DataBuffer } from '../../dtype/buffer.js'
-import { converter, identity, type Convert } from '../../dtype/convert.js'
-import { infoOf, type DType } from '../../dtype/table.js'
-import { sameList, type Layout, type Shape } from '../../layout/shape.js'
-import { isComputed, type Computed, type Operand } from '../operand.js'
-import type { StepKernel } from '../vector/stepKernel.js'
+import type { DataBuffer } from '../dtype/buffer.js'
+import { converter, identity, type Convert } from '../dtype/convert.js'
+import { infoOf, type DType } from '../dtype/table.js'
+import { sameList, type Layout, type Shape } from '../layout/shape.js'
+import { isComputed, type Computed, type Operand } from './operand.js'
+import type { StepKernel } from './vector/stepKernel.js'
 
 /** A function of one, two or three elements. */
 export type ElementFunction = (...elements: never[]) => unknown

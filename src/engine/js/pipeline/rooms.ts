@@ -1,10 +1,10 @@
 // A terminal that keeps its items in a buffer lends the loop room there, to write them by itself.
 
-import type { TypedArray } from '../../dtype/packed.js'
-import { infoOf, type DType } from '../../dtype/table.js'
-import { sameList, sizeOf, type Shape } from '../../layout/shape.js'
-import { repeat } from '../codegen.js'
-import type { Elements } from './lower.js'
+import type { TypedArray } from '../../../dtype/packed.js'
+import { infoOf, type DType } from '../../../dtype/table.js'
+import { sameList, sizeOf, type Shape } from '../../../layout/shape.js'
+import { repeat } from '../../codegen.js'
+import type { Elements } from '../lower.js'
 
 /** When a buffer holds a scalar as the terminal would. */
 const FITS = {

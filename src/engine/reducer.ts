@@ -1,7 +1,7 @@
-import { allocate, type Indexed } from '../../dtype/buffer.js'
-import type { DType } from '../../dtype/table.js'
-import type { Subject } from '../codegen.js'
-import type { Operand } from '../operand.js'
+import { allocate, type Indexed } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
+import type { Subject } from './codegen.js'
+import type { Operand } from './operand.js'
 
 /**
  * Takes `count` elements, `step` apart from `i` on, into the state at `state[slot]` and after. The

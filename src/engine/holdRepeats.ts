@@ -1,8 +1,8 @@
-import { allocate, isBulk } from '../../dtype/buffer.js'
-import { packedLayout, sizeOf } from '../../layout/shape.js'
-import { copyInto } from '../move.js'
-import { relaid } from '../operand.js'
-import { PANEL_SIZE } from '../panels.js'
+import { allocate, isBulk } from '../dtype/buffer.js'
+import { packedLayout, sizeOf } from '../layout/shape.js'
+import { copyInto } from './move.js'
+import { relaid } from './operand.js'
+import { PANEL_SIZE } from './panels.js'
 import { withOperands, type Expression } from './expression.js'
 
 /** The most elements of one operand that are held. */

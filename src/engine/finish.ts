@@ -1,5 +1,5 @@
-import type { Accessor, DataBuffer, Indexed } from '../../dtype/buffer.js'
-import { sizeOf } from '../../layout/shape.js'
+import type { Accessor, DataBuffer, Indexed } from '../dtype/buffer.js'
+import { sizeOf } from '../layout/shape.js'
 import {
   copyFor,
   keyOf,
@@ -7,9 +7,9 @@ import {
   template,
   type Subject,
   type Template,
-} from '../codegen.js'
-import { overBytes } from '../move.js'
-import type { Operand } from '../operand.js'
+} from './codegen.js'
+import { overBytes } from './move.js'
+import type { Operand } from './operand.js'
 import type { Reducer } from './reducer.js'
 
 /** A loop that writes the results of a reducer to `out`: a copy of its own, if they are many. */

@@ -1,17 +1,17 @@
 // Writes a whole expression to an array, a panel at a time.
 
-import { isAccessor, isTypedArray } from '../../dtype/buffer.js'
-import { PackedBuffer } from '../../dtype/packed.js'
-import { axesOf, mergeAxes } from '../../layout/axes.js'
-import { sizeOf, type Order } from '../../layout/shape.js'
-import { evaluator, kernelsIn, scratchOf } from './evaluator.js'
+import { isAccessor, isTypedArray } from '../dtype/buffer.js'
+import { PackedBuffer } from '../dtype/packed.js'
+import { axesOf, mergeAxes } from '../layout/axes.js'
+import { sizeOf, type Order } from '../layout/shape.js'
+import { evaluator, kernelsIn, scratchOf } from './elementwise/evaluator.js'
 import { castTo, isOperand, operandsOf, type Expression } from './expression.js'
 import { holdRepeats } from './holdRepeats.js'
-import { copyInto, mover, overBytes } from '../move.js'
-import { isComputed, type Operand } from '../operand.js'
-import { cutFollowing, forEachPanel, PANEL_SIZE } from '../panels.js'
-import type { Cut, DirectTrack, Track } from '../panels.js'
-import { machineFor } from '../vector/machine.js'
+import { copyInto, mover, overBytes } from './move.js'
+import { isComputed, type Operand } from './operand.js'
+import { cutFollowing, forEachPanel, PANEL_SIZE } from './panels.js'
+import type { Cut, DirectTrack, Track } from './panels.js'
+import { machineFor } from './vector/machine.js'
 
 /** On float64, these take no longer in JavaScript than their operands take to copy. */
 const CHEAP = /^(add|subtract|multiply|square|negate|abs|cast)$/

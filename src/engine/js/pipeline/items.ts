@@ -1,9 +1,9 @@
 // An item, as the code of a fused loop has it at some stage. A view or a list is made only when it
 // reaches something that needs it whole.
 
-import type { DType } from '../../dtype/table.js'
-import { sizeOf, type Shape } from '../../layout/shape.js'
-import type { Elements, Lowering } from './lower.js'
+import type { DType } from '../../../dtype/table.js'
+import { sizeOf, type Shape } from '../../../layout/shape.js'
+import type { Elements, Lowering } from '../lower.js'
 
 export type Callback = (...args: unknown[]) => unknown
 

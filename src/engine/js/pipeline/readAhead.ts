@@ -1,11 +1,11 @@
 // Nothing writes to a file, so a loop may have the stretch that a panel needs copied to memory first.
 
-import { allocate, type BulkBuffer, type Indexed } from '../../dtype/buffer.js'
-import { infoOf, type DType } from '../../dtype/table.js'
-import { axesOf } from '../../layout/axes.js'
-import { extentOf, sizeOf, type Layout } from '../../layout/shape.js'
-import { PANEL_SIZE, type Track } from '../panels.js'
-import { carrierOf } from '../scratch.js'
+import { allocate, type BulkBuffer, type Indexed } from '../../../dtype/buffer.js'
+import { infoOf, type DType } from '../../../dtype/table.js'
+import { axesOf } from '../../../layout/axes.js'
+import { extentOf, sizeOf, type Layout } from '../../../layout/shape.js'
+import { PANEL_SIZE, type Track } from '../../panels.js'
+import { carrierOf } from '../../scratch.js'
 
 /** Code reads from `low` to `high` past the index of a track, and expects that in memory. */
 export interface Stretch {

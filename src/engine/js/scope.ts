@@ -7,7 +7,7 @@ import { allDims, extentOf, pickDims, sameList, sizeOf, type Layout } from '../.
 import { accessOf, isFile } from '../access.js'
 import { keyOf, repeat } from '../codegen.js'
 import { relaid, type Operand } from '../operand.js'
-import { MAX_GAP, repaysReadingAhead, type Stretch } from './readAhead.js'
+import { MAX_GAP, repaysReadingAhead, type Stretch } from './pipeline/readAhead.js'
 
 /** Where operand `k` has an element: so far from `i{k}`, or at the index in this variable. */
 export type At = number | string

@@ -1,15 +1,15 @@
 // A whole pipeline as one loop, which runs a panel of items at a time.
 
-import { axesOf, mergeAxes, unitAxis } from '../../layout/axes.js'
-import { sameList } from '../../layout/shape.js'
-import { callSite } from '../callSite.js'
-import { keyOf } from '../codegen.js'
-import { forEachPanel, type Track } from '../panels.js'
+import { axesOf, mergeAxes, unitAxis } from '../../../layout/axes.js'
+import { sameList } from '../../../layout/shape.js'
+import { callSite } from '../../callSite.js'
+import { keyOf } from '../../codegen.js'
+import { forEachPanel, type Track } from '../../panels.js'
 import { loopFor, STOPPED, type Ending, type Loop } from './loop.js'
 import { areaWith, readingAhead } from './readAhead.js'
 import type { Block, Blocks, Reading } from './readings.js'
 import { freeIn, sameRoom, type Store } from './rooms.js'
-import { MAX_SMALL } from './scope.js'
+import { MAX_SMALL } from '../scope.js'
 import type { Stage } from './stages.js'
 
 /** A pipeline under way. Loops and plain calls may take turns at it. */
