@@ -5,15 +5,17 @@ import { pipeline } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
 import { createGunzip } from 'node:zlib'
 import { ignore } from '../async/run.js'
-import { toAsyncStream } from '../async/sources.js'
-import { textOf } from '../bytes/strings.js'
-import { peek } from '../csv/peek.js'
+import { peek } from '../async/peek.js'
+import { withChunks } from '../bytes/replay.js'
+import { kindOf } from '../bytes/signatures.js'
 import { sourceOf } from '../fs/file.js'
 import { WatchedFile } from '../fs/watchedFile.js'
-import { hintFor, kindOf, SIGNATURE_BYTES } from '../npy/signatures.js'
+import { otherFormatOf } from './otherFormats.js'
 import { showProgress } from './terminal.js'
 
 const STEP_BYTES = 2 ** 18
+/** Enough to tell a format. */
+const START_BYTES = 2 ** 10
 /** A file may be gzipped twice by mistake, but one that holds itself would never end. */
 const MAX_GZIPS = 3
 
@@ -28,14 +30,15 @@ export interface Source {
   readonly chunks: Chunks
   /** The path of those bytes, if they can be read in any order. */
   readonly file: string | undefined
+  /** Gives them once more, unless they come from a pipe. */
+  readonly reopen: (() => Chunks) | undefined
 }
 
 export const nameOfInput = (path: string): string => (path === '-' ? 'standard input' : path)
 
 export const isFolder = (path: string): boolean => path !== '-' && statSync(path).isDirectory()
 
-async function* bytesOfFile(path: string): AsyncGenerator<Uint8Array> {
-  const file = new WatchedFile('ndpipe', path)
+async function* bytesOfFile(path: string, file: WatchedFile): AsyncGenerator<Uint8Array> {
   const source = sourceOf(path, file)
   for (let done = 0; done < file.size; done += STEP_BYTES) {
     // The reads are synchronous, so signals need a turn between them.
@@ -55,24 +58,24 @@ async function* gunzipped(chunks: Chunks): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** Text has no signature, and a table may well start as `PK,name` or `<NA>,1`. */
-function formatOf(start: Uint8Array): ByteFormat | 'gzip' {
-  const [kind, text] = [kindOf(start), textOf(start)]
-  if (text === '') throw new Error('it is empty')
-  if (kind === 'safetensors') return kind
-  if (kind === undefined || /^PK[\t -~]|^<(?!!|html|\?xml)|^\x80[\t -~]/i.test(text)) {
-    return 'csv'
-  }
-  if (kind === 'npy' || kind === 'npz' || kind === 'gzip') return kind
-  throw new Error(`it is not .npy, .npz, .safetensors or CSV${hintFor(start)}`)
-}
-
-async function sniffed(bytes: Chunks, file: string | undefined, gzips = 0): Promise<Source> {
-  const [head, chunks] = await peek(bytes, ({ byteLength }) => byteLength, SIGNATURE_BYTES)
-  const format = formatOf(Buffer.concat(head).subarray(0, SIGNATURE_BYTES))
-  if (format !== 'gzip') return { format, chunks, file }
+async function sniffed(
+  { file, reopen, ...source }: Omit<Source, 'format'>,
+  gzips = 0,
+): Promise<Source> {
+  const [head, chunks] = await peek(source.chunks, ({ byteLength }) => byteLength, START_BYTES)
+  const start = Buffer.concat(head).subarray(0, START_BYTES)
+  if (start.length === 0) throw new Error('it is empty')
+  const format = kindOf(start) ?? 'csv'
+  const other = format === 'csv' && (await otherFormatOf(start))
+  if (other) throw new Error(`it is ${other}, and not .npy, .npz, .safetensors or CSV`)
+  if (format !== 'gzip') return { format, chunks, file, reopen }
   if (gzips === MAX_GZIPS) throw new Error(`it is gzipped more than ${MAX_GZIPS} times`)
-  return sniffed(gunzipped(chunks), undefined, gzips + 1)
+  const inner = {
+    chunks: gunzipped(chunks),
+    file: undefined,
+    reopen: reopen && (() => gunzipped(reopen())),
+  }
+  return sniffed(inner, gzips + 1)
 }
 
 /** Opens the input for as long as `use` takes. The path `-` is standard input. */
@@ -82,11 +85,10 @@ export async function withSource<T>(
   use: (source: Source) => Promise<T>,
 ): Promise<T> {
   const file = path !== '-' && statSync(path).isFile() ? path : undefined
-  const bytes = file ? bytesOfFile(file) : path === '-' ? process.stdin : createReadStream(path)
-  const chunks = toAsyncStream<Uint8Array>(path, bytes).recipe.open()
-  try {
-    return await use(format ? { format, chunks, file } : await sniffed(chunks, file))
-  } finally {
-    await chunks.return().catch(ignore)
-  }
+  const watched = file === undefined ? undefined : new WatchedFile('ndpipe', file)
+  const reopen = watched && (() => bytesOfFile(path, watched))
+  const bytes = reopen?.() ?? (path === '-' ? process.stdin : createReadStream(path))
+  return withChunks<Uint8Array, T>(path, bytes, async (chunks) =>
+    use(format ? { format, chunks, file, reopen } : await sniffed({ chunks, file, reopen })),
+  )
 }

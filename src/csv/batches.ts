@@ -3,76 +3,102 @@
 import { packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { allocate } from '../dtype/buffer.js'
-import { MAX_FOOTER_ROWS, refusal, type Fault } from './advice.js'
-import type { Layout } from './layout.js'
-import { cellReader, type CellReader } from './numbers.js'
+import { batchRows, type OpenTable } from './open.js'
 import type { Settings } from './options.js'
-import { peek } from './peek.js'
 import type { Row } from './rows.js'
+import type { Cell } from './survey.js'
+import { dtypeOf, shortDecimal, type Reading, type Values } from './values.js'
 
-const DEFAULT_BATCH_ELEMENTS = 2 ** 17
+/** Columns that are read alike, into one buffer. A batch has a matrix for each block. */
+export interface Block {
+  readonly reading: Reading
+  readonly columns: readonly number[]
+}
 
-type Elements = Float64Array | BigInt64Array | BigUint64Array
+/** Gets the cell that does not fit, and the rows from its own to the end of its piece. */
+export type Refuse = (cell: Cell, rest: readonly Row[]) => Promise<Error>
 
-/** Stores the values of a row from `offset` on, unless it has a fault. */
-function store(
-  row: Row,
-  data: Elements,
-  offset: number,
-  { width, hasTail }: Layout,
-  valueOf: CellReader,
-): Fault | undefined {
-  const cells = row.isBlank ? [''] : row.cells
-  const found = cells.length - Number(hasTail && cells.length > width && cells.at(-1) === '')
-  if (found !== width) return { row, why: `expected ${width} cells, found ${found}` }
-  for (let position = 0; position < width; position++) {
-    const value = valueOf(cells[position])
-    if (typeof value === 'string') return { row, position, why: value }
-    data[offset + position] = value
+/** Stores the values of `rows` from the position `at` on, up to a cell that does not fit. */
+type Fill = (
+  data: never,
+  at: number,
+  rows: readonly Row[],
+  columns: readonly number[],
+) => Cell | undefined
+
+function fillerOf(values: Values, reading: Reading): Fill {
+  const read = values.readerOf(reading)
+  const any: Fill = (data: unknown[], at, rows, columns) => {
+    for (const { line, cells } of rows) {
+      for (const column of columns) {
+        const value = read(cells[column])
+        if (value === undefined) return { line, column, text: cells[column] }
+        data[at++] = value
+      }
+    }
+    return undefined
   }
-  return undefined
+  // A loop of its own keeps the numbers of most cells off the heap.
+  const numbers: Fill = (data: Float64Array, at, rows, columns) => {
+    const mark = values.markCode!
+    for (let i = 0; i < rows.length; i++) {
+      const { line, cells } = rows[i]
+      for (let k = 0; k < columns.length; k++, at++) {
+        const text = cells[columns[k]]
+        if (!Number.isNaN((data[at] = shortDecimal(text, mark)))) continue
+        const value = read(text) as number | undefined
+        if (value === undefined) return { line, column: columns[k], text }
+        data[at] = value
+      }
+    }
+    return undefined
+  }
+  const isNumbers = reading !== 'date' && dtypeOf(reading) === 'float64'
+  return isNumbers && values.markCode !== undefined ? numbers : any
 }
 
 export async function* batchesOf(
-  pieces: AsyncGenerator<Row[]>,
-  wanted: number | undefined,
-  layout: Layout,
+  table: OpenTable,
+  blocks: readonly Block[],
+  refuse: Refuse,
   settings: Settings,
-): AsyncGenerator<NdArray> {
-  const { width } = layout
-  const usual = Math.ceil(DEFAULT_BATCH_ELEMENTS / width)
-  const size = wanted ?? usual
-  const { fn, dtype = 'float64' } = settings
-  const valueOf = cellReader(layout.decimalMark, settings)
-  const roomFor = (rows: number): Elements => allocate(fn, dtype, rows * width) as Elements
-  let data = roomFor(Math.min(size, usual))
-  let [count, isFirst] = [0, true]
-  const batch = (): NdArray =>
-    packed(
-      dtype,
-      count * width < data.length ? data.slice(0, count * width) : data,
-      [count, width],
-      'row-major',
+): AsyncGenerator<NdArray[]> {
+  const size = batchRows(table, settings)
+  const fillers = blocks.map(({ reading }) => fillerOf(table.values, reading))
+  let buffers: unknown[][] = []
+  let [count, capacity] = [0, 0]
+  function resize(rows: number): void {
+    buffers = blocks.map(({ reading, columns }, b) => {
+      const data = allocate(settings.fn, dtypeOf(reading), rows * columns.length) as unknown[]
+      for (let i = 0; i < count * columns.length; i++) data[i] = buffers[b][i]
+      return data
+    })
+    capacity = rows
+  }
+  function batch(): NdArray[] {
+    if (count < capacity) resize(count)
+    const shapeOf = ({ columns }: Block): number[] => [count, columns.length]
+    const matrices = blocks.map((block, b) =>
+      packed(dtypeOf(block.reading), buffers[b], shapeOf(block), 'row-major'),
     )
+    count = capacity = 0
+    return matrices
+  }
 
-  for await (const rows of pieces) {
-    for (const row of rows) {
-      if (count === size) {
-        yield batch()
-        ;[data, count] = [roomFor(size), 0]
-      } else if (count * width === data.length) {
-        // A large size gets its room only as the rows arrive.
-        const larger = roomFor(Math.min(2 * count, size))
-        larger.set(data as never)
-        data = larger
-      }
-      const fault = store(row, data, count++ * width, layout, valueOf)
-      if (fault) {
-        const [more] = await peek(pieces, ({ length }) => length, MAX_FOOTER_ROWS).catch(() => [[]])
-        const after = rows.slice(rows.indexOf(row) + 1).concat(...more)
-        throw refusal(fault, isFirst, after, layout, settings)
-      }
-      isFirst = false
+  for await (const piece of table.rows) {
+    for (let start = 0; start < piece.length;) {
+      // A large size gets its memory only as the rows arrive.
+      if (count === capacity) resize(Math.min(size, Math.max(2 * count, batchRows(table, {}))))
+      const rows = piece.slice(start, start + capacity - count)
+      const misfits = blocks.flatMap(
+        ({ columns }, b) =>
+          fillers[b](buffers[b] as never, count * columns.length, rows, columns) ?? [],
+      )
+      if (misfits.length > 0)
+        throw await refuse(misfits.sort((a, b) => a.line - b.line)[0], piece.slice(start))
+      count += rows.length
+      start += rows.length
+      if (count === size) yield batch()
     }
   }
   if (count > 0) yield batch()

@@ -1,64 +1,112 @@
-// Which rows are data: none above the first line, and neither blank lines nor the footer.
+// Which rows below the header are data: neither blank lines, nor comments, nor a footer.
 
 import { show } from '../check/show.js'
-import { isFilled } from './header.js'
-import type { Layout } from './layout.js'
-import { errorAt, type Settings } from './options.js'
-import type { Row } from './rows.js'
+import type { Settings } from './options.js'
+import { Refusal, type Choice } from './refusal.js'
+import { fits, isFilled, spanOf, startsWithWord, type Row } from './rows.js'
 
-const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|mean|average):?$/i
+const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|mean|average)\b:?/i
+/** More rows than this, and they are no footer. */
+const MAX_FOOTER_ROWS = 20
 
-/** How many rows come before the last `count` that are not blank, and the blank ones around those. */
-function lengthWithout(rows: readonly Row[], count: number): number {
-  let length = rows.length
-  for (let left = count; length > 0; length--) {
-    if (!rows[length - 1].isBlank && left-- === 0) break
+export interface Layout {
+  readonly width: number
+  readonly firstLine: number
+  /** Whether the first column is text, so that a word there need not start a note. */
+  readonly hasLabels: boolean
+  readonly skipEmpty: boolean
+}
+
+const miscount = (row: Row, width: number): string =>
+  `expected ${width} cells, found ${row.cells.length}`
+
+function isTotal({ cells: [label = ''] }: Row, { hasLabels }: Layout): boolean {
+  const rest = label.trim().replace(TOTAL, '')
+  return rest !== label.trim() && (rest === '' || !hasLabels)
+}
+
+const isLone = (row: Row, { width }: Layout): boolean => width > 1 && spanOf(row) === 1
+
+/** A row of totals or a note, if only such rows follow. */
+function startsFooter(row: Row, layout: Layout): boolean {
+  const isNote = !fits(row, layout.width) || (isLone(row, layout) && !layout.hasLabels)
+  return isTotal(row, layout) || (isNote && startsWithWord(row))
+}
+
+/** Where the rows start that are no data if nothing follows: blank lines, and what may be a footer. */
+function endOf(rows: readonly Row[], layout: Layout, skipFooter: number | undefined): number {
+  let end = rows.length
+  for (let left = skipFooter ?? MAX_FOOTER_ROWS; end > 0; end--) {
+    const row = rows[end - 1]
+    if (row.cells.length === 0) continue
+    const mayBeFooter = spanOf(row) === 0 || isLone(row, layout) || startsFooter(row, layout)
+    if (left-- === 0 || (skipFooter === undefined && !mayBeFooter)) break
   }
-  return length
+  return end
 }
 
-/** The rows at the end that are totals, or notes below those, which have nothing but a label. */
-interface Footer {
-  readonly first: Row
-  readonly count: number
+function footerError(footer: readonly Row[], { width }: Layout, settings: Settings): Refusal {
+  const [first] = footer
+  const skipFooter = footer.filter(({ cells }) => cells.length > 0).length
+  const leave: Choice = [{ skipFooter }, `the table ends above line ${first.line}`]
+  if (!fits(first, width)) return new Refusal(settings, first.line, miscount(first, width), [leave])
+  const why = `${show(first.cells[0])} looks like a footer`
+  return new Refusal(settings, first.line, why, [leave, [{ skipFooter: 0 }, 'it is data']])
 }
 
-function footerAfter(footer: Footer | undefined, row: Row): Footer | undefined {
-  if (!TOTAL.test(row.label ?? '') && (!footer || isFilled(row))) return undefined
-  return { first: footer?.first ?? row, count: (footer?.count ?? 0) + Number(!row.isBlank) }
-}
-
-function unasked({ first: { line, label }, count }: Footer, settings: Settings): RangeError {
-  const { spell } = settings
-  const which = count === 1 ? 'the last row' : 'a row at the end'
-  const remedies = `${spell('skipFooter', count)} to leave it out, or ${spell('skipFooter', 0)} to read it`
-  return errorAt(settings, line, `${which} is called ${show(label)}; pass ${remedies}`)
-}
-
-/** A blank line is an empty cell in a table of one column, unless it is at the end. */
+/** Each row that this gives has a cell for each column. In a single column, a blank line is one. */
 export async function* bodyOf(
   pieces: AsyncIterable<Row[]>,
-  { firstLine, width, dropped }: Layout,
+  layout: Layout,
   settings: Settings,
 ): AsyncGenerator<Row[]> {
-  const { skipEmpty, skipFooter = 0, spell } = settings
-  const isKept = (row: Row): boolean =>
-    row.line >= firstLine && (skipEmpty ? isFilled(row) : width === 1 || !row.isBlank)
-  let held: Row[] = []
-  // With its label dropped, a row of totals would pass for data.
-  const seeksFooter = dropped.includes(1) && settings.skipFooter === undefined
-  let footer: Footer | undefined
-  let empties = 0
-  for await (const piece of pieces) {
-    const rows = held.concat(piece.filter(isKept))
-    held = rows.splice(lengthWithout(rows, skipFooter))
-    for (const row of rows) if (!isFilled(row)) empties++
-    if (seeksFooter) footer = rows.reduce(footerAfter, footer)
-    yield rows
+  const { width, firstLine, skipEmpty } = layout
+  const { skipFooter, spell, onNote } = settings
+  let [empties, comments] = [0, 0]
+  function isKept(row: Row): boolean {
+    if (row.line < firstLine) return false
+    if (row.comment !== undefined) comments++
+    if (row.cells.length === 0) return width === 1 && !skipEmpty && row.comment === undefined
+    if (isFilled(row)) return true
+    empties++
+    return !skipEmpty
   }
-  if (footer) throw unasked(footer, settings)
-  if (empties > 0) {
-    const remedy = `${spell('skipEmpty', true)} leaves them out`
-    settings.onNote?.(`empty rows read as NaN: ${empties}; ${remedy}`)
+  function whole(row: Row): Row {
+    if (fits(row, width)) return row
+    if (!isFilled(row)) return { ...row, cells: Array<string>(width).fill('') }
+    throw new Refusal(settings, row.line, miscount(row, width))
+  }
+
+  // Most pieces need no second look.
+  const isPlain = (row: Row): boolean =>
+    row.cells.length === width && row.line >= firstLine && isFilled(row)
+
+  let held: Row[] = []
+  for await (const piece of pieces) {
+    const isClean = held.length === 0 && piece.every(isPlain)
+    const rows = isClean ? piece : held.concat(piece.filter(isKept))
+    held = rows.splice(endOf(rows, layout, skipFooter))
+    yield isClean ? rows : rows.map(whole)
+  }
+  if (skipFooter === undefined) {
+    const start = held.findIndex((row) => row.cells.length > 0 && startsFooter(row, layout))
+    const above = start < 0 ? held : held.slice(0, start)
+    yield above.slice(0, endOf(above, layout, 0)).map(whole)
+    if (start >= 0) throw footerError(held.slice(start), layout, settings)
+    // pandas writes a row of NaN that way, and a spreadsheet any row that was once formatted.
+    const last = held.findLast(({ cells }) => cells.length > 0)
+    if (last && width > 1 && !isFilled(last) && settings.skipEmpty === undefined) {
+      throw new Refusal(settings, last.line, 'the table ends with only empty cells', [
+        [{ skipEmpty: true }, 'such rows are no data'],
+        [{ skipEmpty: false }, 'they are missing values'],
+      ])
+    }
+  }
+  if (comments > 0) onNote?.(`comments left out: ${comments}; ${spell({ comment: '' })} reads them`)
+  if (empties > 0 && settings.skipEmpty === undefined) {
+    const [now, otherwise] = skipEmpty
+      ? ['left out', 'keeps them']
+      : ['read as NaN', 'leaves them out']
+    onNote?.(`empty rows ${now}: ${empties}; ${spell({ skipEmpty: !skipEmpty })} ${otherwise}`)
   }
 }

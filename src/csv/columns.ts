@@ -1,53 +1,120 @@
-// The option `drop`.
+// A table as columns, each of its own type.
 
-import { show } from '../check/show.js'
-import { errorAt, type Settings } from './options.js'
-import type { Row } from './rows.js'
+import { blank, viewsOf } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
+import { peek } from '../async/peek.js'
+import type { Rereadable } from '../bytes/replay.js'
+import { concatenate } from '../copy/concatenate.js'
+import { batchesOf, type Block, type Refuse } from './batches.js'
+import { batchRows, openTable, type OpenTable } from './open.js'
+import type { Settings } from './options.js'
+import { completed } from './refusal.js'
+import { Survey } from './survey.js'
+import { dtypeOf, type Reading } from './values.js'
 
-/** What `drop` means for a table. */
-export interface Dropping {
-  /** Counted from 1, in order. */
-  readonly dropped: readonly number[]
-  /** That of the row in which a name was found, which is therefore the header. */
-  readonly headerLine: number | undefined
+/** Past this many, columns share a buffer, since one for each would outweigh their values. */
+export const MAX_OWN_BUFFERS = 1000
+
+export interface Columns {
+  readonly names: readonly string[]
+  readonly readings: readonly Reading[]
+  readonly blocks: readonly Block[]
+  /** Each has a matrix for each block. */
+  readonly batches: AsyncGenerator<NdArray[]>
+  /** The columns of some batches, end to end, in the order of `names`. */
+  readonly join: (batches: readonly NdArray[][]) => NdArray[]
 }
 
-/** The row with a name to drop. Below a row that is as full as a header, it may well be data. */
-function headerIn(sample: readonly Row[], settings: Settings): Row | undefined {
-  const { drop = [], spell } = settings
-  const isName = (cell: string): boolean => drop.includes(cell)
-  const at = sample.findIndex(({ cells }) => cells.some(isName))
-  if (at < 0) return undefined
-  const { line, cells } = sample[at]
-  const isFull = (row: Row): boolean =>
-    row.cells.length === cells.length && row.cells.filter(Boolean).length > 1
-  if (!sample.slice(0, at).some(isFull)) return sample[at]
-  const why = `there is no column ${show(cells.find(isName))} to drop, unless this is the header`
-  throw errorAt(settings, line, `${why}; if it is, pass ${spell('skip', line - 1)}`)
-}
-
-export function droppingOf(sample: readonly Row[], settings: Settings): Dropping {
-  const { fn, drop = [] } = settings
-  const width = Math.max(0, ...sample.map(({ cells }) => cells.length))
-  const header = headerIn(sample, settings)
-  const columns = drop.flatMap((column) => {
-    const named = header?.cells.flatMap((cell, i) => (cell === column ? [i + 1] : [])) ?? []
-    if (named.length > 0) return named
-    if (typeof column === 'number' && (column <= width || width === 0)) return [column]
-    throw new RangeError(`${fn}: there is no column ${show(column)} to drop`)
+function columnsOf(
+  table: OpenTable,
+  readings: readonly Reading[],
+  refuse: Refuse,
+  settings: Settings,
+): Columns {
+  const { columns } = table
+  const alike = (reading: Reading): Block => ({
+    reading,
+    columns: columns.filter((_, i) => readings[i] === reading),
   })
-  const dropped = [...new Set(columns)].sort((a, b) => a - b)
-  if (width === 0 || dropped.length < width) return { dropped, headerLine: header?.line }
-  throw new RangeError(`${fn}: every column is dropped`)
+  const blocks =
+    columns.length > MAX_OWN_BUFFERS
+      ? Array.from(new Set(readings), alike)
+      : readings.map((reading, i) => ({ reading, columns: [columns[i]] }))
+  function join(batches: readonly NdArray[][]): NdArray[] {
+    const byColumn = new Array<NdArray>(table.names.length)
+    blocks.forEach(({ reading, columns }, b) => {
+      const parts = batches.map((batch) => batch[b])
+      if (parts.length === 0)
+        parts.push(blank(settings.fn, dtypeOf(reading), [0, columns.length], 'row-major'))
+      const matrix = parts.length > 1 ? concatenate(parts) : parts[0]
+      const at = viewsOf(matrix, { shape: [matrix.shape[0]], strides: [columns.length] }, false)
+      columns.forEach((column, k) => (byColumn[column] = at(k)))
+    })
+    return columns.map((column) => byColumn[column])
+  }
+  const names = table.columns.map((column) => table.names[column])
+  return { names, readings, blocks, batches: batchesOf(table, blocks, refuse, settings), join }
 }
 
-export const without = (dropped: readonly number[], rows: Row[]): Row[] =>
-  dropped.length === 0
-    ? rows
-    : rows.map((row) => ({ ...row, cells: row.cells.filter((_, i) => !dropped.includes(i + 1)) }))
+/** The first batch settles the types. A later cell that does not fit gets advice, after `onMisfit`. */
+export async function openColumns(
+  chunks: AsyncIterable<unknown>,
+  settings: Settings,
+  onMisfit?: () => void,
+): Promise<Columns> {
+  const opened = await openTable(chunks, settings)
+  const size = batchRows(opened, settings)
+  const [head, rows] = await peek(opened.rows, ({ length }) => length, size)
+  const table = { ...opened, rows }
+  const survey = new Survey(table, settings)
+  survey.add(head.flat().slice(0, size))
+  const readings = survey.readings()
+  const refuse: Refuse = (cell, rest) => {
+    onMisfit?.()
+    return survey.misfit(cell, rest, readings)
+  }
+  return columnsOf(table, readings, refuse, settings)
+}
 
-/** The `drop` that also leaves out the cell at `position` of those that remain. */
-export function alsoDropping(dropped: readonly number[], position: number): number[] {
-  const column = dropped.reduce((n, gone) => n + Number(gone <= n), position + 1)
-  return [column, ...dropped]
+/** Every cell has a say in the types, which takes a pass of its own. Gives the way to read them. */
+async function settle(source: Rereadable, settings: Settings): Promise<() => Promise<Columns>> {
+  const table = await openTable(source.open(), settings)
+  const survey = new Survey(table, settings)
+  for await (const rows of table.rows) survey.add(rows)
+  const readings = survey.readings()
+  const refuse: Refuse = (cell, rest) => survey.misfit(cell, rest, readings)
+  const quiet = { ...settings, onNote: undefined }
+  return async () => {
+    const { rows } = await openTable(source.open(), quiet)
+    return columnsOf({ ...table, rows }, readings, refuse, quiet)
+  }
+}
+
+/**
+ * Gives `use` a way to read the columns, as often as it likes. The types of the first batch mostly
+ * serve to the end. If they do not, and the source can be read again, `use` starts over.
+ */
+export async function withColumns<T>(
+  source: Rereadable,
+  given: Settings,
+  use: (open: () => Promise<Columns>) => Promise<T>,
+): Promise<T> {
+  const notes = new Set<string>()
+  function onNote(note: string): void {
+    if (!notes.has(note)) given.onNote?.(note)
+    notes.add(note)
+  }
+  const settings = { ...given, onNote }
+  const restart = new Error()
+  function onMisfit(): void {
+    if (source.isWhole) throw restart
+  }
+  try {
+    return await use(() => openColumns(source.open(), settings, onMisfit)).catch(async (error) => {
+      if (error === restart) return use(await settle(source, settings))
+      throw error
+    })
+  } catch (error) {
+    throw await completed(error, settings, (other) => settle(source, other))
+  }
 }

@@ -1,26 +1,54 @@
+import { isValue } from './cells.js'
+
 const NAMED: Readonly<Record<string, string>> = { tab: '\t', space: ' ' }
+/** A tie goes to the earlier one, since a comma may be decimal and a space may be padding. */
+const CANDIDATES = [';', '\t', '|', ',', ' ']
+/** So many cells of a line show the delimiter as well as all of them. */
+const MAX_CELLS = 64
+const QUOTED = '(?<![^\\s,;|"])"([^"]*)(?:"|$)'
 
 /** The delimiter that a line declares, in Excel's way. */
 export const declaredIn = (line: string = ''): string | undefined =>
   /^"?sep=(.)"?$/i.exec(line)?.[1]
 
-/** As `np.savetxt` writes them. A bare `#` would also match a row that starts with `#N/A`. */
-export const isComment = (line: string): boolean => line.trimStart().startsWith('# ')
-
-/** Lines of numbers decide, since a title or a name may hold anything. A comma may be decimal. */
-function shownBy(lines: readonly string[]): string {
-  const filled = lines
-    .filter((line) => line.trim() !== '' && !isComment(line))
-    .map((line) => line.replaceAll(/\b(nan|inf)\b/gi, '0'))
-  const withDigits = filled.filter((line) => /\d/.test(line))
-  const numeric = withDigits.filter((line) => !/[a-df-z]/i.test(line))
-  // Where every row has text, one from the middle is neither a title nor a footer.
-  const bare = numeric.at(-1) ?? withDigits[withDigits.length >> 1] ?? filled.at(-1) ?? ''
-  const text = bare.replaceAll(/"[^"]*"/g, '0').replaceAll(/ *, */g, ',')
-  const mark = [';', '|', '\t', ','].find((each) => text.includes(each))
-  return mark ?? (/\d/.test(text) && /\S +\S/.test(text) ? ' ' : ',')
+/**
+ * The best score of any one width: a point for each line of it, and one for each of their values.
+ * A delimiter on which every line agrees, the header too, beats any other.
+ */
+function scoreOf(delimiter: string, lines: readonly string[]): number {
+  const scores = new Map<number, number>()
+  const rows = lines.map((line) =>
+    delimiter === ' ' ? line.trim().split(/ +/, MAX_CELLS) : line.split(delimiter, MAX_CELLS),
+  )
+  let hasValues = false
+  for (const cells of rows) {
+    const values = cells.map((cell) => cell.trim()).filter((cell) => cell && isValue(cell)).length
+    // The comma also stands for one column of values.
+    if (cells.length === 1 && (delimiter !== ',' || values === 0)) continue
+    scores.set(cells.length, (scores.get(cells.length) ?? 0) + 1 + values)
+    hasValues ||= values > 0
+  }
+  // Any text has spaces.
+  if (delimiter === ' ' && !hasValues) return 0
+  const isUnanimous = rows.every(({ length }) => length > 1 && length === rows[0].length)
+  return Math.max(0, ...scores.values()) * (isUnanimous ? MAX_CELLS * lines.length : 1)
 }
 
-/** The delimiter of a table that starts with `lines`, unless one is `given`. */
-export const delimiterOf = (lines: readonly string[], given: string | undefined): string =>
-  given === undefined ? (declaredIn(lines[0]) ?? shownBy(lines)) : (NAMED[given] ?? given)
+/** The delimiter of a table that starts with `lines`, unless one is `given`. `comment` is a pattern. */
+export function delimiterOf(
+  lines: readonly string[],
+  comment: string,
+  given = declaredIn(lines[0]),
+): string {
+  if (given !== undefined) return NAMED[given] ?? given
+  const text = lines.map((line) => line.slice(0, 2 ** 16)).join('\n')
+  const standIn = (_: string, cell?: string): string =>
+    cell === undefined ? '' : isValue(cell) ? '0' : 'x'
+  const bare = text
+    .replace(new RegExp(`${comment}|${QUOTED}`, 'g'), standIn)
+    .split('\n')
+    .filter((line) => line.trim())
+  const scores = CANDIDATES.map((each) => scoreOf(each, bare))
+  const best = Math.max(...scores)
+  return best > 0 ? CANDIDATES[scores.indexOf(best)] : ','
+}

@@ -1,124 +1,226 @@
-// Which of the first rows are titles, and which is the header.
+// Which of the first rows are titles, which is the header, and how wide the table is. A column of
+// numbers or dates gives a header away, since its name is neither.
 
 import { show } from '../check/show.js'
-import { isLikeNumber, isNumber, PLACEHOLDER } from './cells.js'
-import { errorAt, type Settings } from './options.js'
-import type { Row } from './rows.js'
+import { lookOf, type Look } from './cells.js'
+import type { Settings } from './options.js'
+import { Refusal, type Choice } from './refusal.js'
+import { fits, spanOf, startsWithWord, type Row } from './rows.js'
 
-const filledIn = ({ cells }: Row): string[] => cells.filter((cell) => cell !== '')
-export const isFilled = ({ cells }: Row): boolean => cells.some((cell) => cell !== '')
+const YEAR = /^(1[89]|2[01])\d\d$/
+const DASHES = /^[-–—]{2,}$/
+const ONE_NUMBER = /^[+-]?\d+(,\d+|([ ,]\d{3})+([.,]\d+)?)?$/
 
-const isValue = (cell: string): boolean => isNumber(cell) || PLACEHOLDER.test(cell)
-const isData = ({ cells }: Row): boolean => cells.every(isValue)
+type Verdict = 'names' | 'data' | 'either'
 
-const countsFrom = (first: number, cells: readonly string[]): boolean =>
+const isValue = (look: Look): boolean => look === 'number' || look === 'date'
+
+export const countsFrom = (first: number, cells: readonly string[]): boolean =>
   cells.every((cell, i) => cell === String(first + i))
 
-/** pandas numbers the columns that have no names, and leaves the name of its index empty. */
-const isNumbered = ({ cells }: Row): boolean =>
-  countsFrom(0, cells[0] === '' ? cells.slice(1) : cells)
-const isPandasHeader = (row: Row, next: Row | undefined): boolean =>
-  isNumbered(row) && row.label === '' && next?.label === '0'
+/** How many columns a row could name. pandas gives its index no name. */
+const fullnessOf = ({ cells }: Row): number => new Set(cells.filter((cell, k) => cell || !k)).size
 
-/** Numbers that name columns are years, or count the columns. Any others may be data. */
-const areLabels = (numbers: readonly string[]): boolean =>
-  numbers.every((cell) => /^(1[89]|2[01])\d\d$/.test(cell)) ||
-  (numbers.length > 1 && (countsFrom(0, numbers) || countsFrom(1, numbers)))
-
-/** Names such as `id,2020` or `1st,2nd`, with nothing but numbers below them. */
-function isMixedHeader([row, ...below]: readonly Row[]): boolean {
-  const { cells } = row
-  const isWord = (cell: string): boolean => !isValue(cell) && /\p{L}/u.test(cell)
-  const isName = (cell: string): boolean => isWord(cell) && !isLikeNumber(cell)
-  const isNamed = cells.some(isName) || (cells.length > 1 && cells.every(isWord))
-  // The last row may be a footer, which gets an error of its own.
-  const fits = (each: Row): boolean => each.cells.length === cells.length && isData(each)
-  return (
-    isNamed &&
-    areLabels(filledIn(row).filter(isNumber)) &&
-    below.some(fits) &&
-    below.slice(0, -1).every(fits)
-  )
+/** The width that has the most rows and values, without the columns that are empty to its end. */
+function widthOf(rows: readonly Row[]): number {
+  const scores = new Map<number, number>()
+  for (const { cells } of rows) {
+    const values = cells.map(lookOf).filter(isValue).length
+    scores.set(cells.length, (scores.get(cells.length) ?? 0) + 1 + values)
+  }
+  const [usual] = [...scores].reduce((a, b) => (b[1] >= a[1] ? b : a))
+  return Math.max(...rows.filter(({ cells }) => cells.length <= usual).map(spanOf))
 }
 
-/** With no header above it, a row is data only if it could not as well be the header. */
-function checkFirstRow([row, ...below]: readonly Row[], settings: Settings): void {
-  const { spell } = settings
-  const { line, cells } = row
-  const [asHeader, asData] = [spell('header', true), spell('header', false)]
-  if (isNumbered(row)) {
-    const why = `${show(cells.join())} could be pandas' header or data`
-    throw errorAt(settings, line, `${why}; pass ${asHeader} or ${asData}`)
+/** What most cells of each column are. */
+export const looksOf = (rows: readonly Row[], width: number): Look[] =>
+  Array.from({ length: width }, (_, k) => {
+    const counts = { number: 0, date: 0, word: 0, nothing: 0 }
+    for (const { cells } of rows) counts[lookOf(cells[k] ?? '')]++
+    const look = counts.number >= counts.date ? 'number' : 'date'
+    return counts.word > counts[look] ? 'word' : counts[look] > 0 ? look : 'nothing'
+  })
+
+/** Whether the numbers beside a label, as in `Country,2019,2020`, name the numbers `below`. */
+function verdictOnNumbers(numbers: readonly string[], below: readonly string[]): Verdict {
+  if (numbers.length > 1 && (countsFrom(0, numbers) || countsFrom(1, numbers))) {
+    return below.some((cell) => /\d[.,]\d/.test(cell)) ? 'either' : 'data'
   }
-  const at = cells.findIndex((cell) => !isValue(cell) && !/^[\d.,'’\s+-]+$/.test(cell))
-  if (at < 0) return
-  const otherwise = below.some((each) => each.cells[at] && isNumber(each.cells[at]))
-    ? `${spell('skip', line)} to leave out the line`
-    : `${asData} for data with a column of text`
-  const why = `${show(cells[at])} is not a number`
-  throw errorAt(settings, line, `${why}; pass ${asHeader} for a header, or ${otherwise}`)
+  if (numbers.length * below.length === 0 || !numbers.every((cell) => YEAR.test(cell)))
+    return 'data'
+  const steps = new Set(numbers.slice(1).map((year, i) => Math.sign(+year - +numbers[i])))
+  const isSeries = steps.size === 1 && !steps.has(0)
+  const areYearsBelow = 2 * below.filter((cell) => YEAR.test(cell)).length > below.length
+  return isSeries === areYearsBelow ? 'either' : isSeries ? 'names' : 'data'
 }
 
-const orSkip = ({ line }: Row, { spell }: Settings): string =>
-  `if the table starts lower, pass ${spell('skip', line)}`
+/** The first rows that have anything in them, with tidy cells, and the questions about them. */
+export class Sample {
+  readonly width: number
+  /** Those of the lower half, which has no titles. */
+  private readonly looks: readonly Look[]
 
-/** Text of another width just above the numbers is a title, or a header that they do not fit. */
-function checkIsTitle(row: Row, data: readonly Row[], delimiter: string, settings: Settings): void {
-  const [{ line, cells }] = data
-  const counts = `expected ${row.cells.length} cells, found ${cells.length}`
-  if (row.cells.length > 1 && delimiter !== ' ') {
-    throw errorAt(settings, line, `${counts}; ${orSkip(row, settings)}`)
-  }
-  const isOneNumber = (each: Row): boolean =>
-    /^[+-]?\d+(,\d+|([ ,]\d{3})+([.,]\d+)?)?$/.test(each.cells.join(delimiter))
-  if (!settings.delimiter && data.every(isOneNumber)) {
-    const remedy = `for one column pass ${settings.spell('delimiter', ';')}`
-    throw errorAt(settings, line, `${counts}; ${remedy}, and ${orSkip(row, settings)}`)
-  }
-}
-
-/** Splits the rows above the numbers into titles and a header. */
-export function findHeader(
-  rows: readonly Row[],
-  delimiter: string,
-  settings: Settings,
-): { titles: Row[]; header?: Row } {
-  const filled = rows.filter(isFilled)
-  // A rule of dashes under a title is no row of placeholders.
-  const isValues = (row: Row): boolean => isData(row) && !/^[-–—*]{3}/.test(row.cells[0])
-  const width = (filled.find(isValues) ?? filled.at(-1))?.cells.length ?? 0
-  const couldBeTitle = (row: Row): boolean =>
-    !isLikeNumber(filledIn(row)[0]) && (filledIn(row).length === 1 || row.cells.length !== width)
-  const start = filled.findIndex(
-    (row) => isValues(row) || (row.cells.some(isLikeNumber) && !couldBeTitle(row)),
-  )
-  const titles = start < 0 ? [...filled] : filled.slice(0, start)
-  const data = filled.slice(titles.length)
-
-  let header: Row | undefined
-  const last = titles.at(-1)
-  if (data.length > 0 && isPandasHeader(data[0], data[1])) header = data[0]
-  else if (last && last.cells.length === (data[0]?.cells.length ?? width)) {
-    // A spreadsheet pads a title to the width of the table.
-    const isPadded = width > 1 && last.cells[0] !== '' && filledIn(last).length === 1
-    if (!isPadded) header = titles.pop()
-  } else if (last && data.length > 0) checkIsTitle(last, data, delimiter, settings)
-  if (!header && data.length > 0) {
-    if (isMixedHeader(data)) {
-      header = data[0]
-      settings.onNote?.(
-        `line ${header.line}, ${show(header.cells.join())}, is left out as a header`,
-      )
-    } else checkFirstRow(data, settings)
+  constructor(
+    private readonly rows: readonly Row[],
+    private readonly delimiter: string,
+    private readonly settings: Settings,
+  ) {
+    const { length } = rows[0].cells
+    const alike =
+      settings.header === undefined ? rows : rows.filter(({ cells }) => cells.length === length)
+    this.width = widthOf(alike)
+    const fitting = rows.filter((row) => fits(row, this.width))
+    this.looks = looksOf(fitting.slice(fitting.length >> 1), this.width)
   }
 
-  for (const [i, title] of titles.entries()) {
-    // In one column, only a blank line tells a title above a name from a name above a bad cell.
-    const isSetOff = width > 1 || rows.some((row) => row.line === title.line + 1 && row.isBlank)
-    if (couldBeTitle(title) && isSetOff) continue
-    const next = filled[i + 1] ?? title
-    const why = `${show(filledIn(next)[0])} is not a number`
-    throw errorAt(settings, next.line, `${why}; ${orSkip(title, settings)}`)
+  /** The cells that stand above values and are not of their kind. */
+  private namesIn({ cells }: Row): string[] {
+    const { looks } = this
+    return cells.filter(
+      (cell, k) => isValue(looks[k]) && ![looks[k], 'nothing'].includes(lookOf(cell)),
+    )
   }
-  return { titles, header }
+
+  /** Whether the line below is blank, or no row of the table. */
+  private isSetOff(row: Row): boolean {
+    return !this.rows.some((next) => next.line === row.line + 1 && fits(next, this.width))
+  }
+
+  /** What a row is by its own cells. Numbers are names only if they are years, or count columns. */
+  verdictOn(row: Row): Verdict {
+    const cells = row.cells.slice(0, this.width)
+    const looks = cells.map(lookOf)
+    const names = this.namesIn(row)
+    // One word such as `2O` may be a damaged number.
+    const isNamed = names.length > 1 || names.some((name) => /^\D/.test(name))
+    const values = cells.filter(
+      (_, k) => looks[k] === 'number' || (looks[k] === 'date' && this.looks[k] === 'date'),
+    )
+    if (values.length === 0) {
+      if (names.length > 0) return isNamed || cells.length > 1 ? 'names' : 'either'
+      return looks.includes('word') && !this.looks.some(isValue) ? 'names' : 'data'
+    }
+    const below = this.rows.filter(({ line }) => line > row.line)
+    // pandas numbers the columns that have no names, and leaves the name of its index empty.
+    if (countsFrom(0, cells[0] ? cells : cells.slice(1))) {
+      const isIndexed = below[0]?.cells[0] === '0' || this.looks[0] !== 'number'
+      return !cells[0] && isIndexed ? 'names' : 'either'
+    }
+    if (names.length > 0) {
+      const areLabels =
+        values.every((cell) => YEAR.test(cell)) ||
+        (values.length > 1 && (countsFrom(0, values) || countsFrom(1, values)))
+      return isNamed && areLabels ? 'names' : 'either'
+    }
+    if (!looks.includes('word') && cells[0] !== '') return 'data'
+    return verdictOnNumbers(
+      values,
+      below.flatMap((each) => each.cells.filter((_, k) => looks[k] === 'number')),
+    )
+  }
+
+  private refuse(row: Row, why: string, ...choices: Choice[]): Refusal {
+    const text = show(row.cells.slice(0, 64).join(this.delimiter))
+    return new Refusal(this.settings, row.line, `${text} ${why}`, choices)
+  }
+
+  /** `others` are rows of names below the `first` row of the table. */
+  private refuseOthers(first: Row, header: boolean, others: readonly Row[]): Refusal {
+    const skipLines = [...(this.settings.skipLines ?? []), ...others.map(({ line }) => line)]
+    return this.refuse(
+      others[0],
+      'looks like units or a second header',
+      [{ skipLines }, 'it is to be left out'],
+      [{ skip: others.at(-1)!.line - 1 }, 'the table starts there'],
+      [{ ...(first.line > 1 && { skip: first.line - 1 }), header }, 'it is data'],
+    )
+  }
+
+  /** The last row of names at the top, if each one above it is set off or much less full. */
+  private findHeader(): Row | undefined {
+    const { rows, width } = this
+    const isLone = (row: Row): boolean =>
+      width > 1 && spanOf(row) === 1 && (width > 2 || this.isSetOff(row))
+    const isHeader = (row: Row): boolean =>
+      fits(row, width) && !isLone(row) && this.verdictOn(row) === 'names'
+    const isNote = (row: Row): boolean =>
+      startsWithWord(row) && (!fits(row, width) || fullnessOf(row) < Math.min(width, 3))
+    const end = rows.findIndex((row) => !isHeader(row) && !isNote(row))
+    const candidates = rows.slice(0, end < 0 ? undefined : end).filter(isHeader)
+    let header = candidates.shift()
+    for (const [i, row] of candidates.entries()) {
+      const [upper, lower] = [fullnessOf(header!), fullnessOf(row)]
+      const isSetOff = this.isSetOff(header!)
+      // One odd cell above numbers is data if it is a code, or has too little below it to stand out.
+      const names = this.namesIn(row)
+      const isOdd = /\d/.test(names[0]) || (row === rows.at(-2) && row.cells[0] !== '' && !isSetOff)
+      const hasNames = names.length > (isOdd ? 1 : 0)
+      if (2 * upper <= lower || (upper <= 2 && upper < lower) || (hasNames && isSetOff))
+        header = row
+      else if (hasNames) throw this.refuseOthers(header!, true, candidates.slice(i))
+      else break
+    }
+    return header
+  }
+
+  /** In a table with no header. A label with empty cells is data, unless something speaks against it. */
+  private isTitle(row: Row, next: Row | undefined): boolean {
+    if (!next || !startsWithWord(row)) return false
+    if (!fits(row, this.width)) return true
+    const isNoData = isValue(this.looks[0]) || this.isSetOff(row) || this.verdictOn(next) !== 'data'
+    return this.width > 1 && spanOf(row) === 1 && isNoData
+  }
+
+  /** A line of another width just above the data may be a header that the data does not fit. */
+  private checkTitle(title: Row, data: readonly Row[]): void {
+    const { delimiter, settings } = this
+    const { length } = title.cells
+    const misfit = data.find((row) => !fits(row, length))
+    const isOneColumn =
+      (delimiter === ' ' && this.looks.includes('word')) ||
+      data.every(({ cells }) => ONE_NUMBER.test(cells.join(delimiter)))
+    const mayBeName = !settings.delimiter && isOneColumn
+    const mayBeRow = (length > 1 && delimiter !== ' ') || this.looks[0] === 'word'
+    if (!misfit || fits(title, this.width) || !(mayBeName || mayBeRow)) return
+    const choices: Choice[] = []
+    if (mayBeName) choices.push([{ delimiter: delimiter === ' ' ? ',' : ';' }, 'it is one column'])
+    if (misfit === data[0]) choices.push([{ skip: title.line }, 'the table starts there'])
+    const why = `expected ${length} cells, found ${misfit.cells.length}`
+    throw new Refusal(settings, misfit.line, why, choices)
+  }
+
+  /** The position of the first row below the titles. A name that is `wanted` makes it the header. */
+  top(wanted: ReadonlySet<unknown>): { start: number; isHeader: boolean } {
+    const { rows, width, settings } = this
+    if (settings.header !== undefined) return { start: 0, isHeader: settings.header }
+    const header = this.findHeader()
+    const start = rows.findIndex((row, i) =>
+      header ? row === header : !this.isTitle(row, rows[i + 1]),
+    )
+    const [title, first] = [rows[start - 1], rows[start]]
+    const isWanted = first.cells.some((cell) => wanted.has(cell) && lookOf(cell) === 'word')
+    const verdict = isWanted ? 'names' : this.verdictOn(first)
+    const isHeader = verdict === 'names'
+    if (!isHeader && title?.line === first.line - 1) this.checkTitle(title, rows.slice(start))
+    if (verdict === 'either') {
+      const above = start > 0 && { skip: first.line - 1 }
+      const asHeader: Choice = [{ ...above, header: true }, 'it has the names']
+      throw this.refuse(first, 'could be a header or data', asHeader, [
+        { ...above, header: false },
+        'it is data',
+      ])
+    }
+
+    const count = this.looks.filter(isValue).length
+    const isAnother = (row: Row): boolean =>
+      fits(row, width) &&
+      new Set(this.namesIn(row)).size === count &&
+      this.verdictOn(row) === 'names'
+    const others = count > 1 ? rows.slice(start + 1, -1).filter(isAnother) : []
+    // Dashes below the names are a rule, or the units of columns that have none.
+    const next = rows[start + 1]
+    if (isHeader && width > 1 && DASHES.test(next?.cells.join(''))) others.unshift(next)
+    if (others.length > 0) throw this.refuseOthers(first, isHeader, others)
+    return { start, isHeader }
+  }
 }

@@ -1,9 +1,13 @@
 /**
- * Tables of numbers, as NumPy, pandas and spreadsheets write them. It runs in browsers.
+ * Tables, as NumPy, pandas and spreadsheets write them. It runs in browsers.
+ *
+ * Bytes become lines (`text.ts`) and then rows of cells (`rows.ts`). The first rows give the layout
+ * (`delimiter.ts`, `header.ts`), and `open.ts` joins these steps. `survey.ts` tells the type of each
+ * column, and `batches.ts` fills arrays. Every reader, and the command, takes that one path.
  *
  * @module ndpipe/csv
  */
 
-export type { CsvOptions } from './options.js'
-export { readCsv, type CsvTable } from './readCsv.js'
-export { streamCsv } from './streamCsv.js'
+export type { ColumnType, CsvOptions, TableOptions } from './options.js'
+export { readCsv, streamCsv, type CsvTable } from './readCsv.js'
+export { readTable, streamTable, type Table } from './readTable.js'

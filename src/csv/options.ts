@@ -1,8 +1,20 @@
 import { BOOLEAN, checkOptions, COUNT, either, FUNCTION, listOf } from '../check/rules.js'
 import { oneOf, POSITIVE, TEXT, type Rule, type Rules } from '../check/rules.js'
-import { show } from '../check/show.js'
+import { isPlainObject, printable, show } from '../check/show.js'
+import { dtypes, isIntegral, type OfKind } from '../dtype/table.js'
 
 export type CsvDType = 'float64' | 'int64' | 'uint64'
+
+/**
+ * What `types` can make of a column. A `'date'` is `float64` milliseconds since 1970.
+ *
+ * @example
+ * const type: ColumnType = 'text'
+ * const { id } = await readTable(new Blob(['id\n7\n']), { types: { id: type } })
+ * id.get(0) // => '7'
+ */
+export type ColumnType = 'text' | 'date' | 'float64' | 'float32' | OfKind<'int' | 'uint'>
+export type Types = Readonly<Record<string, ColumnType>>
 
 /**
  * The options of {@link readCsv} and {@link streamCsv}. Lines and columns count from 1.
@@ -17,19 +29,25 @@ export interface CsvOptions {
   readonly header?: boolean
   /** How many lines to leave out at the start. */
   readonly skip?: number
+  /** Further lines to leave out, by number, such as a row of units. */
+  readonly skipLines?: readonly number[]
   /** How many rows to leave out at the end, such as totals. */
   readonly skipFooter?: number
-  /** Leaves out the rows that have only empty cells. */
+  /** Leaves out rows of only empty cells. By default, if the table has text or dates. */
   readonly skipEmpty?: boolean
+  /** The columns to read, in this order, by number or by name. */
+  readonly columns?: readonly (number | string)[]
   /** Columns to leave out, by number or by name. */
   readonly drop?: readonly (number | string)[]
   /** One character, `'tab'`, or `'space'` for any run of spaces. */
   readonly delimiter?: string
+  /** What a line of comment starts with: `'#'` by default, and `''` for none. */
+  readonly comment?: string
   /** The decimal mark. The other one then groups thousands. */
   readonly decimal?: '.' | ','
-  /** Further cells that are read as NaN. A number counts however it is spelt. */
+  /** Further cells that are missing. A number counts however it is spelt. */
   readonly missing?: readonly string[]
-  /** A label that `TextDecoder` knows, such as `'windows-1251'`. */
+  /** A label that `TextDecoder` knows, such as `'windows-1252'`. By default UTF-8. */
   readonly encoding?: string
   /** `'int64'` and `'uint64'` keep large integers exact, and `'float64'` lets them round. */
   readonly dtype?: CsvDType
@@ -37,14 +55,30 @@ export interface CsvOptions {
   readonly onNote?: (note: string) => void
 }
 
-/** An option as its user would write it: in an object, or on a command line. */
-export type Spell = (name: keyof CsvOptions, value: unknown) => string
+/**
+ * The options of {@link readTable} and {@link streamTable}.
+ *
+ * @example
+ * const options: TableOptions = { columns: ['n'], types: { n: 'int32' } }
+ * const { n } = await readTable(new Blob(['day,n\nMon,2\n']), options)
+ * n.dtype // => 'int32'
+ */
+export interface TableOptions<T extends Types = Types> extends Omit<CsvOptions, 'dtype'> {
+  /** The types of some columns, by name. The cells decide the others. */
+  readonly types?: T
+}
+
+/** The options that would settle a doubt. */
+export type Advice = CsvOptions & TableOptions
 
 /** Checked options, and the way to word an error about the table. */
-export interface Settings extends CsvOptions {
+export interface Settings extends CsvOptions, TableOptions {
   readonly fn: string
   readonly size?: number
-  readonly spell: Spell
+  /** A stream may be endless, or slow, so an error waits for no more than a batch of it. */
+  readonly isStream?: boolean
+  /** Options as their user would write them: in an object, or on a command line. */
+  readonly spell: (advice: Advice) => string
 }
 
 const DELIMITER: Rule<string> = {
@@ -55,7 +89,7 @@ const DELIMITER: Rule<string> = {
 
 const ENCODING: Rule<string> = {
   ...TEXT,
-  expected: "an encoding that TextDecoder knows, such as 'windows-1251'",
+  expected: "an encoding that TextDecoder knows, such as 'windows-1252'",
   within(label) {
     try {
       return Boolean(new TextDecoder(label))
@@ -65,29 +99,50 @@ const ENCODING: Rule<string> = {
   },
 }
 
-export const CSV_RULES = {
+const COLUMNS = listOf(either(POSITIVE, TEXT), 'a list of names, or of columns counted from 1')
+const TYPE = oneOf(['text', 'date', 'float64', 'float32', ...dtypes().filter(isIntegral)])
+
+export const TYPES: Rule<Types> = {
+  expected: `a record from the names of columns to ${TYPE.expected}`,
+  is: (value): value is Types => isPlainObject(value) && Object.values(value).every(TYPE.is),
+}
+
+export const COMMON_RULES = {
   header: BOOLEAN,
   skip: COUNT,
+  skipLines: listOf(POSITIVE, 'a list of lines counted from 1'),
   skipFooter: COUNT,
   skipEmpty: BOOLEAN,
-  drop: listOf(either(POSITIVE, TEXT), 'a list of names, or of columns counted from 1'),
+  columns: COLUMNS,
+  drop: COLUMNS,
   delimiter: DELIMITER,
+  comment: TEXT,
   decimal: oneOf(['.', ',']),
   missing: listOf(TEXT, 'a list of strings'),
   encoding: ENCODING,
-  dtype: oneOf(['float64', 'int64', 'uint64']),
   onNote: FUNCTION,
 }
 
-const inObject: Spell = (name, value) => `{ ${name}: ${show(value)} }`
+export const CSV_RULES = { ...COMMON_RULES, dtype: oneOf(['float64', 'int64', 'uint64']) }
+
+/** Unlike `show`, it leaves nothing out, since advice must work when it is pasted. */
+function literal(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`
+  if (typeof value === 'string') return `'${printable(value.replace(/['\\]/g, '\\$&'))}'`
+  if (!isPlainObject(value)) return show(value)
+  const key = (name: string): string => (/^[a-z]\w*$/i.test(name) ? name : `[${literal(name)}]`)
+  const fields = Object.entries(value).map(([name, each]) => `${key(name)}: ${literal(each)}`)
+  return `{ ${fields.join(', ')} }`
+}
 
 /** Ends the advice for a source that is a string. */
 export const FOR_TEXT = ', or new Blob([text]) for the text itself'
 
-export function settingsOf(fn: string, options: unknown, more: Rules = {}): Settings {
-  const checked = checkOptions(fn, options, { ...CSV_RULES, ...more }) as CsvOptions
-  return { ...checked, fn, spell: inObject }
+export function settingsOf(fn: string, options: unknown, rules: Rules): Settings {
+  return {
+    ...(checkOptions(fn, options, rules) as Advice),
+    fn,
+    spell: literal,
+    isStream: 'size' in rules,
+  }
 }
-
-export const errorAt = ({ fn }: Settings, line: number, why: string): RangeError =>
-  new RangeError(`${fn}: line ${line}: ${why}`)

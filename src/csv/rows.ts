@@ -1,135 +1,127 @@
-// From lines to rows of cells. csv-parse reads every piece that has a quote in it.
+// From lines to rows of cells, by Papa Parse.
 
-import type { Info, Options } from 'csv-parse/sync'
-import { isObject } from '../check/rules.js'
-import { isComment } from './delimiter.js'
-import { MAX_ROW_LENGTH } from './lines.js'
-import { errorAt, type Settings } from './options.js'
+import Papa from 'papaparse'
+import { lookOf } from './cells.js'
+import type { Settings } from './options.js'
+import { Refusal } from './refusal.js'
+import { MAX_ROW_LENGTH } from './text.js'
+
+/** A column costs some hundred bytes before it holds a value. */
+const MAX_COLUMNS = 2 ** 20
 
 export interface Row {
-  /** Where it ends, counted from 1. */
+  /** Where it starts, counted from 1. */
   readonly line: number
+  /** Not trimmed. A blank line has none, and nor has a comment. */
   readonly cells: readonly string[]
-  /** The first cell, even if its column is dropped. */
-  readonly label: string | undefined
-  /** A line with nothing on it, not even a delimiter or a pair of quotes. */
-  readonly isBlank: boolean
+  /** The line, if it is a comment. */
+  readonly comment: string | undefined
 }
 
-type Parse = (text: string, options: Options) => unknown[]
+export const isFilled = ({ cells }: Row): boolean =>
+  cells[0]?.charCodeAt(0) > 32 || cells.some((cell) => cell.trim() !== '')
 
-/** The cells of the row that ends on each line. A comment has none, nor has a line that runs on. */
-type Records = (string[] | undefined)[]
+/** The number of cells up to the last that is not empty. */
+export const spanOf = ({ cells }: Row): number => cells.findLastIndex((cell) => cell.trim()) + 1
 
-/** The build for Node needs `Buffer`. The one for browsers brings its own, which is slower. */
-async function loadParse(): Promise<Parse> {
-  const build =
-    'Buffer' in globalThis ? import('csv-parse/sync') : import('csv-parse/browser/esm/sync')
-  return (await build).parse
+/** Any line may end in delimiters. */
+export const fits = (row: Row, width: number): boolean =>
+  row.cells.length === width || (row.cells.length > width && spanOf(row) <= width)
+
+/** As titles and notes do. A rule of dashes counts as one. */
+export const startsWithWord = ({ cells }: Row): boolean =>
+  /^[-–—*]{3}/.test(cells[0]) ||
+  lookOf(cells.find((cell) => lookOf(cell.trim()) !== 'nothing')?.trim() ?? '') === 'word'
+
+const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+
+/** Matches a line of comment. A spreadsheet's `#N/A` or `#DIV/0!` starts a row of data. */
+export function commentPattern({ comment = '#' }: Settings): string {
+  const mark = comment === '#' ? '#(?!N/A|[A-Z/0]+[!?])' : escaped(comment) || '(?!)'
+  return `(?<![^\\n]) *${mark}[^\\n]*`
 }
 
-function parsed(parse: Parse, lines: readonly string[], delimiter: string): Records {
-  const text = `${lines.join('\n')}\n`
-  const options = {
-    delimiter,
-    record_delimiter: '\n',
-    // Both options are slow, and most tables need neither.
-    trim: delimiter !== ' ' && (delimiter === '\t' ? / "|" / : /[ \t]"|"[ \t]/).test(text),
-    ...(text.includes('# ') && { comment: '# ', comment_no_infix: true }),
-    relax_quotes: true,
-    relax_column_count: true,
-  }
-  const records = parse(text, options) as string[][]
-  if (records.length === lines.length) return records
-  // So is the line of each record, which is needed only if they do not pair off.
-  const located = parse(text, { ...options, info: true }) as { record: string[]; info: Info }[]
-  const byLine: Records = []
-  for (const { record, info } of located) byLine[info.lines - 1] = record
-  return byLine
+/**
+ * Papa Parse takes no padding before a quote, no run of spaces for one delimiter, and skips comments
+ * without a count of their lines. This gives the function that removes all three, outside quotes.
+ */
+function cleanerOf(delimiter: string, settings: Settings): (text: string) => string {
+  const { comment = '#' } = settings
+  const padding = delimiter === '\t' ? ' ' : '[ \\t]'
+  const quoted = '((?:"[^"]*(?:"|$))+)'
+  const others =
+    delimiter === ' '
+      ? `(?<![^\\n ])(?: +|${quoted})| +(?=\\n)`
+      : `(?<=^|\\n|${escaped(delimiter)})${padding}*${quoted}`
+  const pattern = new RegExp(`${commentPattern(settings)}|${others}`, 'g')
+  const signs = delimiter === ' ' ? /^ | [ \n]|\n / : new RegExp(`${padding}"`)
+  const isPadded = (text: string): boolean =>
+    (delimiter === ' ' || text.includes('"')) && signs.test(text)
+  return (text) =>
+    (comment && text.includes(comment)) || isPadded(text) ? text.replace(pattern, '$1') : text
 }
 
-/** `line.split(delimiter)`, which is slower for short lines. */
-function cellsOf(line: string, delimiter: string): string[] {
-  const cells: string[] = []
-  let start = 0
-  for (let end; (end = line.indexOf(delimiter, start)) >= 0; start = end + delimiter.length) {
-    cells.push(line.slice(start, end))
-  }
-  if (start === 0) return [line]
-  cells.push(line.slice(start))
-  return cells
+function countIn(text: string, character: string): number {
+  let count = 0
+  for (let at = -1; (at = text.indexOf(character, at + 1)) >= 0;) count++
+  return count
 }
 
-const split = (lines: readonly string[], delimiter: string): Records =>
-  lines.map((line) => (isComment(line) ? undefined : cellsOf(line, delimiter)))
-
-function rowsIn(
-  records: Records,
-  lines: readonly string[],
-  before: number,
-  delimiter: string,
-): Row[] {
-  const rows: Row[] = []
-  records.forEach((record, i) => {
-    if (!record) return
-    // Spaces align columns, so a run of them is one delimiter.
-    const cells = delimiter === ' ' ? record.filter((cell) => cell !== '') : record
-    for (let k = 0; k < cells.length; k++) cells[k] = cells[k].trim()
-    const isBlank = cells.length <= 1 && lines[i].trim() === ''
-    rows.push({ line: before + i + 1, cells, label: cells[0], isBlank })
-  })
-  return rows
-}
-
-const lengthOf = (lines: readonly string[]): number =>
-  lines.reduce((sum, line) => sum + line.length + 1, 0)
-
-/** The rows of the lines after the first `skip`, in pieces. */
+/** The rows of pieces of text, the first of which starts at `line`. */
 export async function* rowsOf(
-  pieces: AsyncIterable<string[]>,
+  pieces: AsyncIterable<string>,
+  line: number,
   delimiter: string,
-  skip: number,
   settings: Settings,
 ): AsyncGenerator<Row[]> {
-  let parse: Parse | undefined
-  /** The lines that wait for a quote to close, and the number of those before them. */
-  let [held, before]: [string[], number] = [[], 0]
+  // `Papa.parse` sets up anew for each piece, which takes four times as long in all.
+  const parser = new Papa.Parser({ delimiter, newline: '\n', fastMode: false })
+  const clean = cleanerOf(delimiter, settings)
+  const comment = new RegExp(`^${commentPattern(settings)}`)
+  const skipped = new Set(settings.skipLines)
 
-  /** Undefined if the held lines end within quotes. */
-  async function take(): Promise<Row[] | undefined> {
-    try {
-      const records = held.some((line) => line.includes('"'))
-        ? parsed((parse ??= await loadParse()), held, delimiter)
-        : split(held, delimiter)
-      const rows = rowsIn(records, held, before, delimiter)
-      before += held.length
-      held = []
-      return rows
-    } catch (error) {
-      if (!isObject(error) || typeof error.lines !== 'number') throw error
-      if (error.code === 'CSV_QUOTE_NOT_CLOSED') return undefined
-      throw errorAt(settings, before + error.lines, 'text follows the quote that closes a cell')
+  /** Moves `line` past the records, which were parsed from `source`. */
+  function numbered(records: readonly string[][], source: string): Row[] {
+    const spansLines = source.includes('"') && records.length !== countIn(source, '\n')
+    const first = line
+    let lines: string[] | undefined
+    return records.map((cells) => {
+      const at = line
+      line += spansLines ? 1 + countIn(cells.join(), '\n') : 1
+      if (cells.length > 1 || cells[0].trim()) return { line: at, cells, comment: undefined }
+      // Only its line tells a blank from a comment, and from `""`.
+      const text = (lines ??= source.split('\n'))[at - first].trim()
+      const isComment = comment.test(text)
+      return {
+        line: at,
+        cells: isComment || !text ? [] : cells,
+        comment: isComment ? text : undefined,
+      }
+    })
+  }
+
+  /** The lines of a row whose quote is still open. */
+  let held = ''
+  for await (const piece of pieces) {
+    // Only an unpaired quote can close the cell, so a long one is not parsed again for each piece.
+    const staysOpen = held && !piece.replaceAll('""', '').includes('"')
+    if (held.length > MAX_ROW_LENGTH) break
+    held += piece
+    if (staysOpen) continue
+    const [first, text] = [line, clean(held)]
+    const isWide = (each: string): boolean => countIn(each, delimiter) >= MAX_COLUMNS
+    const wide = text.length > MAX_COLUMNS ? text.split('\n').findIndex(isWide) : -1
+    if (wide >= 0) throw new Refusal(settings, line + wide, `it has over ${MAX_COLUMNS} columns`)
+
+    // The last record is empty, or else has the open quote.
+    const { data, errors } = parser.parse(text, 0, false) as Papa.ParseResult<string[]>
+    const rows = numbered(data.slice(0, errors[0]?.row ?? -1), held)
+    yield skipped.size > 0 ? rows.filter((row) => !skipped.has(row.line)) : rows
+    if (errors[0]?.code === 'InvalidQuotes') {
+      throw new Refusal(settings, line, 'text follows the quote that closes a cell')
     }
+    const open = errors.length > 0 ? held.split('\n').slice(line - first) : []
+    held = open.join('\n')
   }
-
-  function unclosed(): RangeError {
-    const opening = held.findLastIndex((line) => line.split('"').length % 2 === 0)
-    return errorAt(settings, before + Math.max(opening, 0) + 1, 'Quote Not Closed')
-  }
-
-  let nextTry = 0
-  for await (const lines of pieces) {
-    const skipped = Math.min(Math.max(skip - before, 0), lines.length)
-    before += skipped
-    held = held.concat(lines.slice(skipped))
-    if (held.length === 0 || held.length < nextTry) continue
-    const rows = await take()
-    // Each try takes twice the lines of the last, so that a long cell costs linear time.
-    nextTry = 2 * held.length
-    if (rows) yield rows
-    else if (lengthOf(held) > MAX_ROW_LENGTH) throw unclosed()
-  }
-  const rows = await take()
-  if (!rows) throw unclosed()
-  yield rows
+  if (held) throw new Refusal(settings, line, 'a quote is not closed')
 }

@@ -9,7 +9,7 @@ import { checkShape, sizeOf, type Order, type Shape } from '../layout/shape.js'
 import { parseDescr } from './descr.js'
 import { parseLiteral } from './literal.js'
 import { chooseFormat, type ReadNpyOptions } from './options.js'
-import { hasMagic, hintFor, MAGIC } from './signatures.js'
+import { hasMagic, hintFor, MAGIC } from '../bytes/signatures.js'
 import type { TimeReading } from './times.js'
 
 const MAX_HEADER_BYTES = 2 ** 20

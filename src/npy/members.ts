@@ -7,7 +7,7 @@ import { partsOf, startOf, type ByteSource } from '../bytes/source.js'
 import { show } from '../check/show.js'
 import { readHeader } from './header.js'
 import { chooseFormat, type ReadNpyOptions } from './options.js'
-import { hasMagic, SIGNATURE_BYTES } from './signatures.js'
+import { hasMagic, SIGNATURE_BYTES } from '../bytes/signatures.js'
 import { listMembers, type Member } from './zip.js'
 
 export const DEFAULT_MAX_BYTES = 2 ** 31

@@ -4,7 +4,7 @@
 import { littleEndianUint, startOf, type ByteSource } from '../bytes/source.js'
 import { show } from '../check/show.js'
 import { memberName } from './memberName.js'
-import { hintFor, kindOf, SIGNATURE_BYTES } from './signatures.js'
+import { hintFor, kindOf, SIGNATURE_BYTES } from '../bytes/signatures.js'
 
 /** What the directory claims of a member. */
 export interface Member {

@@ -5,7 +5,7 @@ import { littleEndianUint, startOf, truncated, type ByteSource } from '../bytes/
 import { check, COUNT, listOf, TEXT, type Rule } from '../check/rules.js'
 import { isPlainObject, printable, show } from '../check/show.js'
 import type { Shape } from '../layout/shape.js'
-import { hintFor, kindOf, SIGNATURE_BYTES } from '../npy/signatures.js'
+import { hintFor, kindOf, SIGNATURE_BYTES } from '../bytes/signatures.js'
 import { parseJson } from './json.js'
 
 export type Metadata = Readonly<Record<string, string>>

@@ -1,16 +1,16 @@
-// CSV, convert and threads, each in a process of its own. At full size it needs 6 GB in the temporary
+// Convert and threads, each in a process of its own. At full size it needs 6 GB in the temporary
 // folder.
 //
-//   npm run bench:tools -- [share of the full size, by default 1] [csv | convert | threads]…
+//   npm run bench:tools -- [share of the full size, by default 1] [convert | threads]…
 
-import { appendFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { add, arange, arrayEqual, broadcastTo, lazy, reshape } from 'ndpipe'
 import { openNpy, saveNpy } from 'ndpipe/fs'
 import { jobFile } from '../support/cluster.js'
-import { inRoot, scratchFolder } from '../support/files.js'
+import { scratchFolder } from '../support/files.js'
 import { figure, machine } from './harness.js'
-import { timeCommand, timeNode, verdict } from './processes.js'
+import { timeCommand, verdict } from './processes.js'
 
 const [share = 1, ...wanted] = process.argv.slice(2)
 const ROUNDS = 2
@@ -31,66 +31,6 @@ async function best(...runs) {
     for (const [k, run] of runs.entries()) all[k].push(await run())
   }
   return all.map((each) => each.toSorted((a, b) => a.ms - b.ms)[0])
-}
-
-const value = (i) => 1000 * Math.sin(i)
-
-/** The megabytes, columns, delimiter and cells of each table. */
-const TABLES = {
-  'decimals, 10 columns': [200, 10, ',', (i) => value(i).toFixed(4)],
-  'small integers, 784 columns': [50, 784, ',', (i) => Math.abs(Math.round(value(i) / 4))],
-  '17 digits, 1 column': [50, 1, ',', value],
-  'semicolons and decimal commas': [50, 6, ';', (i) => value(i).toFixed(2).replace('.', ',')],
-  'every cell quoted': [50, 10, ',', (i) => `"${value(i).toFixed(4)}"`],
-}
-
-async function csv() {
-  table(
-    'CSV',
-    'table',
-    'MB',
-    '`streamCsv`, ms',
-    'csv-parse alone',
-    'ratio',
-    'target',
-    'peak RSS',
-    'target',
-  )
-  const file = join(folder, 'table.csv')
-  for (const [name, [megabytes, width, delimiter, cell]] of Object.entries(TABLES)) {
-    const line = (f) => `${Array.from({ length: width }, (_, j) => f(j)).join(delimiter)}\n`
-    const block = Array.from({ length: 1e5 / width }, (_, i) =>
-      line((j) => cell(i * width + j)),
-    ).join('')
-    writeFileSync(
-      file,
-      line((j) => `c${j}`),
-    )
-    while (statSync(file).size < megabytes * 1e6 * share) appendFileSync(file, block)
-    const reading = (reader) => async () => {
-      const { stdout, peak } = await timeNode(
-        inRoot('test/bench/csvReader.js'),
-        reader,
-        file,
-        delimiter,
-      )
-      return { ...JSON.parse(stdout), peak }
-    }
-    const [ours, theirs] = await best(reading('ndpipe'), reading('csv-parse'))
-    if (ours.rows !== theirs.rows) throw new Error(`${name}: the results differ`)
-    const ratio = ours.ms / theirs.ms
-    row(
-      name,
-      figure(megabytes * share),
-      figure(ours.ms),
-      figure(theirs.ms),
-      `${figure(ratio)}×`,
-      `1.3×: ${verdict(ratio <= 1.3)}`,
-      `${ours.peak} MB`,
-      `150 MB: ${verdict(ours.peak < 150)}`,
-    )
-  }
-  rmSync(file)
 }
 
 function saveGrid(path, [height, width], dtype) {
@@ -144,6 +84,6 @@ async function threads() {
 }
 
 console.log(machine())
-for (const [name, measure] of Object.entries({ csv, convert, threads })) {
+for (const [name, measure] of Object.entries({ convert, threads })) {
   if (wanted.length === 0 || wanted.includes(name)) await measure()
 }

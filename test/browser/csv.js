@@ -1,7 +1,8 @@
 import { toNested } from 'ndpipe'
-import { readCsv } from 'ndpipe/csv'
+import { readCsv, readTable } from 'ndpipe/csv'
 
-// The quotes need csv-parse, in its build for browsers.
-globalThis.outcome = fetch('table.csv')
-  .then(readCsv)
-  .then(({ values, names }) => [names, toNested(values)])
+const read = (reader) => fetch('table.csv').then(reader)
+
+globalThis.outcome = Promise.all([read(readCsv), read(readTable)]).then(
+  ([{ values, names }, { n }]) => [names, toNested(values), toNested(n)],
+)

@@ -15,7 +15,7 @@ const visit = visitor(test, {
 
 test('a page reads a table, with no polyfill', () =>
   visit('csv.html', STRICT, async (page) => {
-    equal(await page.evaluate(() => globalThis.outcome), [['größe; in m', 'n'], [[1.5, 2]]])
+    equal(await page.evaluate(() => globalThis.outcome), [['größe; in m', 'n'], [[1.5, 2]], [2]])
   }))
 
 test.run()

@@ -174,15 +174,16 @@ test('a fresh checkout runs the main job', () => {
   match(run('npm', ['start'], { cwd: source }), /Ankle boot +48 +70\.9219/)
 })
 
-test('installing brings four dependencies, and compiles nothing', () => {
+test('installing brings five dependencies, and compiles nothing', () => {
   const { packages } = JSON.parse(readFileSync(join(app, 'package-lock.json'), 'utf8'))
   equal(Object.keys(packages).sort(), [
     '',
     'node_modules/crc-32',
-    'node_modules/csv-parse',
     'node_modules/fflate',
     'node_modules/fp-ts',
     'node_modules/ndpipe',
+    'node_modules/papaparse',
+    'node_modules/wasmagic',
   ])
   ok(Object.values(packages).every(({ hasInstallScript }) => !hasInstallScript))
 })

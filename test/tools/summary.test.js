@@ -126,12 +126,14 @@ test('a file, a pipe and an archive give one summary, with workers or without', 
   const expected = await output([file('large.npy', large)])
   match(expected, /elements +4400000\nNaN +0\nmin +0.25\nmax +7693.25\n/)
   same(await output(['large.npy', '--workers', '2']), expected)
-  same(unnamed(await output(['-', '--workers', '2'], { input: large })), unnamed(expected))
+  // A long pipe is read once, so only its percentiles differ.
+  const figures = (text) => unnamed(text).replace(/^quantiles.*/m, '')
+  same(figures(await output(['-', '--workers', '2'], { input: large })), figures(expected))
   const archive = file('large.npz', zipSync({ 'x.npy': large }, { level: 0 }))
   same((await output([archive, '--workers', '2'])).replace('.npz › x', '.npy'), expected)
   const piped = 'cat "$1" | "$2" docs/examples/start.js /dev/stdin'
   const named = run('sh', ['-c', piped, 'sh', join(folder, 'large.npy'), process.execPath])
-  same(named.replace('/dev/stdin', 'large.npy'), expected)
+  same(figures(named.replace('/dev/stdin', 'large.npy')), figures(expected))
 })
 
 test('each field of a table, alone or in an archive', async () => {
@@ -146,7 +148,7 @@ test('each field of a table, alone or in an archive', async () => {
   match(section(odd, 'odd.npy › b'), /^uint8\[\]; .*sum 7/)
 })
 
-test('an array and a table are read once', async () => {
+test('an array and a table are read twice at most, for the percentiles', async () => {
   const preload = `import fs from 'node:fs'
     import { syncBuiltinESMExports } from 'node:module'
     const { readSync } = fs
@@ -158,7 +160,7 @@ test('an array and a table are read once', async () => {
   const table = npyOf(`[('a', '<f8'), ('b', '<f8')]`, `(${size / 16},)`, new Uint8Array(size))
   for (const bytes of [large, table]) {
     const read = Number(start([file('once.npy', bytes)], { preload }).stderr)
-    ok(read >= bytes.length && read < 1.25 * bytes.length, `${read} of ${bytes.length}`)
+    ok(read >= bytes.length && read < 2.25 * bytes.length, `${read} of ${bytes.length}`)
   }
 })
 
@@ -217,7 +219,7 @@ test('a bad input gets one line and no figures, and the next is still read', asy
     ['folder', /a Zarr folder has one of/],
     [file('empty', ''), /it is empty/],
     [file('short', 'abc'), /not \.npy/],
-    [file('text', 'a,b\n1,2\n'.repeat(9)), /^text: line 3: 'a' is not a number$/],
+    [file('text', 'a,b\n1,2\n'.repeat(9)), /^text: line 3: 'a,b' looks like .*second header/],
     [file('cut', bytes.subarray(0, 500)), /truncated/],
     [file('cut-header', bytes.subarray(0, 50)), /truncated/],
     [file('cut.gz', gzipSync(bytes).subarray(0, 500)), /gzip: unexpected end/],
@@ -255,21 +257,109 @@ test('a terminal gets progress, which is wiped at the end', async () => {
   same(shown.at(-1), '')
 })
 
-test('percentiles come from the sketch, and say so', async () => {
-  const text = await output([npy('ramp.npy', nd.arange(10_001))])
-  const [line] = /^quantiles.*/m.exec(text)
-  match(line, /approximate percentiles, from a sketch: each within 1%/)
-  const shown = Array.from(line.matchAll(/(\d+)% ([\d.]+)/g), ([, p, value]) => value / (100 * p))
-  close(shown, [1, 1, 1, 1, 1], 0.015)
+const percentilesIn = (text) => JSON.parse(text).map(({ percentiles }) => percentiles)
+const exactly = (x) => {
+  const values = nd.quantile(x, [0.01, 0.25, 0.5, 0.75, 0.99], { skipNaN: true })
+  return {
+    error: 0,
+    values: Object.fromEntries([1, 25, 50, 75, 99].map((p, i) => [p, values.get(i)])),
+  }
+}
+const draws = (length) => nd.add(nd.multiply(nd.randomNormal([length], { seed: 1 }), 0.3), 290)
+
+test('percentiles are exact for a file of any kind, and for a small pipe', async () => {
+  const x = draws(10_000)
+  const text = `x\n${[...x].join('\n')}\n`
+  const names = [
+    npy('x.npy', x),
+    file('x.npy.gz', gzipSync(encodeNpy(x))),
+    file('x.npz', encodeNpz({ x }, { compress: true })),
+    file('x.csv', text),
+    store('x.zarr', { shape: [10_000], chunks: [10_000], dtype: '<f8' }, {}, [x.data]),
+    '-',
+  ]
+  const found = percentilesIn(await output(['--json', ...names], { input: text }))
+  same(found.length, names.length)
+  for (const { error, values } of found) {
+    same(error, 0)
+    close(Object.values(values), Object.values(exactly(x).values))
+  }
+  match(
+    await output(['x.npy']),
+    /^quantiles 1% 289\.\d+, 25% 289\.[78]\d*, .* 75% 290\.[12]\d*, [^(]*$/m,
+  )
 })
 
-test('a CSV gets the figures of the table, and of each named column', async () => {
-  const table = 'day;mm;°C\nMon;1,5;10\nTue;;30\n'
-  const text = await output([file('w.csv', table), file('w.gz', gzipSync(table)), '--drop=day'])
-  match(section(text, 'w.csv'), /^float64\[2, 2\]; elements 4; NaN 1; min 1.5; max 30/)
+test('and whatever the outliers, the ties and the dtype', async () => {
+  const arrays = [
+    nd.concatenate([draws(1_200_000), nd.array([1e20, -Infinity, NaN])]),
+    nd.fromFunction([3000], (i) => (i % 3 ? 0.1 + 0.2 : 0.3)),
+    nd.fromFunction([3001], (i) => BigInt(i * i) + 2n ** 60n, { dtype: 'int64' }),
+    nd.fromFunction([3002], (i) => (i * i) % 251, { dtype: 'uint8' }),
+    nd.array([-1.7e308, 5e-324, 0, 3, 1.7e308]),
+  ]
+  const found = percentilesIn(
+    await output(['--json', ...arrays.map((x, i) => npy(`q${i}.npy`, x))]),
+  )
+  arrays.forEach((x, i) =>
+    close(Object.values(found[i].values), Object.values(exactly(x).values), 1e-13),
+  )
+})
+
+test('on a long pipe they are within 1 % of the range, and say how close', async () => {
+  const x = draws(2_200_000)
+  const [{ error, values }] = percentilesIn(await output(['--json', '-'], { input: encodeNpy(x) }))
+  ok(error > 0 && error < 0.01 * (nd.max(x) - nd.min(x)))
+  for (const [p, exact] of Object.entries(exactly(x).values))
+    ok(Math.abs(values[p] - exact) <= error)
+})
+
+test('each column of a CSV gets its own figures, whatever its type', async () => {
+  const table = 'day;town;mm;°C\n2020-01-01;Ulm;1,5;10\n2020-01-03;Bern;;30\n'
+  const text = await output([file('w.csv', table), file('w.gz', gzipSync(table))])
+  match(section(text, 'w.csv › day'), /^datetime64\[2\]; .*mean 2020-01-02;/)
+  match(section(text, 'w.csv › town'), /first \['Ulm', 'Bern'\]/)
+  match(section(text, 'w.csv › mm'), /^float64\[2\]; elements 2; NaN 1; min 1.5/)
   match(section(text, 'w.gz › °C'), /^float64\[2\]; .*mean 20; std 10/)
-  match((await ndpipe('summary', 'w.csv')).stderr, /^w.csv: line 2: 'Mon' .*--drop 1 leaves/)
+  match(await output(['w.csv', '--columns=4', '--types=°C=int8']), /^w.csv › °C: int8\[2\]/)
   match(await output([file('keys', 'PK,n\n1,2\n')]), /keys › PK: float64\[1\]/)
+  const grid = nd.toNested(nd.reshape(nd.arange(1, 281), [20, 14])).join('\n')
+  const entries = JSON.parse(await output([file('grid', grid), '--json']))
+  equal(
+    entries.map(({ path, mean }) => [path, mean]),
+    Array.from({ length: 14 }, (_, k) => [[`${k + 1}`], 134 + k]),
+  )
+})
+
+test('a late word makes a column of a file text, and advice is worded as flags', async () => {
+  const late = await ndpipe('summary', file('late.csv', `a,b\n${'1,2\n'.repeat(70_000)}3,x\n`))
+  match(late.stdout, /a: float64\[70001\][^]*b: generic\[70001\]/)
+  match(late.stderr, /^late.csv: 'b' is text, since line 70002 has 'x'\n$/)
+  const units = file('units.csv', 'a,b\nm,s\n1,2\n3,4\nTotal,6\n')
+  match((await ndpipe('summary', units)).stderr, /pass --skip-lines 2 --skip-footer 1 if/)
+  match(await output([units, '--skip-lines', '2', '--skip-footer', '1']), /b: float64\[2\]/)
+})
+
+test('a file of another format is named', async () => {
+  const binary = (text) => Buffer.from(text.padEnd(64, '\0'), 'latin1')
+  const cases = [
+    [readFileSync(inRoot('docs/browser.png')), 'PNG'],
+    [binary('\xff\xd8\xff\xe0\0\x10JFIF\0\x01\x01'), 'JPEG'],
+    [binary('II*\0\x08\0\0\0'), 'TIFF'],
+    [binary('RIFF\x38\0\0\0WAVEfmt \x10\0\0\0\x01\0\x01\0'), 'WAVE'],
+    [binary('CDF\x01'), 'NetCDF'],
+    [binary('\x89HDF\r\n\x1a\n'), 'Hierarchical Data Format'],
+    [binary('ARROW1'), 'Arrow'],
+    [binary('PAR1\x15\x04'), 'Parquet'],
+    ['{}', 'JSON'],
+    [JSON.stringify(nd.toNested(nd.ones([999, 3])), null, 1), 'JSON'],
+    ['<!DOCTYPE html>\n<html><p>1,2</p></html>', 'HTML'],
+  ]
+  const { stderr } = await ndpipe('summary', ...cases.map(([bytes], i) => file(`other${i}`, bytes)))
+  const lines = stderr.trimEnd().split('\n')
+  cases.forEach(([, name], i) => match(lines[i], RegExp(`: it is .*${name}.*, and not .npy`)))
+  for (const header of ['BM,x', 'MZ,P1', '[m],[s]', '<NA>,b'])
+    match(await output([file('t', `${header}\n1,2\n`)]), /min +2/)
 })
 
 test('each tensor of a safetensors file, with its name escaped', async () => {
@@ -309,6 +399,13 @@ test('packed Zarr is decoded, with a line that says so', async () => {
     section(await output([name]), name),
     /decoded from int16, by scale_factor.*NaN 1; .*mean 2;/,
   )
+})
+
+test('--raw gives the stored values', async () => {
+  const name = store('raw', { shape: [1], chunks: [1], dtype: '<i2' }, { scale_factor: 2 }, [
+    Int16Array.of(3),
+  ])
+  match(section(await output([name, '--raw']), name), /^int16\[1\]; elements 1; NaN 0; min 3;/)
 })
 
 test('attributes that cannot be applied leave the stored values, with a note', async () => {

@@ -1,6 +1,14 @@
 import { mean, mergeable, type NdArray } from 'ndpipe'
 import type { AsyncStream } from 'ndpipe/async'
-import { readCsv, streamCsv, type CsvOptions, type CsvTable } from 'ndpipe/csv'
+import {
+  readCsv,
+  readTable,
+  streamCsv,
+  streamTable,
+  type Table,
+  type CsvOptions,
+  type CsvTable,
+} from 'ndpipe/csv'
 import { openNpy } from 'ndpipe/fs'
 import { queue, runJob, serve, threads, type Job } from 'ndpipe/parallel'
 import * as zarr from 'zarrita'
@@ -15,6 +23,14 @@ typeOf(streamCsv(blob, { size: 2, drop: [1, 'id'] })).is<AsyncStream<NdArray<'fl
 typeOf(streamCsv(blob, { dtype: 'int64' })).is<AsyncStream<NdArray<'int64'>>>()
 typeOf(readCsv(blob, { dtype: 'int64' })).is<Promise<CsvTable<'int64'>>>()
 typeOf(readCsv(blob, options)).is<Promise<CsvTable<'float64' | 'int64' | 'uint64'>>>()
+const table = await readTable(blob, { types: { day: 'date', id: 'text', n: 'int32' } })
+typeOf(table.day).is<NdArray<'float64'>>()
+typeOf(table.id).is<NdArray<'generic'>>()
+typeOf(table.n).is<NdArray<'int32'>>()
+typeOf(table.other).is<NdArray>()
+typeOf(streamTable(blob, { size: 2 })).is<AsyncStream<Table>>()
+// @ts-expect-error: no such type
+readTable(blob, { types: { n: 'int' } })
 typeOf([blob].map(readCsv)).is<Promise<CsvTable>[]>()
 // @ts-expect-error: a misspelt option
 streamCsv(blob, { delimeter: ';' })

@@ -46,7 +46,7 @@ const NAMES = {
     nditerSelectDimension nditerStacks nditerSubarrays nditerValues
     empty fill forEach iter map slice sub2ind zeros`,
   'ndpipe/native': 'addonKernel headerDir serializeMeta',
-  'ndpipe/csv': 'readCsv streamCsv',
+  'ndpipe/csv': 'readCsv readTable streamCsv streamTable',
   'ndpipe/safetensors': 'decodeSafetensors describeSafetensors encodeSafetensors',
   'ndpipe/parallel': 'queue runJob serve threads',
 }

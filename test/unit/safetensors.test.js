@@ -216,10 +216,14 @@ test('a damaged file is refused, with the cause', () => {
     [
       of('{}').fill(0xff, 0, 8),
       RangeError,
-      /the header claims \d+ bytes, and the limit is 100000000$/,
+      /the header claims \d+ bytes, and the limit is 100000000; it starts with/,
     ],
     [of({}).fill(0xff, 0, 3), RangeError, /truncated: the header needs 16777223 bytes/],
-    [Buffer.from('version https://git-lfs'), RangeError, /run git lfs pull/],
+    [
+      Buffer.from('version https://git-lfs'),
+      RangeError,
+      /it starts with 'version https:..git-lfs'/,
+    ],
     [Buffer.alloc(3), RangeError, /truncated: the header/],
   ]) {
     for (const read of READERS) throws(() => read(bytes), Class, message)

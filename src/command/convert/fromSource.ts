@@ -1,6 +1,6 @@
 import type { NdArray } from '../../array/types.js'
 import { show } from '../../check/show.js'
-import { openTable } from '../../csv/table.js'
+import { openMatrix } from '../../csv/readCsv.js'
 import { sourceOf } from '../../fs/file.js'
 import { openNpy } from '../../fs/openNpy.js'
 import { openNpz } from '../../fs/openNpz.js'
@@ -64,16 +64,16 @@ function slicedNames(
 
 async function fromCsv({ chunks }: Source, isGuess: boolean, request: Request): Promise<Loaded> {
   const { name, csv, scratch } = request
-  const { width, names, batches } = await openTable(chunks, csv)
+  const { values, names, batches } = await openMatrix(chunks, csv)
   const spool = scratch.newPath()
-  await writeNpy(spool, batches(), {
+  await writeNpy(spool, batches, {
     dtype: csv.dtype ?? 'float64',
     concatenate: true,
-    shape: [-1, width],
+    shape: [-1, values.shape[1]],
   })
   const [rows] = openNpy(spool).shape
   if (isGuess) checkIsTable(name, rows)
-  const kept = (all = names()): string[] | undefined => all && slicedNames(all, rows, request.slice)
+  const kept = (): string[] | undefined => names && slicedNames(names, rows, request.slice)
   return { ...fromSpool(spool, request), names: kept }
 }
 

@@ -74,19 +74,18 @@ export interface Run {
   readonly fields: readonly Path[]
 }
 
-/** The task of a thread: the state of each field. */
-export function statesOfRun({
-  name,
-  header,
-  items,
-  count,
-  fields,
-}: Run): Promise<(State | Failure)[]> {
+/** Gives the function from the path of a field to its values in a run. */
+export function fieldsOf({ name, header, items, count }: Run): (field: Path) => NdArray {
   const readingOf = readingsOf(name, header)
-  function stateAt(field: Path): State {
+  return (field) => {
     const { header, isInMonths } = readingOf(field)
     const x = readArray(name, partsOf(items), { ...header, shape: [count], dataStart: 0 })
-    return stateOf(isInMonths ? multiply(x as NdArray<'float64'>, MONTH_MS) : x)
+    return isInMonths ? multiply(x as NdArray<'float64'>, MONTH_MS) : x
   }
-  return Promise.resolve(fields.map((path) => orFailure(path, () => stateAt(path))))
+}
+
+/** The task of a thread: the state of each field. */
+export function statesOfRun(run: Run): Promise<(State | Failure)[]> {
+  const valuesOf = fieldsOf(run)
+  return Promise.resolve(run.fields.map((path) => orFailure(path, () => stateOf(valuesOf(path)))))
 }

@@ -4,7 +4,7 @@ import type { DType } from '../../dtype/table.js'
 import type { Settings } from '../../csv/options.js'
 import type { Shape } from '../../layout/shape.js'
 import type { Pool } from '../../parallel/pool.js'
-import type { Figures } from './job.js'
+import type { Result } from './percentiles.js'
 
 export type Kind = 'number' | 'complex' | 'text' | 'datetime' | 'timedelta'
 
@@ -20,7 +20,7 @@ export interface Described {
   readonly decoded?: string
 }
 
-export type Summary = Described & { readonly result: Figures }
+export type Summary = Described & { readonly result: Result }
 export type Failure = { readonly path: Path; readonly error: string }
 export type Entry = Summary | Failure | { readonly path: Path; readonly note: string }
 
@@ -29,6 +29,8 @@ export interface Context {
   readonly name: string
   readonly pool: Pool
   readonly csv: Settings
+  /** Whether packed Zarr keeps its stored values. */
+  readonly raw: boolean
   readonly emit: (entry: Entry) => void
 }
 

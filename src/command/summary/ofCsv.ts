@@ -1,44 +1,45 @@
-import { openTable } from '../../csv/table.js'
-import { slice } from '../../view/slice.js'
+import type { Rereadable } from '../../bytes/replay.js'
+import { MAX_OWN_BUFFERS, withColumns } from '../../csv/columns.js'
+import { dtypeOf } from '../../csv/values.js'
 import { checkIsTable } from '../csvFlags.js'
-import type { Context } from './entry.js'
+import { kindOfDType, type Context } from './entry.js'
 import { stateOf, summaryJob } from './job.js'
+import { withPercentiles, type Pass } from './percentiles.js'
 
-/** With more names than this, the table is one of pixels or features, and nobody reads them all. */
-const MAX_COLUMNS = 64
-/** Each column has a fixed cost for each batch. */
-const BATCH_ELEMENTS = 2 ** 19
-
-/** The table as one array, and then each column if they have names. */
-export async function summariseCsv(
-  chunks: AsyncIterable<Uint8Array>,
-  { name, csv, emit }: Context,
-): Promise<void> {
-  const { width, names, batches } = await openTable(chunks, csv)
-  const columns = (width > 1 && width <= MAX_COLUMNS && names()) || []
-  const views = [
-    { path: [], inner: [width], spec: [null] },
-    ...columns.map((column, k) => ({
-      path: [column || `column ${k + 1}`],
-      inner: [],
-      spec: [null, k],
-    })),
-  ]
-  let states = views.map(() => summaryJob.empty)
-  let rows = 0
-  for await (const batch of batches(Math.ceil(BATCH_ELEMENTS / width))) {
-    rows += batch.shape[0]
-    states = views.map(({ spec }, k) => summaryJob.concat(states[k], stateOf(slice(batch, spec))))
-  }
-  checkIsTable(name, rows)
-  const dtype = csv.dtype ?? 'float64'
-  views.forEach(({ path, inner }, k) =>
-    emit({
-      path,
-      kind: 'number',
-      dtype,
-      shape: [rows, ...inner],
-      result: summaryJob.result(states[k]),
-    }),
-  )
-}
+export const summariseCsv = (bytes: Rereadable, { name, csv, emit }: Context): Promise<void> =>
+  withColumns(bytes, csv, async (open) => {
+    const first = await open()
+    const isWide = first.names.length > MAX_OWN_BUFFERS
+    const parts = first.blocks.map(({ reading, columns }, k) =>
+      isWide
+        ? { reading, path: [], inner: [columns.length] }
+        : { reading, path: [first.names[k]], inner: [] },
+    )
+    let states = parts.map(() => summaryJob.empty)
+    let rows = 0
+    for await (const arrays of first.batches) {
+      rows += arrays[0].shape[0]
+      states = states.map((state, k) => summaryJob.concat(state, stateOf(arrays[k])))
+    }
+    // Any prose is one column of text.
+    checkIsTable(name, first.readings.join() === 'text' ? 0 : rows)
+    const again: Pass = async function* () {
+      yield* (await open()).batches
+    }
+    const results = await withPercentiles(
+      states.map(summaryJob.result),
+      bytes.isWhole ? again : undefined,
+    )
+    parts.forEach(({ path, reading, inner }, k) => {
+      const [kind, dtype] =
+        reading === 'date'
+          ? (['datetime', 'datetime64'] as const)
+          : [kindOfDType(dtypeOf(reading)), dtypeOf(reading)]
+      emit({ path, kind, dtype, shape: [rows, ...inner], result: results[k] })
+    })
+    if (isWide)
+      emit({
+        path: [],
+        note: `over ${MAX_OWN_BUFFERS} columns are summarised together, by type; --columns picks some`,
+      })
+  })

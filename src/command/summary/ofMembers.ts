@@ -6,7 +6,7 @@ import { openSafetensors } from '../../fs/openSafetensors.js'
 import { memberChunks } from '../../fs/streamNpz.js'
 import { openFolder } from '../../parallel/folder.js'
 import { cutTiles } from '../../parallel/cut.js'
-import { packingOf } from '../../zarr/packing.js'
+import { countsTime, packingOf } from '../../zarr/packing.js'
 import { dtypeOfZarr } from '../../zarr/store.js'
 import { membersIn, tensorsIn } from '../members.js'
 import { messageOf } from '../terminal.js'
@@ -15,30 +15,24 @@ import { kindOfDType, type Context, type Path } from './entry.js'
 import { stateOf, summaryJob } from './job.js'
 import { summariseNpy } from './ofNpy.js'
 import { figuresOfFile, figuresOfCut } from './ofParts.js'
+import { withPercentiles } from './percentiles.js'
 
 const attempt = (path: Path, { emit }: Context, work: () => Promise<void>): Promise<void> =>
   work().catch((error) => emit({ path, error: messageOf(error) }))
 
-/** Only a pass from the start of a member to its end checks its checksum, so each is streamed. */
+/** A member may be compressed, and larger than memory, so each is streamed. */
 export async function summariseNpz(file: string, context: Context): Promise<void> {
   for (const [key, member] of membersIn(context.name, file)) {
     const path = [key]
     await attempt(path, context, async () => {
       if (member.name.endsWith('.npy')) {
-        const chunks = memberChunks('summary', file, key)
-        return summariseNpy({ chunks, file: undefined }, path, context).finally(() =>
-          chunks.return(undefined),
-        )
+        const open = (): AsyncGenerator<Uint8Array> => memberChunks('summary', file, key)
+        return summariseNpy({ isWhole: true, open }, undefined, path, context)
       }
       const x = openNpz(file)[key]
       const { dtype, shape } = x
-      context.emit({
-        path,
-        kind: kindOfDType(dtype),
-        dtype,
-        shape,
-        result: summaryJob.result(stateOf(x)),
-      })
+      const [result] = await withPercentiles([summaryJob.result(stateOf(x))], () => [[x]])
+      context.emit({ path, kind: kindOfDType(dtype), dtype, shape, result })
     })
   }
 }
@@ -66,11 +60,14 @@ export async function summariseZarr(folder: string, path: Path, context: Context
   }
   const z = await openFolder('summary', folder)
   const stored = dtypeOfZarr(z)
-  const packing = await packingOf('it is not decoded', z).catch(
-    (error) => void context.emit({ path, note: messageOf(error) }),
-  )
+  const packing = context.raw
+    ? undefined
+    : await packingOf('it is not decoded', z).catch(
+        (error) => void context.emit({ path, note: messageOf(error) }),
+      )
   const decoded = packing && `from ${stored}, by ${packing.by.join(', ')}; what is missing is NaN`
   const dtype = packing ? 'float64' : stored
-  const result = await figuresOfCut(cutTiles(folder, z, packing !== undefined), context)
+  const decode = packing !== undefined || (!context.raw && countsTime(z))
+  const result = await figuresOfCut(cutTiles(folder, z, decode), context)
   context.emit({ path, kind: kindOfDType(dtype), dtype, shape: z.shape, decoded, result })
 }

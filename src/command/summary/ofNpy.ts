@@ -1,18 +1,19 @@
-// One pass over the bytes of a .npy, for every field at once. That also serves what `streamNpy`
+// A pass over the bytes of a .npy, for every field at once. That also serves what `streamNpy`
 // cannot: Fortran order, no dimensions, and a row larger than memory.
 
 import { statSync } from 'node:fs'
 import { ByteReader } from '../../bytes/chunks.js'
 import { dataBytesOf } from '../../bytes/readArray.js'
+import type { Rereadable } from '../../bytes/replay.js'
 import { openNpy } from '../../fs/openNpy.js'
 import { sizeOf } from '../../layout/shape.js'
 import { headerLength, PRELUDE_BYTES, statedHeader } from '../../npy/header.js'
-import type { Source } from '../source.js'
 import { showProgress } from '../terminal.js'
-import { columnsOf, statesOfRun, type Run } from './columns.js'
+import { columnsOf, fieldsOf, statesOfRun, type Run } from './columns.js'
 import type { Context, Described, Entry, Failure, Path } from './entry.js'
 import { summaryJob, type State } from './job.js'
 import { figuresOfFile } from './ofParts.js'
+import { withPercentiles, type Pass } from './percentiles.js'
 
 const RUN_ITEMS = 2 ** 18
 /** Each column has a fixed cost for each run, so a wide table gets longer runs. */
@@ -63,13 +64,16 @@ async function drain(reader: ByteReader): Promise<number> {
 
 /** `within` is the path of the .npy itself, if it is a member. */
 export async function summariseNpy(
-  { chunks, file }: Omit<Source, 'format'>,
+  bytes: Rereadable,
+  file: string | undefined,
   within: Path,
   context: Context,
 ): Promise<void> {
   const { name, pool, emit } = context
-  const reader = new ByteReader(name, chunks)
+  const reader = new ByteReader(name, bytes.open())
   const header = await readHeaderBytes(name, reader)
+  const size = header.byteLength + dataBytesOf(statedHeader(name, header))
+  let leftOver = file ? statSync(file).size - size : 0
   const columns = columnsOf(name, header)
   const readable = columns.filter((column) => 'kind' in column)
   const entries = new Map<Described | Failure, Entry>()
@@ -82,16 +86,26 @@ export async function summariseNpy(
     for await (const next of pool(TASK, runsOf(name, header, fields, reader, !file))) {
       states = states.map((state, k) => joined(state, next[k]))
     }
-    states.forEach((state, k) =>
-      entries.set(
-        readable[k],
-        'error' in state ? state : { ...readable[k], result: summaryJob.result(state) },
-      ),
-    )
+    // The checksum of gzip or of a member comes last, so nothing is reported before the end.
+    if (!file) leftOver = await drain(reader)
+    const good = readable.filter((_, k) => !('error' in states[k]))
+    const again: Pass = async function* () {
+      const next = new ByteReader(name, bytes.open())
+      for await (const run of runsOf(
+        name,
+        await readHeaderBytes(name, next),
+        fields,
+        next,
+        false,
+      )) {
+        yield good.map(({ path }) => path).map(fieldsOf(run))
+      }
+    }
+    const figures = states.flatMap((state) => ('error' in state ? [] : summaryJob.result(state)))
+    const results = await withPercentiles(figures, bytes.isWhole ? again : undefined)
+    states.forEach((state, k) => 'error' in state && entries.set(readable[k], state))
+    good.forEach((column, k) => entries.set(column, { ...column, result: results[k] }))
   }
-  // The checksum of gzip or of a member comes last, so nothing is reported before the end.
-  const size = header.byteLength + dataBytesOf(statedHeader(name, header))
-  const leftOver = file ? statSync(file).size - size : await drain(reader)
   for (const column of columns) {
     emit({ ...(entries.get(column) ?? (column as Failure)), path: [...within, ...column.path] })
   }

@@ -1,27 +1,22 @@
 // An entry as lines of text, or as data for JSON.
 
 import { show as quoted } from '../../check/show.js'
-import type { Bins, Real } from './bins.js'
+import { joinBins, totalOf, type Bins, type Real } from './bins.js'
 import type { Entry, Summary } from './entry.js'
-import { PERCENTILES, RELATIVE_ERROR, type Figures } from './job.js'
+import { PERCENTILES, type Result } from './percentiles.js'
 import { digitsFor, WORDINGS } from './wording.js'
 
 const BAR_WIDTH = 40
 const EIGHTHS = ['', ...'▏▎▍▌▋▊▉']
-const PERCENTILE_DIGITS = 3
-
-const isWhole = ({ dtype }: Summary): boolean => /int|bool|binary|generic/.test(dtype)
+const MAX_BARS = 20
 
 /** Where bin `i` starts. */
 const edgeOf = (summary: Summary, { exponent, first }: Bins, i: number): Real =>
-  isWhole(summary) ? BigInt(first + i) << BigInt(exponent) : (first + i) * 2 ** exponent
+  summary.result.isWhole ? BigInt(first + i) << BigInt(exponent) : (first + i) * 2 ** exponent
 
-const infiniteIn = ({ count, bins }: Figures): number =>
-  (bins?.counts ?? []).reduce((left, each) => left - each, count)
+const infiniteIn = ({ count, bins }: Result): number => count - totalOf(bins)
 
-/** An error relative to the time since 1970 would be months. */
-const hasPercentiles = ({ kind, dtype, result }: Summary): boolean =>
-  result.count > 0 && kind !== 'datetime' && dtype !== 'bool'
+const hasPercentiles = ({ dtype, result }: Summary): boolean => result.count > 0 && dtype !== 'bool'
 
 /** The values that each bin holds. */
 function labelsOf(summary: Summary, bins: Bins): string[] {
@@ -57,9 +52,10 @@ function figureRows(summary: Summary): Row[] {
   const { show, distance, of } = WORDINGS[kind]
   const digits = digitsFor(result.min, result.max)
   const percentiles = PERCENTILES.map(
-    (percent, i) => `${percent}% ${show(result.percentiles[i], PERCENTILE_DIGITS)}`,
+    (percent, i) => `${percent}% ${show(result.percentiles[i], digits)}`,
   )
-  const caveat = `approximate percentiles, from a sketch: each within ${100 * RELATIVE_ERROR}%`
+  const caveat =
+    result.error > 0 ? ` (from one pass: each within ${(distance ?? show)(result.error, 2)})` : ''
   return [
     ['figures', of && `of ${of}`],
     ['min', show(result.min, digits)],
@@ -67,7 +63,7 @@ function figureRows(summary: Summary): Row[] {
     ['sum', !distance && show(result.sum)],
     ['mean', show(result.mean, digits)],
     ['std', (distance ?? show)(result.std)],
-    ['quantiles', hasPercentiles(summary) && `${percentiles.join(', ')} (${caveat})`],
+    ['quantiles', hasPercentiles(summary) && percentiles.join(', ') + caveat],
   ]
 }
 
@@ -90,18 +86,20 @@ export function linesOf(input: string, entry: Entry): string[] {
   if ('error' in entry) return [`${name}: cannot be read: ${entry.error}`]
   if ('note' in entry) return [`${name}: ${entry.note}`]
   const { dtype, shape, result } = entry
+  const bins = joinBins(result.bins, null, MAX_BARS)
   const rows = rowsOf(entry).filter(([, text]) => text !== false && text !== undefined)
   return [
     `${name}: ${dtype}[${shape.join(', ')}]`,
     ...rows.map(([label, text]) => `${label.padEnd(10)}${text}`),
-    ...(result.bins ? ['', ...barsOf(labelsOf(entry, result.bins), result.bins.counts)] : []),
+    ...(bins ? ['', ...barsOf(labelsOf(entry, bins), bins.counts)] : []),
   ]
 }
 
 export function dataOf(input: string, entry: Entry): object {
   if (!('result' in entry)) return { input, ...entry }
   const { result, ...described } = entry
-  const { length, count, min, max, sum, mean, std, samples, bins } = result
+  const { length, count, min, max, sum, mean, std, samples, error } = result
+  const bins = joinBins(result.bins, null, MAX_BARS)
   const values = Object.fromEntries(
     PERCENTILES.map((percent, i) => [percent, result.percentiles[i]]),
   )
@@ -118,7 +116,7 @@ export function dataOf(input: string, entry: Entry): object {
     infinite: infiniteIn(result),
     ...(samples.length > 0 && { first: samples }),
     ...(count > 0 && { min, max, sum, mean, std }),
-    ...(hasPercentiles(entry) && { percentiles: { relativeError: RELATIVE_ERROR, values } }),
+    ...(hasPercentiles(entry) && { percentiles: { error, values } }),
     ...(bins && { histogram: { edges: edges(bins), counts: bins.counts } }),
   }
 }

@@ -1,7 +1,8 @@
 import { tmpdir } from 'node:os'
+import { Replay } from '../../bytes/replay.js'
 import { checkPath } from '../../fs/path.js'
 import { poolOf, thisThread } from '../../parallel/pool.js'
-import { CSV_FLAGS, CSV_USAGE, csvSettings } from '../csvFlags.js'
+import { CSV_FLAGS, CSV_USAGE, csvSettings, TYPES_FLAG } from '../csvFlags.js'
 import { choiceOf, parse, SOME, SWITCH, UsageError, type Command } from '../flags.js'
 import { Scratch } from '../scratch.js'
 import { isFolder, nameOfInput, withSource, type Source } from '../source.js'
@@ -14,27 +15,37 @@ import { dataOf, linesOf } from './report.js'
 
 const USAGE = `Usage: ndpipe summary INPUT... [options]
 
-Summarises each array in one pass: shape, dtype, NaN, min, max, sum, mean, std, percentiles and a
+Summarises each array or column: shape, dtype, NaN, min, max, sum, mean, std, percentiles and a
 histogram. An input is a .npy, an .npz, a .safetensors, a CSV, any of them gzipped, a Zarr folder,
 or - for standard input.
 
   --workers N             compute on N threads
+  --raw                   the stored values of packed Zarr, and not the physical ones
   --json                  print one JSON list, with an object for each array
 
 ${CSV_USAGE}
-  --dtype int64           keep large integers exact; float64 lets them round`
+  --types id=text,n=int32 the types of some columns: text, date or a dtype
+  --dtype float64         the dtype of every column of numbers`
 
 const FLAGS = {
   ...CSV_FLAGS,
   workers: SOME,
   json: SWITCH,
+  raw: SWITCH,
+  types: TYPES_FLAG,
   dtype: choiceOf(['float64', 'int64', 'uint64']),
 }
 
+/** A pipe of up to this size is kept, so that it can be read again as a file can. */
+const SMALL_BYTES = 2 ** 24
+
 async function summariseSource(source: Source, context: Context): Promise<void> {
-  const { format, chunks, file } = source
-  if (format === 'npy') return summariseNpy(source, [], context)
-  if (format === 'csv') return summariseCsv(chunks, context)
+  const { format, chunks, file, reopen } = source
+  const bytes = reopen
+    ? { isWhole: true, open: reopen }
+    : new Replay(context.name, chunks, SMALL_BYTES)
+  if (format === 'npy') return summariseNpy(bytes, file, [], context)
+  if (format === 'csv') return summariseCsv(bytes, context)
   const summarise = format === 'npz' ? summariseNpz : summariseSafetensors
   if (file) return summarise(file, context)
   const scratch = new Scratch(tmpdir())
@@ -53,7 +64,7 @@ const summariseInput = async (path: string, context: Context): Promise<void> =>
 export const summary: Command = {
   usage: USAGE,
   async run(args) {
-    const [paths, { workers, json, dtype, ...flags }] = parse(args, FLAGS)
+    const [paths, { workers, json, raw = false, types, dtype, ...flags }] = parse(args, FLAGS)
     if (paths.length === 0) throw new UsageError('')
     const settingsFor = csvSettings(flags, dtype)
     const pool = workers ? poolOf(workers) : thisThread
@@ -69,7 +80,7 @@ export const summary: Command = {
         gap = ['']
       }
       try {
-        await summariseInput(path, { name, pool, csv: settingsFor(name), emit })
+        await summariseInput(path, { name, pool, csv: { ...settingsFor(name), types }, raw, emit })
         if (!hasResult) throw new Error('it holds no array that can be read')
       } catch (error) {
         const message = messageAbout(name, error)

@@ -51,6 +51,8 @@ export const FORMATS = {
       async ({ bytes }) => (await csv.readCsv([bytes.csv])).values,
       "np.loadtxt(f'{folder}/{n}.csv', delimiter=',')",
     ],
+    readTable: [async ({ bytes }) => (await csv.readTable([bytes.csv]))[1]],
+    streamTable: [({ bytes }) => count(csv.streamTable([bytes.csv]))],
     streamCsv: [({ bytes }) => count(csv.streamCsv([bytes.csv]))],
   },
   'ndpipe/zarr': {

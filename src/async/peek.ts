@@ -11,8 +11,10 @@ export async function peek<A>(
     head.push(item.value)
     total += weight(item.value)
   }
+  const left = head.slice()
   async function* all(): AsyncGenerator<A> {
-    yield* head
+    // The first items are let go as they pass, however long the source lasts.
+    for (left.reverse(); left.length > 0;) yield left.pop()!
     yield* source
   }
   return [head, all()]

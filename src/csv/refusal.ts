@@ -1,0 +1,70 @@
+// Where a file could mean two things, a reader stops and names the options that settle it. It tries
+// each of them first, and adds what it would ask for next, so that following the advice once is enough.
+
+import { Replay } from '../bytes/replay.js'
+import type { Advice, Settings } from './options.js'
+
+/** Advice on a stream is tried on this much of its start. */
+const TRIAL_BYTES = 2 ** 22
+const MAX_STEPS = 5
+
+/** Options, and the condition under which they are right. */
+export type Choice = readonly [options: Advice, condition?: string]
+
+export class Refusal extends RangeError {
+  constructor(
+    { fn, spell }: Settings,
+    readonly line: number,
+    readonly why: string,
+    readonly choices: readonly Choice[] = [],
+    readonly remark: string = '',
+  ) {
+    const ways = choices.map(([options, when]) => spell(options) + (when ? ` if ${when}` : ''))
+    const advice = ways.length > 0 ? `pass ${ways.join(', or ')}` : ''
+    super(`${fn}: line ${line}: ${[why, advice, remark].filter(Boolean).join('; ')}`)
+  }
+}
+
+export const both = ([options, when]: Choice, [more, also]: Choice): Choice => [
+  { ...options, ...more },
+  [when, also].filter(Boolean).join(' and '),
+]
+
+/** `error` with complete advice. `trial` reads the table again, with other settings. */
+export async function completed(
+  error: unknown,
+  settings: Settings,
+  trial: (settings: Settings) => Promise<unknown>,
+): Promise<unknown> {
+  if (!(error instanceof Refusal)) return error
+  const choices = [...error.choices]
+  let { remark } = error
+  for (const i of choices.keys()) {
+    for (let step = 0; step < MAX_STEPS; step++) {
+      const next = await trial({ ...settings, ...choices[i][0], onNote: undefined }).catch(
+        (e: unknown) => e,
+      )
+      if (!(next instanceof Refusal) || next.choices.length === 0) break
+      choices[i] = both(choices[i], next.choices[0])
+      if (i === 0) remark ||= next.remark
+    }
+  }
+  return new Refusal(settings, error.line, error.why, choices, remark)
+}
+
+/** What `read` gives of bytes that come only once, or its refusal with complete advice. */
+export async function* advised<T>(
+  chunks: AsyncIterator<unknown>,
+  settings: Settings,
+  read: (chunks: AsyncIterable<unknown>, settings: Settings) => AsyncIterable<T>,
+): AsyncGenerator<T> {
+  const replay = new Replay(settings.fn, chunks, TRIAL_BYTES)
+  try {
+    yield* read(replay.open(), settings)
+  } catch (error) {
+    if (error instanceof Refusal && !settings.isStream) await replay.fill()
+    throw await completed(error, settings, async (other) => {
+      for await (const item of read(replay.kept(), other)) void item
+    })
+  }
+}

@@ -1,0 +1,178 @@
+// What kinds of cell each column has, and from that its type, or the advice that makes it readable.
+
+import { show } from '../check/show.js'
+import { batchRows, type OpenTable } from './open.js'
+import type { Advice, ColumnType, Settings } from './options.js'
+import { both, Refusal, type Choice } from './refusal.js'
+import type { Row } from './rows.js'
+import { KIND, type Reading } from './values.js'
+
+const NUMBERS = KIND.whole | KIND.fraction | KIND.large | KIND.huge
+const WORDS = KIND.text | KIND.placeholder | KIND.code
+const OTHERS = KIND.text | KIND.date | KIND.foreign
+/** An error waits for no more cells than this, to make its advice complete. */
+const MAX_CELLS_AHEAD = 2 ** 24
+const MAX_PLACEHOLDERS = 12
+const MARKS: Choice[] = [
+  [{ decimal: '.' }, 'a comma groups thousands'],
+  [{ decimal: ',' }, 'a point does'],
+]
+
+export interface Cell {
+  readonly line: number
+  readonly column: number
+  readonly text: string
+}
+
+export class Survey {
+  /** For each column of the file, the bits of `KIND`. */
+  private readonly kinds: Uint16Array
+  /** For each column, its first cell that is no plain number or date. */
+  private readonly oddities = new Map<number, Cell>()
+  private readonly placeholders = new Set<string>()
+  /** What a later fault, such as a footer, asks for. */
+  private later: Choice = [{}]
+
+  constructor(
+    private readonly table: OpenTable,
+    private readonly settings: Settings,
+  ) {
+    this.kinds = new Uint16Array(table.names.length)
+  }
+
+  add(rows: readonly Row[]): void {
+    const { kinds, oddities, placeholders } = this
+    const { columns, values } = this.table
+    for (const { line, cells } of rows) {
+      for (const column of columns) {
+        if (kinds[column] & KIND.text) continue
+        const text = cells[column]
+        const kind = values.kindOf(text)
+        kinds[column] |= kind
+        if (kind === KIND.placeholder && placeholders.size < MAX_PLACEHOLDERS)
+          placeholders.add(text.trim())
+        if (kind > KIND.date && !oddities.has(column)) oddities.set(column, { line, column, text })
+      }
+    }
+  }
+
+  /** Gives the kind of a bad cell, and adds the rows from its own on, so that advice covers them. */
+  private async lookAhead(cell: Cell, rest: readonly Row[]): Promise<number> {
+    const { table, settings } = this
+    // A later cell may yet settle the decimal mark.
+    const kind = table.values.kindOf(cell.text)
+    let left = settings.isStream ? batchRows(table, settings) : MAX_CELLS_AHEAD / table.names.length
+    this.add(rest)
+    try {
+      for await (const rows of table.rows) {
+        this.add(rows)
+        if ((left -= rows.length) < 0) break
+      }
+    } catch (error) {
+      if (error instanceof Refusal) this.later = error.choices[0] ?? this.later
+    }
+    return kind
+  }
+
+  private has(column: number, kinds: number): boolean {
+    return (this.kinds[column] & kinds) !== 0
+  }
+
+  private refuse(
+    { line, text }: Cell,
+    why: string,
+    choices: readonly Choice[],
+    remark?: string,
+  ): Refusal {
+    const all = choices.map((choice) => both(choice, this.later))
+    return new Refusal(this.settings, line, `${show(text.trim())} ${why}`, all, remark)
+  }
+
+  /** The option `missing` with the placeholders that `columns` have. */
+  private missingIn(columns: readonly number[]): Advice {
+    if (!columns.some((column) => this.has(column, KIND.placeholder))) return {}
+    return { missing: [...(this.settings.missing ?? []), ...this.placeholders] }
+  }
+
+  private typing(columns: readonly number[], typeOf: (column: number) => ColumnType): Advice {
+    const types = columns.map((column) => [this.table.names[column], typeOf(column)] as const)
+    return { types: { ...this.settings.types, ...Object.fromEntries(types) } }
+  }
+
+  private givenType(column: number): ColumnType | undefined {
+    const { types = {} } = this.settings
+    const name = this.table.names[column]
+    return Object.hasOwn(types, name) ? types[name] : undefined
+  }
+
+  /** Undefined for numbers that are spelt in a way that only the reader can judge. */
+  private readingOf(column: number): Reading | undefined {
+    const has = (kinds: number): boolean => this.has(column, kinds)
+    const given = this.givenType(column)
+    if (given || has(WORDS)) return given ?? 'text'
+    if (has(KIND.date)) return has(NUMBERS | KIND.ambiguous | KIND.foreign) ? 'text' : 'date'
+    if (has(KIND.ambiguous)) return undefined
+    if (has(KIND.foreign)) return has(NUMBERS) ? undefined : 'text'
+    if (this.settings.dtype || !has(KIND.large | KIND.huge)) return this.settings.dtype ?? 'number'
+    // Beside a fraction, a long run of digits is a float that was written out.
+    return has(KIND.fraction) ? 'float64' : has(KIND.missing | KIND.huge) ? 'text' : 'int64'
+  }
+
+  /** How to read each of the table's columns. */
+  readings(): Reading[] {
+    const { columns, names } = this.table
+    const { spell, onNote } = this.settings
+    const doubtful = columns.filter((column) => !this.readingOf(column))
+    if (doubtful.length > 0) {
+      const asText = this.typing(doubtful, () => 'text')
+      const cell = this.oddities.get(doubtful[0])!
+      throw this.has(doubtful[0], KIND.ambiguous)
+        ? this.refuse(cell, 'depends on the decimal mark', [...MARKS, [asText]])
+        : this.refuse(cell, 'is not spelt as the other numbers are', [[asText]], 'or mend the cell')
+    }
+    for (const [column, { line, text }] of this.oddities) {
+      const isSurprise = this.has(column, NUMBERS | KIND.date) && !this.has(column, KIND.code)
+      if (!isSurprise || this.givenType(column)) continue
+      const why = `${show(names[column])} is text, since line ${line} has ${show(text)}`
+      const remedy = `; ${spell(this.missingIn([column]))} reads it as missing`
+      onNote?.(this.has(column, KIND.text) ? why : why + remedy)
+    }
+    return columns.map((column) => this.readingOf(column)!)
+  }
+
+  /** The error for a cell that does not fit the type that its column already has. */
+  async misfit(cell: Cell, rest: readonly Row[], readings: readonly Reading[]): Promise<Refusal> {
+    const { columns, names } = this.table
+    const kind = await this.lookAhead(cell, rest)
+    if (kind === KIND.ambiguous) return this.refuse(cell, 'depends on the decimal mark', MARKS)
+    const where = `the column ${show(names[cell.column])}`
+    const given = this.givenType(cell.column) ?? this.settings.dtype
+    if (given) return this.refuse(cell, `does not fit ${given}`, [], `see types for ${where}`)
+    const changed = columns.filter((column, i) => this.readingOf(column) !== readings[i])
+    const types = this.typing(changed, (column) => (this.readingOf(column) ?? 'text') as ColumnType)
+    const choices: Choice[] = [[types]]
+    if (kind === KIND.placeholder) choices.unshift([this.missingIn(changed)])
+    return this.refuse(cell, `does not fit ${where}, whose type the first rows settled`, choices)
+  }
+
+  /** The error for a cell that a matrix cannot hold. It names every column of other things. */
+  async notNumbers(cell: Cell, rest: readonly Row[]): Promise<Refusal> {
+    const { columns, names } = this.table
+    const { dtype, drop = [] } = this.settings
+    const kind = await this.lookAhead(cell, rest)
+    if (kind === KIND.ambiguous) return this.refuse(cell, 'depends on the decimal mark', MARKS)
+    const kept = columns.filter((column) => !this.has(column, OTHERS))
+    if (kind & (OTHERS | KIND.placeholder)) {
+      const others = columns.filter((column) => this.has(column, OTHERS))
+      const dropping = others.length > 0 && { drop: [...drop, ...others.map((k) => k + 1)] }
+      const choices: Choice[] = kept.length > 0 ? [[{ ...dropping, ...this.missingIn(kept) }]] : []
+      const list = others.map((column) => show(names[column])).join(', ')
+      const remark = list && `readTable also reads the columns that are not numbers: ${list}`
+      return this.refuse(cell, 'is not a number', choices, remark)
+    }
+    if (dtype) return this.refuse(cell, `does not fit ${dtype}`, [])
+    const choices: Choice[] = [[{ dtype: 'int64' }], [{ dtype: 'float64' }, 'it may be rounded']]
+    const areWhole = !kept.some((k) => this.has(k, KIND.fraction | KIND.missing | KIND.huge))
+    return this.refuse(cell, 'would be rounded', choices.slice(areWhole ? 0 : 1))
+  }
+}
