@@ -1,6 +1,8 @@
 import { cpSync, readFileSync, rmSync } from 'node:fs'
-import { isAbsolute, join, relative, resolve, sep } from 'node:path'
+import { basename, isAbsolute, join, posix, relative, resolve, sep } from 'node:path'
 import typescript from '@rollup/plugin-typescript'
+import { rollup } from 'rollup'
+import { dts } from 'rollup-plugin-dts'
 import { withSpecialisations, withTemplateText } from './scripts/templateText.js'
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -55,15 +57,81 @@ const templateText = {
   renderChunk: (code) => withSpecialisations(withTemplateText(code)),
 }
 
-/** `dist/cjs` is a CommonJS package, so TypeScript reads its copy of the declarations as such. */
 const commonJsScope = {
   name: 'commonjs-scope',
   resolveImportMeta: () => `require('node:url').pathToFileURL(__filename).href`,
-  generateBundle(_, bundle) {
-    const emit = (fileName, source) => this.emitFile({ type: 'asset', fileName, source })
-    emit('cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n')
-    for (const { fileName, source } of Object.values(bundle)) {
-      if (fileName.endsWith('.d.ts')) emit(fileName.replace('esm/', 'cjs/'), source)
+  generateBundle() {
+    const source = '{ "type": "commonjs", "sideEffects": false }\n'
+    this.emitFile({ type: 'asset', fileName: 'cjs/package.json', source })
+  },
+}
+
+const external = (id) => !/^[.\0]|^src[\\/]/.test(id) && !isAbsolute(id)
+
+function fail(warning) {
+  throw new Error(warning.message)
+}
+
+/**
+ * The declarations of each subpath, and those that they share, from `sources`: the text of each
+ * module's declarations by its path. A type is declared once, so it is one type in every subpath.
+ */
+async function bundledDeclarations(sources) {
+  const fromMemory = {
+    name: 'from-memory',
+    resolveId: (id, importer) =>
+      importer ? posix.join(importer, '..', id.replace(/\.js$/, '.d.ts')) : id,
+    load: (id) => sources.get(id),
+  }
+  const entries = Object.keys(subpaths).map((name) => [
+    name,
+    posix.join('esm', name === 'index' ? '' : name, 'index.d.ts'),
+  ])
+  const build = await rollup({
+    input: Object.fromEntries(entries),
+    external: (id, importer, isResolved) => importer !== undefined && !isResolved && external(id),
+    plugins: [fromMemory, dts()],
+    // The plugin warns of every helper type that subpaths share and do not export.
+    onwarn: (warning) => warning.plugin === 'dts' || fail(warning),
+  })
+  const { output } = await build.generate({
+    chunkFileNames: 'shared-[name].d.ts',
+    manualChunks: (id) => (basename(id.split('/')[1], '.d.ts') in subpaths ? null : 'core'),
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+  })
+  return output
+}
+
+/** Bundling forgets that a class was exported as a type alone. `values` are the true exports. */
+const withTypeExports = (code, values) =>
+  code.replace(/(?<=^export \{ ).*(?= \})/gm, (list) =>
+    list
+      .split(', ')
+      .map((item) => (values.includes(item.split(' ').at(-1)) ? item : `type ${item}`))
+      .join(', '),
+  )
+
+let declarations
+
+/**
+ * Replaces the compiler's declarations, one for each module, by bundles. Both formats get the same
+ * text, which TypeScript reads as CommonJS in `dist/cjs` because of the `package.json` there.
+ */
+const bundleDeclarations = {
+  name: 'bundle-declarations',
+  buildStart() {
+    declarations = undefined
+  },
+  async generateBundle({ format }, bundle) {
+    const names = Object.keys(bundle).filter((name) => name.endsWith('.d.ts'))
+    if (names.length === 0) return
+    declarations ??= bundledDeclarations(new Map(names.map((name) => [name, bundle[name].source])))
+    for (const name of names) delete bundle[name]
+    const folder = format === 'es' ? 'esm' : format
+    for (const { name, fileName, code, isEntry } of await declarations) {
+      const source = isEntry ? withTypeExports(code, bundle[`${folder}/${name}.js`].exports) : code
+      this.emitFile({ type: 'asset', fileName: `${folder}/${fileName}`, source })
     }
   },
 }
@@ -105,14 +173,14 @@ const output = (format, plugin) => ({
 
 export default {
   input,
-  external: (id) => !/^[.\0]|^src[\\/]/.test(id) && !isAbsolute(id),
+  external,
   output: [output('esm', markPure), output('cjs', commonJsScope)],
   plugins: [
     prepareDist,
-    typescript({ outDir: 'dist/esm', declaration: true, noEmitOnError: true }),
+    // An install from git waits for the build, so checking types is left to `npm run typecheck`.
+    typescript({ outDir: 'dist/esm', declaration: true, noCheck: true, noEmitOnError: true }),
+    bundleDeclarations,
   ],
-  onwarn(warning) {
-    // Import cycles arrive here, among others.
-    throw new Error(warning.message)
-  },
+  // Import cycles arrive here, among others.
+  onwarn: fail,
 }

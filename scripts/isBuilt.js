@@ -11,7 +11,7 @@ const INPUTS = [
   ...readdirSync('src', { recursive: true }).map((path) => join('src', path)),
 ]
 
-const isWhole = ['esm', 'cjs'].every((format) => existsSync(`dist/${format}/index.js`))
+const isWhole = ['esm', 'cjs'].every((format) => existsSync(`dist/${format}/index.d.ts`))
 // A build starts by making this folder anew.
 const started = isWhole ? statSync('dist/include').mtimeMs : -Infinity
 

@@ -74,4 +74,18 @@ test('the declarations have no any', () => {
   )
 })
 
+test('the values that each subpath declares are those that it exports', async () => {
+  const subpaths = Object.keys(JSON.parse(readFileSync(inRoot('package.json'))).exports)
+  const names = subpaths.filter((path) => !path.endsWith('.json')).map((path) => path.slice(1))
+  const lines = await Promise.all(
+    names.map(async (name, k) => {
+      const keys = Object.keys(await import(`ndpipe${name}`)).map((key) => `${key}: 0`)
+      return `import * as m${k} from 'ndpipe${name}'
+        export const keys${k}: Record<keyof typeof m${k}, 0> = { ${keys.join(', ')} }`
+    }),
+  )
+  const file = writeIn(folder, 'values.ts', lines.join('\n'))
+  equal(errorsIn(strictProgram([file]), file), [])
+})
+
 test.run()
