@@ -95,7 +95,7 @@ async function bundledDeclarations(sources) {
     onwarn: (warning) => warning.plugin === 'dts' || fail(warning),
   })
   const { output } = await build.generate({
-    chunkFileNames: 'shared-[name].d.ts',
+    chunkFileNames: ({ name }) => `shared-${basename(name, '.d')}.d.ts`,
     manualChunks: (id) => (basename(id.split('/')[1], '.d.ts') in subpaths ? null : 'core'),
     hoistTransitiveImports: false,
     minifyInternalExports: false,
