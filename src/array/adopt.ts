@@ -3,6 +3,7 @@ import { dtypeOfBuffer, isAccessor, isBuffer, isIndexed, isTypedArray } from '..
 import type { Accessor } from '../dtype/buffer.js'
 import { DTYPE, dtypeName } from '../dtype/table.js'
 import { traitsOf } from './fields.js'
+import { fromList } from './fromNested.js'
 import { checkedRecord, formOf, intact, isRecord, recordsOf } from './record.js'
 import type { ArrayInput, NdArray } from './types.js'
 
@@ -11,6 +12,14 @@ export type Foreign = Readonly<Record<string, unknown>>
 /** Whether a function on arrays should take this for its array rather than for its options. */
 export const isArrayInput = (value: unknown): value is ArrayInput =>
   isRecord(value) || (isObject(value) && 'data' in value && 'shape' in value)
+
+/** Whether `adopt` may take this. */
+export const isArrayOrList = (value: unknown): boolean =>
+  isArrayInput(value) || Array.isArray(value) || isTypedArray(value)
+
+/** A list of ndarrays or typed arrays is several arrays, and any other list is the elements of one. */
+export const isListOfArrays = (value: unknown): value is unknown[] =>
+  Array.isArray(value) && (isArrayInput(value[0]) || isTypedArray(value[0]))
 
 /** A structured clone of a buffer has lost its class, and kept only its public fields. */
 function fromClone(fn: string, data: Foreign): unknown {
@@ -64,10 +73,12 @@ export function asLazy(x: NdArray): NdArray {
   return recordsOf(x, form, traitsOf({ ...form.traits, readonly: true, lazy: true }))(x.offset)
 }
 
-/** The record for an argument of `fn`. */
+/** The record for an argument of `fn`: a view of a typed array, and a read-only copy of a list. */
 export function adopt(fn: string, x: unknown, name: string = 'the array'): NdArray {
   if (isRecord(x)) return intact(fn, x)
   if (isArrayInput(x) && ('strides' in x || 'stride' in x)) return fromForeign(fn, x)
+  if (isTypedArray(x)) return typedSource(x)!
+  if (Array.isArray(x)) return fromList(fn, x)
   throw new TypeError(mustBe(fn, name, 'an ndarray, from array() or asArray()', x))
 }
 

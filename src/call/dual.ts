@@ -2,7 +2,7 @@
 
 import { isObject } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
-import { adopt, adoptAll, isArrayInput } from '../array/adopt.js'
+import { adopt, adoptAll, isArrayOrList } from '../array/adopt.js'
 import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
 import type { Explaining, IfKnown, Piped } from './explaining.js'
 import { snapshot } from './keys.js'
@@ -61,11 +61,10 @@ export type Prepare<Subject> = (...args: unknown[]) => (subject: Subject) => unk
 /** What a function works on: how to tell it from the other arguments, and how to check it. */
 export interface SubjectKind<Subject> {
   readonly name: string
-  readonly is: (first: unknown) => boolean
+  readonly is: (first: unknown, args: readonly unknown[]) => boolean
   readonly take: (fn: string, subject: unknown) => Subject
 }
 
-const ARRAY: SubjectKind<NdArray> = { name: 'an ndarray', is: isArrayInput, take: adopt }
 export const ARRAYS: SubjectKind<NdArray[]> = { name: 'a list', is: Array.isArray, take: adoptAll }
 
 /** No argument but the subject is ever one of these. */
@@ -109,7 +108,7 @@ export function dualOn<F, Subject>(
   }
 
   return ((...args: unknown[]): unknown => {
-    const skip = kind.is(args[0]) ? 1 : 0
+    const skip = kind.is(args[0], args) ? 1 : 0
     if (skip && isMapCall(args)) return planned?.(args[0]) ?? call(args[0])
     const extras =
       args.length > skip + arity && args.slice(skip + arity).some((arg) => arg !== undefined)
@@ -124,5 +123,22 @@ export function dualOn<F, Subject>(
   }) as F
 }
 
-export const dual = <F>(fn: string, prepare: Prepare<NdArray>, plans?: Plans): F =>
-  dualOn(ARRAY, fn, prepare, plans)
+/**
+ * A list may be the array, or the first argument of the piped form, as in `reshape([2, 3])`. So it is
+ * the array only if the `needs` arguments that the function needs follow it. Where that is 0, as for
+ * `flip`, a lone list of numbers is dimensions. Undefined says that the piped form takes no list.
+ */
+export function dual<F>(
+  fn: string,
+  prepare: Prepare<NdArray>,
+  plans?: Plans,
+  needs: number | undefined = prepare.length > 1 ? 1 : undefined,
+): F {
+  function is(first: unknown, args: readonly unknown[]): boolean {
+    if (needs === undefined || !Array.isArray(first)) return isArrayOrList(first)
+    if (args[prepare.length] !== undefined) return true
+    if (needs === 0) return first.length > 0 && typeof first[0] !== 'number'
+    return args[needs] !== undefined && !isPlainObject(args[needs])
+  }
+  return dualOn({ name: 'an ndarray', is, take: adopt }, fn, prepare, plans)
+}

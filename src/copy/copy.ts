@@ -50,13 +50,18 @@ export const withValue: {
     subs: readonly Index[],
     value: V,
   ): Piped<V, <X extends ArrayInput>(x: X & (V extends ElementIn<X> ? X : never)) => AsNdArray<X>>
-} = dual('withValue', (given, value) => {
-  const subs = [...check('withValue', 'subs', given, INDICES)]
-  return (x) => {
-    const { shape, traits } = formOf(x)
-    const index = offsetAt('withValue', packedLayout(shape, x.order), subs, traits.submode)
-    const out = copyOf('withValue', x)
-    store('withValue', out, index, value)
-    return out
-  }
-})
+} = dual(
+  'withValue',
+  (given, value) => {
+    const subs = [...check('withValue', 'subs', given, INDICES)]
+    return (x) => {
+      const { shape, traits } = formOf(x)
+      const index = offsetAt('withValue', packedLayout(shape, x.order), subs, traits.submode)
+      const out = copyOf('withValue', x)
+      store('withValue', out, index, value)
+      return out
+    }
+  },
+  undefined,
+  /* needs */ 2,
+)

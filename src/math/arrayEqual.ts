@@ -11,7 +11,7 @@ import { carrierOf } from '../engine/scratch.js'
 import { BLOCK_SIZE, forEachBlock, stager, storedDims } from '../copy/staging.js'
 import { layoutOf, operandOf } from '../array/record.js'
 import { sameList, sizeOf, slowestFirst, type Layout } from '../layout/shape.js'
-import { adopt, isArrayInput } from '../array/adopt.js'
+import { adopt, isArrayOrList } from '../array/adopt.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 
 interface Options {
@@ -107,9 +107,9 @@ export function arrayEqual(a: ArrayInput, b: ArrayInput, options?: Options): boo
 export function arrayEqual(b: ArrayInput, options?: Options): (a: ArrayInput) => boolean
 export function arrayEqual(...args: unknown[]): unknown {
   const fn = 'arrayEqual'
-  const [other, options] = isArrayInput(args[1]) ? args.slice(1) : args
+  const [other, options] = isArrayOrList(args[1]) ? args.slice(1) : args
   const { equalNaN = false } = checkOptions(fn, options, { equalNaN: BOOLEAN })
   const b = adopt(fn, other)
   const run = (a: unknown): boolean => areEqual(adopt(fn, a), b, equalNaN)
-  return isArrayInput(args[1]) ? run(args[0]) : run
+  return isArrayOrList(args[1]) ? run(args[0]) : run
 }

@@ -1,15 +1,16 @@
 // Element-wise work with a caller's function.
 
-import { adopt, isArrayInput } from '../array/adopt.js'
+import { adopt, adoptAll, isArrayOrList, isListOfArrays } from '../array/adopt.js'
 import { computed } from '../array/lazy.js'
 import { blank, blanksLike, formOf, isRecord } from '../array/record.js'
 import { dual, type Piped } from '../call/dual.js'
 import { plansOf, type Run, type Settle } from '../call/plans.js'
-import type { ArrayInput, ElementAs, ElementIn, NdArray } from '../array/types.js'
+import type { ArrayInput, ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
 import { read, write } from '../dtype/buffer.js'
 import { admission, admit, isScalar, toElement, withinRange } from '../dtype/convert.js'
 import type { Admission, Convert, DTypeOfValue } from '../dtype/convert.js'
+import type { TypedArray } from '../dtype/packed.js'
 import { DTYPE, infoOf, isIntegral, type DType } from '../dtype/table.js'
 import { writeAt } from '../engine/access.js'
 import { callSite } from '../engine/callSite.js'
@@ -155,11 +156,26 @@ export const mapValues: {
 )
 
 /**
- * Like {@link mapValues}, for the pairs of elements of two arrays after broadcasting.
+ * Like {@link mapValues}, for the elements of two arrays after broadcasting, or of any number of
+ * ndarrays or typed arrays in a list.
  *
  * @example
  * toNested(zipWith(array([3, 5]), array([4, 12]), Math.hypot)) // => [5, 13]
+ * toNested(zipWith([array([1, 2]), array([3, 4]), array([10])], (a, b, c) => a * b + c)) // => [13, 18]
  */
+export function zipWith<
+  const Xs extends readonly (ArrayInput | TypedArray)[],
+  C,
+  D extends DType = DTypeOfValue<C>,
+>(
+  arrays: Xs,
+  f: (
+    ...elements: {
+      -readonly [K in keyof Xs]: Xs[K] extends ArrayInput ? ElementIn<Xs[K]> : ItemOf<Xs[K]>
+    }
+  ) => C,
+  options?: Options<D>,
+): Mapped<D, C>
 export function zipWith<
   X extends ArrayInput,
   Y extends ArrayInput,
@@ -173,11 +189,12 @@ export function zipWith<A, Y extends ArrayInput, C, D extends DType = DTypeOfVal
 ): Piped<D, (a: NdArray<DType, A>) => Mapped<D, C>>
 export function zipWith(...args: unknown[]): unknown {
   const fn = 'zipWith'
-  const isPiped = !isArrayInput(args[1]) && typeof args[2] !== 'function'
+  const isPiped = !isArrayOrList(args[1]) && typeof args[2] !== 'function'
   const [other, callback, given] = isPiped ? args : args.slice(1)
-  const b = adopt(fn, other)
   const f = check(fn, 'the callback', callback, FUNCTION)
   const options = checkOptions(fn, given, RULES)
+  if (isPiped && isListOfArrays(other)) return mapArrays(fn, adoptAll(fn, other), f, options)
+  const b = adopt(fn, other)
   const run = (a: unknown): unknown =>
     plannedZip(a, b, f, given && options) ?? mapArrays(fn, [adopt(fn, a), b], f, options)
   return isPiped ? run : run(args[0])

@@ -35,6 +35,7 @@ export const transpose: Bare<readonly number[], SameArray> = dual(
     }
   },
   VIEW,
+  /* needs */ 0,
 )
 
 /**
@@ -58,6 +59,7 @@ export const flip: Bare<Dims, SameArray> = dual(
     }
   },
   VIEW,
+  /* needs */ 0,
 )
 
 /**
@@ -89,6 +91,7 @@ export const squeeze: Bare<Dims, SameArray> = dual(
     }
   },
   VIEW,
+  /* needs */ 0,
 )
 
 /**

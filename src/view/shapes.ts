@@ -33,6 +33,7 @@ export const reshape: Dual<[shape: Shape], SameArray> = dual(
     }
   },
   VIEW,
+  /* needs */ 1,
 )
 
 /**
@@ -48,4 +49,5 @@ export const broadcastTo: Dual<[shape: Shape], SameArray> = dual(
     return (x) => view(x, broadcastLayout('broadcastTo', x, shape), true)
   },
   VIEW,
+  /* needs */ 1,
 )

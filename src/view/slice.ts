@@ -18,4 +18,5 @@ export const slice: Dual<[spec: SliceSpec], SameArray> = dual(
     return (x) => view(x, sliceLayout(layoutOf(x), terms))
   },
   VIEW,
+  /* needs */ 1,
 )

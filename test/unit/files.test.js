@@ -281,7 +281,7 @@ test('.npz files', () => {
   saveNpz(path, arrays, { compress: true })
   equal(loadNpz(path), arrays)
   throws(() => loadNpz(path, { maxBytes: 10 }), RangeError, /maxBytes/)
-  throws(() => saveNpz(path, { a: [1] }), TypeError, /'a' must be an ndarray/)
+  throws(() => saveNpz(path, { a: 1 }), TypeError, /'a' must be an ndarray/)
   equal(loadNpz(path), arrays)
 })
 

@@ -77,7 +77,7 @@ test('gather names bad input', () => {
   }
   throws(() => nd.gather(grid, nd.array([true])), TypeError, /use compress/)
   throws(() => nd.gather(grid, 1), TypeError, /indices must be a list or a 1-D array, got 1/)
-  throws(() => nd.gather([1, 2], [0]), TypeError, /the array must be an ndarray/)
+  throws(() => nd.gather(new Set([1, 2]), [0]), TypeError, /the array must be an ndarray/)
   throws(() => nd.gather([0], { axis: 1 }), TypeError, /unknown option 'axis'/)
   throws(() => nd.gather(grid, [0], {}, 1), TypeError, /too many arguments/)
   throws(() => nd.gather(grid, [0], { dim: 2 }), RangeError, /no dimension 2/)

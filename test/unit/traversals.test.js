@@ -363,7 +363,6 @@ test('arguments are checked at the call', () => {
     TypeError,
     /order must be one of 'row-major', 'column-major'/,
   )
-  throws(() => nd.rows([[1, 2]]), TypeError, /pass it through array\(\)/)
   throws(() => nd.windows(CUBE, 2, { step: 0 }), RangeError, /step must be/)
   throws(() => nd.tiles(CUBE, [1, 1, 1, 1]), RangeError, /more dimensions than shape/)
   throws(

@@ -192,7 +192,7 @@ test('bad arguments', () => {
   throws(() => reshape(zeros([0]), [0, -1]), RangeError, /cannot take shape/)
   throws(() => broadcastTo(x, [3]), RangeError, /does not broadcast/)
   throws(() => diagonal(zeros([2])), RangeError, /needs 2 dimensions/)
-  throws(() => reshape([1, 2], [2]), TypeError, /the first argument must be an ndarray/)
+  throws(() => reshape(new Set([1, 2]), [2]), TypeError, /the first argument must be an ndarray/)
   throws(() => reshape(x, 3, 2), TypeError, /too many arguments/)
 })
 
