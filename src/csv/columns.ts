@@ -3,12 +3,12 @@
 import { blank, viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { peek } from '../async/peek.js'
-import type { Rereadable } from '../bytes/replay.js'
+import { Replay, type Rereadable } from '../bytes/replay.js'
 import { concatenate } from '../copy/concatenate.js'
 import { batchesOf, type Block, type Refuse } from './batches.js'
 import { batchRows, openTable, type OpenTable } from './open.js'
 import type { Settings } from './options.js'
-import { completed } from './refusal.js'
+import { completed, TRIAL_BYTES } from './refusal.js'
 import { Survey } from './survey.js'
 import { dtypeOf, type Reading } from './values.js'
 
@@ -77,8 +77,12 @@ export async function openColumns(
 }
 
 /** Every cell has a say in the types, which takes a pass of its own. Gives the way to read them. */
-async function settle(source: Rereadable, settings: Settings): Promise<() => Promise<Columns>> {
-  const table = await openTable(source.open(), settings)
+async function settle(
+  chunks: AsyncIterable<unknown>,
+  source: Rereadable,
+  settings: Settings,
+): Promise<() => Promise<Columns>> {
+  const table = await openTable(chunks, settings)
   const survey = new Survey(table, settings)
   for await (const rows of table.rows) survey.add(rows)
   const readings = survey.readings()
@@ -111,10 +115,11 @@ export async function withColumns<T>(
   }
   try {
     return await use(() => openColumns(source.open(), settings, onMisfit)).catch(async (error) => {
-      if (error === restart) return use(await settle(source, settings))
+      if (error === restart) return use(await settle(source.open(), source, settings))
       throw error
     })
   } catch (error) {
-    throw await completed(error, settings, (other) => settle(source, other))
+    const start = new Replay(settings.fn, source.open(), TRIAL_BYTES)
+    throw await completed(error, settings, start, (chunks, other) => settle(chunks, source, other))
   }
 }

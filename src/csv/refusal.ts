@@ -1,11 +1,12 @@
 // Where a file could mean two things, a reader stops and names the options that settle it. It tries
 // each of them first, and adds what it would ask for next, so that following the advice once is enough.
 
+import { ignore } from '../async/run.js'
 import { Replay } from '../bytes/replay.js'
 import type { Advice, Settings } from './options.js'
 
-/** Advice on a stream is tried on this much of its start. */
-const TRIAL_BYTES = 2 ** 22
+/** Advice is tried on no more than this, so that a large file is refused quickly. */
+export const TRIAL_BYTES = 2 ** 22
 const MAX_STEPS = 5
 
 /** Options, and the condition under which they are right. */
@@ -30,20 +31,21 @@ export const both = ([options, when]: Choice, [more, also]: Choice): Choice => [
   [when, also].filter(Boolean).join(' and '),
 ]
 
-/** `error` with complete advice. `trial` reads the table again, with other settings. */
+/** `error` with complete advice. `trial` reads the bytes that `start` has, with other settings. */
 export async function completed(
   error: unknown,
   settings: Settings,
-  trial: (settings: Settings) => Promise<unknown>,
+  start: Replay,
+  trial: (chunks: AsyncIterable<unknown>, settings: Settings) => Promise<unknown>,
 ): Promise<unknown> {
-  if (!(error instanceof Refusal)) return error
+  if (!(error instanceof Refusal) || error.choices.length === 0) return error
+  if (!settings.isStream) await start.fill().catch(ignore)
   const choices = [...error.choices]
   let { remark } = error
   for (const i of choices.keys()) {
     for (let step = 0; step < MAX_STEPS; step++) {
-      const next = await trial({ ...settings, ...choices[i][0], onNote: undefined }).catch(
-        (e: unknown) => e,
-      )
+      const other = { ...settings, ...choices[i][0], onNote: undefined }
+      const next = await trial(start.kept(), other).catch((fault: unknown) => fault)
       if (!(next instanceof Refusal) || next.choices.length === 0) break
       choices[i] = both(choices[i], next.choices[0])
       if (i === 0) remark ||= next.remark
@@ -62,9 +64,8 @@ export async function* advised<T>(
   try {
     yield* read(replay.open(), settings)
   } catch (error) {
-    if (error instanceof Refusal && !settings.isStream) await replay.fill()
-    throw await completed(error, settings, async (other) => {
-      for await (const item of read(replay.kept(), other)) void item
+    throw await completed(error, settings, replay, async (start, other) => {
+      for await (const item of read(start, other)) void item
     })
   }
 }

@@ -155,7 +155,7 @@ test('what cannot be written is refused, and the old file stays', () => {
       TypeError,
       /two arrays have the name/,
     ],
-    [{ x: [1] }, {}, TypeError, /'x' must be an ndarray/],
+    [{ x: 1 }, {}, TypeError, /'x' must be an ndarray/],
     [{}, { metadata: { epoch: 3 } }, TypeError, /metadata must be an object of strings/],
     [{}, { meta: {} }, TypeError, /unknown option 'meta'/],
     [{ x: nd.ndarray('float64', failing, [1], [1], 0, 'row-major') }, {}, SyntaxError, /JSON/],

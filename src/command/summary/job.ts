@@ -2,6 +2,7 @@
 
 import type { NdArray } from '../../array/types.js'
 import { copyAs } from '../../copy/copy.js'
+import { toTypedArray } from '../../copy/toTypedArray.js'
 import type { DType } from '../../dtype/table.js'
 import { equal } from '../../math/comparisons.js'
 import { isFinite } from '../../math/logic.js'
@@ -63,7 +64,7 @@ export function numbersOf(batch: NdArray): NdArray {
 }
 
 export const elementsOf = (x: NdArray, dtype: DType): ArrayLike<Real> =>
-  copyAs('summary', x, dtype).data as ArrayLike<Real>
+  toTypedArray((x.dtype === dtype ? x : copyAs('summary', x, dtype)) as Numbers)
 
 const isWhole = ({ dtype }: NdArray): boolean => !dtype.startsWith('float')
 

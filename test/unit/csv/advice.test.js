@@ -2,9 +2,9 @@
 
 import { runInNewContext } from 'node:vm'
 import { toNested } from 'ndpipe'
-import { readCsv } from 'ndpipe/csv'
+import { readCsv, readTable } from 'ndpipe/csv'
 import { test } from 'uvu'
-import { equal, ok } from '../../support/assert.js'
+import { equal, ok, rejects } from '../../support/assert.js'
 import { columnsOf } from '../../support/tables.js'
 
 async function matrixOf(text, options) {
@@ -89,5 +89,13 @@ follows(
   { c: [], n: [] },
 )
 follows(columnsOf, 'place\n12 Main\n13 High\n', { place: ['12 Main', '13 High'] })
+
+test('advice is tried on no more than the start of an endless table', async () => {
+  function* endless() {
+    yield Buffer.from('a,b\nm,s\n')
+    for (;;) yield Buffer.from(`1,${'2'.repeat(9)}\n`.repeat(5000))
+  }
+  await rejects(readTable(endless()), /line 2: .*{ skipLines: \[2\] }/)
+})
 
 test.run()
