@@ -37,9 +37,6 @@ const LAYERS = [
   'command',
 ]
 
-/** AssemblyScript, whose types only its own compiler knows. */
-const KERNELS = 'src/engine/vector/kernels/**/*.ts'
-
 const NODE_LAYERS = ['fs', 'parallel', 'native', 'command']
 
 const importOrder = LAYERS.map((layer, position) => ({
@@ -70,16 +67,7 @@ export default defineConfig(
   { files: ['docs/examples/browser/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['test/**/*.ts', 'docs/**/*.ts'], extends: [typescript.configs.recommended] },
   {
-    files: [KERNELS],
-    extends: [typescript.configs.recommended],
-    // A method of AssemblyScript must take all the arguments that it is given.
-    rules: {
-      '@typescript-eslint/no-unused-vars': ['error', { args: 'none', varsIgnorePattern: '^T$' }],
-    },
-  },
-  {
     files: ['src/**/*.ts'],
-    ignores: [KERNELS],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -14,9 +14,10 @@ const subpaths = Object.fromEntries(
     .map((subpath) => [subpath.slice(2) || 'index', join('src', subpath, 'index.ts')]),
 )
 
-/** The others are not exported: the command, and the files that threads load by their names. */
+/** The others are not exported: the command, what the tests need, and the files that threads load by their names. */
 const input = {
   ...subpaths,
+  internal: 'src/internal.ts',
   bin: 'src/command/bin.ts',
   command: 'src/command/main.ts',
   summary: 'src/command/summary/worker.ts',

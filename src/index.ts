@@ -4,7 +4,7 @@
  * @module ndpipe
  */
 
-export { flow, pipe } from 'fp-ts/lib/function.js'
+export { flow, pipe } from './stream/pipe.js'
 
 export type { Accessor, DataBuffer } from './dtype/buffer.js'
 export { canCast, type Casting } from './dtype/casting.js'

@@ -10,7 +10,7 @@ import { checkedForm, type Unchecked } from './checkedForm.js'
 import { indexAt, lostBuffer, notWritable, placeOfNth, storeAt } from './element.js'
 import type { NdArrayOptions } from './fields.js'
 import type { Form } from './form.js'
-import { classOf, DATA, FORM, OFFSET, OWN, type Private, type RecordClass } from './recordClass.js'
+import { classOf, type Private, type RecordClass } from './recordClass.js'
 import type { ElementAs, NdArray } from './types.js'
 
 /** What every record inherits. Its fields, `get`, `set` and its iterator are in recordClass.ts. */
@@ -60,14 +60,14 @@ class ArrayRecord {
 
   /** `get`, for all that its short form does not take. */
   checkedGet(this: Private, ...subs: unknown[]): unknown {
-    const [form, data] = [this[FORM], this[DATA]]
-    return readAt(form.access, data, indexAt('get', form, data, this[OFFSET], subs))
+    const [form, data] = [this['~form'], this['~data']]
+    return readAt(form.access, data, indexAt('get', form, data, this['~offset'], subs))
   }
 
   checkedSet(this: Private, ...args: unknown[]): unknown {
     if (args.length === 0) throw new TypeError('set: a value must follow the subscripts')
-    const [form, data, value] = [this[FORM], this[DATA], args.pop()]
-    storeAt('set', form, data, indexAt('set', form, data, this[OFFSET], args), value)
+    const [form, data, value] = [this['~form'], this['~data'], args.pop()]
+    storeAt('set', form, data, indexAt('set', form, data, this['~offset'], args), value)
     return this
   }
 
@@ -118,7 +118,7 @@ class ArrayRecord {
   }
 }
 
-export const formOf = (x: object): Form => (x as Private)[FORM]
+export const formOf = (x: object): Form => (x as Private)['~form']
 
 /** The fields of a record that came from a caller may be read only after `intact` or `adopt`. */
 export const isRecord = (value: unknown): value is NdArray => value instanceof ArrayRecord
@@ -133,7 +133,7 @@ export function recordAt(form: Form, data: DataBuffer, offset: number): NdArray 
 }
 
 /** `x`, or of an item a copy that its owner cannot write to. Undefined if the buffer is lost. */
-export const trusted = (x: NdArray): NdArray | undefined => (x as unknown as Private)[OWN]()
+export const trusted = (x: NdArray): NdArray | undefined => (x as unknown as Private)['~own']()
 
 /** {@link trusted}, or else an error. */
 export function intact(fn: string, x: NdArray): NdArray {

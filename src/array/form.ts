@@ -1,6 +1,7 @@
 import type { DataBuffer } from '../dtype/buffer.js'
 import { infoOf, type DType } from '../dtype/table.js'
 import { accessOf, type Access } from '../engine/access.js'
+import { MAX_FORMS, MAX_SMALL_INDEX } from '../engine/limits.js'
 import { runsOf, type Runs } from '../layout/axes.js'
 import { extentOf, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
 import type { Traits } from './fields.js'
@@ -54,8 +55,6 @@ export interface Head {
 
 type Strided = Omit<Layout, 'offset'>
 
-const MAX_FORMS = 2048
-const MAX_SMALL = 2 ** 30 - 1
 const forms = new Map<number, Form>()
 let made = 0
 /** A loop tends to ask for the same form again, which then needs no hash. */
@@ -110,7 +109,7 @@ function listOf(numbers: readonly number[]): number[] {
 
 function headOf(form: Form): Head {
   const { dtype, shape, strides, order, low, high, length } = form
-  const isSmall = high - low <= MAX_SMALL && length <= MAX_SMALL && length > 0
+  const isSmall = high - low < MAX_SMALL_INDEX && length < MAX_SMALL_INDEX && length > 0
   const small = (value: number = 0): number => (isSmall ? value | 0 : 0)
   const { kind, digits } = infoOf(dtype)
   const most = kind === 'float' ? Infinity : 2 ** digits - 1

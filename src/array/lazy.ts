@@ -2,7 +2,7 @@ import { isBulk } from '../dtype/buffer.js'
 import { ComputedBuffer } from '../engine/computed.js'
 import { operandsOf, type Expression } from '../engine/expression.js'
 import { leadOf } from '../engine/fold.js'
-import { fastestFirst, packedLayout, pickDims, type Layout, type Order } from '../layout/shape.js'
+import { packedIn, packedLayout, slowestFirst, type Layout, type Order } from '../layout/shape.js'
 import { traitsOf } from './fields.js'
 import { recordsOf } from './record.js'
 import type { NdArray } from './types.js'
@@ -14,14 +14,13 @@ const MAX_CALLS = 1024
 function layoutFor(expression: Expression, order: Order): Layout {
   const { shape } = expression
   const operands = operandsOf(expression)
+  if (!operands.some(({ data }) => isBulk(data))) return packedLayout(shape, order)
   const lead = operands[leadOf(operands)]
   if (!isBulk(lead.data)) return packedLayout(shape, order)
   const reach = (dim: number): number => Math.abs(lead.strides[dim]) || Number.MAX_VALUE
-  const dims = fastestFirst(shape.length, order).sort((a, b) => reach(a) - reach(b))
-  const sorted = packedLayout(pickDims(lead, dims).shape, 'column-major')
-  return pickDims(
-    sorted,
-    shape.map((_, dim) => dims.indexOf(dim)),
+  return packedIn(
+    shape,
+    slowestFirst(shape.length, order).sort((a, b) => reach(b) - reach(a)),
   )
 }
 

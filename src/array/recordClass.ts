@@ -14,18 +14,16 @@ import { lostBuffer } from './element.js'
 import { formsByStrides, type Form, type Head } from './form.js'
 import type { NdArray } from './types.js'
 
-/** These keys give the private copies of the fields, which no write to an item can change. */
-export const FORM = Symbol('form')
-export const DATA = Symbol('data')
-export const OFFSET = Symbol('offset')
-export const OWN = Symbol('own')
-
+/**
+ * The private copies of the fields, which no write to an item can change. V8 finds a name sooner than a
+ * symbol among many classes.
+ */
 export interface Private {
-  readonly [FORM]: Form
-  readonly [DATA]: DataBuffer
-  readonly [OFFSET]: number
+  readonly '~form': Form
+  readonly '~data': DataBuffer
+  readonly '~offset': number
   /** A record whose fields can be trusted: a copy, of an item. Undefined if the buffer is lost. */
-  [OWN](): NdArray | undefined
+  '~own'(): NdArray | undefined
 }
 
 export interface RecordClass {
@@ -108,13 +106,13 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
       return (offset) => new View(head, data, offset)
     }
 
-    get [FORM](): Form { return #head in this ? this.#head.form : unwrapped(this)[FORM] }
-    get [DATA](): DataBuffer { return #head in this ? this.#data : unwrapped(this)[DATA] }
-    get [OFFSET](): number { return #head in this ? this.#offset : unwrapped(this)[OFFSET] }
-    get length(): number { return this[FORM].length }
+    get '~form'(): Form { return #head in this ? this.#head.form : unwrapped(this)['~form'] }
+    get '~data'(): DataBuffer { return #head in this ? this.#data : unwrapped(this)['~data'] }
+    get '~offset'(): number { return #head in this ? this.#offset : unwrapped(this)['~offset'] }
+    get length(): number { return this['~form'].length }
 
-    [OWN](): NdArray | undefined {
-      const form = this[FORM], data = this[DATA], offset = this[OFFSET]
+    '~own'(): NdArray | undefined {
+      const form = this['~form'], data = this['~data'], offset = this['~offset']
       if (offset + form.high >= data.length && form.length > 0) return undefined
       return (form.traits.isItem ? new View(form.head, data, offset) : this) as unknown as NdArray
     }
@@ -174,10 +172,10 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
     /* eslint-enable prefer-rest-params */
 
     [Symbol.iterator](): Iterator<unknown> {
-      const form = this[FORM], data = this[DATA], offset = this[OFFSET]
+      const form = this['~form'], data = this['~data'], offset = this['~offset']
       const { runs, length } = form
       if (offset + form.high >= data.length && length > 0) throw lostBuffer('values', form)
-      if (rank !== 1 && !runs) return elements(this[OWN]()!, form.order)
+      if (rank !== 1 && !runs) return elements(this['~own']()!, form.order)
       return new Elements(data as Data, offset, length, runs!.count, runs!.step, runs!.rowStep)
     }
   }

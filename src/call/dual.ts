@@ -4,10 +4,11 @@ import { isObject } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
 import { adopt, adoptAll, isArrayOrList } from '../array/adopt.js'
 import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
+import { isTypedArray } from '../dtype/buffer.js'
 import type { Explaining, IfKnown, Piped } from './explaining.js'
 import { snapshot } from './keys.js'
 import type { Run } from './plans.js'
-import { known, stepOf } from './steps.js'
+import { known, stepOf, type Step } from './steps.js'
 
 /** A result type that depends on the input: `type` is written in terms of `this['input']`. */
 export interface Result {
@@ -75,7 +76,7 @@ const isInstance = (value: unknown): boolean =>
 export const isMapCall = (args: readonly unknown[]): boolean =>
   args.length === 3 &&
   typeof args[1] === 'number' &&
-  Array.isArray(args[2]) &&
+  (Array.isArray(args[2]) || isTypedArray(args[2])) &&
   Object.is(args[2][args[1]], args[0])
 
 /** The options that follow the first argument. `list.map(f)` passes none. */
@@ -83,7 +84,11 @@ export const optionsIn = (args: readonly unknown[]): unknown =>
   isMapCall(args) ? undefined : args[1]
 
 /** A function's plans, from the function as it runs without them. They get the subject first. */
-export type Plans = (call: (...args: unknown[]) => unknown) => Run
+export interface Plans {
+  (call: (...args: unknown[]) => unknown): Run
+  /** What every function with such plans is, as a step. */
+  readonly step?: Step
+}
 
 /** Builds both forms of a function. `F`, its public type, comes from the declaration. */
 export function dualOn<F, Subject>(
@@ -103,11 +108,11 @@ export function dualOn<F, Subject>(
     const [b, c, d] = planned ? args.map((arg) => snapshot(arg)) : []
     const apply = (subject: unknown): unknown =>
       planned?.(subject, b, c, d) ?? run(kind.take(fn, subject))
-    const step = stepOf(run)
+    const step = stepOf(run) ?? plans?.step
     return step ? known(apply, step) : apply
   }
 
-  return ((...args: unknown[]): unknown => {
+  const main = (...args: unknown[]): unknown => {
     const skip = kind.is(args[0], args) ? 1 : 0
     if (skip && isMapCall(args)) return planned?.(args[0]) ?? call(args[0])
     const extras =
@@ -120,7 +125,8 @@ export function dualOn<F, Subject>(
     if (!skip) return piped(args)
     const [subject, b, c, d] = args
     return planned?.(subject, b, c, d) ?? call(subject, b, c, d)
-  }) as F
+  }
+  return (plans?.step ? known(main, plans.step) : main) as F
 }
 
 /**

@@ -1,102 +1,114 @@
-// The key of a call: all that its plan may depend on. It is a path through a tree, with a turn for
-// the form of each array and for each plain value, so finding it allocates nothing.
+// The key of a call: all that its plan may depend on. It is a path through a tree, with an edge for
+// the form of each array and for each plain value, so finding it allocates nothing. Each function has
+// a tree on the form of its first array, so a call of one array finds its plan in one step.
 
-import { formOf, trusted, isRecord } from '../array/record.js'
-import type { NdArray } from '../array/types.js'
+import type { Form } from '../array/form.js'
+import { formOf, isRecord } from '../array/record.js'
 import { isPlainObject } from '../check/show.js'
+import { numberOf } from '../engine/cache.js'
+import { MAX_KEYS } from '../engine/limits.js'
 import { stepOf } from './steps.js'
 
-/** Turns that no value of a caller's can equal. */
-const LIST = {}
-const FIELDS = {}
-const END = {}
-const CALLBACK = {}
-const MINUS_ZERO = {}
+/** Does a call, or gives undefined if the caller must do the work. */
+export type Run = (a?: unknown, b?: unknown, c?: unknown, d?: unknown) => unknown
+
+/** Edges that no value of a caller's can equal. */
+const [LIST, FIELDS, END, CALLBACK, STEP, MINUS_ZERO] = [{}, {}, {}, {}, {}, {}]
 
 /** More items or levels than this are data rather than settings. */
 const MAX_ITEMS = 16
-const MAX_DEPTH = 3
+const MAX_DEPTH = 4
 
 const isFlat = (value: unknown): value is Readonly<Record<string, unknown>> =>
   isPlainObject(value) && !('data' in value) && !('length' in value)
 
-/** The turn for a step stands in for it, so that a key keeps no weights alive. */
-const turnsOfSteps = new WeakMap<object, object>()
-
-function turnOfFunction(f: object): object {
-  if (!stepOf(f)) return CALLBACK
-  if (!turnsOfSteps.has(f)) turnsOfSteps.set(f, {})
-  return turnsOfSteps.get(f)!
-}
-
-/** Numbers share a turn if no dtype tells them apart: by a fraction, a sign or a width. */
-function turnOfElement(value: number): number | undefined {
+/** Numbers share a edge if no dtype tells them apart: by a fraction, a sign or a width. */
+function edgeOfElement(value: number): number | undefined {
   if (!Number.isInteger(value)) return 0
+  // Each small power has a kernel of its own.
+  if (value >= 1 && value <= 8) return 100 + value
   const size = value < 0 ? -value - 1 : value
   if (size >= 2 ** 63) return size > 2 ** 64 && size < 2 ** 127 ? -2 : undefined
   if (size >= 2 ** 32) return Math.sign(value)
   return (value < 0 ? 40 : 2) + Math.min(Math.clz32(size), 25)
 }
 
-/** What the keys of one function share. */
-export interface Tree {
-  size: number
-  takes(x: NdArray): boolean
+/** Where the trees of all functions start, by the function's number. */
+export type Roots = Pick<Form, 'plans'>
+
+/** All that have trees, and the keys in those. */
+const planted: Roots[] = []
+let keys = 0
+
+export function forgetPlans(): void {
+  for (const roots of planted.splice(0)) roots.plans = undefined
+  keys = 0
 }
 
-export class Key<Plan> {
-  plan: Plan | undefined = undefined
-  /** A loop tends to take the same turn again, which then needs no hash. */
-  private lastTurn: unknown = undefined
-  private last: Key<Plan> | undefined = undefined
-  private next: Map<unknown, Key<Plan>> | undefined = undefined
+export function plant(roots: Roots, n: number): Key {
+  if (!roots.plans) planted.push(roots)
+  return ((roots.plans ??= [])[n] = new Key())
+}
 
-  constructor(readonly tree: Tree) {
-    tree.size++
+export class Key {
+  calls = 0
+  plan: Run | undefined = undefined
+  /** A loop tends to take the same edge again, which then needs no hash. */
+  private lastEdge: unknown = undefined
+  private last: Key | undefined = undefined
+  private next: Map<unknown, Key> | undefined = undefined
+
+  constructor() {
+    if (++keys > MAX_KEYS) forgetPlans()
   }
 
   /** The key with one more argument, unless that cannot be part of a key. */
-  with(value: unknown, depth: number = 0): Key<Plan> | undefined {
-    if (isRecord(value)) {
-      return this.tree.takes(value) && trusted(value) ? this.turn(formOf(value)) : undefined
+  with(value: unknown, depth: number = 0): Key | undefined {
+    if (typeof value === 'function') {
+      // A number stands in for a step, so that a key keeps no weights alive.
+      return stepOf(value) ? this.along(STEP).along(numberOf(value)) : this.along(CALLBACK)
     }
-    if (typeof value === 'function') return this.turn(turnOfFunction(value))
     if (typeof value !== 'object' || value === null) {
-      return this.turn(Object.is(value, -0) ? MINUS_ZERO : value)
+      return this.along(Object.is(value, -0) ? MINUS_ZERO : value)
     }
-    if (depth === MAX_DEPTH) return undefined
+    // A plan is handed arrays only as arguments, or in a list that is one.
+    if (isRecord(value)) return depth < 2 ? this.along(formOf(value)) : undefined
+    if (depth >= MAX_DEPTH) return undefined
     if (Array.isArray(value)) return this.withItems(value, depth + 1)
-    return isFlat(value) ? this.withFields(value, depth + 1) : undefined
+    return isFlat(value) ? this.withFields(value, Math.max(depth + 1, 2)) : undefined
   }
 
   /** The same for an operand, of which a plan must not know the value. */
-  withOperand(value: unknown): Key<Plan> | undefined {
-    if (typeof value !== 'number') return isRecord(value) ? this.with(value) : undefined
-    const turn = turnOfElement(value)
-    return turn === undefined ? undefined : this.turn(turn)
+  withOperand(value: unknown): Key | undefined {
+    if (typeof value !== 'number') return isRecord(value) ? this.along(formOf(value)) : undefined
+    const edge = edgeOfElement(value)
+    return edge === undefined ? undefined : this.along(edge)
   }
 
-  private withItems(list: readonly unknown[], depth: number): Key<Plan> | undefined {
-    let key = list.length > MAX_ITEMS ? undefined : this.turn(LIST)
+  private withItems(list: readonly unknown[], depth: number): Key | undefined {
+    let key = list.length > MAX_ITEMS ? undefined : this.along(LIST)
     for (let i = 0; key && i < list.length; i++) key = key.with(list[i], depth)
-    return key?.turn(END)
+    return key?.along(END)
   }
 
-  private withFields(fields: Record<string, unknown>, depth: number): Key<Plan> | undefined {
-    let key: Key<Plan> | undefined = this.turn(FIELDS)
-    for (const name in fields) key = key?.turn(name).with(fields[name], depth)
-    return key?.turn(END)
+  private withFields(fields: Record<string, unknown>, depth: number): Key | undefined {
+    let key: Key | undefined = this.along(FIELDS)
+    for (const name in fields) key = key?.along(name).with(fields[name], depth)
+    return key?.along(END)
   }
 
-  private turn(turn: unknown): Key<Plan> {
-    if (this.last && this.lastTurn === turn) return this.last
-    if (this.last) this.next ??= new Map([[this.lastTurn, this.last]])
-    let key = this.next?.get(turn)
+  private along(edge: unknown): Key {
+    return this.last && this.lastEdge === edge ? this.last : this.find(edge)
+  }
+
+  private find(edge: unknown): Key {
+    if (this.last) this.next ??= new Map([[this.lastEdge, this.last]])
+    let key = this.next?.get(edge)
     if (!key) {
-      key = new Key(this.tree)
-      this.next?.set(turn, key)
+      key = new Key()
+      this.next?.set(edge, key)
     }
-    this.lastTurn = turn
+    this.lastEdge = edge
     return (this.last = key)
   }
 }

@@ -1,16 +1,14 @@
 // A call on small arrays would spend most of its time on checks, dtypes, layouts and loops. All that
 // follows from its key, so it is worked out once and kept as a plan.
 
-import { eager, isDeferred } from '../array/deferred.js'
-import { formOf, isRecord } from '../array/record.js'
+import { formOf, isRecord, trusted } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { isFile, isInMemory } from '../engine/access.js'
-import { isEnabled } from '../engine/codegen.js'
-import { PANEL_SIZE } from '../engine/panels.js'
-import { Key, snapshot } from './keys.js'
+import { onConfigure } from '../engine/codegen.js'
+import { MAX_PLANNED, PANEL_SIZE, PLANNED_AT } from '../engine/limits.js'
+import { forgetPlans, plant, snapshot, type Key, type Roots, type Run } from './keys.js'
 
-/** Does a call, or gives undefined if the caller must do the work. */
-export type Run = (a?: unknown, b?: unknown, c?: unknown, d?: unknown) => unknown
+export type { Run }
 
 /**
  * Makes the plan for all calls with the key of `args`, if it can. The plan may hold what the key
@@ -18,94 +16,89 @@ export type Run = (a?: unknown, b?: unknown, c?: unknown, d?: unknown) => unknow
  * its own arguments. This is asked at the second such call, and again once the call `isHot`, when
  * code of its own would pay. It may throw what the call would throw.
  */
-export type Settle = (args: readonly unknown[], isHot: boolean) => Run | undefined
+export type Planner = (args: readonly unknown[], isHot: boolean) => Run | undefined
 
-/** Up to here a reduction is one run. On more elements, the set-up is small beside the work. */
-export const MAX_ELEMENTS = PANEL_SIZE
-
-function isSmall(x: NdArray): boolean {
+function hasUpTo(most: number, x: NdArray): boolean {
   const { length, dtype } = formOf(x)
-  return length > 0 && length <= MAX_ELEMENTS && dtype !== 'generic'
+  return length > 0 && length <= most && dtype !== 'generic'
 }
 
-const isAtHand = (x: NdArray): boolean => isInMemory(formOf(x).access) || isDeferred(x)
-
-/** The arrays that a function has plans for. Under the first two, a lazy one is computed first. */
+/** The arrays that a function has plans for. */
 const TAKES = {
-  memory: (x: NdArray) => isSmall(x) && isAtHand(x),
-  files: (x: NdArray) => isSmall(x) && (isAtHand(x) || isFile(formOf(x).access)),
+  memory: (x: NdArray) => hasUpTo(PANEL_SIZE, x) && isInMemory(formOf(x).access),
+  ours: (x: NdArray) =>
+    hasUpTo(MAX_PLANNED, x) && [isInMemory, isFile].some((is) => is(formOf(x).access)),
   all: () => true,
 }
 
 export interface Planning {
-  /** Default `'memory'`: small arrays over typed arrays and our packed buffers. */
+  /** Default `'memory'`: up to a panel, in typed arrays and packed buffers. `'ours'` has files too. */
   readonly takes?: keyof typeof TAKES
   /** So many of the first arguments are arrays or numbers, whose values the key leaves out. */
   readonly operands?: number
 }
 
-interface Plan {
-  calls: number
-  run: Run | undefined
+/** Plans that read the private fields of their arguments, and test the buffers themselves. */
+const unguarded = /*#__PURE__*/ new WeakSet<Run>()
+
+export const asUnguarded = (plan: Run): Run => (unguarded.add(plan), plan)
+
+const LOST = {}
+
+/** An argument whose arrays have fields that can be trusted. */
+function own(arg: unknown): unknown {
+  if (isRecord(arg)) return trusted(arg) ?? LOST
+  if (!Array.isArray(arg) || !arg.some(isRecord)) return arg
+  const list = arg.map(own)
+  return list.includes(LOST) ? LOST : list
 }
 
-const HOT = 16
-const MAX_KEYS = 2048
-const MAX_PLANS = 1024
-
-/** Those of all functions that have a `run`, which may hold memory. */
-const settled: Plan[] = []
-
-function keep(plan: Plan, run: Run): void {
-  if (settled.length === MAX_PLANS) {
-    for (const old of settled.splice(0)) Object.assign(old, { calls: 0, run: undefined })
+/** The caller words the error for a lost buffer. */
+const guarded =
+  (plan: Run): Run =>
+  (a, b, c, d) => {
+    if ((a = own(a)) === LOST) return undefined
+    if (b === undefined && c === undefined && d === undefined) return plan(a)
+    const isLost = (b = own(b)) === LOST || (c = own(c)) === LOST || (d = own(d)) === LOST
+    return isLost ? undefined : plan(a, b, c, d)
   }
-  if (!plan.run) settled.push(plan)
-  plan.run = run
-}
 
-const isComputedLate = (arg: unknown): boolean =>
-  Array.isArray(arg) ? arg.some(isComputedLate) : isRecord(arg) && isDeferred(arg)
-
-const atHand = (arg: unknown): unknown => (Array.isArray(arg) ? arg.map(atHand) : eager(arg))
-
-/** `settle` for a function that only reads its lazy arguments. */
-const computingFirst =
-  (settle: Settle): Settle =>
-  (args, isHot) => {
-    if (!args.some(isComputedLate)) return settle(args, isHot)
-    const run = settle(args.map(atHand), isHot)
-    return run && ((a, b, c, d) => run(atHand(a), atHand(b), atHand(c), atHand(d)))
-  }
+/** The roots for calls whose first argument is no array. */
+const LOOSE: Roots = { plans: undefined }
+let functions = 0
 
 /** The plans of one function: it finds that of a call, makes it if it is due, and runs it. */
-export function plansOf(settle: Settle, { takes = 'memory', operands = 0 }: Planning = {}): Run {
-  const make = takes === 'all' ? settle : computingFirst(settle)
-  let root: Key<Plan> | undefined
-  let mayCompile = true
+export function plansOf(planner: Planner, { takes = 'memory', operands = 0 }: Planning = {}): Run {
+  /** Numbers go to the functions that are used, so that the lists of roots stay short. */
+  let n = 0
 
-  const step = (key: Key<Plan> | undefined, arg: unknown, k: number): Key<Plan> | undefined =>
+  function firstKey(roots: Roots): Key {
+    onConfigure.add(forgetPlans)
+    return plant(roots, (n ||= ++functions))
+  }
+
+  const step = (key: Key | undefined, arg: unknown, k: number): Key | undefined =>
     k < operands ? key?.withOperand(arg) : key?.with(arg)
 
-  function keyOf(a?: unknown, b?: unknown, c?: unknown, d?: unknown): Key<Plan> | undefined {
-    if (!root || root.tree.size > MAX_KEYS || mayCompile !== isEnabled()) {
-      root = new Key({ size: 0, takes: TAKES[takes] })
-      mayCompile = isEnabled()
-    }
-    let key = step(root, a, 0)
+  function keyOf(a?: unknown, b?: unknown, c?: unknown, d?: unknown): Key | undefined {
+    const roots = isRecord(a) ? formOf(a) : LOOSE
+    let key = (roots.plans?.[n] as Key | undefined) ?? (firstKey(roots) as Key | undefined)
+    if (roots === LOOSE) key = step(key, a, 0)
     if (b !== undefined || c !== undefined || d !== undefined) key = step(key, b, 1)
     if (c !== undefined || d !== undefined) key = step(key, c, 2)
     return d === undefined ? key : step(key, d, 3)
   }
 
-  function renew(key: Key<Plan>, plan: Plan, given: unknown[]): void {
-    const args = given.slice(0, given.findLastIndex((arg) => arg !== undefined) + 1)
-    const own = args.map((arg) => snapshot(arg))
+  function warm(key: Key, given: unknown[]): void {
+    if (++key.calls !== PLANNED_AT.plain && key.calls !== PLANNED_AT.generated) return
+    const count = given.findLastIndex((arg) => arg !== undefined) + 1
+    const args = given.slice(0, count).map((arg) => own(snapshot(arg)))
     // A getter may have answered otherwise this time.
-    if (keyOf(...own) !== key) return
+    if (args.includes(LOST) || keyOf(...args) !== key) return
+    if (!args.flat().filter(isRecord).every(TAKES[takes])) return
     try {
-      const run = make(own, plan.calls === HOT)
-      if (run) keep(plan, run)
+      const plan = planner(args, key.calls === PLANNED_AT.generated)
+      if (plan) key.plan = unguarded.has(plan) ? plan : guarded(plan)
     } catch (error) {
       // The caller will meet a fault in the arguments, and word it.
       if (!(error instanceof TypeError || error instanceof RangeError)) throw error
@@ -115,9 +108,7 @@ export function plansOf(settle: Settle, { takes = 'memory', operands = 0 }: Plan
   return (a, b, c, d) => {
     const key = keyOf(a, b, c, d)
     if (!key) return undefined
-    const plan = (key.plan ??= { calls: 0, run: undefined })
-    if (plan.calls < HOT && (++plan.calls === 2 || plan.calls === HOT))
-      renew(key, plan, [a, b, c, d])
-    return plan.run?.(a, b, c, d)
+    if (key.calls < PLANNED_AT.generated) warm(key, [a, b, c, d])
+    return key.plan?.(a, b, c, d)
   }
 }

@@ -1,22 +1,36 @@
-// Our own functions describe themselves, so that an operator that is handed one can do better than
-// call it for each item.
+// Our own functions describe themselves, so that a pipe, or an operator that is handed one, can do
+// better than call it.
 
 import type { NdArray } from '../array/types.js'
 import type { DType } from '../dtype/table.js'
-import type { Reducer } from '../engine/reducer.js'
 import type { Known } from '../engine/js/pipeline/stages.js'
+import type { Reducer } from '../engine/reducer.js'
 import type { Order, Shape } from '../layout/shape.js'
+
+/** How a step reduces an array of some dtype and shape. */
+export interface Reducing {
+  readonly reducer: Reducer
+  /** One for each position along the last dimension. */
+  readonly weights?: NdArray
+  /** Whether each dimension is reduced. */
+  readonly reduces: readonly boolean[]
+  /** That of its result, unless that is a scalar. */
+  readonly shape?: Shape
+}
 
 export interface Step extends Known {
   /** It gives the number of items, and so also serves as a reduction. */
   readonly counts?: boolean
   /** It is element-wise, with these further operands: of a lazy array it gives its expression. */
   readonly operands?: readonly NdArray[]
-  /** How it reduces such an array to one value, if it does. */
-  reduces?(
-    dtype: DType,
-    shape: Shape,
-  ): { readonly reducer: Reducer; readonly weights?: NdArray } | undefined
+  /** One of those is a caller's list, which it reads afresh at each call. */
+  readonly readsList?: boolean
+  /** It gives a view. */
+  readonly isView?: boolean
+  /** Set on a reduction. It gives nothing unless one reducer does all the work. */
+  reduces?(dtype: DType, shape: Shape): Reducing | undefined
+  /** It is a `flow` of these steps, none of which is a flow. */
+  readonly steps?: readonly ((input: unknown) => unknown)[]
   /** It gives the elements of an array, by default in the array's own order. */
   readonly yieldsIn?: { readonly order?: Order }
 }

@@ -5,7 +5,7 @@ import { isBulk, type DataBuffer } from '../dtype/buffer.js'
 import { BoolBuffer } from '../dtype/packed.js'
 import { copyInto, mover, type Move } from '../engine/move.js'
 import { relaid, type Buffered } from '../engine/operand.js'
-import { PANEL_SIZE } from '../engine/panels.js'
+import { PANEL_SIZE } from '../engine/limits.js'
 import { runsOf } from '../layout/axes.js'
 import { packedLayout } from '../layout/shape.js'
 

@@ -4,7 +4,7 @@ import { INDICES, offsetAt, type Index } from '../layout/indexing.js'
 import { reshapeLayout } from '../layout/reshape.js'
 import { ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { dual, type Bare, type Piped, type SameArray } from '../call/dual.js'
-import { MOVE } from '../call/rehearsal.js'
+import { MOVE } from '../call/layoutPlans.js'
 import { blank, formOf, operandOf, store, view } from '../array/record.js'
 import type { ArrayInput, AsNdArray, ElementIn, NdArray } from '../array/types.js'
 

@@ -5,7 +5,8 @@ import { allocate, isBulk, type DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { copyInto } from '../engine/move.js'
 import { relaid, type Operand } from '../engine/operand.js'
-import { allDims, narrow, packedLayout, pickDims, sizeOf, type Layout } from '../layout/shape.js'
+import { forEachBlock } from '../layout/blocks.js'
+import { allDims, packedLayout, pickDims, sizeOf, type Layout } from '../layout/shape.js'
 
 /** Elements enough to repay the set-up of a copy, and few enough to stay in cache. */
 export const BLOCK_SIZE = 2 ** 15
@@ -25,30 +26,6 @@ export function forwards(layouts: readonly Layout[]): Layout[] {
   const dims = storedDims(layouts[0])
   const backwards = dims.filter((dim) => layouts[0].strides[dim] < 0)
   return layouts.map((layout) => pickDims(backwards.reduce(reversed, layout), dims))
-}
-
-/**
- * Cuts layouts along `dims`, slowest first, into blocks with at most `limit` positions of those. It
- * stops, and gives false, if `visit` does.
- */
-export function forEachBlock(
-  layouts: readonly Layout[],
-  dims: readonly number[],
-  limit: number,
-  visit: (blocks: readonly Layout[]) => unknown,
-): boolean {
-  const { shape } = layouts[0]
-  const size = dims.reduce((product, dim) => product * shape[dim], 1)
-  if (size <= Math.max(limit, 1)) return visit(layouts) !== false
-  const [dim, ...faster] = dims
-  const step = Math.max(Math.floor(limit / (size / shape[dim])), 1)
-  for (let start = 0; start < shape[dim]; start += step) {
-    const count = Math.min(step, shape[dim] - start)
-    const parts = layouts.map((layout) => narrow(layout, dim, start, count))
-    if ((step > 1 ? visit(parts) : forEachBlock(parts, faster, limit, visit)) === false)
-      return false
-  }
-  return true
 }
 
 /** Copies blocks of `x` to memory, packed in row-major order. Each is valid until the next. */

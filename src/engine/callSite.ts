@@ -1,5 +1,4 @@
-/** With fewer elements, a stack trace would cost too much beside the work. */
-const MIN_ELEMENTS = 2 ** 17
+import { MIN_SPECIALISED } from './limits.js'
 
 /** A host's `Error.prepareStackTrace` may give anything, or throw. */
 function stackText(): string {
@@ -17,7 +16,7 @@ function stackText(): string {
  * that is neither ours nor `pipe`; where a bundle hides the difference, the whole stack.
  */
 export function callSite(elements: number): string {
-  if (elements < MIN_ELEMENTS) return ''
+  if (elements < MIN_SPECIALISED.site) return ''
   const stack = stackText()
   const ownFolder = /[^\s(@]*[\\/]/.exec(stack)?.[0] ?? ''
   const isCallers = (line: string): boolean =>

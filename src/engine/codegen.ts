@@ -3,21 +3,16 @@
 
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import type { DType } from '../dtype/table.js'
+import { cached, textOf } from './cache.js'
+import { MAX_UNROLLED_TEXT, MIN_GENERATED } from './limits.js'
 
 export interface Subject {
   readonly dtype: DType
   readonly codegen: boolean
 }
 
-/** With fewer elements, finding the loop costs more than it saves. */
-const MIN_ELEMENTS = 512
-const MAX_LOOPS = 256
-/** Unrolled, callbacks with more text than this would be too much for V8 to inline. */
-const MAX_UNROLLED_TEXT = 160
-
 let enabled = true
 let hostAllows: boolean | undefined
-const loops = new Map<string, unknown>()
 
 /**
  * Sets options for the whole library. With `codegen: false` it never tries to compile JavaScript
@@ -29,12 +24,15 @@ const loops = new Map<string, unknown>()
  * configure({ codegen: true })
  */
 export function configure(options: { readonly codegen?: boolean }): void {
-  enabled = checkOptions('configure', options, { codegen: BOOLEAN }).codegen ?? enabled
+  const { codegen = enabled } = checkOptions('configure', options, { codegen: BOOLEAN })
+  if (codegen !== enabled) for (const listener of onConfigure) listener()
+  enabled = codegen
 }
 
-export const isEnabled = (): boolean => enabled
+/** These are called when `configure` changes something. */
+export const onConfigure = /*#__PURE__*/ new Set<() => void>()
 
-function compile<F>(expression: string): F {
+export function compile<F>(expression: string): F {
   // The number defeats V8's cache of equal sources, which would share their type feedback.
   // eslint-disable-next-line @typescript-eslint/no-implied-eval
   const build = new Function(`'use strict'; return (${expression}) // ${Math.random()}`) as () => F
@@ -58,31 +56,7 @@ export const mayCompile = (operands: readonly Pick<Subject, 'codegen'>[]): boole
 export const shouldGenerate = (
   elements: number,
   operands: readonly Pick<Subject, 'codegen'>[],
-): boolean => elements >= MIN_ELEMENTS && mayCompile(operands) && (hostAllows ??= probe())
-
-const textOf = (callback: unknown): string =>
-  typeof callback === 'function' ? Function.prototype.toString.call(callback) : ''
-
-const MAX_TEXTS = 1024
-const byText = new Map<string, number>()
-const byFunction = new WeakMap<object, number>()
-let texts = 0
-
-/** A number that stands for one text alone. A long text would be slow to look up each time. */
-function numberOf(callback: unknown): number {
-  if (typeof callback !== 'function') return 0
-  const known = byFunction.get(callback)
-  if (known) return known
-  const text = textOf(callback)
-  if (byText.size === MAX_TEXTS) byText.clear()
-  const number = byText.get(text) ?? ++texts
-  byText.set(text, number)
-  byFunction.set(callback, number)
-  return number
-}
-
-/** A cache key for callbacks. Their text lets closures made anew on each run find a warm loop. */
-export const keyOf = (callbacks: readonly unknown[]): string => callbacks.map(numberOf).join()
+): boolean => elements >= MIN_GENERATED && mayCompile(operands) && (hostAllows ??= probe())
 
 export const areTiny = (callbacks: readonly unknown[]): boolean =>
   callbacks.map(textOf).join('').length <= MAX_UNROLLED_TEXT
@@ -93,15 +67,6 @@ export const repeat = (
   text: (k: number) => string,
   separator: string = ' ',
 ): string => Array.from({ length: times }, (_, k) => text(k)).join(separator)
-
-function cached<F>(key: string, make: () => F): F {
-  const loop = (loops.get(key) as F | undefined) ?? make()
-  // A Map keeps the order of insertion, so its first key is the one used least recently.
-  loops.delete(key)
-  loops.set(key, loop)
-  if (loops.size > MAX_LOOPS) loops.delete(loops.keys().next().value!)
-  return loop
-}
 
 /** The loop under `key`, compiled from `source` if need be. `key` never becomes code. */
 export const generate = <F>(key: string, source: () => string): F =>

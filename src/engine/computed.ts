@@ -1,12 +1,12 @@
 import { dtypeOfBuffer, read, type Indexed } from '../dtype/buffer.js'
-import { coerce } from '../dtype/convert.js'
 import type { Axis } from '../layout/axes.js'
-import { extentOf, packedLayout, sizeOf, type Layout } from '../layout/shape.js'
+import { extentOf, packedLayout, sameList, sizeOf, type Layout } from '../layout/shape.js'
 import { evaluateInto } from './write.js'
 import { expressionOf, isOperand, operandsOf, withOperands } from './expression.js'
 import type { Expressed, Expression } from './expression.js'
 import { isComputed, relaid, type Operand } from './operand.js'
 import { memoryAxes } from './panels.js'
+import { evaluatorOf, type Evaluator } from './plain/interpreter.js'
 
 const dot = (subs: readonly number[], axes: readonly Axis[], k: number): number =>
   axes.reduce((sum, axis, a) => sum + subs[a] * axis.strides[k], 0)
@@ -22,18 +22,26 @@ export class ComputedBuffer implements Expressed {
   readonly calls: number
   /** Private, because a structured clone would fail on its functions with no word of the cause. */
   readonly #expression: Expression
-  /** Those of the operands, and last those of this buffer. */
-  readonly #axes: readonly Axis[]
+  readonly #layout: Layout
   readonly #operands: readonly Operand[]
   /** The length that the buffer of each operand must have. */
   readonly #needs: readonly number[]
+  #known: { axes?: readonly Axis[]; evaluators?: readonly (Evaluator | undefined)[] } = {}
 
   constructor(expression: Expression, layout: Layout) {
     this.#expression = expression
+    this.#layout = layout
     this.calls = callsIn(expression)
     this.#operands = operandsOf(expression)
     this.#needs = this.#operands.map((x) => extentOf(x)[1] + 1)
-    this.#axes = memoryAxes([...this.#operands, layout], this.#operands.length)
+  }
+
+  /** Those of the operands, and last those of this buffer. */
+  get #axes(): readonly Axis[] {
+    return (this.#known.axes ??= memoryAxes(
+      [...this.#operands, this.#layout],
+      this.#operands.length,
+    ))
   }
 
   get expression(): Expression {
@@ -48,16 +56,15 @@ export class ComputedBuffer implements Expressed {
 
   get(index: number): unknown {
     const subs = this.#subsOf(index)
-    const values: never[] = []
+    const { terms } = this.expression
+    const evaluators = (this.#known.evaluators ??= terms.map((term) =>
+      isOperand(term) ? undefined : evaluatorOf(term),
+    ))
+    const values: unknown[] = []
     let k = 0
-    for (const term of this.expression.terms) {
-      if (isOperand(term)) {
-        values.push(read(term.data, term.offset + dot(subs, this.#axes, k++)) as never)
-        continue
-      }
-      const { f, store } = term.call
-      const result = f(...term.args.map((arg) => values[arg]))
-      values.push(coerce('get', term.dtype, store ? store(result) : result) as never)
+    for (const evaluate of evaluators) {
+      const x = this.#operands[k]
+      values.push(evaluate ? evaluate(values) : read(x.data, x.offset + dot(subs, this.#axes, k++)))
     }
     return values.at(-1)
   }
@@ -67,6 +74,9 @@ export class ComputedBuffer implements Expressed {
   }
 
   through({ shape, strides, offset }: Layout): Expression | undefined {
+    const own = this.#layout
+    if (offset === 0 && sameList(shape, own.shape) && sameList(strides, own.strides))
+      return this.expression
     const axes = this.#axes
     const isEmpty = sizeOf(shape) === 0
     const origin = isEmpty ? axes.map(() => 0) : this.#subsOf(offset)

@@ -6,7 +6,8 @@ import { converter, identity, type Convert } from '../dtype/convert.js'
 import { infoOf, type DType } from '../dtype/table.js'
 import { sameList, type Layout, type Shape } from '../layout/shape.js'
 import { isComputed, type Computed, type Operand } from './operand.js'
-import type { StepKernel } from './vector/stepKernel.js'
+import type { Reducer } from './reducer.js'
+import type { VectorForm } from './wasm/lanes.js'
 
 /** A function of one, two or three elements. */
 export type ElementFunction = (...elements: never[]) => unknown
@@ -17,11 +18,15 @@ export interface Call {
   readonly dtype: DType
   /** Turns a result of `f` into a value of the family of `dtype`. */
   readonly store?: Convert
-  /** The vector kernel that does the same, if its arguments have one dtype. */
-  readonly kernel?: StepKernel
+  /** The same on vectors, with the same bits. */
+  readonly vector?: VectorForm | 'cast'
+  /** It is one fast instruction, also without vectors. */
+  readonly isCheap?: boolean
+  /** It refuses some elements. */
+  readonly mayThrow?: boolean
   /** Set if `f` is a caller's: its `callSite`. */
   readonly site?: string
-  /** A cast that changes no value, and which only a vector kernel needs. */
+  /** A cast that changes no value, and which only vectors need. */
   readonly isFormal?: boolean
 }
 
@@ -55,13 +60,16 @@ export const isOperand = (term: Term): term is Operand => !('call' in term)
 
 export const operandsOf = ({ terms }: Expression): Operand[] => terms.filter(isOperand)
 
+/** The expression that only reads `x`, even if that is lazy. */
+export const reading = (x: Operand): Expression => ({
+  shape: x.shape,
+  dtype: x.dtype,
+  codegen: x.codegen,
+  terms: [x],
+})
+
 export const expressionOf = (x: Operand): Expression =>
-  (isExpressed(x.data) ? x.data.through(x) : undefined) ?? {
-    shape: x.shape,
-    dtype: x.dtype,
-    codegen: x.codegen,
-    terms: [x],
-  }
+  (isExpressed(x.data) ? x.data.through(x) : undefined) ?? reading(x)
 
 /** The same calls on other operands, which have `shape`. */
 export function withOperands(
@@ -97,7 +105,7 @@ function join(terms: Term[], input: Expression): number {
 
 /** `call` on inputs of one shape. */
 export function apply(call: Call, inputs: readonly Expression[]): Expression {
-  // With the longest first, the values of the others do not wait in scratch while it is computed.
+  // Only the terms of the shorter inputs are then looked up.
   const longest = inputs.reduce((a, b) => (b.terms.length > a.terms.length ? b : a))
   const terms = [...longest.terms]
   const args = inputs.map((input) =>
@@ -111,13 +119,37 @@ export function apply(call: Call, inputs: readonly Expression[]): Expression {
 /** The value of `x` converted to `dtype`, as typed arrays do it. */
 export function castTo(fn: string, x: Expression, dtype: DType): Expression {
   if (x.dtype === dtype) return x
-  const kernel = dtype === 'bool' ? 'truth' : 'cast'
-  return apply({ f: converter(fn, x.dtype, dtype), dtype, kernel }, [x])
+  return apply({ f: converter(fn, x.dtype, dtype), dtype, vector: 'cast' }, [x])
 }
 
 /** `x` as an argument of a function that works in `dtype`, which holds all its values. */
 export function widenTo(fn: string, x: Expression, dtype: DType): Expression {
   if (converter(fn, x.dtype, dtype) !== identity) return castTo(fn, x, dtype)
   if (x.dtype === dtype || infoOf(dtype).family !== 'number') return x
-  return apply({ f: identity, dtype, kernel: 'cast', isFormal: true }, [x])
+  return apply({ f: identity, dtype, vector: 'cast', isFormal: true }, [x])
+}
+
+const TIMES = {
+  f: (a: number, b: number) => a * b,
+  vector: ((v, a, b) => v.op('mul', a, b)) as VectorForm,
+  isCheap: true,
+}
+
+const TIMES_UNLESS_NAN = {
+  f: (a: number, b: number) => (a === a ? a * b : 0),
+  vector: ((v, a, b) => v.op('and', v.op('mul', a, b), v.op('eq', a, a))) as VectorForm,
+}
+
+/** Each value of `x` times its weight, if there are weights, for the sum of `reducer`. */
+export function weighted(
+  fn: string,
+  x: Expression,
+  weights: Operand | undefined,
+  { zeroesNaN }: Reducer,
+): Expression {
+  if (!weights) return x
+  // The products of bytes are exact in 16 bits, and far faster.
+  const dtype = x.dtype === 'uint8' && weights.dtype === 'uint8' ? 'uint16' : 'float64'
+  const factors = [x, expressionOf(weights)].map((factor) => widenTo(fn, factor, dtype))
+  return apply({ ...(zeroesNaN ? TIMES_UNLESS_NAN : TIMES), dtype }, factors)
 }

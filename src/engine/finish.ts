@@ -1,19 +1,13 @@
 import type { Accessor, DataBuffer, Indexed } from '../dtype/buffer.js'
 import { sizeOf } from '../layout/shape.js'
-import {
-  copyFor,
-  keyOf,
-  shouldGenerate,
-  template,
-  type Subject,
-  type Template,
-} from './codegen.js'
+import { keyOf } from './cache.js'
+import { copyFor, shouldGenerate, template, type Subject, type Template } from './codegen.js'
 import { overBytes } from './move.js'
 import type { Operand } from './operand.js'
 import type { Reducer } from './reducer.js'
 
 /** A loop that writes the results of a reducer to `out`: a copy of its own, if they are many. */
-export function loopFor<F>(
+function loopFor<F>(
   name: string,
   loop: Template<F>,
   reducer: Reducer,

@@ -1,42 +1,29 @@
-// Reduces an expression: one pass over its panels, for any number of reducers.
+// The work of folding an array, in one pass for any number of reducers.
+//
+// The cut decides the order of additions. It follows from the layout of the array alone, so a lazy array
+// has the bits of the one that it stands for.
 
-import { isAccessor, isBulk, isTypedArray, type Indexed } from '../dtype/buffer.js'
-import { converter, identity } from '../dtype/convert.js'
+import { isBulk } from '../dtype/buffer.js'
 import { infoOf, type DType } from '../dtype/table.js'
-import { runStepOf, type Axis } from '../layout/axes.js'
-import { packedLayout, sizeOf, type Layout } from '../layout/shape.js'
-import { evaluateInto } from './write.js'
-import { areaFor, evaluator, kernelsIn, scratchOf } from './elementwise/evaluator.js'
-import { expressionOf, operandsOf, type Expression } from './expression.js'
+import { axesOf, distance, inMemoryOrder, mergeAxes, type Axis } from '../layout/axes.js'
+import { allDims, packedIn, sizeOf, type Layout } from '../layout/shape.js'
+import { compile } from './compile.js'
+import { ComputedBuffer } from './computed.js'
+import { expressionOf, operandsOf, reading, weighted, type Expression } from './expression.js'
 import { holdRepeats } from './holdRepeats.js'
-import { panelFold } from './plain/fold.js'
-import { LONG_RUN, packer, type Packer } from './move.js'
+import { ACROSS, PANEL_BYTES, PANEL_SIZE, SMALL } from './limits.js'
 import { relaid, type Operand } from './operand.js'
-import { cutAlong, forEachPanel, leadWith, memoryAxes, PANEL_SIZE } from './panels.js'
-import type { Cut, DirectTrack, Track } from './panels.js'
-import { takesPacked, type Reducer } from './reducer.js'
-import { plainScratch } from './scratch.js'
-import { machineFor } from './vector/machine.js'
-import type { Machine } from './vector/module.js'
+import { leadWith, memoryAxes, type Cut } from './panels.js'
+import type { Destination, Work } from './work.js'
 
-/** Where one reducer takes each element. The layouts have the shape of the expression. */
-export interface Destination {
-  readonly reducer: Reducer
-  readonly state: Indexed<unknown>
-  readonly slots: Layout
-  readonly ranks: Layout
-  readonly weights?: Expression
+/** An array to fold. */
+export interface Input {
+  readonly x: Operand
+  /** Each element is first multiplied by its weight. They have the shape of `x`. */
+  readonly weights?: Operand
+  /** The elements of each slot are an item of a traversal, and get the bits of a call on that item. */
+  readonly areItems?: boolean
 }
-
-/** A tile across slots: enough rows to repay fetching the state, each on a page that is kept. */
-const ACROSS = { rows: 32, run: 1024 }
-
-/** Shorter runs into one slot are laid side by side, and folded as one. */
-const SHORT_RUN = 8
-
-/** The dtype in which a reducer is given elements of `dtype`. In a panel, a bool is a number. */
-export const inputDType = ({ reads }: Reducer, dtype: DType): DType =>
-  dtype === 'bool' || converter('', dtype, reads) === identity ? dtype : reads
 
 /** The position of the operand whose memory to follow: the largest, and a file before any other. */
 export function leadOf(operands: readonly Operand[]): number {
@@ -47,149 +34,114 @@ export function leadOf(operands: readonly Operand[]): number {
   return weights.indexOf(Math.max(...weights))
 }
 
-/** Whether no cut can change a bit of the result. */
-const isExact = ({ kernel }: Reducer, dtype: DType): boolean =>
-  kernel === 'extreme' || (kernel === 'sum' && infoOf(dtype).bytes === 1)
-
-/** The rows of a tile. Where no bit depends on them, narrow elements in memory get more. */
-function heightFor({ dtype, terms }: Expression, destinations: readonly Destination[]): number {
-  const [x] = terms as Operand[]
-  const isFree = destinations.every(({ reducer }) => isExact(reducer, dtype))
-  const isPlain = terms.length === 1 && isTypedArray(x.data)
-  return ACROSS.rows * (isFree && isPlain ? Math.min(8 / infoOf(dtype).bytes, 4) : 1)
+/** Where memory lies across the slots, the runs of a tile do too, and its rows stay within them. */
+function across(axes: readonly Axis[], reduced: Axis, rows: number, follows: number): Cut {
+  const run = Math.min(
+    axes[0].size,
+    Math.floor((ACROSS.rows * ACROSS.run) / Math.max(rows, ACROSS.rows)),
+  )
+  return { axes: leadWith(axes, axes[0], reduced), area: rows * run, tile: { run, follows } }
 }
 
-/** A run stays within one slot. Where memory lies across the slots, the rows of a tile do. */
-function cutFor(
-  expression: Expression,
+/** The array is the last of `layouts`, and the slots of the reducers are at `slotsAt`. */
+function followingMemory(
   layouts: readonly Layout[],
   slotsAt: readonly number[],
-  height: number,
+  area: number,
 ): Cut {
-  const operands = operandsOf(expression)
-  const follows = leadOf(operands)
+  const follows = layouts.length - 1
   const axes = memoryAxes(layouts, follows)
   for (const k of slotsAt) {
-    const reduced = axes.find((axis: Axis) => axis.strides[k] === 0)
+    const reduced = axes.find((axis) => axis.strides[k] === 0)
     if (reduced === undefined || reduced === axes[0]) continue
-    const tile = { run: ACROSS.run, follows }
     // Short rows are taken more at a time, unless that would skip the memory between them.
-    const area = height * (reduced === axes[1] ? ACROSS.run : Math.min(axes[0].size, ACROSS.run))
-    return { axes: leadWith(axes, axes[0], reduced), area, tile }
+    const more = reduced === axes[1] ? Math.max(Math.floor(ACROSS.run / axes[0].size), 1) : 1
+    const cut = across(axes, reduced, ACROSS.rows, follows)
+    return { ...cut, area: more * cut.area! }
   }
-  const cut = cutAlong(operands, axes)
-  return cut.tile ? cut : { axes, area: areaFor(expression) }
+  return { axes, area }
 }
 
-const isFixed = ({ step, rowStep }: Track): boolean => step === 0 && rowStep === 0
-const isOneRun = ({ step, rowStep }: Track, count: number): boolean => rowStep === step * count
-
-type Visit = (rows: number, count: number, input: DirectTrack, tracks: readonly Track[]) => void
-
-/** Folds panels into one destination, whose tracks start at `first`. */
-function visitor(
-  fn: string,
-  { dtype, codegen, shape }: Expression,
-  { reducer, state, weights }: Destination,
-  first: number,
-  area: number,
-  machine: Machine | undefined,
-): Visit {
-  const size = sizeOf(shape)
-  const as = { dtype: inputDType(reducer, dtype), codegen }
-  const fold = panelFold(reducer, as, size, machine, weights?.dtype)
-  const weightsAt = weights && evaluator(weights, { fn, area, machine })
-  let pack: Packer | undefined
-  const packerOf = (data: Indexed<unknown>): Packer => {
-    const room = scratchOf(machine).take(as.dtype, Math.min(area, size))
-    return packer(fn, { dtype, data, codegen }, as.dtype, room, size)
-  }
-  return (rows, count, input, tracks) => {
-    const slots = tracks[first] as DirectTrack
-    slots.data = state
-    const ranks = weightsAt ? weightsAt(rows, count, tracks, first + 1) : tracks[first + 1]
-    const joins = rows > 1 && count < SHORT_RUN && isFixed(slots) && isOneRun(ranks, count)
-    if (as.dtype !== dtype || (joins && !isOneRun(input, count))) {
-      input = (pack ??= packerOf(input.data))(rows, count, input)
-    }
-    if (joins) fold(1, rows * count, input, slots, ranks)
-    else fold(rows, count, input, slots, ranks)
-  }
+/** Each slot of layout `k` is one run in row-major order. Undefined unless their elements lie evenly. */
+function inWholeRuns(layouts: readonly Layout[], k: number, area: number): Cut | undefined {
+  const follows = layouts.length - 1
+  const all = axesOf(layouts, 'row-major')
+  const [run, ...more] = mergeAxes(all.filter(({ strides }) => strides[k] === 0))
+  if (more.length > 0) return undefined
+  const kept = mergeAxes(
+    inMemoryOrder(
+      all.filter(({ strides }) => strides[k] !== 0),
+      follows,
+    ),
+  )
+  if (!run) return { axes: kept, area }
+  const lead = kept.length > 0 ? distance(run, follows) - distance(kept[0], follows) : -1
+  // Windows that overlap lie along both axes alike.
+  const isAcross =
+    (lead > 0 || (lead === 0 && kept[0].size > run.size)) && run.size <= 2 * ACROSS.run
+  return isAcross ? across([...kept, run], run, run.size, follows) : { axes: [run, ...kept], area }
 }
 
-/** Gathering the elements of a panel one by one takes as long as folding them where they are. */
-function mustBeGathered({ data }: Operand, { axes: [along, across] }: Cut): boolean {
-  const isPacked = along?.size >= LONG_RUN || across?.strides[0] === along?.size
-  return !isAccessor(data) && !(along?.strides[0] === 1 && isPacked)
+const areaFor = (dtype: DType): number =>
+  Math.max(PANEL_SIZE, PANEL_BYTES / (infoOf(dtype).bytes || 8))
+
+/** The values of an expression as a lazy operand, packed with the last of `dims` fastest. */
+function packed(expression: Expression, dims: readonly number[]): Operand {
+  const layout = packedIn(expression.shape, dims)
+  return relaid({ ...expression, data: new ComputedBuffer(expression, layout) }, layout)
 }
 
-/** Folds every element into its slots, in panels cut as `cutOf` says. */
-export function foldPanels(
-  fn: string,
-  expression: Expression,
-  destinations: readonly Destination[],
-  cutOf: (layouts: readonly Layout[], slotsAt: readonly number[]) => Cut,
-): void {
-  const operands = operandsOf(expression)
-  const layouts: Layout[] = [...operands]
-  const slotsAt = destinations.map(({ slots, ranks, weights }) => {
-    const first = layouts.length
-    layouts.push(slots, ...(weights ? operandsOf(weights) : [ranks]))
-    return first
-  })
-  const cut = cutOf(layouts, slotsAt)
-  const { area = PANEL_SIZE } = cut
-  const isStrided = expression.terms.length === 1 && mustBeGathered(operands[0], cut)
-  const hasKernel =
-    kernelsIn(expression).length > 0 || destinations.some(({ reducer }) => reducer.kernel)
-  const sources = [expression, ...destinations.flatMap(({ weights }) => weights ?? [])]
-  const machine =
-    hasKernel && !isStrided ? machineFor(sizeOf(expression.shape), sources) : undefined
-  scratchOf(machine).during(() => {
-    const valuesAt = evaluator(expression, {
+export function folding(fn: string, input: Input, destinations: readonly Destination[]): Work {
+  const { x, weights, areItems } = input
+  const outputs: Layout[] = []
+  for (const { slots, ranks, state } of destinations)
+    outputs.push({ ...slots, data: state } as Layout, ranks)
+  const reducers = destinations.map(({ reducer }) => reducer)
+  const [{ slots }] = destinations
+  const dims = allDims(x.shape.length)
+  const reduced = dims.filter((dim) => slots.strides[dim] === 0)
+  const count = reduced.reduce((size, dim) => size * x.shape[dim], 1)
+  const mustBeWhole = areItems || count <= ACROSS.rows || sizeOf(x.shape) <= PANEL_SIZE
+
+  function workOn(values: Expression): Work | undefined {
+    const expression = weighted(fn, values, weights, reducers[0])
+    const operands = operandsOf(expression)
+    const [layouts, area] = [[...operands, ...outputs, x], areaFor(expression.dtype)]
+    const slotsAt = reducers.map((_, r) => operands.length + 2 * r)
+    const whole = mustBeWhole || count <= SMALL ? inWholeRuns(layouts, slotsAt[0], area) : null
+    const cut = mustBeWhole || !whole ? whole : null
+    if (cut === undefined) return undefined
+    return {
       fn,
-      area,
-      machine,
-      isAcross: cut.tile?.run === ACROSS.run,
-      takesPacked: destinations.every(({ reducer }) => takesPacked(reducer)),
-    })
-    const visits = destinations.map((to, d) =>
-      visitor(fn, expression, to, slotsAt[d], area, machine),
-    )
-    forEachPanel(layouts, cut, (rows, count, tracks) => {
-      const input = valuesAt(rows, count, tracks, 0)
-      for (let d = 0; d < visits.length; d++) visits[d](rows, count, input, tracks)
-      return true
-    })
-  })
+      expression,
+      reducers,
+      layouts,
+      cut: cut ?? followingMemory(layouts, slotsAt, area),
+    }
+  }
+
+  const own = workOn(reading(x))
+  const given = expressionOf(x)
+  const values = holdRepeats(fn, given)
+  const fused = values.terms[0] === x ? own : workOn(values)
+  if (own && fused?.cut.axes.length === own.cut.axes.length) return fused
+  // The operands cannot follow the cut, so each panel is computed as a run of the lazy array.
+  if (own && values === given) return own
+  const order = own
+    ? dims.sort((a, b) => Math.abs(x.strides[b]) - Math.abs(x.strides[a]))
+    : [...dims.filter((dim) => !reduced.includes(dim)), ...reduced]
+  const lanes = packed(weighted(fn, values, weights, reducers[0]), order)
+  const layouts = [lanes, ...outputs, lanes]
+  const area = areaFor(lanes.dtype)
+  const slotsAt = reducers.map((_, r) => 1 + 2 * r)
+  const cut =
+    (own ? undefined : inWholeRuns(layouts, 1, area)) ?? followingMemory(layouts, slotsAt, area)
+  return { fn, expression: reading(lanes), reducers, layouts, cut }
 }
 
-/**
- * Folds every element into its slots, following memory. But up to a panel of elements for one slot
- * are one run in row-major order, however they lie: a known step can then give the same bits.
- */
-export function foldInto(
-  fn: string,
-  expression: Expression,
-  destinations: readonly Destination[],
-): void {
-  const { shape, dtype, codegen } = expression
-  const size = sizeOf(shape)
-  if (size === 0) return
-  const fold = (x: Expression): void =>
-    foldPanels(fn, x, destinations, (layouts, slotsAt) =>
-      cutFor(x, layouts, slotsAt, heightFor(x, destinations)),
-    )
-  const needsPacking =
-    size <= PANEL_SIZE &&
-    destinations.some(({ slots }) => slots.strides.every((stride) => stride === 0)) &&
-    operandsOf(expression).some((x) => runStepOf(x, 'row-major') === undefined)
-  if (!needsPacking) return fold(holdRepeats(fn, expression))
-  const scratch = plainScratch()
-  scratch.during(() => {
-    const { data, start } = scratch.take(dtype, size)
-    const packed = relaid({ dtype, data, codegen }, packedLayout(shape, 'row-major', start))
-    evaluateInto(fn, packed, expression)
-    fold(expressionOf(packed))
-  })
+/** Folds every element into its slots. */
+export function foldInto(fn: string, input: Input, destinations: readonly Destination[]): void {
+  if (sizeOf(input.x.shape) === 0) return
+  const work = folding(fn, input, destinations)
+  compile(work)(work.layouts)
 }

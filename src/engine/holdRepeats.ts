@@ -2,11 +2,8 @@ import { allocate, isBulk } from '../dtype/buffer.js'
 import { packedLayout, sizeOf } from '../layout/shape.js'
 import { copyInto } from './move.js'
 import { relaid } from './operand.js'
-import { PANEL_SIZE } from './panels.js'
-import { withOperands, type Expression } from './expression.js'
-
-/** The most elements of one operand that are held. */
-const MAX_HELD = 2 ** 17
+import { MAX_HELD, PANEL_SIZE } from './limits.js'
+import { isOperand, withOperands, type Expression } from './expression.js'
 
 /**
  * The same values, with each small part of a file that is broadcast read into memory. Every panel
@@ -15,7 +12,8 @@ const MAX_HELD = 2 ** 17
 export function holdRepeats(fn: string, expression: Expression): Expression {
   const { shape } = expression
   const size = sizeOf(shape)
-  if (size <= PANEL_SIZE) return expression
+  const hasFile = expression.terms.some((term) => isOperand(term) && isBulk(term.data))
+  if (size <= PANEL_SIZE || !hasFile) return expression
   return withOperands(expression, shape, (x) => {
     if (!isBulk(x.data)) return x
     const distinct = shape.map((length, dim) => (x.strides[dim] === 0 ? 1 : length))

@@ -129,7 +129,7 @@ export function packer(
 }
 
 /** `x` over the bytes of its bools, which turn true and false into 1 and 0 by themselves. */
-export const overBytes = (x: Operand): Operand =>
+export const overBytes = <X extends Buffered>(x: X): X =>
   x.data instanceof BoolBuffer ? { ...x, codegen: x.codegen, data: x.data.storage } : x
 
 /** The typed array under a packed dtype. The two parts of a complex number are a last dimension. */

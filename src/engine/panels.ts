@@ -3,10 +3,9 @@
 
 import { isBulk, type DataBuffer, type Indexed } from '../dtype/buffer.js'
 import { axesOf, distance, inMemoryOrder, mergeAxes, unitAxis, type Axis } from '../layout/axes.js'
-import { mayRepeat, sizeOf, type Layout } from '../layout/shape.js'
+import { mayRepeat, type Layout } from '../layout/shape.js'
+import { MIN_AREA, PANEL_SIZE, TILE_RUN } from './limits.js'
 import { Walker } from './walker.js'
-
-export const PANEL_SIZE = 8192
 
 /**
  * Where one layout has the current panel. Once any track has held a float, V8 gives these fields as
@@ -28,8 +27,16 @@ export const turned = <Data>(track: Track<Data>): Track<Data> => ({
   rowStep: track.step,
 })
 
-/** A layout, with its buffer if it has one. */
-export type Placed = Layout & { readonly data?: DataBuffer }
+/** Where a layout starts, in its buffer if it has one. */
+export interface Located {
+  readonly data?: DataBuffer
+  readonly offset: number
+}
+
+export type Placed = Layout & Located
+
+/** Work on one panel. */
+export type PanelLoop = (rows: number, count: number, tracks: readonly Track[]) => void
 
 /** How to cut a walk into panels. */
 export interface Cut {
@@ -47,11 +54,8 @@ export const leadWith = (axes: readonly Axis[], ...first: Axis[]): Axis[] => [
   ...axes.filter((axis) => !first.includes(axis)),
 ]
 
-/** Long runs suit memory. In a file each element of a run may be on another page, so they are short. */
-const TILE_RUN = { memory: 512, file: 32 }
-
 /** Runs along the first of `axes`, in tiles if the memory of a buffer lies along another. */
-export function cutAlong(layouts: readonly Placed[], axes: readonly Axis[]): Cut {
+function cutAlong(layouts: readonly Placed[], axes: readonly Axis[]): Cut {
   let cut: Cut = { axes }
   for (let k = 0; k < layouts.length && axes.length > 1; k++) {
     const { data } = layouts[k]
@@ -67,22 +71,19 @@ export function cutAlong(layouts: readonly Placed[], axes: readonly Axis[]): Cut
 export const memoryAxes = (layouts: readonly Layout[], k: number): Axis[] =>
   mergeAxes(inMemoryOrder(axesOf(layouts, 'row-major'), k))
 
-/** A smaller panel takes longer to find and to start than to do. */
-const MIN_AREA = 128
-
 /** Where the two fastest axes are both short, as in a stack of small matrices, rows go along a long one. */
-function enlarged(layouts: readonly Placed[], cut: Cut): Cut {
+function enlarged(layouts: readonly Placed[], k: number, cut: Cut): Cut {
   const [along, across, ...outer] = cut.axes
   if (outer.length === 0 || along.size * across.size >= MIN_AREA) return cut
   const long = outer.find(({ size }) => along.size * size >= MIN_AREA)
   // A file is read in order, and of the writes to one place the last must stay the last.
-  if (!long || layouts.some(({ data }) => data && isBulk(data)) || mayRepeat(layouts[0])) return cut
-  return { axes: leadWith(cut.axes, along, long), tile: { run: along.size, follows: 0 } }
+  if (!long || layouts.some(({ data }) => data && isBulk(data)) || mayRepeat(layouts[k])) return cut
+  return { axes: leadWith(cut.axes, along, long), tile: { run: along.size, follows: k } }
 }
 
-/** Follows the memory of the first layout. */
-export const cutFollowing = (layouts: readonly Placed[]): Cut =>
-  enlarged(layouts, cutAlong(layouts, memoryAxes(layouts, 0)))
+/** Follows the memory of layout `k`. */
+export const cutFollowing = (layouts: readonly Placed[], k: number = 0): Cut =>
+  enlarged(layouts, k, cutAlong(layouts, memoryAxes(layouts, k)))
 
 const inStepsOf = (axis: Axis, step: number, dim: number): Axis => ({
   dim,
@@ -90,35 +91,48 @@ const inStepsOf = (axis: Axis, step: number, dim: number): Axis => ({
   strides: axis.strides.map((stride) => stride * step),
 })
 
-/** Calls `visit` for each panel, until it returns false. The layouts share one shape. */
-export function forEachPanel(
-  layouts: readonly Placed[],
+/** The size of a whole panel, and how each layout moves along its runs and from run to run. */
+export interface Geometry {
+  readonly rows: number
+  readonly count: number
+  readonly along: Axis
+  readonly across: Axis
+}
+
+export function geometryOf(
+  layouts: readonly unknown[],
   { axes, area = PANEL_SIZE, tile }: Cut,
-  visit: (rows: number, count: number, tracks: readonly Track[]) => boolean,
-): void {
-  const { shape } = layouts[0]
-  if (sizeOf(shape) === 0) return
-  const [along = unitAxis(layouts), across = unitAxis(layouts), ...outer] = axes
+): Geometry {
+  const along = axes.at(0) ?? unitAxis(layouts)
+  const across = axes.at(1) ?? unitAxis(layouts)
   const longest = tile ? Math.max(tile.run, Math.floor(area / across.size)) : area
   const count = Math.min(along.size, longest)
-  const rows = Math.min(across.size, Math.floor(area / count))
+  return { rows: Math.min(across.size, Math.floor(area / count)), count, along, across }
+}
+
+/** Calls `visit` for each panel, until it returns false. The cut has the strides of the layouts. */
+export function forEachPanel(
+  layouts: readonly Located[],
+  cut: Cut,
+  visit: (rows: number, count: number, tracks: Track[]) => unknown,
+): void {
+  const { axes, tile } = cut
+  if (axes.some(({ size }) => size === 0)) return
+  const { rows, count, along, across } = geometryOf(layouts, cut)
   const tracks: Track[] = []
   for (const { data = [], offset } of layouts) {
     const k = tracks.length
     tracks.push({ data, start: offset, step: along.strides[k], rowStep: across.strides[k] })
   }
-  if (rows * count === sizeOf(shape)) return void visit(rows, count, tracks)
-  const runs = inStepsOf(along, count, shape.length)
-  const bands = inStepsOf(across, rows, shape.length + 1)
-  const steps = [runs, bands, ...outer]
+  if (axes.length < 3 && rows === across.size && count === along.size)
+    return void visit(rows, count, tracks)
+  const steps = [inStepsOf(along, count, 0), inStepsOf(across, rows, 1)]
+  for (let a = 2; a < axes.length; a++) steps.push(inStepsOf(axes[a], 1, a))
   const order = tile ? inMemoryOrder(steps, tile.follows) : steps
-  const walker = new Walker(order, layouts, shape.length + 2)
+  const walker = new Walker(order, layouts, steps.length)
   for (let more = true; more && walker.advance();) {
     for (let k = 0; k < tracks.length; k++) tracks[k].start = walker.offsets[k]
-    more = visit(
-      Math.min(rows, across.size - rows * walker.subs[bands.dim]),
-      Math.min(count, along.size - count * walker.subs[runs.dim]),
-      tracks,
-    )
+    const height = Math.min(rows, across.size - rows * walker.subs[1])
+    more = visit(height, Math.min(count, along.size - count * walker.subs[0]), tracks) !== false
   }
 }

@@ -1,12 +1,12 @@
 import { allocate, type Indexed } from '../dtype/buffer.js'
+import { converter, identity } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
 import type { Subject } from './codegen.js'
 import type { Operand } from './operand.js'
 
 /**
  * Takes `count` elements, `step` apart from `i` on, into the state at `state[slot]` and after. The
- * first is number `rank` among those of its slot, and each adds `rankStep` to that. A fold that
- * takes `weights` finds that of an element at its rank.
+ * first is number `rank` among those of its slot, and each adds `rankStep` to that.
  */
 export type Fold<T = unknown, S = unknown> = {
   // As a method, it lets reducers of any elements and states share one list.
@@ -19,41 +19,19 @@ export type Fold<T = unknown, S = unknown> = {
     count: number,
     rank: number,
     rankStep: number,
-    weights: Indexed<number>,
   ): void
 }['fold']
 
-/** The folds that have a vector kernel, in vector/kernels. */
-export type FoldKernel = 'sum' | 'dot' | 'spread' | 'extreme'
-
-/**
- * One reduction, for one family of elements `T`. Its state is a few fields `S` side by side, and
- * one buffer holds a slot of them for each element of the result.
- */
-export interface Reducer<T = unknown, S = unknown> {
+/** The arithmetic of a reduction. This is all that one needs. */
+interface Arithmetic<T, S> {
   /** The family that it reads, by one of its dtypes. */
   readonly reads: DType
   /** The dtype of results. Without it, that of the input. */
   readonly gives?: DType
   /** The state before any element. */
   readonly start: readonly S[]
-  /** The dtype of the buffer of its state, if `start` and `reads` do not tell. */
-  readonly holds?: DType
-  /**
-   * Its fields point into the `pool` of their state, which holds what grows. So a slot gets to
-   * another state only by `merge`.
-   */
-  readonly isPooled?: boolean
-  /** Of one whose state is bigints of any size: what stands in for it on `dtype`, with a typed state. */
-  flat?(this: void, dtype: DType): Reducer<T>
   /** Takes in one element, in any order of ranks. Without it, there is no `rolling` or `cumulative`. */
   add?(this: void, state: Indexed<S>, slot: number, value: T, rank: number): void
-  /** Takes in a run. Without it, `add` does. */
-  fold?(this: void, x: Subject, elements: number): Fold<T, S>
-  /** Its `fold` also takes a `ComplexBuffer` for `data`, and reads the parts where they lie. */
-  readonly foldsPacked?: boolean
-  /** For one that needs whole rows, in the place of `add` and `fold`. They may be a file, or lazy. */
-  foldRows?(this: void, state: Indexed<S>, slot: number, rows: Operand): void
   /** Takes in the state at `other[from]`, whose elements come later, and have ranks `shift` more. */
   merge(
     this: void,
@@ -65,7 +43,45 @@ export interface Reducer<T = unknown, S = unknown> {
   ): void
   /** The result, with ranks counted from `base`. */
   finish(this: void, state: Indexed<S>, slot: number, base: number): unknown
-  /** If a slot is not stored field by field: it as scalars in lists, and back, or else false. */
+  /** Elements for which this holds are left out. */
+  skips?(this: void, value: T): boolean
+  /** In the place of that, for a sum with weights: the product of an element that is NaN counts as 0. */
+  readonly zeroesNaN?: boolean
+  readonly needsRanks?: boolean
+  readonly needsElements?: boolean
+}
+
+/** Where a state lies, if not in a buffer of float64. */
+interface Storage<T> {
+  /** The dtype of the buffer of its state, if `start` and `reads` do not tell. */
+  readonly holds?: DType
+  /** Its fields point into a pool that grows with the state, so only `merge` can move a slot. */
+  readonly isPooled?: boolean
+  /** Of one whose state is bigints of any size: a fixed-width variant, used when the result is an array. */
+  flat?(this: void, dtype: DType): Reducer<T>
+}
+
+/** The folds that wasm/folds.ts can emit. */
+export type VectorFold = 'sum' | 'spread' | 'min' | 'max'
+
+/** Ways to take in many elements at once. */
+interface Bulk<T, S> {
+  /** Takes in a run. Without it, `add` does. */
+  fold?(this: void, x: Subject, elements: number): Fold<T, S>
+  /** The same where it `skips`. Without this, `fold` gets the stretches between what is skipped. */
+  foldSkipping?(this: void, x: Subject, elements: number): Fold<T, S>
+  /** Its `fold` also takes a `ComplexBuffer` for `data`, and reads the parts where they lie. */
+  readonly foldsPacked?: boolean
+  /** For one that needs whole rows, in the place of `add` and `fold`. They may be a file, or lazy. */
+  foldRows?(this: void, state: Indexed<S>, slot: number, rows: Operand): void
+  /** A kernel that may stand in for `fold`, and generated code for both that and `finish`. */
+  readonly vector?: VectorFold
+  readonly formula?: 'sum' | 'mean' | 'min' | 'max' | 'argmin' | 'argmax' | 'any' | 'all'
+}
+
+/** How `mergeable` stores a slot, if not field by field. */
+interface Serialising<S> {
+  /** The slot as scalars in lists, and back, or else false. */
   toPlain?(this: void, state: Indexed<S>, slot: number): unknown
   fromPlain?(this: void, plain: unknown, state: Indexed<S>, slot: number): boolean
   /** That plain form is a list of this many stored fields, rather than one. */
@@ -75,14 +91,18 @@ export interface Reducer<T = unknown, S = unknown> {
    * does not grow with the first. Undefined if a real merge is due. Neither has been checked.
    */
   joinPlain?(this: void, first: unknown, second: unknown, shift: number): unknown
-  /** What may stand in for `fold`, and for both that and `finish`. */
-  readonly kernel?: FoldKernel
-  readonly formula?: 'sum' | 'mean' | 'min' | 'max' | 'argmin' | 'argmax' | 'any' | 'all'
-  /** Elements for which this holds are left out. */
-  skips?(this: void, value: T): boolean
-  readonly needsRanks?: boolean
-  readonly needsElements?: boolean
 }
+
+/**
+ * One reduction, for one family of elements `T`. Its state is a few fields `S` side by side, and
+ * one buffer holds a slot of them for each element of the result.
+ */
+export interface Reducer<T = unknown, S = unknown>
+  extends Arithmetic<T, S>, Storage<T>, Bulk<T, S>, Serialising<S> {}
+
+/** The dtype in which a reducer is given elements of `dtype`. In a panel, a bool is a number. */
+export const inputDType = ({ reads }: Reducer, dtype: DType): DType =>
+  dtype === 'bool' || converter('', dtype, reads) === identity ? dtype : reads
 
 /** `skips` needs elements that can be indexed. */
 export const takesPacked = ({ foldsPacked = false, skips }: Reducer): boolean =>
@@ -96,7 +116,12 @@ export const stateDType = ({ holds, isPooled, reads, start }: Reducer): DType =>
   holds ?? (isPooled || (typeof start[0] === 'number' && reads !== 'int64') ? 'float64' : 'generic')
 
 /** Sets the fields of `state` to those before any element. If it `isZero`, some already are. */
-export function restart({ start }: Reducer, state: Indexed<unknown>, isZero: boolean): void {
+export function restart(
+  { start, isPooled }: Reducer,
+  state: PooledState,
+  isZero: boolean = false,
+): void {
+  if (isPooled) state.pool = undefined
   for (let k = 0; k < start.length; k++) {
     const field = start[k]
     if (isZero && field === 0) continue

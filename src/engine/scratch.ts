@@ -12,44 +12,38 @@ export function carrierOf(dtype: DType): DType {
 }
 
 /** Vector kernels reach this far past the end of a panel. */
-const MARGIN = 64
+const MARGIN = 128
 
 export class Scratch {
   private readonly views: Partial<Record<DType, Indexed<unknown>>> = {}
+
+  private readonly bytes: number
 
   constructor(
     private readonly memory: ArrayBuffer,
     /** The first free byte. Whoever takes room puts this back when done. */
     public top: number,
-  ) {}
+  ) {
+    this.bytes = memory.byteLength
+  }
 
   /** The whole memory, as the carrier of `dtype`. */
   viewOf(dtype: DType): Indexed<unknown> {
     const view = this.views[dtype]
     if (view) return view
     const { Storage, bytes } = infoOf(carrierOf(dtype))
-    return Storage
-      ? (this.views[dtype] = new Storage(this.memory, 0, this.memory.byteLength / bytes))
-      : []
+    return Storage ? (this.views[dtype] = new Storage(this.memory, 0, this.bytes / bytes)) : []
   }
 
   /** Room for `elements` side by side. When the memory is full, it lies elsewhere. */
   take(dtype: DType, elements: number): DirectTrack {
-    return this.taker(dtype, elements)()
-  }
-
-  /** {@link take}, for one who will take the same again and again. */
-  taker(dtype: DType, elements: number): () => DirectTrack {
     const { Storage, bytes } = infoOf(carrierOf(dtype))
+    const { top } = this
     const size = Math.ceil((elements * bytes) / MARGIN + 1) * MARGIN
-    const [view, last] = [this.viewOf(dtype), Storage ? this.memory.byteLength - size : -1]
-    return () => {
-      const { top } = this
-      if (top > last)
-        return { data: Storage ? new Storage(elements) : [], start: 0, step: 1, rowStep: 0 }
-      this.top += size
-      return { data: view, start: top / bytes, step: 1, rowStep: 0 }
-    }
+    if (!Storage || top + size > this.bytes)
+      return { data: Storage ? new Storage(elements) : [], start: 0, step: 1, rowStep: 0 }
+    this.top += size
+    return { data: this.viewOf(dtype), start: Math.trunc(top / bytes), step: 1, rowStep: 0 }
   }
 
   /** Runs `work`, and gives back all that it took. */

@@ -15,8 +15,8 @@ export class Walker {
   /** `axes` come fastest first. With none, there is one position. */
   constructor(
     private readonly axes: readonly Axis[],
-    layouts: readonly Layout[],
-    ndims: number = layouts[0].shape.length,
+    layouts: readonly (Pick<Layout, 'offset'> & Partial<Layout>)[],
+    ndims: number = layouts[0].shape!.length,
   ) {
     this.offsets = layouts.map((layout) => layout.offset)
     for (let dim = 0; dim < ndims; dim++) this.subs.push(0)

@@ -41,7 +41,7 @@ export const inMemoryOrder = (axes: readonly Axis[], k: number): Axis[] =>
   axes.toSorted((a, b) => distance(a, k) - distance(b, k))
 
 /** Stands in where a walk has fewer axes than its loops. */
-export const unitAxis = (layouts: readonly Layout[]): Axis => ({
+export const unitAxis = (layouts: readonly unknown[]): Axis => ({
   dim: 0,
   size: 1,
   strides: layouts.map(() => 0),

@@ -106,6 +106,13 @@ export function packedLayout(shape: Shape, order: Order, offset: number = 0): La
   return { shape, strides, offset }
 }
 
+/** The layout that puts the elements side by side, with the last of `dims` fastest. */
+export function packedIn(shape: Shape, dims: readonly number[]): Layout {
+  const strides = allDims(shape.length)
+  dims.reduceRight((stride, dim) => (strides[dim] = stride) * shape[dim], 1)
+  return { shape, strides, offset: 0 }
+}
+
 /** The lowest and the highest buffer index of a layout that has elements. */
 export function extentOf({ shape, strides, offset }: Layout): [low: number, high: number] {
   let low = offset

@@ -6,7 +6,7 @@ import { COMBINATIONS } from './combinations.js'
 import * as complex from './complex.js'
 import { define } from './define.js'
 import type { Operation } from './operation.js'
-import { powerBySquaring } from './power.js'
+import { isSmallPower, powerBySquaring, smallPower, vectorPower } from './power.js'
 import { withSignOf } from './signs.js'
 import type { Binary } from './types.js'
 
@@ -35,7 +35,8 @@ export const add: Binary<'arithmetic'> = define('add', 2, {
 export const subtract: Binary<'arithmetic'> = define('subtract', 2, {
   ...ARITHMETIC,
   cancels: true,
-  kernel: 'subtract',
+  vector: (v, a, b) => v.op('sub', a, b),
+  isCheap: true,
   number: (a, b) => a - b,
   bigint: (a, b) => a - b,
   complex: complex.subtract,
@@ -59,7 +60,7 @@ export const multiply: Binary<'arithmetic'> = define('multiply', 2, {
  * divide(Uint8Array.of(1, 3), 2) // => Float64Array(2) [0.5, 1.5]
  */
 export const divide: Binary<'float'> = define('divide', 2, {
-  kernel: 'divide',
+  vector: (v, a, b) => v.op('div', a, b),
   gives: 'float',
   number: (a, b) => a / b,
   complex: complex.divide,
@@ -87,7 +88,13 @@ const refuseNegativePowers: Operation['prepare'] = (args, dtype) => {
  */
 export const pow: Binary<'arithmetic'> = define('pow', 2, {
   // JavaScript has NaN for 1 ** NaN and for (-1) ** Infinity, where IEEE 754 has 1.
-  number: (a, b) => (a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b),
+  number: (a, b) =>
+    isSmallPower(b)
+      ? smallPower(a, b)
+      : a === 1 || (a === -1 && Math.abs(b) === Infinity)
+        ? 1
+        : a ** b,
+  vectorFor: ([, b]) => (typeof b === 'number' && isSmallPower(b) ? vectorPower(b) : undefined),
   wrapping: (a, b) =>
     b < 0
       ? negativePower('an integer', b)

@@ -31,7 +31,7 @@ function bitwise<F>(fn: string, arity: 1 | 2, operation: Bitwise): F {
  * bitwiseAnd(Uint8Array.of(12, 10), 6) // => Uint8Array(2) [4, 2]
  */
 export const bitwiseAnd: Binary<'whole'> = bitwise('bitwiseAnd', 2, {
-  kernel: 'bitwiseAnd',
+  vector: (v, a, b) => v.op('and', a, b),
   wrapping: (a, b) => a & b,
   bigint: (a, b) => a & b,
   boolean: (a, b) => a && b,
@@ -44,7 +44,7 @@ export const bitwiseAnd: Binary<'whole'> = bitwise('bitwiseAnd', 2, {
  * bitwiseOr(Uint8Array.of(12, 10), 6) // => Uint8Array(2) [14, 14]
  */
 export const bitwiseOr: Binary<'whole'> = bitwise('bitwiseOr', 2, {
-  kernel: 'bitwiseOr',
+  vector: (v, a, b) => v.op('or', a, b),
   wrapping: (a, b) => a | b,
   bigint: (a, b) => a | b,
   boolean: (a, b) => a || b,
@@ -57,7 +57,7 @@ export const bitwiseOr: Binary<'whole'> = bitwise('bitwiseOr', 2, {
  * bitwiseXor(Uint8Array.of(12, 10), 6) // => Uint8Array(2) [10, 12]
  */
 export const bitwiseXor: Binary<'whole'> = bitwise('bitwiseXor', 2, {
-  kernel: 'bitwiseXor',
+  vector: (v, a, b) => v.op('xor', a, b),
   wrapping: (a, b) => a ^ b,
   bigint: (a, b) => a ^ b,
   boolean: (a, b) => !a !== !b,
@@ -70,6 +70,7 @@ export const bitwiseXor: Binary<'whole'> = bitwise('bitwiseXor', 2, {
  * bitwiseNot(Uint8Array.of(0, 15)) // => Uint8Array(2) [255, 240]
  */
 export const bitwiseNot: Unary<'whole'> = bitwise('bitwiseNot', 1, {
+  vector: (v, x) => v.op('not', x),
   wrapping: (x) => ~x,
   bigint: (x) => ~x,
   boolean: (x) => !x,

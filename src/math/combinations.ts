@@ -6,14 +6,16 @@ export type Combination = 'add' | 'multiply' | 'minimum' | 'maximum'
 /** The operations that can merge any number of values into one, which `scatter` also needs. */
 export const COMBINATIONS: Readonly<Record<Combination, Operation>> = {
   add: {
-    kernel: 'add',
+    vector: (v, a, b) => v.op('add', a, b),
+    isCheap: true,
     number: (a, b) => a + b,
     bigint: (a, b) => a + b,
     boolean: (a, b) => a || b,
     complex: complex.add,
   },
   multiply: {
-    kernel: 'multiply',
+    vector: (v, a, b) => v.op('mul', a, b),
+    isCheap: true,
     number: (a, b) => a * b,
     wrapping: Math.imul,
     bigint: (a, b) => a * b,
@@ -21,13 +23,13 @@ export const COMBINATIONS: Readonly<Record<Combination, Operation>> = {
     complex: complex.multiply,
   },
   minimum: {
-    kernel: 'minimum',
+    vector: (v, a, b) => v.op('min', a, b),
     number: (a, b) => Math.min(a, b),
     bigint: (a, b) => (a < b ? a : b),
     boolean: (a, b) => a && b,
   },
   maximum: {
-    kernel: 'maximum',
+    vector: (v, a, b) => v.op('max', a, b),
     number: (a, b) => Math.max(a, b),
     bigint: (a, b) => (a > b ? a : b),
     boolean: (a, b) => a || b,

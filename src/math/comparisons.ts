@@ -1,19 +1,19 @@
 import { sameValue } from '../dtype/convert.js'
-import type { StepKernel } from '../engine/vector/stepKernel.js'
 import { define } from './define.js'
 import type { Operation } from './operation.js'
 import type { Binary } from './types.js'
 
 /** One function serves every ordered family, and any mix of them. */
 function comparison(
-  fn: StepKernel,
+  fn: string,
+  instruction: string,
   test: (a: never, b: never) => boolean,
   more?: Operation,
 ): Binary<'bool'> {
   const f = test as (a: unknown, b: unknown) => boolean
   return define(fn, 2, {
     gives: 'bool',
-    kernel: fn,
+    vector: (v, a, b) => v.op(instruction, a, b),
     number: f,
     bigint: f,
     boolean: f,
@@ -28,7 +28,7 @@ function comparison(
  * @example
  * equal([1, 2, NaN], [1, 3, NaN]) // => [true, false, false]
  */
-export const equal: Binary<'bool'> = comparison('equal', (a, b) => a === b, {
+export const equal: Binary<'bool'> = comparison('equal', 'eq', (a, b) => a === b, {
   complex: sameValue,
   unknown: sameValue,
 })
@@ -39,7 +39,7 @@ export const equal: Binary<'bool'> = comparison('equal', (a, b) => a === b, {
  * @example
  * pipe([1, 5], less(3)) // => [true, false]
  */
-export const less: Binary<'bool'> = comparison('less', (a, b) => a < b)
+export const less: Binary<'bool'> = comparison('less', 'lt', (a, b) => a < b)
 
 /**
  * Whether `a > b`, as bool.
@@ -47,7 +47,7 @@ export const less: Binary<'bool'> = comparison('less', (a, b) => a < b)
  * @example
  * pipe([1, 5], greater(3)) // => [false, true]
  */
-export const greater: Binary<'bool'> = comparison('greater', (a, b) => a > b)
+export const greater: Binary<'bool'> = comparison('greater', 'gt', (a, b) => a > b)
 
 const differs = (a: unknown, b: unknown): boolean => !sameValue(a, b)
 
@@ -57,7 +57,7 @@ const differs = (a: unknown, b: unknown): boolean => !sameValue(a, b)
  * @example
  * notEqual([1, 2, NaN], [1, 3, NaN]) // => [false, true, true]
  */
-export const notEqual: Binary<'bool'> = comparison('notEqual', (a, b) => a !== b, {
+export const notEqual: Binary<'bool'> = comparison('notEqual', 'ne', (a, b) => a !== b, {
   complex: differs,
   unknown: differs,
 })
@@ -68,7 +68,7 @@ export const notEqual: Binary<'bool'> = comparison('notEqual', (a, b) => a !== b
  * @example
  * pipe([1, 3, 5], lessEqual(3)) // => [true, true, false]
  */
-export const lessEqual: Binary<'bool'> = comparison('lessEqual', (a, b) => a <= b)
+export const lessEqual: Binary<'bool'> = comparison('lessEqual', 'le', (a, b) => a <= b)
 
 /**
  * Whether `a >= b`, as bool.
@@ -76,4 +76,4 @@ export const lessEqual: Binary<'bool'> = comparison('lessEqual', (a, b) => a <= 
  * @example
  * pipe([1, 3, 5], greaterEqual(3)) // => [false, true, true]
  */
-export const greaterEqual: Binary<'bool'> = comparison('greaterEqual', (a, b) => a >= b)
+export const greaterEqual: Binary<'bool'> = comparison('greaterEqual', 'ge', (a, b) => a >= b)

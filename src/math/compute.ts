@@ -1,9 +1,9 @@
 // From an operation and its arguments to an expression, and from that to a result.
 
 import { computed } from '../array/lazy.js'
-import { blank, isRecord } from '../array/record.js'
+import { blank, formOf, isRecord, operandOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import type { Settled } from '../call/settled.js'
+import { isOurs, type CheckedCall } from '../call/elementPlans.js'
 import { show } from '../check/show.js'
 import { provenNumeric } from '../copy/numeric.js'
 import { inputFor } from '../copy/overlap.js'
@@ -17,11 +17,13 @@ import {
   castTo,
   expressionOf,
   widenTo,
+  type Call,
   type Expression,
 } from '../engine/expression.js'
+import { SMALL } from '../engine/limits.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
-import { mayRepeat, type Order } from '../layout/shape.js'
+import { mayRepeat, sizeOf, type Order } from '../layout/shape.js'
 import { functionFor, resultDType, unboundedFor, unroundedFor } from './operation.js'
 import { widens, workingDType } from './operation.js'
 import type { Argument, Operation } from './operation.js'
@@ -35,7 +37,9 @@ export function outputFor(
   order: Order = 'row-major',
 ): NdArray {
   const codegen = inputs.every((x) => x.codegen)
-  return blank(fn, dtype, broadcastShapes(fn, inputs), order, { codegen })
+  const shape = broadcastShapes(fn, inputs.map(formOf))
+  const isItem = sizeOf(shape) <= SMALL && inputs.some((x) => formOf(x).traits.isItem)
+  return blank(fn, dtype, shape, order, { codegen, isItem })
 }
 
 function scalarArray(fn: string, scalar: unknown, dtype: DType): NdArray {
@@ -64,7 +68,7 @@ interface Checked {
   /** An element may still turn out not to fit. */
   readonly mayOverflow: boolean
   /** The result, from the inputs stretched to one shape. */
-  express(inputs: readonly Operand[]): Expression
+  express(this: void, inputs: readonly Operand[]): Expression
 }
 
 function checked(
@@ -88,13 +92,16 @@ function checked(
   const unbounded = unboundedFor(operation, args, working, options.dtype)
   const unrounded = unroundedFor(operation, args, working)
   const as = args.map((_, k) => (k < conditions ? 'bool' : unrounded ? 'generic' : working))
-  // Kernels know a bool only as a byte, which does for logic but not for arithmetic.
-  const kernel = working !== 'bool' || gives === 'bool' || conditions ? operation.kernel : undefined
-  const call = unbounded
-    ? { f: unbounded, dtype: result, store: refuseOverflow(fn, result) }
-    : unrounded
-      ? { f: unrounded, dtype: result }
-      : { f: functionFor(operation, working)!, dtype: result, kernel }
+  // A bool is a mask in a vector, which does for logic but not for arithmetic.
+  const hasVector = working !== 'bool' || gives === 'bool' || conditions > 0
+  const call: Call = {
+    f: unbounded ?? unrounded ?? functionFor(operation, working)!,
+    dtype: result,
+    store: unbounded && refuseOverflow(fn, result),
+    vector: hasVector ? (operation.vector ?? operation.vectorFor?.(args)) : undefined,
+    isCheap: operation.isCheap,
+    mayThrow: unbounded !== undefined || (operation.prepare !== undefined && isIntegral(working)),
+  }
   return {
     inputs: (operation.prepare?.(args, working) ?? args).map((arg, k) =>
       isRecord(arg) ? arg : scalarArray(fn, arg, as[k]),
@@ -131,24 +138,25 @@ export function compute(
     if (out !== target) evaluateInto(fn, target, expressionOf(out))
     return target
   }
-  const shape = broadcastShapes(fn, inputs)
-  const expression = call.express(inputs.map((x) => relaid(x, broadcastLayout(fn, x, shape))))
+  const operands = inputs.map(operandOf)
+  const shape = broadcastShapes(fn, operands)
+  const expression = call.express(operands.map((x) => relaid(x, broadcastLayout(fn, x, shape))))
   if (inputs.some((x) => x.lazy)) return computed(fn, expression, order)
   const out = outputFor(fn, dtype, inputs, order)
-  evaluateInto(fn, out, expression)
+  evaluateInto(fn, operandOf(out), expression)
   return out
 }
 
 /** A call as its plan needs it, unless its elements or its target could change what it does. */
-export function settled(
+export function plannable(
   fn: string,
   operation: Operation,
   args: readonly Argument[],
   options: MathOptions,
   target?: NdArray,
-): Settled | undefined {
+): CheckedCall | undefined {
   const arrays = args.filter(isRecord)
-  if (arrays.length === 0 || arrays.some((x) => x.dtype === 'generic')) return undefined
+  if (arrays.length === 0 || !arrays.every((x) => isOurs(x) && !x.lazy)) return undefined
   const call = checked(fn, operation, args, target ? { ...options, dtype: target.dtype } : options)
   const { inputs, dtype, order } = call
   // What `prepare` does with integers depends on their values.
@@ -158,7 +166,7 @@ export function settled(
   return {
     inputs,
     shape: target?.shape ?? broadcastShapes(fn, inputs),
-    work: (operands) => ({ expression: call.express(operands) }),
+    express: call.express,
     result: target ? undefined : () => outputFor(fn, dtype, inputs, order),
   }
 }

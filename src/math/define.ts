@@ -3,13 +3,12 @@
 import { adopt, isArrayInput } from '../array/adopt.js'
 import { array } from '../make/array.js'
 import { fromNested } from '../copy/fromNested.js'
-import { checkWritable, isReadonly, isRecord } from '../array/record.js'
+import { checkWritable, isRecord } from '../array/record.js'
 import { nestedOf } from '../copy/toNested.js'
 import type { NdArray } from '../array/types.js'
 import { isMapCall } from '../call/dual.js'
-import { plansOf, type Settle } from '../call/plans.js'
-import { asDeferred } from '../call/rehearsal.js'
-import { runFor } from '../call/settled.js'
+import { plansOf } from '../call/plans.js'
+import { isOurs, planFor } from '../call/elementPlans.js'
 import { known, type Step } from '../call/steps.js'
 import { isSafeFor } from '../copy/overlap.js'
 import { checkOptions, isInteger, isObject, mustBe } from '../check/rules.js'
@@ -20,7 +19,7 @@ import { isScalar } from '../dtype/convert.js'
 import type { Float16Buffer } from '../dtype/packed.js'
 import { DTYPE, type StorageConstructor } from '../dtype/table.js'
 import { ORDER } from '../layout/shape.js'
-import { compute, settled } from './compute.js'
+import { compute, plannable } from './compute.js'
 import type { Argument, Operation } from './operation.js'
 import type { MathOptions } from './types.js'
 
@@ -70,24 +69,20 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
   const argumentsOf = (operands: readonly unknown[]): Argument[] =>
     operands.map((value) => argumentOf(fn, value))
 
-  const settle: Settle = (args, isHot) => {
+  const planning = { takes: 'all', operands: arity } as const
+  const planned = plansOf((args, isHot) => {
     const operands = args.slice(0, arity) as Argument[]
-    if (operands.length < arity) return undefined
-    const call = settled(fn, operation, operands, checkOptions(fn, args[arity], RULES))
-    const isLazy = call?.inputs.some((x) => x.lazy)
-    return isLazy ? asDeferred(general, main, args) : runFor(fn, call, args, isHot)
-  }
-  const settleAssign: Settle = (args, isHot) => {
+    const call =
+      operands.length === arity &&
+      plannable(fn, operation, operands, checkOptions(fn, args[arity], RULES))
+    return call ? planFor(fn, call, args, isHot) : undefined
+  }, planning)
+  const plannedAssign = plansOf((args, isHot) => {
     const target = args[arity] as NdArray
-    return runFor(
-      fn,
-      settled(fn, operation, args.slice(0, arity) as Argument[], {}, target),
-      args,
-      isHot,
-    )
-  }
-  const planned = plansOf(settle, { takes: 'all', operands: arity })
-  const plannedAssign = plansOf(settleAssign, { takes: 'all', operands: arity })
+    const call =
+      isOurs(target) && plannable(fn, operation, args.slice(0, arity) as Argument[], {}, target)
+    return call ? planFor(fn, call, args, isHot) : undefined
+  }, planning)
 
   /** The result is an ndarray if any operand is one; else a typed array, a list or a scalar. */
   function run(operands: readonly unknown[], options: MathOptions | undefined): unknown {
@@ -104,13 +99,13 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     // A bad operand is an error now, and not when the pipe runs.
     const args = argumentsOf(others)
     const isArithmetic = !options && onNumbers && others.every(isNumber)
-    // A list is read afresh at each call.
     const areFixed = others.every(
       (value) => isScalar(value) || isRecord(value) || isTypedArray(value),
     )
     return {
       onNumbers: isArithmetic ? { f: onNumbers, b: others[0], c: others[1] } : undefined,
-      operands: areFixed ? args.filter(isRecord) : undefined,
+      operands: args.filter(isRecord),
+      readsList: !areFixed,
     }
   }
 
@@ -125,7 +120,8 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
   }
 
   function general(...args: unknown[]): unknown {
-    if (arity === 1 && isMapCall(args)) return run([args[0]], undefined)
+    // Only the first arguments count, of those that `list.map(f)` and `list.reduce(f)` pass.
+    if (arity < 3 && isMapCall(args.slice(arity - 1))) return main(...args.slice(0, arity))
     const given = isOptions(args.at(-1)) ? checkOptions(fn, args.pop(), RULES) : {}
     // Plain numbers keep their own arithmetic unless an option asks for something.
     const options = Object.keys(given).length > 0 ? given : undefined
@@ -136,22 +132,23 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     )
   }
 
-  function main(...args: unknown[]): unknown {
-    const [a, b, c, d] = args as number[]
+  function main(a?: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
+    /* eslint-disable prefer-rest-params -- V8 would allocate a rest parameter at each call. */
+    const count = arguments.length
     const areNumbers = isNumber(a) && (arity < 2 || isNumber(b)) && (arity < 3 || isNumber(c))
-    if (areNumbers && onNumbers && args.length === arity) return onNumbers(a, b, c)
-    const isWhole = args.length === arity || args.length === arity + 1
-    return (isWhole ? planned(a, b, c, d) : undefined) ?? general(...args)
+    if (areNumbers && onNumbers && count === arity) return onNumbers(a, b as number, c as number)
+    const isWhole = count === arity || count === arity + 1
+    return (isWhole ? planned(a, b, c, d) : undefined) ?? general(...arguments)
+    /* eslint-enable prefer-rest-params */
   }
 
   function assign(...args: unknown[]): unknown {
     const name = `${fn}.assign`
     const out = args[arity]
-    const isSafe = (arg: unknown): boolean => !isRecord(arg) || isSafeFor(out as NdArray, arg)
-    const mayPlan =
-      args.length === arity + 1 && isRecord(out) && !isReadonly(out) && args.every(isSafe)
-    if (mayPlan && plannedAssign(args[0], args[1], args[2], args[3])) return out
     const target = targetOf(name, out)
+    const isSafe = (arg: unknown): boolean => !isRecord(arg) || isSafeFor(target, adopt(name, arg))
+    const mayPlan = args.length === arity + 1 && isRecord(out) && args.slice(0, arity).every(isSafe)
+    if (mayPlan && plannedAssign(args[0], args[1], args[2], args[3])) return out
     const operands = argumentsOf(args.slice(0, arity))
     compute(
       name,

@@ -12,7 +12,7 @@ import type { Binary, Unary } from './types.js'
 export const and: Binary<'bool'> = define('and', 2, {
   gives: 'bool',
   conditions: 2,
-  kernel: 'minimum',
+  vector: (v, a, b) => v.op('and', a, b),
   boolean: (a, b) => a && b,
 })
 
@@ -25,7 +25,7 @@ export const and: Binary<'bool'> = define('and', 2, {
 export const or: Binary<'bool'> = define('or', 2, {
   gives: 'bool',
   conditions: 2,
-  kernel: 'maximum',
+  vector: (v, a, b) => v.op('or', a, b),
   boolean: (a, b) => a || b,
 })
 
@@ -38,7 +38,7 @@ export const or: Binary<'bool'> = define('or', 2, {
 export const xor: Binary<'bool'> = define('xor', 2, {
   gives: 'bool',
   conditions: 2,
-  kernel: 'notEqual',
+  vector: (v, a, b) => v.op('xor', a, b),
   boolean: (a, b) => !a !== !b,
 })
 
@@ -51,7 +51,7 @@ export const xor: Binary<'bool'> = define('xor', 2, {
 export const not: Unary<'bool'> = define('not', 1, {
   gives: 'bool',
   conditions: 1,
-  kernel: 'not',
+  vector: (v, x) => v.op('not', x),
   boolean: (x) => !x,
 })
 
@@ -63,7 +63,7 @@ export const not: Unary<'bool'> = define('not', 1, {
  */
 export const isNaN: Unary<'bool'> = define('isNaN', 1, {
   gives: 'bool',
-  kernel: 'isNotANumber',
+  vector: (v, x) => v.op('ne', x, x),
   number: (x) => x !== x,
   bigint: () => false,
   boolean: () => false,
@@ -78,7 +78,7 @@ export const isNaN: Unary<'bool'> = define('isNaN', 1, {
  */
 export const isFinite: Unary<'bool'> = define('isFinite', 1, {
   gives: 'bool',
-  kernel: 'isBounded',
+  vector: (v, x) => v.floats.op('lt', v.op('abs', x), v.constant(Infinity)),
   number: Number.isFinite,
   bigint: () => true,
   boolean: () => true,
@@ -93,7 +93,7 @@ export const isFinite: Unary<'bool'> = define('isFinite', 1, {
  */
 export const isInfinite: Unary<'bool'> = define('isInfinite', 1, {
   gives: 'bool',
-  kernel: 'isInfinite',
+  vector: (v, x) => v.floats.op('eq', v.op('abs', x), v.constant(Infinity)),
   number: (x) => Math.abs(x) === Infinity,
   bigint: () => false,
   boolean: () => false,

@@ -4,7 +4,7 @@ import { adopt, adoptAll, isArrayOrList, isListOfArrays } from '../array/adopt.j
 import { computed } from '../array/lazy.js'
 import { blank, blanksLike, formOf, isRecord } from '../array/record.js'
 import { dual, type Piped } from '../call/dual.js'
-import { plansOf, type Run, type Settle } from '../call/plans.js'
+import { plansOf, type Run, type Planner } from '../call/plans.js'
 import type { ArrayInput, ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
 import { read, write } from '../dtype/buffer.js'
@@ -87,7 +87,7 @@ export function mapArrays(
 
 /** The plans of calls with `count` arrays, a callback and options. */
 function plansFor(fn: string, count: number): Run {
-  const settle: Settle = (args) => {
+  const settle: Planner = (args) => {
     const arrays = args.slice(0, count)
     if (!arrays.every(isRecord) || typeof args[count] !== 'function') return undefined
     const { dtype, order = arrays[0].order } = checkOptions(fn, args[count + 1], RULES)

@@ -6,7 +6,7 @@ import { dtypeOfValue, familyOf, fit, type Scalar } from '../dtype/convert.js'
 import { commonDType } from '../dtype/promotion.js'
 import { dtypes, infoOf, isIntegral, type DType, type Families, type Kind } from '../dtype/table.js'
 import type { ElementFunction } from '../engine/expression.js'
-import type { StepKernel } from '../engine/vector/stepKernel.js'
+import type { VectorForm } from '../engine/wasm/lanes.js'
 
 export type Argument = NdArray | Scalar
 
@@ -39,8 +39,12 @@ export type Operation = {
   readonly cancels?: boolean
   /** So many of the first arguments are read as bool, and take no part in promotion. */
   readonly conditions?: number
-  /** The vector kernel that does the same. */
-  readonly kernel?: StepKernel
+  /** The same on vectors, with the same bits. */
+  readonly vector?: VectorForm
+  /** A vector form that suits these args alone. */
+  readonly vectorFor?: (args: readonly Argument[]) => VectorForm | undefined
+  /** It is one fast instruction, also without vectors. */
+  readonly isCheap?: boolean
   /** Adjusts or refuses the args once the dtype is known, before anything is written. */
   readonly prepare?: (args: readonly Argument[], dtype: DType) => readonly Argument[]
 }

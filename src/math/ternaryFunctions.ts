@@ -27,7 +27,7 @@ export const clip: Ternary = define('clip', 3, {
   number: (x, low, high) => Math.min(Math.max(x, low), high),
   bigint: (x, low, high) => (x > high || low > high ? high : x < low ? low : x),
   boolean: (x, low, high) => (x || low) && high,
-  kernel: 'clip',
+  vector: (v, x, low, high) => v.op('min', v.op('max', x, low), high),
   prepare: boundsWithinRange,
 })
 
@@ -41,7 +41,7 @@ const choose = (condition: unknown, a: unknown, b: unknown): unknown => (conditi
  */
 export const where: Ternary<true> = define('where', 3, {
   conditions: 1,
-  kernel: 'where',
+  vector: (v, condition, a, b) => v.op('bitselect', a, b, condition),
   number: choose,
   bigint: choose,
   boolean: choose,

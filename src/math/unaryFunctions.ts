@@ -1,7 +1,6 @@
 import { identity, roundHalfEven } from '../dtype/convert.js'
 import type { Complex } from '../dtype/packed.js'
 import * as float32 from './float32.js'
-import type { StepKernel } from '../engine/vector/stepKernel.js'
 import * as complex from './complex.js'
 import { define } from './define.js'
 import type { Operation } from './operation.js'
@@ -15,8 +14,13 @@ export const fractional = (
   more?: Operation,
 ): Unary<'float'> => define(fn, 1, { gives: 'float', number, complex: onComplex, ...more })
 
-const rounding = (fn: StepKernel, operation: Operation): Unary =>
-  define(fn, 1, { kernel: fn, bigint: identity, boolean: identity, ...operation })
+const rounding = (fn: string, operation: Operation, instruction: string = fn): Unary =>
+  define(fn, 1, {
+    vector: (v, x) => (v.kind === 'float' ? v.op(instruction, x) : x),
+    bigint: identity,
+    boolean: identity,
+    ...operation,
+  })
 
 /**
  * The absolute value of a number, an array-like or an ndarray. It keeps the dtype, except that
@@ -28,7 +32,8 @@ const rounding = (fn: StepKernel, operation: Operation): Unary =>
  * toNested(abs.assign(array([-1, 2]), zeros([2, 2]))) // => [[1, 2], [1, 2]]
  */
 export const abs: Unary<'magnitude'> = define('abs', 1, {
-  kernel: 'abs',
+  vector: (v, x) => (v.kind === 'uint' ? x : v.op('abs', x)),
+  isCheap: true,
   gives: 'magnitude',
   number: Math.abs,
   bigint: (x) => (x < 0n ? -x : x),
@@ -43,7 +48,8 @@ export const abs: Unary<'magnitude'> = define('abs', 1, {
  * negate([1, -2]) // => [-1, 2]
  */
 export const negate: Unary = define('negate', 1, {
-  kernel: 'negate',
+  vector: (v, x) => v.op('neg', x),
+  isCheap: true,
   number: (x) => -x,
   bigint: (x) => -x,
   complex: complex.byParts((x) => -x),
@@ -68,7 +74,8 @@ export const sign: Unary = define('sign', 1, {
  * square([3, -4]) // => [9, 16]
  */
 export const square: Unary = define('square', 1, {
-  kernel: 'square',
+  vector: (v, x) => v.op('mul', x, x),
+  isCheap: true,
   number: (x) => x * x,
   wrapping: (x) => Math.imul(x, x),
   bigint: (x) => x * x,
@@ -84,7 +91,7 @@ export const square: Unary = define('square', 1, {
  */
 export const sqrt: Unary<'float'> = define('sqrt', 1, {
   gives: 'float',
-  kernel: 'sqrt',
+  vector: (v, x) => v.op('sqrt', x),
   number: Math.sqrt,
   complex: complex.sqrt,
 })
@@ -96,7 +103,7 @@ export const sqrt: Unary<'float'> = define('sqrt', 1, {
  * exp([0]) // => [1]
  */
 export const exp: Unary<'float'> = fractional('exp', Math.exp, complex.exp, {
-  kernel: 'exp',
+  vector: float32.vectorExp,
   exceptions: { float32: float32.exp },
 })
 
@@ -107,7 +114,7 @@ export const exp: Unary<'float'> = fractional('exp', Math.exp, complex.exp, {
  * log([1, 0]) // => [0, -Infinity]
  */
 export const log: Unary<'float'> = fractional('log', Math.log, complex.log, {
-  kernel: 'log',
+  vector: float32.vectorLog,
   exceptions: { float32: float32.log },
 })
 
@@ -134,7 +141,7 @@ export const cos: Unary<'float'> = fractional('cos', Math.cos, complex.cos)
  * tanh([0, Infinity]) // => [0, 1]
  */
 export const tanh: Unary<'float'> = fractional('tanh', Math.tanh, complex.tanh, {
-  kernel: 'tanh',
+  vector: float32.vectorTanh,
   exceptions: { float32: float32.tanh },
 })
 
@@ -168,7 +175,11 @@ export const trunc: Unary = rounding('trunc', { number: Math.trunc })
  * @example
  * round([0.5, 1.5, 2.6]) // => [0, 2, 3]
  */
-export const round: Unary = rounding('round', {
-  number: roundHalfEven,
-  complex: complex.byParts(roundHalfEven),
-})
+export const round: Unary = rounding(
+  'round',
+  {
+    number: roundHalfEven,
+    complex: complex.byParts(roundHalfEven),
+  },
+  'nearest',
+)

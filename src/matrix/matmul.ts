@@ -1,7 +1,7 @@
 import { ownArray } from '../array/adopt.js'
 import { blank, blanksLike, intact, layoutOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MAX_ELEMENTS, plansOf } from '../call/plans.js'
+import { plansOf } from '../call/plans.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { copyAs } from '../copy/copy.js'
@@ -9,6 +9,7 @@ import { fromNested } from '../copy/fromNested.js'
 import { provenNumeric } from '../copy/numeric.js'
 import { allocate } from '../dtype/buffer.js'
 import { commonDType } from '../dtype/promotion.js'
+import { PANEL_SIZE } from '../engine/limits.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { packedLayout, type Layout, type Shape } from '../layout/shape.js'
@@ -65,7 +66,7 @@ function layOut(a: NdArray, b: NdArray): [result: NdArray, stacks: Stacks] {
 
 const planned = /*#__PURE__*/ plansOf((args, isHot) => {
   const [model, stacks] = layOut(args[0] as NdArray, args[1] as NdArray)
-  if (model.length > MAX_ELEMENTS) return undefined
+  if (model.length > PANEL_SIZE) return undefined
   // Empty buffers stand in for the caller's, which a plan must not keep.
   const [out, x, y] = stacks.map((each) => ({ ...each, data: allocate(FN, each.dtype, 0) }))
   const multiply = stackMultiplier(FN, [out, x, y], arithmeticFor(out.dtype), isHot ? Infinity : 1)

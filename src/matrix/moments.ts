@@ -1,6 +1,7 @@
 // The means of the columns of a table, and the products of their deviations, a block at a time.
 
-import { forEachBlock, stager } from '../copy/staging.js'
+import { stager } from '../copy/staging.js'
+import { forEachBlock } from '../layout/blocks.js'
 import { allocate, isTypedArray, read } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
 import type { Operand } from '../engine/operand.js'

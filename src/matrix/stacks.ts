@@ -1,6 +1,7 @@
 // The products of two stacks of matrices.
 
-import { BLOCK_SIZE, forEachBlock, stager } from '../copy/staging.js'
+import { BLOCK_SIZE, stager } from '../copy/staging.js'
+import { forEachBlock } from '../layout/blocks.js'
 import { isBulk, read, write } from '../dtype/buffer.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { Walker } from '../engine/walker.js'

@@ -1,7 +1,7 @@
 import { ownArray } from '../array/adopt.js'
 import { formOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MOVE } from '../call/rehearsal.js'
+import { MOVE } from '../call/layoutPlans.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { fromNested } from '../copy/fromNested.js'

@@ -1,6 +1,6 @@
 import { blank, formOf, operandOf, packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MOVE } from '../call/rehearsal.js'
+import { MOVE } from '../call/layoutPlans.js'
 import type { Operand } from '../engine/operand.js'
 import { checkRank, sizeOf, type Order } from '../layout/shape.js'
 import { areStoredAlike, copyItems } from './items/copyItems.js'

@@ -1,6 +1,6 @@
 import { blank, layoutOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MOVE } from '../call/rehearsal.js'
+import { MOVE } from '../call/layoutPlans.js'
 import { show } from '../check/show.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'

@@ -1,6 +1,6 @@
 import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MOVE } from '../call/rehearsal.js'
+import { MOVE } from '../call/layoutPlans.js'
 import { check, COUNT, mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { readInto } from '../copy/staging.js'

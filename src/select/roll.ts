@@ -1,7 +1,7 @@
 import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { dual, type Dual, type SameArray } from '../call/dual.js'
-import { MOVE } from '../call/rehearsal.js'
+import { MOVE } from '../call/layoutPlans.js'
 import { check, checkOptions, INTEGER } from '../check/rules.js'
 import { readInto } from '../copy/staging.js'
 import { relaid } from '../engine/operand.js'

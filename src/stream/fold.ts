@@ -4,11 +4,13 @@ import { intact } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { shouldGenerate } from '../engine/codegen.js'
 import { runFused } from '../engine/js/pipeline/fuse.js'
-import type { Route } from '../engine/js/pipeline/readings.js'
+import { readingElements, type Route } from '../engine/js/pipeline/readings.js'
 import type { Store } from '../engine/js/pipeline/rooms.js'
 import { givenBy, type Stage } from '../engine/js/pipeline/stages.js'
+import { MAX_FUSED_STAGES, MIN_FUSED_ITEMS, MIN_SPECIALISED } from '../engine/limits.js'
 import { sameList, sizeOf } from '../layout/shape.js'
-import { blocksOf, itemsAsArray, onlyReduce } from './knownSteps.js'
+import { areAllOurs, batchesOf } from './batches.js'
+import { blocksOf } from './blocks.js'
 import { runPlainly, type PlainRun } from './plainRun.js'
 import { hasLongRegions } from './regions.js'
 import { toStream } from './sources.js'
@@ -22,13 +24,9 @@ export interface Terminal extends Partial<Store> {
   readonly ignoresItems?: boolean
   /** It is told first how many items there will be, or how many at most, if that is known. */
   expect?(items: number, isExact: boolean): void
-  /** Takes all the items at once, along the first dimension. False if it would rather not. */
+  /** Takes many items at once, along the first dimension. False if it would rather not take such items. */
   addAll?(items: NdArray): boolean
 }
-
-const MAX_STAGES = 32
-/** A pipeline that may stop early gets a loop only once it has taken this many items. */
-const TRIAL = 128
 
 /** Fewer items repay a loop of their own if they are long views. */
 const workOf = ({ size, views }: Source): number =>
@@ -50,14 +48,12 @@ function foretell(terminal: Terminal, size: number, stages: readonly Stage[]): v
   terminal.expect!(size, isExact)
 }
 
-/** Plain calls on fewer items are done before a loop, even a recent one, has started. */
-const MIN_REPEATED = 128
-/** The work of all runs of at least that many items. */
+/** The work of all runs that were long enough for a loop. */
 let repeated = 0
 
 function repaysLoop(source: Source, stages: readonly Stage[]): boolean {
   const work = workOf(source)
-  if (work < MIN_REPEATED || stages.length > MAX_STAGES) return false
+  if (work < MIN_FUSED_ITEMS || stages.length > MAX_FUSED_STAGES) return false
   // Short runs add up, as on the blocks of a signal.
   if (!shouldGenerate(Math.max(work, (repeated += work) / 64), source.arrays)) return false
   // A loop would have to make every view, which plain calls need not.
@@ -77,22 +73,34 @@ function runOver(
   const { stages } = run
   if (!source || !repaysLoop(source, stages)) return runPlainly(run, head, Infinity)
   const stops = stages.some(mayStop)
-  // To skip elements of views, the loop might have to read them again.
-  const tried = stops && !(source.elements && source.views) ? TRIAL : 0
+  // A pipeline that may stop early gets a loop only once it has come some way. But to skip elements
+  // of views, the loop might have to read them again.
+  const tried = stops && !(source.elements && source.views) ? MIN_FUSED_ITEMS : 0
   if (tried === 0) for (const x of source.arrays) intact(source.name, x)
   else if (!runPlainly(run, head, tried)) return false
   else if (tried >= source.size) return true
-  const all = isOnly && terminal.addAll && itemsAsArray(source, stages)
-  if (all && terminal.addAll!(all)) return true
+  const isPure = terminal.isPure === true && !source.elements && areAllOurs(stages)
   const route: Route = {
     fn: run.fn,
     stages,
     given: givenBy(stages),
     from: 0,
     wants: terminal.ignoresItems ? 'nothing' : terminal.roomFor ? 'elements' : 'items',
-    areFixed: terminal.isPure && !source.elements && onlyReduce(stages),
+    areFixed: isPure,
     readsAhead: !stops,
+    isLong: source.size >= MIN_SPECIALISED.form,
   }
+  const batches = isPure ? batchesOf(run.fn, source, stages) : undefined
+  if (batches?.areScalars) {
+    const rest = { ...route, from: batches.done, areFixed: false }
+    return runFused(
+      run,
+      (visit) => batches.forEach((y) => visit(readingElements([y], y.shape, 'value', [0], rest))),
+      source.size,
+      0,
+    )
+  }
+  if (isOnly && terminal.addAll && batches?.forEach((items) => terminal.addAll!(items))) return true
   return runFused(run, blocksOf(source, head.open, route, tried), source.size, tried)
 }
 
@@ -116,8 +124,7 @@ export function fold<A, B>(
   }
   const { source, runs } = head
   if (source && terminal.expect && isSizeExact(source)) foretell(terminal, source.size, stages)
-  const ignoresItems = terminal.ignoresItems === true
-  const run = { fn, stages, state, f, total: initial, store: terminal, ignoresItems } as PlainRun
+  const run = { fn, stages, state, f, total: initial, store: terminal } as PlainRun
   if (!runs) runOver(run, head, terminal, true)
   else for (const { recipe } of runs()) if (!runOver(run, recipe, terminal, false)) break
   return run.total as B

@@ -1,5 +1,6 @@
 import type { ItemOf } from '../array/types.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
+import { stepOf } from '../call/steps.js'
 import { checkNoMore, passes } from '../check/calls.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
@@ -35,7 +36,12 @@ export function* mapped<A, B>(source: Iterable<A>, f: (item: A) => B): Generator
  */
 export const map = <A, B>(f: (item: A) => B, ...extra: []): Operator<A, B> => {
   checkNoMore('map', extra)
-  return withCallback('map', f, (source) => mapped(source, f))
+  const steps = stepOf(f)?.steps
+  if (!steps) return withCallback('map', f, (source) => mapped(source, f))
+  // A flow of our steps is a stage for each, which a terminal can then fuse.
+  const maps = steps.map((step) => map(step))
+  return (source) =>
+    maps.reduce((items, next) => next(items), source as Iterable<unknown>) as Stream<B>
 }
 
 function* filtered<A>(source: Iterable<A>, keep: (item: A) => unknown): Generator<A> {

@@ -4,8 +4,8 @@
 import { formOf } from '../array/record.js'
 import { stepOf } from '../call/steps.js'
 import { isInMemory } from '../engine/access.js'
-import { keyOf } from '../engine/codegen.js'
-import { MAX_SMALL } from '../engine/js/scope.js'
+import { keep, keyOf, numberOf, recall } from '../engine/cache.js'
+import { MAX_SMALL_INDEX } from '../engine/limits.js'
 import { NO_DATA, type Block, type Blocks } from '../engine/js/pipeline/readings.js'
 import type { Reading, Route } from '../engine/js/pipeline/readings.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
@@ -21,12 +21,6 @@ interface Kept {
   readonly layouts: readonly (Layout & { readonly array: number })[]
 }
 
-const MAX_KEPT = 256
-const kept = /*#__PURE__*/ new Map<string, Kept>()
-
-const NUMBERS = /*#__PURE__*/ new WeakMap<object, number>()
-let numbered = 0
-
 /** All that the code of a stage depends on. The text of its callback is in the key besides. */
 function stageKey({ kind, key, callback, known }: Stage, areViews: boolean): string {
   if (known?.spreads) return `${kind} spread ${known.spreads.arity}`
@@ -34,16 +28,15 @@ function stageKey({ kind, key, callback, known }: Stage, areViews: boolean): str
   const step = areViews ? stepOf(callback) : undefined
   if (!step?.reduces && !step?.operands) return `${kind} ${key} ${known?.onNumbers ? 'n' : ''}`
   // Steps with one text may differ in their options.
-  if (!NUMBERS.has(step)) NUMBERS.set(step, ++numbered)
-  return `${kind} ${NUMBERS.get(step)}`
+  return `${kind} ${numberOf(step)}`
 }
 
 /** All that the block of a traversal depends on, or nothing if that is more than a key can say. */
 function keyFor({ arrays, shape, elements, views }: Source, route: Route): string | undefined {
-  let key = `${route.fn} ${route.wants} ${route.areFixed} ${keyOf(route.given)}`
+  let key = `block ${route.fn} ${route.wants} ${route.areFixed} ${keyOf(route.given)}`
   for (const x of arrays) {
     const { id, access } = formOf(x)
-    if (!isInMemory(access) || x.data.length > MAX_SMALL) return undefined
+    if (!isInMemory(access) || x.data.length >= MAX_SMALL_INDEX) return undefined
     key += ` ${id}`
   }
   if (elements)
@@ -58,7 +51,7 @@ function keyFor({ arrays, shape, elements, views }: Source, route: Route): strin
   return key
 }
 
-function keep(key: string, block: Block, { arrays }: Source, { given }: Route): void {
+function remember(key: string, block: Block, { arrays }: Source, { given }: Route): void {
   // Code that takes two buffers or callbacks for one would not serve where they differ.
   const all = [...given, ...arrays.map((x) => x.data)]
   if (!block.reading.isReusable || new Set(all).size < all.length) return
@@ -67,8 +60,7 @@ function keep(key: string, block: Block, { arrays }: Source, { given }: Route): 
     return { array, shape, strides, offset: offset - (arrays[array]?.offset ?? 0) }
   })
   if (layouts.some(({ array }, k) => array < 0 && block.layouts[k].data !== NO_DATA)) return
-  if (kept.size === MAX_KEPT) kept.clear()
-  kept.set(key, { reading: block.reading, constants: block.captured.slice(given.length), layouts })
+  keep(key, { reading: block.reading, constants: block.captured.slice(given.length), layouts })
 }
 
 /** What `write` gives for a traversal and a route, or has given for others like them. */
@@ -78,10 +70,10 @@ export function recentBlocks(
   write: () => Block | Blocks | undefined,
 ): Block | Blocks | undefined {
   const key = keyFor(source, route)
-  const known = key === undefined ? undefined : kept.get(key)
+  const known = key === undefined ? undefined : recall<Kept>(key)
   if (!known) {
     const written = write()
-    if (key !== undefined && typeof written === 'object') keep(key, written, source, route)
+    if (key !== undefined && typeof written === 'object') remember(key, written, source, route)
     return written
   }
   const layouts = known.layouts.map(({ array, shape, strides, offset }) => {

@@ -54,14 +54,25 @@ export function hasLongRegions(views: Views): boolean {
   return edges.length <= MAX_EDGES && sizeOf(between) * sizeOf(views.inner.shape) >= MIN_STRETCH
 }
 
-/**
- * All the views in order, from the block that `blockOf` gives for each region, unless it refuses
- * one. For a region that `isAll` of them, it may give several blocks.
- */
+/** The views as one region, if they have one shape. */
+export function onlyRegion(views: Views): Region | undefined {
+  const { origins, order, inner } = views
+  if (edgesOf(views).length > 0) return undefined
+  const shape = wholeShape(views)
+  return {
+    origins: pickDims(origins, slowestFirst(origins.shape.length, order)),
+    inner: { shape, strides: inner.strides.slice(0, shape.length) },
+  }
+}
+
+/** All the views in order, from the block that `blockOf` gives for each region, unless they are too short. */
 export function regionsOf(
   views: Views,
-  blockOf: (region: Region, isAll: boolean) => Block | Blocks | undefined,
+  blockOf: (region: Region) => Block,
 ): Block | Blocks | undefined {
+  const only = onlyRegion(views)
+  if (only) return blockOf(only)
+  if (!hasLongRegions(views)) return undefined
   const { origins: given, order, inner, last = inner.shape } = views
   const dims = slowestFirst(given.shape.length, order)
   const origins = pickDims(given, dims)
@@ -81,14 +92,9 @@ export function regionsOf(
     return { origins: box, inner: { shape, strides: inner.strides.slice(0, shape.length) } }
   }
 
-  if (edges.length === 0) return blockOf(regionAt(0), true)
   // The dimensions slower than the fastest edge are gone through position by position.
   const slow = edges.at(-1)!
-  if (!hasLongRegions(views)) return undefined
-  const blocks = Array.from({ length: 2 ** edges.length }, (_, choice) =>
-    blockOf(regionAt(choice), false),
-  )
-  if (!blocks.every((block) => typeof block === 'object')) return undefined
+  const blocks = Array.from({ length: 2 ** edges.length }, (_, choice) => blockOf(regionAt(choice)))
 
   return (visit) => {
     const outer = { shape: origins.shape.slice(0, slow), strides: origins.strides, offset: 0 }

@@ -6,16 +6,17 @@
 import { asLazy } from '../array/adopt.js'
 import { formOf, intact, recordAt, recordClass, view, viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { isOurs } from '../call/settled.js'
-import { stepOf } from '../call/steps.js'
+import { isOurs } from '../call/elementPlans.js'
+import { stepOf, type Reducing } from '../call/steps.js'
 import { isTypedArray } from '../dtype/buffer.js'
-import { expressionOf, operandsOf } from '../engine/expression.js'
+import { expressionOf, operandsOf, weighted } from '../engine/expression.js'
 import { made, MADE } from '../engine/js/pipeline/items.js'
 import type { Callback, Item, Lowered } from '../engine/js/pipeline/items.js'
 import type { UnmadeArray } from '../engine/js/pipeline/items.js'
-import type { Elements, Lowering, Work } from '../engine/js/lower.js'
+import { hasFormula, type Elements, type Lowering } from '../engine/js/lower.js'
 import { relaid } from '../engine/operand.js'
-import { PANEL_SIZE } from '../engine/panels.js'
+import { PANEL_SIZE } from '../engine/limits.js'
+import type { Lanes } from '../engine/work.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
 import type { Region } from './regions.js'
@@ -38,7 +39,7 @@ export const isTraceable = (all: NdArray): boolean =>
   operandsOf(expressionOf(all)).every(isOurs)
 
 /** Gives nothing where a plain call will fail too, in its turn. */
-function attempt(steps: () => NdArray): NdArray | undefined {
+function attempt<T>(steps: () => T): T | undefined {
   try {
     return steps()
   } catch (error) {
@@ -56,20 +57,22 @@ export function traced(all: NdArray, outer: number, step: Callback): NdArray | u
   return result && isTraceable(result) ? result : undefined
 }
 
-/** The work of a step that reduces each item to one value, if it is such a step. */
-export function reducing(
+/** How a step reduces each item, if it is a reduction whose bits can be had without calling it. */
+export function reducing(all: NdArray, outer: number, step: Callback): Reducing | undefined {
+  const shape = all.shape.slice(outer)
+  if (sizeOf(shape) > PANEL_SIZE || !isTraceable(all)) return undefined
+  const how = attempt(() => stepOf(step)?.reduces?.(all.dtype, shape))
+  return how?.weights && !(how.weights.codegen && isOurs(how.weights)) ? undefined : how
+}
+
+export function lanesOf(
   fn: string,
   all: NdArray,
   outer: number,
-  step: Callback,
-): Work | undefined {
-  const shape = all.shape.slice(outer)
-  const known = sizeOf(shape) <= PANEL_SIZE && stepOf(step)?.reduces?.(all.dtype, shape)
-  if (!known || !isTraceable(all)) return undefined
-  const { reducer, weights: given } = known
-  if (given && !(given.codegen && isOurs(given))) return undefined
-  const weights = given && relaid(given, broadcastLayout(fn, given, all.shape))
-  return { expression: expressionOf(all), reducer, weights }
+  { reducer, weights }: Reducing,
+): Lanes {
+  const stretched = weights && relaid(weights, broadcastLayout(fn, weights, all.shape))
+  return { expression: weighted(fn, expressionOf(all), stretched, reducer), outer, reducer }
 }
 
 /** A view, or what element-wise steps give for it. `all` has every such item. */
@@ -117,44 +120,62 @@ class ArrayItem implements Item, UnmadeArray {
     const { fn, lowering, all } = this
     const { outer } = lowering
     const plainly = (): string => `${lowering.given(step)}(${this.made})`
-    const next = traced(all, outer, step)
+    const isLive = stepOf(step)?.readsList && !lowering.premises.areFixed
+    const next = isLive ? undefined : traced(all, outer, step)
     if (next) {
       const first = this.sample ?? (all.lazy ? undefined : () => firstOf(all, outer))
       const sample = first && ((): NdArray => step(first()) as NdArray)
       return ['', new ArrayItem(fn, lowering, next, plainly(), sample)]
     }
-    const work = reducing(fn, all, outer, step)
-    const code = work && lowering.reduce(work, work.reducer!, sizeOf(all.shape.slice(0, outer)))
-    if (code === undefined) return undefined
-    const operands = [...operandsOf(work!.expression), ...(work!.weights ? [work!.weights] : [])]
-    return [`${lowering.guard(operands, plainly())} { ${code} }`, MADE]
+    const how = reducing(all, outer, step)
+    if (!how) return undefined
+    const lanes = lanesOf(fn, all, outer, how)
+    if (how.shape || !hasFormula(lanes)) {
+      // A reduction keeps nothing of its input, so one array serves for every item.
+      const [code, held] = this.stored() ?? []
+      return held && [`${code} v = ${lowering.given(step)}(${lowering.capture(held)});`, MADE]
+    }
+    // The weights belong to the step, even if they lie in the buffer of the items.
+    if (how.weights) lowering.isReusable = false
+    const code = lowering.reduce(lanes)
+    return [`${lowering.guard(operandsOf(lanes.expression), plainly())} { ${code} }`, MADE]
   }
 
-  /** Every item is computed into one array, of which it is a copy if it has to be made. */
   computed(): Lowered {
     if (!this.sample) return ['', this]
-    const { fn, lowering, all } = this
-    const held = sizeOf(this.shape) <= WRITTEN_OUT.elements ? attempt(this.sample) : undefined
+    const [code, held, repeated] = this.stored() ?? []
+    if (!held) return made(this)
+    const copy = (): NdArray => recordAt(formOf(held), (held.data as Float64Array).slice(), 0)
+    return [
+      code!,
+      new ArrayItem(this.fn, this.lowering, repeated!, `${this.lowering.capture(copy)}()`),
+    ]
+  }
+
+  /** Code that computes each item into one array, that array, and the same at every origin. */
+  private stored(): [code: string, held: NdArray, repeated: NdArray] | undefined {
+    const { lowering, all, sample } = this
+    const held = sample && sizeOf(this.shape) <= PANEL_SIZE ? attempt(sample) : undefined
     const expression = expressionOf(all)
     const operands = operandsOf(expression)
-    const data = held?.data
-    if (!held || !isTypedArray(data) || operands.some((x) => x.data === data)) return made(this)
+    if (!held || !isTypedArray(held.data) || operands.some((x) => x.data === held.data))
+      return undefined
     const strides = all.shape.map((_, dim) => held.strides[dim - lowering.outer] ?? 0)
     const repeated = view(held, { shape: all.shape, strides, offset: 0 })
-    const copy = (): NdArray => recordAt(formOf(held), data.slice(), 0)
     return [
       `${lowering.guard(operands, this.made)} ${lowering.write(expression, repeated)}`,
-      new ArrayItem(fn, lowering, repeated, `${lowering.capture(copy)}()`),
+      held,
+      repeated,
     ]
   }
 }
 
 const firstOf = (all: NdArray, outer: number): NdArray =>
-  view(all, {
-    shape: all.shape.slice(outer),
-    strides: all.strides.slice(outer),
-    offset: all.offset,
-  })
+  viewsOf(
+    all,
+    { shape: all.shape.slice(outer), strides: all.strides.slice(outer) },
+    true,
+  )(all.offset)
 
 /** The views of `x` in a region, as an item of `lowering`. */
 export function viewItem(
@@ -173,6 +194,6 @@ export function viewItem(
     fn,
     lowering,
     all,
-    `new ${lowering.constant(recordClass(form))}(${lowering.literal(form.head)}, ${data}, ${index})`,
+    `new ${lowering.fixed(recordClass(form))}(${lowering.fixedFields(form.head)}, ${data}, ${index})`,
   )
 }

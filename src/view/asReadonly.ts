@@ -1,5 +1,5 @@
 import { dual, type Alone, type SameArray } from '../call/dual.js'
-import { VIEW } from '../call/rehearsal.js'
+import { viewPlans } from '../call/layoutPlans.js'
 import { traitsOf } from '../array/fields.js'
 import { formOf, recordsOf } from '../array/record.js'
 
@@ -15,5 +15,5 @@ export const asReadonly: Alone<SameArray> = dual(
     const form = formOf(x)
     return recordsOf(x, form, traitsOf({ ...form.traits, readonly: true }))(x.offset)
   },
-  VIEW,
+  viewPlans,
 )

@@ -3,7 +3,7 @@
 import { check, checkOptions, either, INTEGER, INTEGERS } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { dual, type Bare, type Dual, type SameArray } from '../call/dual.js'
-import { VIEW } from '../call/rehearsal.js'
+import { VIEW } from '../call/layoutPlans.js'
 import { layoutOf, view } from '../array/record.js'
 import { allDims, checkDim, checkDims, checkRank, pickDims } from '../layout/shape.js'
 

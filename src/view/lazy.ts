@@ -1,6 +1,6 @@
 import { asLazy } from '../array/adopt.js'
 import { dual, type Alone, type SameArray } from '../call/dual.js'
-import { VIEW } from '../call/rehearsal.js'
+import { viewPlans } from '../call/layoutPlans.js'
 
 /**
  * A read-only view on which element-wise functions give lazy arrays. Those hold no values: whoever
@@ -12,4 +12,4 @@ import { VIEW } from '../call/rehearsal.js'
  * x.set(0, 10)
  * sum(squares) // => 113
  */
-export const lazy: Alone<SameArray> = dual('lazy', () => asLazy, VIEW)
+export const lazy: Alone<SameArray> = dual('lazy', () => asLazy, viewPlans)

@@ -2,7 +2,7 @@
 
 import { reshaped } from '../copy/copy.js'
 import { dual, type Dual, type SameArray } from '../call/dual.js'
-import { VIEW } from '../call/rehearsal.js'
+import { VIEW } from '../call/layoutPlans.js'
 import { computed } from '../array/lazy.js'
 import type { NdArray } from '../array/types.js'
 import { expressionOf } from '../engine/expression.js'

@@ -1,5 +1,5 @@
 import { dual, type Dual, type SameArray } from '../call/dual.js'
-import { VIEW } from '../call/rehearsal.js'
+import { VIEW } from '../call/layoutPlans.js'
 import { layoutOf, view } from '../array/record.js'
 import { parseSlice, sliceLayout, type SliceSpec } from '../layout/slice.js'
 

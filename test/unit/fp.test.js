@@ -32,10 +32,6 @@ const eithers = fc.tuple(fc.boolean(), ints).map(([isLeft, v]) => (isLeft ? E.le
 const alike = (a, b) => equal([...a], [...b])
 const sides = ({ left, right }) => [[...left], [...right]]
 
-test("pipe and flow are fp-ts's own", () => {
-  ok(nd.pipe === fp.pipe && nd.flow === fp.flow)
-})
-
 test('Functor and FunctorWithIndex', () => {
   const { map, mapWithIndex } = S.FunctorWithIndex
   forAll([streams, functions, functions], (fa, f, g) => {

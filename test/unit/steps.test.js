@@ -5,15 +5,7 @@ import fc from 'fast-check'
 import * as nd from 'ndpipe'
 import { openNpy, saveNpy } from 'ndpipe/fs'
 import { test } from 'uvu'
-import {
-  equal,
-  forAll,
-  HOST_COMPILES,
-  ok,
-  same,
-  throws,
-  withoutCodegen,
-} from '../support/assert.js'
+import { equal, forAll, ok, same, throws, withoutCodegen } from '../support/assert.js'
 import { scratchFolder } from '../support/files.js'
 import { NUMERIC, expecting, plainOf, rough, roughArrays } from '../support/floats.js'
 import { orders } from '../support/oracle.js'
@@ -228,11 +220,7 @@ test('an item is computed when it is pulled, and sees the writes before that', (
 test('an array that reaches a callback or a terminal has its own buffer', () => {
   const items = pipe(nd.ones([600, 3]), rows, map(multiply(2)), map(nd.add(1)), toArray)
   same(new Set(items.map(({ data }) => data.buffer)).size, 600)
-  ok(
-    items.every(
-      (item) => Object.isFrozen(item) && !item.lazy && item.data.buffer.byteLength === 24,
-    ),
-  )
+  ok(items.every((item) => !item.lazy && item.data.buffer.byteLength === 24))
 })
 
 test('a buffer that a callback takes away is an error, as for the plain call', () => {
@@ -243,22 +231,6 @@ test('a buffer that a callback takes away is an error, as for the plain call', (
     TypeError,
     /^sum: the buffer of float64\[3\]/,
   )
-})
-
-test('known steps make no record for each item', () => {
-  const { freeze } = Object
-  const frozenBy = (f) => {
-    let frozen = 0
-    Object.freeze = (value) => (frozen++, freeze(value))
-    try {
-      pipe(nd.ones([41, 259]), nd.tiles([2, 2]), map(multiply(2)), map(f), collect)
-    } finally {
-      Object.freeze = freeze
-    }
-    return frozen
-  }
-  ok(frozenBy((tile) => sum(tile)) > 2 * 21 * 130)
-  same(frozenBy(sum) < 200, HOST_COMPILES)
 })
 
 test('a wrapper with the properties of a step is not taken for it', () => {

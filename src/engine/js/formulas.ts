@@ -1,43 +1,26 @@
 // Reductions written out for a known, small number of elements. Each gives the bits of its reducer.
 
+import { GROUPS, roundoff, tree, type Operate } from '../summation.js'
+
 /** Code that sets `v` to the reduction of `items`, which `areWhole` if they are integers. */
 type Formula = (items: readonly string[], areWhole: boolean) => string
 
-const tree = (items: readonly string[]): string =>
-  items.length === 1
-    ? items[0]
-    : `(${tree(items.slice(0, items.length / 2))} + ${tree(items.slice(items.length / 2))})`
-
-/** Adds each of `parts` to the variable `sum`, and what rounding takes to `lost`. */
-const addAll = (sum: string, lost: string, parts: readonly string[]): string =>
-  `let ${sum} = 0${parts.length > 0 ? ` + ${parts[0]}` : ''}, ${lost} = 0;` +
-  parts
-    .slice(1)
-    .map(
-      (part) =>
-        `{ const b = ${part}, c = ${sum} + b; ${lost} += ${roundoff(sum, 'b', 'c')}; ${sum} = c; }`,
-    )
-    .join('')
-
-const roundoff = (a: string, b: string, sum: string): string =>
-  `${a} - (${sum} - (${sum} - ${a})) + (${b} - (${sum} - ${a}))`
+const operate: Operate<string> = (operator, a, b) => `(${a} ${operator === 'add' ? '+' : '-'} ${b})`
 
 const sum: Formula = (items, areWhole) => {
   if (areWhole) return `v = ${items.join(' + ')};`
-  const finish = (total: string, lost: string): string =>
-    `v = Number.isFinite(${total}) ? ${total} + ${lost} : ${total};`
-  const parts = items.slice(0, items.length % 8)
-  const others: string[] = []
-  for (let i = parts.length, n = 0; i < items.length; i += 8, n++) {
-    const lane = n % 2 === 0 ? parts : others
-    lane.push(tree(items.slice(i, i + 8)))
+  let [code, done] = ['', 0]
+  for (const size of GROUPS) {
+    for (; items.length - done >= size; done += size) {
+      const group = tree(items.slice(done, done + size), operate)
+      code +=
+        done === 0
+          ? `let sum = 0 + ${group}, lost = 0;`
+          : `{ const b = ${group}, c = sum + b; lost += ${roundoff('sum', 'b', 'c', operate)}; sum = c; }`
+    }
   }
-  // The sum that took the last tree comes second.
-  const [even, odd] =
-    items.length % 16 >= 8 && others.length > 0 ? [others, parts] : [parts, others]
-  if (odd.length === 0) return addAll('sum', 'lost', even) + finish('sum', 'lost')
-  return `${addAll('sum', 'lost', even)} ${addAll('odd', 'oddLost', odd)} const all = sum + odd;
-    ${finish('all', `(lost + (oddLost + (${roundoff('sum', 'odd', 'all')})))`)}`
+  // Past an infinity, what was lost is NaN.
+  return `${code} v = lost === lost ? sum + lost : sum;`
 }
 
 const extreme =

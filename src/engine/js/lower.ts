@@ -1,44 +1,28 @@
-// Turns work on one small item into JavaScript, for the plan of a small call and for the loop of
-// a pipeline.
+// Turns work on one small item into JavaScript, for the plan of a small call, for the loop of a pipeline,
+// and for short lanes.
 
-import { allocate } from '../../dtype/buffer.js'
 import { coerce } from '../../dtype/convert.js'
-import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
+import { infoOf, isIntegral } from '../../dtype/table.js'
 import { axesOf, mergeAxes } from '../../layout/axes.js'
-import { packedLayout, sizeOf } from '../../layout/shape.js'
-import { castTo, isOperand, operandsOf, type Expression } from '../expression.js'
-import { itemFold } from '../folding/itemFold.js'
-import type { Reducer } from '../reducer.js'
-import { relaid, type Operand } from '../operand.js'
-import { carrierOf } from '../scratch.js'
+import { sizeOf, type Shape } from '../../layout/shape.js'
+import { castTo, operandsOf, type Application, type Expression, type Term } from '../expression.js'
+import { UNROLLED } from '../limits.js'
+import type { Operand } from '../operand.js'
 import { Walker } from '../walker.js'
+import type { Lanes } from '../work.js'
 import { FORMULAS } from './formulas.js'
 import { Scope, type At } from './scope.js'
+import { termsCode, type Names } from './terms.js'
 
-/** An expression, with an optional reduction. */
-export interface Work {
-  readonly expression: Expression
-  readonly reducer?: Reducer
-  readonly weights?: Operand
-}
+const isShort = (item: Shape, terms: readonly Term[], most: typeof UNROLLED): boolean =>
+  sizeOf(item) <= most.elements && sizeOf(item) * terms.length <= most.terms
 
-/** The most elements, and the most terms in all, that are written out rather than looped over. */
-const UNROLLED = { elements: 64, terms: 256 }
-
-const ROUNDING: Partial<Record<DType, (value: string) => string>> = {
-  float64: (v) => v,
-  float32: (v) => `Math.fround(${v})`,
-  int64: (v) => `BigInt.asIntN(64, ${v})`,
-  uint64: (v) => `BigInt.asUintN(64, ${v})`,
-  int32: (v) => `${v} | 0`,
-  int16: (v) => `${v} << 16 >> 16`,
-  int8: (v) => `${v} << 24 >> 24`,
-  uint32: (v) => `${v} >>> 0`,
-  uint16: (v) => `${v} & 65535`,
-  uint8: (v) => `${v} & 255`,
-  bool: (v) => v,
-  generic: (v) => v,
-}
+/** Whether `reduce` can write out the reduction of a lane, in no more code than `most`. */
+export const hasFormula = ({ expression, outer, reducer }: Lanes, most = UNROLLED): boolean =>
+  reducer.formula !== undefined &&
+  !reducer.skips &&
+  (infoOf(expression.dtype).family === 'number' || expression.dtype === 'bool') &&
+  isShort(expression.shape.slice(outer), expression.terms, most)
 
 /** Where each operand has an element. */
 type Place = (k: number) => At
@@ -73,54 +57,15 @@ export class Lowering extends Scope {
     })
   }
 
-  /** Sets `v` to the reduction of an item, of which there will be `times`. */
-  reduce({ expression, weights }: Work, reducer: Reducer, times: number): string | undefined {
-    const ks = this.useAll(expression)
-    const [first] = ks
-    const x = this.item(this.operands[first])
-    const second = weights && this.use(weights)
-    // They belong to the step, even if they lie in the buffer of the items.
-    if (weights) this.isReusable = false
-    const formula = reducer.formula && !reducer.skips && FORMULAS[reducer.formula]
-    const { dtype, terms } = expression
-    const isReal = [dtype, weights?.dtype ?? dtype].every(
-      (each) => infoOf(each).family === 'number' || each === 'bool',
-    )
-    if (formula && isReal && this.unrolls(expression)) {
-      const items: string[] = []
-      const numbers = dtype === 'bool' ? castTo(this.fn, expression, 'uint8') : expression
-      const code = this.unrolled(second === undefined ? ks : [...ks, second], (place) => {
-        const [own, value] = this.terms(numbers, ks, place)
-        items.push(second === undefined ? value : `${value} * ${this.read(second, place(second))}`)
-        return own
-      })
-      return `${code} { ${formula(items, !weights && isIntegral(numbers.dtype))} }`
-    }
-
-    const extra = second === undefined ? '' : `, d${second}, i${second}`
-    const foldOf = (input: Operand): unknown =>
-      itemFold(this.fn, reducer, input, weights && this.item(weights), times)
-    const direct = terms.length === 1 && foldOf(x)
-    if (direct) return `v = ${this.capture(direct)}(d${first}, i${first}${extra});`
-    const size = sizeOf(x.shape)
-    const data = allocate(this.fn, carrierOf(dtype), size)
-    const fold = foldOf(relaid({ ...expression, data }, packedLayout([size], 'row-major')))
-    if (!fold) return undefined
-    const room = this.capture(data)
-    const gather = this.eachElement(expression, ks, (place) => {
-      const [code, value] = this.terms(expression, ks, place)
-      return `${code} ${room}[filled++] = ${value};`
-    })
-    return `{ let filled = 0; ${gather} } v = ${this.capture(fold)}(${room}, 0${extra});`
+  /** Sets `v` to the reduction of an item, by its formula. */
+  reduce({ expression, reducer }: Lanes): string {
+    const numbers = expression.dtype === 'bool' ? castTo(this.fn, expression, 'uint8') : expression
+    const { code, values } = this.elements(numbers)
+    return `${code} { ${FORMULAS[reducer.formula!](values, isIntegral(numbers.dtype))} }`
   }
 
   private useAll(expression: Expression): number[] {
     return operandsOf(expression).map((x) => this.use(x))
-  }
-
-  private unrolls({ shape, terms }: Expression): boolean {
-    const size = sizeOf(shape.slice(this.outer))
-    return size <= UNROLLED.elements && size * terms.length <= UNROLLED.terms
   }
 
   /** `body` written out for each element of an item of the operands `ks`, in row-major order. */
@@ -139,7 +84,8 @@ export class Lowering extends Scope {
     body: (place: Place) => string,
   ): string {
     const ks = [...new Set(operands)]
-    if (this.unrolls(expression)) return this.unrolled(ks, body)
+    if (isShort(expression.shape.slice(this.outer), expression.terms, UNROLLED))
+      return this.unrolled(ks, body)
     const layouts = ks.map((k) => this.item(this.operands[k]))
     const axes = mergeAxes(axesOf(layouts, 'row-major'))
     const name = (a: number, k: number): string => (a === axes.length ? `i${k}` : `i${k}_${a}`)
@@ -160,20 +106,13 @@ export class Lowering extends Scope {
     place: Place,
     isStored: boolean = false,
   ): [code: string, variable: string] {
-    const base = this.variables
+    const first = this.variables
     this.variables += terms.length
-    let used = 0
-    const values = terms.map((term, n) => {
-      if (isOperand(term)) return this.read(ks[used], place(ks[used++]))
-      const { f, store, dtype, isFormal } = term.call
-      const args = term.args.map((arg) => `t${base + arg}`).join(', ')
-      if (isFormal) return args
-      const called = `${this.capture(f)}(${args})`
-      const value = store ? `${this.capture(store)}(${called})` : called
-      if (isStored && n === terms.length - 1) return value
-      return ROUNDING[dtype]?.(value) ?? `${this.capture(coerce)}('', '${dtype}', ${value})`
-    })
-    const code = values.map((value, n) => `const t${base + n} = ${value};`).join(' ')
-    return [code, `t${this.variables - 1}`]
+    const names: Names = {
+      read: (n) => this.read(ks[n], place(ks[n])),
+      callee: (name, t) =>
+        this.capture(name === 'coerce' ? coerce : (terms[t] as Application).call[name]),
+    }
+    return [termsCode(terms, names, first, isStored), `t${this.variables - 1}`]
   }
 }

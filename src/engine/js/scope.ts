@@ -1,21 +1,22 @@
 // Generated code finds operand `k` at index `i{k}` of buffer `d{k}`, and whatever else it needs in
 // `c0`, `c1` and so on. Nothing in it but numbers comes from a caller.
 
-import { isAccessor, read } from '../../dtype/buffer.js'
+import { isObject } from '../../check/rules.js'
+import { read } from '../../dtype/buffer.js'
 import { BoolBuffer } from '../../dtype/packed.js'
 import { allDims, extentOf, pickDims, sameList, sizeOf, type Layout } from '../../layout/shape.js'
 import { accessOf, isFile } from '../access.js'
-import { keyOf, repeat } from '../codegen.js'
+import { keyOf, numberOf } from '../cache.js'
+import { repeat } from '../codegen.js'
+import { MAX_SMALL_INDEX } from '../limits.js'
 import { relaid, type Operand } from '../operand.js'
 import { MAX_GAP, repaysReadingAhead, type Stretch } from './pipeline/readAhead.js'
+import { readCode, writeCode } from './terms.js'
 
 /** Where operand `k` has an element: so far from `i{k}`, or at the index in this variable. */
 export type At = number | string
 
-/** Indices below this may be worked out in 32 bits, which spares V8 a check for overflow. */
-export const MAX_SMALL = 2 ** 30
-
-export const isSmall = (x: Layout): boolean => extentOf(x)[1] < MAX_SMALL
+export const isSmall = (x: Layout): boolean => extentOf(x)[1] < MAX_SMALL_INDEX
 
 /** What a loop may take for granted. */
 export interface Premises {
@@ -25,6 +26,8 @@ export interface Premises {
   readonly areFixed?: boolean
   /** Every item will be wanted, so a file may be read ahead. */
   readonly readsAhead?: boolean
+  /** There are items enough to repay a loop for their form alone. */
+  readonly isLong?: boolean
 }
 
 /** What some code refers to, and how it reaches an element. */
@@ -32,6 +35,8 @@ export class Scope {
   /** Their first `outer` dimensions run over the items, and the rest over one item. */
   readonly operands: Operand[] = []
   readonly captured: unknown[]
+  /** The values of `b0`, `b1` and so on. */
+  readonly baked: unknown[] = []
   readonly stretches: Stretch[] = []
   /** The plain call for each guard. */
   readonly refusals: string[] = []
@@ -44,7 +49,7 @@ export class Scope {
   constructor(
     protected readonly fn: string,
     readonly outer: number,
-    private readonly premises: Premises = {},
+    readonly premises: Premises = {},
   ) {
     this.captured = [...(premises.given ?? [])]
   }
@@ -52,7 +57,10 @@ export class Scope {
   /** With the code, this tells apart all that V8 should not see in one function. */
   get key(): string {
     const kinds = this.operands.map(({ dtype, data }) => dtype + accessOf(dtype, data))
-    return `${kinds.join()} ${keyOf(this.captured)}`
+    const baked = this.baked.map((value) =>
+      isObject(value) || typeof value === 'function' ? numberOf(value) : value,
+    )
+    return `${kinds.join()} ${keyOf(this.captured)} ${baked.join()}`
   }
 
   /** Declares the captured values, from the list `c`. */
@@ -79,10 +87,19 @@ export class Scope {
     return this.constant(value)
   }
 
-  /** The variable for a copy of a record, made before the loop. V8 takes its numbers for constants. */
-  literal(record: object): string {
+  /**
+   * The variable for a constant that is part of the compiled code, so that V8 need not check it. Such
+   * code serves no other value, which only a long run repays.
+   */
+  fixed(value: unknown): string {
+    return this.premises.isLong ? `b${this.baked.push(value) - 1}` : this.constant(value)
+  }
+
+  /** The same for a record, whose fields V8 then takes for constants too. */
+  fixedFields(record: object): string {
+    if (!this.premises.isLong) return this.constant(record)
     const fields = Object.entries(record).map(
-      ([name, value]) => `${name}: ${typeof value === 'number' ? value : this.constant(value)}`,
+      ([name, value]) => `${name}: ${typeof value === 'number' ? value : this.fixed(value)}`,
     )
     const [code, variable] = this.declare(`{ ${fields.join()} }`)
     this.setUp += code
@@ -152,16 +169,12 @@ export class Scope {
       if (readsAhead && isFile(accessOf(dtype, data))) k = this.stretchFor(x, at)?.track ?? k
     }
     const index = this.indexAt(k, at)
-    if (data instanceof BoolBuffer) return `(d${k}.storage[${index}] !== 0)`
     const isAhead = this.stretches.some(({ track }) => track === k)
-    return isAccessor(data) && !isAhead ? `d${k}.get(${index})` : `d${k}[${index}]`
+    return isAhead ? `d${k}[${index}]` : readCode(x, `d${k}`, index)
   }
 
   protected assign(k: number, at: At, value: string): string {
-    const { data } = this.operands[k]
-    const index = this.indexAt(k, at)
-    if (data instanceof BoolBuffer) return `d${k}.storage[${index}] = +${value};`
-    return isAccessor(data) ? `d${k}.set(${value}, ${index});` : `d${k}[${index}] = ${value};`
+    return writeCode(this.operands[k], `d${k}`, this.indexAt(k, at), value)
   }
 
   /** The stretch of a file that takes in the element `at`. Each has a track of its own. */

@@ -1,16 +1,12 @@
-// One reducer, over one panel.
+// One reducer over one panel, by the reducer's own functions.
 
-import type { Indexed } from '../../dtype/buffer.js'
-import type { DType } from '../../dtype/table.js'
-import { copyFor, keyOf, shouldGenerate, template, type Subject } from '../codegen.js'
+import { keyOf } from '../cache.js'
+import { copyFor, shouldGenerate, template, type Subject } from '../codegen.js'
 import { turned, type DirectTrack, type Track } from '../panels.js'
-import { addsGapsAsZeros, withGapsAsZeros } from '../folding/zeroGaps.js'
 import type { Fold, Reducer } from '../reducer.js'
 import { carrierOf } from '../scratch.js'
-import { vectorFold } from '../vector/folds.js'
-import type { Machine } from '../vector/module.js'
 
-/** `slots` lies in the state. `ranks` lies in the weights, if there are any. */
+/** `slots` lies in the state. */
 export type PanelFold = (
   rows: number,
   count: number,
@@ -33,7 +29,6 @@ function foldRows(
   const step = Math.trunc(input.step)
   const rankStep = Math.trunc(ranks.step)
   const state = slots.data
-  const weights = ranks.data as Indexed<number>
   for (let row = 0; row < rows; row++) {
     const i = Math.trunc(input.start + row * input.rowStep)
     const slot = Math.trunc(slots.start + row * slots.rowStep)
@@ -42,47 +37,42 @@ function foldRows(
     for (let n = 0, end = count; n < count; n = end + 1) {
       if (skips) for (end = n; end < count && !skips(data[i + end * step]);) end++
       if (!fold) for (; n < end; n++) add!(state, slot, data[i + n * step], rank + n * rankStep)
-      else if (n < end) {
-        fold(state, slot, data, i + n * step, step, end - n, rank + n * rankStep, rankStep, weights)
-      }
+      else if (n < end)
+        fold(state, slot, data, i + n * step, step, end - n, rank + n * rankStep, rankStep)
     }
   }
 }
 
 const FOLD_ROWS = template(foldRows)
 
-/** The fold of panels of `x`, in the family that the reducer reads, of which there are `elements`. */
-export function panelFold(
-  reducer: Reducer,
-  x: Subject,
-  elements: number,
-  machine?: Machine,
-  weights?: DType,
-): PanelFold {
-  const { add } = reducer
+/**
+ * The fold of panels of `x`, in the family that the reducer reads. With `elements` enough in all, it
+ * runs as a copy of its own.
+ */
+export function panelFold(reducer: Reducer, x: Subject, elements: number): PanelFold {
   const subject = { dtype: carrierOf(x.dtype), codegen: x.codegen }
-  const [fold, skips] = addsGapsAsZeros(reducer)
-    ? [withGapsAsZeros(reducer, subject, elements)]
-    : [reducer.fold?.(subject, elements), reducer.skips]
+  const { add, foldSkipping } = reducer
+  const skips = foldSkipping ? undefined : reducer.skips
+  const fold = (reducer.skips && foldSkipping ? foldSkipping : reducer.fold)?.(subject, elements)
   const loop = shouldGenerate(elements, [subject])
-    ? copyFor(subject.dtype + keyOf([fold ?? add, skips]), FOLD_ROWS)
+    ? copyFor(`fold ${subject.dtype} ${keyOf([fold ?? add, skips])}`, FOLD_ROWS)
     : foldRows
-  const kernel = machine && vectorFold(machine, reducer, x.dtype, weights)
 
   const foldPanel: PanelFold = (rows, count, input, slots, ranks) => {
-    const isAcross = slots.step !== 0
-    if (rows > 1 && isAcross && slots.rowStep !== 0) {
-      for (let row = 0; row < rows; row++) {
+    if (slots.step === 0) loop(fold, add, skips, rows, count, input, slots, ranks)
+    else if (rows === 1 || slots.rowStep === 0)
+      loop(fold, add, skips, count, rows, turned(input), turned(slots), turned(ranks))
+    else {
+      for (let row = 0; row < rows; row++)
         foldPanel(1, count, rowOf(input, row), rowOf(slots, row), rowOf(ranks, row))
-      }
-    } else if (kernel?.(rows, count, input, slots, ranks)) return
-    else if (!isAcross) loop(fold, add, skips, rows, count, input, slots, ranks)
-    else loop(fold, add, skips, count, rows, turned(input), turned(slots), turned(ranks))
+    }
   }
   return foldPanel
 }
 
-const rowOf = <Data>(track: Track<Data>, row: number): Track<Data> => ({
-  ...track,
+export const rowOf = <Data>(track: Track<Data>, row: number): Track<Data> => ({
+  data: track.data,
   start: track.start + row * track.rowStep,
+  step: track.step,
+  rowStep: track.rowStep,
 })

@@ -3,7 +3,7 @@
 import type { Accessor, Indexed } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
 import { template } from '../codegen.js'
-import { inputDType } from '../fold.js'
+import { inputDType } from '../reducer.js'
 import { warming, type LaneWork, type Stretch } from './lanes.js'
 import { started, type Reducer } from '../reducer.js'
 

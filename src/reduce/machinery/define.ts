@@ -14,8 +14,8 @@ import { DTYPE, type DType } from '../../dtype/table.js'
 import { isOptions } from '../../stream/sources.js'
 import { COUNT } from '../statistics/count.js'
 import { reduceArray } from './ofArray.js'
-import { numbersIn, numbersOf, reduceNumbers } from './ofNumbers.js'
-import { isSmall } from './ofSmall.js'
+import { numbersIn, numbersOf, reduceNumbers } from './ofRun.js'
+import { isSmall } from './ofRun.js'
 import { intakeOf } from './ofStream.js'
 import { hasArray, plansOfCalls, plansOfStep, reducesAlone } from './plans.js'
 import type { Reduction, Statistic } from './reduction.js'
@@ -176,21 +176,16 @@ export function defineWith<F>(definition: Definition): F {
   const general = calling(definition, reduce, (reduction) =>
     stepWith(reduction, plansOfStep(reduction, planned)),
   )
-  const ofRecord = (x: NdArray, args: readonly unknown[]): unknown => {
-    if (arity > 0 || (args.length > 1 && !isMapCall(args))) {
-      const hasAll = args.length > arity && args.length <= arity + 2
-      return hasAll ? planned(x, args[1], args[2]) : undefined
-    }
-    // On a long run a plan would save little, and each new length would need one.
-    const numbers = isSmall(x) ? undefined : numbersIn(intact(fn, x))
-    return numbers ? reduceNumbers(bareOf(definition), numbers) : planned(x)
+  function main(x?: unknown, a?: unknown, b?: unknown): unknown {
+    /* eslint-disable prefer-rest-params -- V8 would allocate a rest parameter at each call. */
+    const count = arguments.length
+    if (arity === 0 && typeof a === 'number' && isMapCall([...arguments])) return main(x)
+    const hasAll = count > arity && count <= arity + 2 && isRecord(x)
+    return (hasAll ? planned(x, a, b) : undefined) ?? general(...arguments)
+    /* eslint-enable prefer-rest-params */
   }
-  const main = (...args: unknown[]): unknown =>
-    (isRecord(args[0]) ? ofRecord(args[0], args) : undefined) ?? general(...args)
-  if (arity > 0) return withDefinition(main, definition) as F
-  return withDefinition(main, definition, {
-    reduces: (dtype, shape) => reducesAlone(bareOf(definition), dtype, shape),
-  }) as F
+  const reduces: Step['reduces'] = (dtype, shape) => reducesAlone(bareOf(definition), dtype, shape)
+  return withDefinition(main, definition, arity > 0 ? {} : { reduces }) as F
 }
 
 /** A reduction that has the usual options and `more`, and one element of result for each slot. */

@@ -1,14 +1,13 @@
 // A reduction of one array.
 
-import { blank, formOf } from '../../array/record.js'
+import { blank, formOf, operandOf } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { readInto } from '../../copy/staging.js'
 import { isAccessor } from '../../dtype/buffer.js'
 import { isInMemory } from '../../engine/access.js'
 import { addBlock, destinationOf } from './ofBlock.js'
-import { numbersIn, reduceNumbers } from './ofNumbers.js'
-import { ofShortLanes } from './ofShortLanes.js'
-import { isSmall, refiller } from './ofSmall.js'
+import { ofLanes } from './ofLanes.js'
+import { isSmall, numbersIn, reduceNumbers, refiller } from './ofRun.js'
 import { inputOf, type Reduction, type Statistic, type Tally } from './reduction.js'
 import { finished, resultOf, rounded } from './result.js'
 import { tallyOf } from './tally.js'
@@ -33,7 +32,7 @@ export function talliesOf(
   } else {
     const origin = x.shape.map(() => 0)
     const destinations = tallies.map((tally) => destinationOf(tally, x.shape, origin))
-    addBlock(fn, x, destinations)
+    addBlock(fn, operandOf(x), destinations)
   }
   return tallies
 }
@@ -44,7 +43,7 @@ function* passesOf(
   isAlone: boolean,
 ): Generator<Statistic, unknown, Tally> {
   if (statistic.passes) return yield* statistic.passes(x, isAlone)
-  return ofShortLanes(statistic, x, isAlone) ?? finished(yield statistic)
+  return ofLanes(statistic, x, isAlone) ?? finished(yield statistic)
 }
 
 /** Each pass serves all the statistics that need one more. */
@@ -64,7 +63,7 @@ function reduceInPasses(reduction: Reduction, x: NdArray): unknown {
 export function reduceArray(reduction: Reduction, given: NdArray): unknown {
   const x = inputOf(reduction, given)
   const numbers = numbersIn(x)
-  const result = numbers && reduceNumbers(reduction, numbers)
+  const result = numbers && reduceNumbers(reduction, numbers, x.ndims)
   if (result !== undefined) return result
   return isSmall(x) ? resultOf(reduction, talliesOf(reduction, x)) : reduceInPasses(reduction, x)
 }

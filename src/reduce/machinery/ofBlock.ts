@@ -1,8 +1,8 @@
 // Takes a block of an array into tallies, in one pass for all of them.
 
-import { castTo, expressionOf, type Expression } from '../../engine/expression.js'
-import { foldInto, type Destination } from '../../engine/fold.js'
-import { weightDType } from '../../engine/folding/itemFold.js'
+import { layoutOf } from '../../array/record.js'
+import { foldInto } from '../../engine/fold.js'
+import type { Destination } from '../../engine/work.js'
 import { relaid, type Operand } from '../../engine/operand.js'
 import { broadcastLayout } from '../../layout/broadcast.js'
 import { narrow, type Layout, type Shape } from '../../layout/shape.js'
@@ -31,18 +31,15 @@ function counting(
   return { shape: block, strides, offset }
 }
 
-function weightsFor(
-  { statistic, dtype }: Tally,
-  block: Shape,
-  origin: Origin,
-): Expression | undefined {
+/** The weights of a block, stretched to its shape. */
+function weightsFor({ statistic }: Tally, block: Shape, origin: Origin): Operand | undefined {
   const { fn, weights } = statistic
-  if (!weights) return undefined
-  const part = narrow(weights, 0, origin.at(-1)!, block.at(-1)!)
-  const expression = expressionOf(relaid(weights, broadcastLayout(fn, part, block)))
-  // Floats that serve many rows are widened once for each panel, and not for each row.
-  const as = weightDType(weights.dtype, dtype)
-  return castTo(fn, expression, as === 'float32' && block.length > 1 ? 'float64' : as)
+  const part = weights && narrow(layoutOf(weights), 0, origin.at(-1)!, block.at(-1)!)
+  return part && relaid(weights!, broadcastLayout(fn, part, block))
+}
+
+export interface Weighted extends Destination {
+  readonly weights?: Operand
 }
 
 /** Where the elements of a block go, if the slots of the tally start at field `first`. */
@@ -51,7 +48,7 @@ export function destinationOf(
   block: Shape,
   origin: Origin,
   first: number = 0,
-): Destination {
+): Weighted {
   const { reducer, state } = tally
   const slots = counting(tally, 'kept', reducer.start.length, block, origin)
   return {
@@ -63,11 +60,13 @@ export function destinationOf(
   }
 }
 
-export function addBlock(fn: string, block: Operand, destinations: readonly Destination[]): void {
-  const ofElements = destinations.filter(({ reducer }) => !reducer.foldRows)
-  if (ofElements.length > 0) foldInto(fn, expressionOf(block), ofElements)
+export function addBlock(fn: string, x: Operand, destinations: readonly Weighted[]): void {
+  const plain = destinations.filter(({ reducer, weights }) => !reducer.foldRows && !weights)
+  if (plain.length > 0) foldInto(fn, { x }, plain)
+  for (const each of destinations)
+    if (each.weights) foldInto(fn, { x, weights: each.weights }, [each])
   for (const { reducer, state, slots } of destinations) {
-    reducer.foldRows?.(state, slots.offset, block)
+    reducer.foldRows?.(state, slots.offset, x)
   }
 }
 

@@ -7,7 +7,7 @@ import type { NdArray } from '../../array/types.js'
 import { lazyCast } from '../../copy/cast.js'
 import { isTypedArray } from '../../dtype/buffer.js'
 import type { Room } from '../../engine/js/pipeline/rooms.js'
-import { PANEL_SIZE } from '../../engine/panels.js'
+import { PANEL_SIZE } from '../../engine/limits.js'
 import { narrow } from '../../layout/shape.js'
 import { fold, type Terminal } from '../../stream/fold.js'
 import { Pile } from '../../stream/pile.js'
@@ -16,7 +16,7 @@ import { allowsCodegen, type Link } from '../../stream/stream.js'
 import { expandDims } from '../../view/dimensions.js'
 import { reduceArray, talliesOf } from './ofArray.js'
 import { appended } from './ofBlock.js'
-import { reduceNumbers } from './ofNumbers.js'
+import { reduceNumbers } from './ofRun.js'
 import { inputOf, type Reduction, type Tally } from './reduction.js'
 import { resultOf } from './result.js'
 import { BATCH, Scalars } from './scalars.js'
@@ -133,8 +133,9 @@ export class Intake implements Terminal {
     const size = items.length / count
     if (size >= LARGE) return false
     const pile = this.openPile()
-    for (let start = 0, step = Math.ceil(BATCH / size); start < count; start += step) {
-      pile.addAll(view(items, narrow(items, 0, start, Math.min(step, count - start))))
+    for (let start = 0, step: number; start < count; start += step) {
+      step = Math.min(Math.ceil((BATCH - pile.held) / size), count - start)
+      pile.addAll(view(items, narrow(items, 0, start, step)))
       if (pile.held >= BATCH) this.flushPile()
     }
     return true

@@ -1,84 +1,123 @@
 // What follows from a reduction and the form of its input: for a known step, and for a small call.
 
-import { blank, formOf, isRecord } from '../../array/record.js'
+import { formOf, isRecord, operandOf, recordAt } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
+import { isOurs, planFor, standInFor, type CheckedCall } from '../../call/elementPlans.js'
 import { plansOf, type Run } from '../../call/plans.js'
-import { runFor } from '../../call/settled.js'
-import type { Step } from '../../call/steps.js'
+import type { Reducing } from '../../call/steps.js'
 import { isObject } from '../../check/rules.js'
 import { infoOf, type DType } from '../../dtype/table.js'
 import { isInMemory } from '../../engine/access.js'
-import { expressionOf } from '../../engine/expression.js'
-import { sameList, type Shape } from '../../layout/shape.js'
-import { isSmall, refiller } from './ofSmall.js'
-import { aloneIn, givesScalar, reducerFor, type Reduction, type Statistic } from './reduction.js'
+import { compile } from '../../engine/compile.js'
+import { expressionOf, weighted } from '../../engine/expression.js'
+import { folding } from '../../engine/fold.js'
+import { restart } from '../../engine/reducer.js'
+import type { Shape } from '../../layout/shape.js'
+import { destinationOf } from './ofBlock.js'
+import { isSmall, refiller, type Refill } from './ofRun.js'
+import { aloneIn, givesScalar, type Reduction, type Statistic, type Tally } from './reduction.js'
 import { finisher } from './result.js'
-import { tallyOf } from './tally.js'
+import { outlineOf, tallyOf } from './tally.js'
 
 /** See `Step`. */
 export function reducesAlone(
   reduction: Reduction,
   dtype: DType,
   shape: Shape,
-): ReturnType<Required<Step>['reduces']> {
+): Reducing | undefined {
   const statistic = aloneIn(reduction)
   if (!statistic?.reducers[infoOf(dtype).family] || dtype === 'generic') return undefined
-  const { weights, options } = statistic
-  if (!givesScalar(statistic, shape.length) || options.dtype) return undefined
-  if (weights && !sameList(weights.shape, shape)) return undefined
-  return { reducer: reducerFor(statistic, dtype, shape), weights }
+  const { weights, options, present } = statistic
+  if (present || options.dtype || (weights && weights.length !== shape.at(-1))) return undefined
+  const { reducer, reduces, resultShape } = outlineOf(statistic, { dtype, shape, codegen: true })
+  const isScalar = givesScalar(statistic, shape.length)
+  return { reducer, weights, reduces, shape: isScalar ? undefined : resultShape }
 }
 
 /** Whether a plan can repeat what `talliesOf` does with `x`. */
 export const canRefill = (x: unknown): x is NdArray =>
   isRecord(x) && isSmall(x) && isInMemory(formOf(x).access)
 
-/** A plan must not keep a caller's array alive, and is handed the weights at each call. */
-const withoutWeights = ({ weights, ...statistic }: Statistic): Statistic => ({
-  ...statistic,
-  weights: weights && blank(statistic.fn, 'float64', weights.shape, 'row-major'),
-})
+/** Refills a tally of larger arrays by a program that is kept, unless that would have to pack them first. */
+function programOf(tally: Tally, like: NdArray, isHot: boolean): Refill | undefined {
+  const { statistic, reducer, state, shape } = tally
+  const { weights: stretched, ...destination } = destinationOf(
+    tally,
+    shape,
+    shape.map(() => 0),
+  )
+  const [x, weights] = [standInFor(operandOf(like)), stretched && standInFor(stretched)]
+  if (!x || (stretched && !weights) || statistic.passes || reducer.foldRows) return undefined
+  const work = folding(statistic.fn, { x, weights }, [destination])
+  if (work.layouts[0] !== x) return undefined
+  const program = compile({ ...work, isHot })
+  const [others, at] = [work.layouts.slice(weights ? 2 : 1, -1), { offset: 0 }]
+  return (own, given) => {
+    restart(reducer, state)
+    program(given ? [own, given, ...others, at] : [own, ...others, at])
+  }
+}
 
-function smallPlan(statistic: Statistic, like: NdArray, isHot: boolean): Run {
+/** A plan must not keep a caller's array alive, and is handed the weights at each call. */
+function withoutWeights({ weights, ...statistic }: Statistic): Statistic {
+  if (!weights) return statistic
+  const standIn = standInFor(weights) ?? { ...operandOf(weights), data: [] }
+  return { ...statistic, weights: recordAt(formOf(weights), standIn.data, 0) }
+}
+
+function refilling(statistic: Statistic, like: NdArray, isHot: boolean): Run | undefined {
   const tally = tallyOf(statistic, like)
-  const refill = refiller(tally, like, isHot ? Infinity : 1)
-  const finish = finisher(tally)
+  const refill = isSmall(like)
+    ? refiller(tally, like, isHot ? Infinity : 1)
+    : programOf(tally, like, isHot)
+  return refill && finishing(refill, finisher(tally), statistic.weights !== undefined)
+}
+
+/** A caller's code may run meanwhile, as a lazy weight or a reducer. Its own calls then go without the plan. */
+function finishing(refill: Refill, finish: (first: number) => unknown, hasWeights: boolean): Run {
+  let isBusy = false
   return (x, weights) => {
-    refill(x as NdArray, statistic.weights && (weights as NdArray | undefined))
-    return finish(0)
+    if (isBusy) return undefined
+    isBusy = true
+    try {
+      refill(x as NdArray, hasWeights ? (weights as NdArray | undefined) : undefined)
+      return finish(0)
+    } finally {
+      isBusy = false
+    }
   }
 }
 
 const assembling =
   (reduction: Reduction, plans: readonly Run[]): Run =>
-  (x) =>
-    reduction.assemble(plans.map((plan) => plan(x)))
+  (x) => {
+    const results = plans.map((plan) => plan(x))
+    return results.includes(undefined) ? undefined : reduction.assemble(results)
+  }
 
 /** The plan for arrays like `x`. Its second argument is the weights of a statistic that is alone. */
 export function planOf(reduction: Reduction, x: unknown, isHot: boolean): Run | undefined {
   if (!isRecord(x)) return undefined
+  const { fn, statistics } = reduction
   const whole = reducesAlone(reduction, x.dtype, x.shape)
-  if (whole) {
-    const { reducer } = whole
+  if (whole && !whole.shape && (!whole.weights || isOurs(whole.weights))) {
     const inputs = whole.weights ? [x, whole.weights] : [x]
-    return runFor(
-      reduction.fn,
-      {
-        inputs,
-        shape: x.shape,
-        work: ([own, weights]) => ({ expression: expressionOf(own), reducer, weights }),
-      },
+    const express: CheckedCall['express'] = ([own, weights]) =>
+      weighted(fn, expressionOf(own), weights, whole.reducer)
+    const plan = planFor(
+      fn,
+      { inputs, shape: x.shape, express, reducer: whole.reducer },
       inputs,
       isHot,
     )
+    if (plan) return plan
   }
-  if (!canRefill(x)) return undefined
   const alone = aloneIn(reduction)
-  if (alone) return smallPlan(withoutWeights(alone), x, isHot)
-  return assembling(
-    reduction,
-    reduction.statistics.map((statistic) => smallPlan(statistic, x, isHot)),
-  )
+  if (alone) return refilling(withoutWeights(alone), x, isHot)
+  const plans = isSmall(x)
+    ? statistics.map((statistic) => refilling(statistic, x, isHot)!)
+    : undefined
+  return plans && assembling(reduction, plans)
 }
 
 /** Whether an argument is or has an array, whose elements no key tells. */
@@ -101,7 +140,7 @@ export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): 
       const plan = planOf(reduction, x, isHot)
       return plan && weights && !areHanded ? withWeights(plan, weights) : plan
     },
-    { takes: 'files' },
+    { takes: 'ours' },
   )
 
 /** The plans of a function of the array alone. `calls` are those of the function that gave it. */
@@ -109,5 +148,5 @@ export function plansOfStep(reduction: Reduction, calls: Run): Run {
   const { weights, options } = aloneIn(reduction) ?? {}
   // A step with weights is made anew for each array of them, and would never find plans of its own.
   if (weights) return (x) => calls(x, weights, options)
-  return plansOf(([x], isHot) => planOf(reduction, x, isHot), { takes: 'files' })
+  return plansOf(([x], isHot) => planOf(reduction, x, isHot), { takes: 'ours' })
 }

@@ -93,14 +93,14 @@ export function byParts(
         if (x instanceof ComplexBuffer) {
           const { storage } = x
           const fold = x.dtype === 'complex64' ? singles : doubles
-          fold(state, slot, storage, 2 * i, 2 * step, count, 0, 0, storage)
-          return fold(state, slot + width, storage, 2 * i + 1, 2 * step, count, 0, 0, storage)
+          fold(state, slot, storage, 2 * i, 2 * step, count, 0, 0)
+          return fold(state, slot + width, storage, 2 * i + 1, 2 * step, count, 0, 0)
         }
         const parts = new Array<number>(count)
         for (let n = 0; n < count; n++) parts[n] = x[i + n * step].re
-        foldPart(state, slot, parts, 0, 1, count, 0, 0, parts)
+        foldPart(state, slot, parts, 0, 1, count, 0, 0)
         for (let n = 0; n < count; n++) parts[n] = x[i + n * step].im
-        foldPart(state, slot + width, parts, 0, 1, count, 0, 0, parts)
+        foldPart(state, slot + width, parts, 0, 1, count, 0, 0)
       }
     },
     foldsPacked: true,

@@ -161,7 +161,8 @@ export function reducerFor(statistic: Statistic, dtype: DType, shape?: Shape): R
   const to = options.dtype ?? (flat && infoOf(gives).family === 'bigint' ? gives : undefined)
   if (to && !present) reducer = giving(fn, reducer, gives, to)
   const skips = options.skipNaN && NAN_TESTS[kind]
-  return skips ? { ...reducer, skips } : reducer
+  if (!skips) return reducer
+  return statistic.weights ? { ...reducer, zeroesNaN: true } : { ...reducer, skips }
 }
 
 /** One reducer for numbers, for bools and for bigints, which it reads as float64. */

@@ -8,7 +8,7 @@ import { dtypeOfValue, familyOf, isComplex } from '../../dtype/convert.js'
 import { BoolBuffer } from '../../dtype/packed.js'
 import type { DType, Family } from '../../dtype/table.js'
 import type { Room } from '../../engine/js/pipeline/rooms.js'
-import { PANEL_SIZE } from '../../engine/panels.js'
+import { PANEL_SIZE } from '../../engine/limits.js'
 import { takesAnything, type Reduction } from './reduction.js'
 
 export const BATCH = 8 * PANEL_SIZE

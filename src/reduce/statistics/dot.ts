@@ -4,39 +4,14 @@ import { mustBe } from '../../check/rules.js'
 import { fromNested } from '../../copy/fromNested.js'
 import { provenNumeric } from '../../copy/numeric.js'
 import { infoOf } from '../../dtype/table.js'
-import { perDType } from '../../engine/codegen.js'
-import { PANEL_SIZE } from '../../engine/panels.js'
-import type { Fold, Reducer } from '../../engine/reducer.js'
 import { COMMON_RULES, defineWith, single } from '../machinery/define.js'
 import { isNumberList } from '../machinery/lists.js'
 import { onReals } from '../machinery/reduction.js'
-import { realSum, sumFold } from './sum.js'
+import { realSum } from './sum.js'
 import type { ReducingWith, Vector } from '../machinery/types.js'
 
-type Multiply = (products: Float64Array, ...args: Parameters<Fold<number, number>>) => void
-
-const multiplyFor = perDType<Multiply>((products, _, __, x, i, step, count, j, jStep, weights) => {
-  for (let n = 0; n < count; n++, i += step, j += jStep) products[n] = x[i] * weights[j]
-})
-
-/** No caller's code runs while this is in use, so one is enough. It grows to the longest run. */
-let products = new Float64Array(0)
-
-/** The sum of the products, so that its kernel and its formula are those of `sum`. */
-const weightedSum: Reducer<number, number> = {
-  ...realSum,
-  add: undefined,
-  fold(x, elements): Fold<number, number> {
-    const multiply = multiplyFor(x, elements)
-    const addUp = sumFold({ dtype: 'float64', codegen: x.codegen }, elements)
-    return (state, slot, data, i, step, count, rank, rankStep, weights) => {
-      if (products.length < count) products = new Float64Array(Math.max(count, PANEL_SIZE))
-      multiply(products, state, slot, data, i, step, count, rank, rankStep, weights)
-      addUp(state, slot, products, 0, 1, count, 0, 0, weights)
-    }
-  },
-  kernel: 'dot',
-}
+/** It is the sum of the products, which the engine makes from the weights. */
+const REDUCERS = /*#__PURE__*/ onReals({ ...realSum, add: undefined })
 
 function checkVector(given: unknown): NdArray {
   // Copying a list in this way generates no code, which the array yet to come may forbid.
@@ -62,7 +37,7 @@ export const dot: ReducingWith<'dot', Vector> = /*#__PURE__*/ defineWith({
   prepare(v, options) {
     const weights = checkVector(v)
     return single('dot', options, COMMON_RULES, () => ({
-      reducers: onReals(weightedSum),
+      reducers: REDUCERS,
       along: -1,
       weights,
     }))

@@ -55,7 +55,7 @@ export function extreme(formula: 'min' | 'max' | 'argmin' | 'argmax'): Statistic
     finish: byRank
       ? (state, slot, base) => (isEmpty(state, slot) ? NaN : state[slot + 1] - base)
       : (state, slot) => (isEmpty(state, slot) ? NaN : state[slot]),
-    kernel: 'extreme',
+    vector: formula.endsWith('min') ? 'min' : 'max',
     formula,
     needsRanks: byRank,
     needsElements: true,

@@ -1,44 +1,43 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import type { Complex } from '../../dtype/packed.js'
-import { perDType } from '../../engine/codegen.js'
+import { perDType, type Subject } from '../../engine/codegen.js'
 import type { Fold, Reducer } from '../../engine/reducer.js'
+import { addDoublesFor, addRunFor, PARTIAL, termsFor, type AddRun } from '../../engine/summation.js'
 import { define } from '../machinery/define.js'
 import { byParts, ofBigints } from '../machinery/reducers.js'
 import { onReals } from '../machinery/reduction.js'
 import type { Reducing } from '../machinery/types.js'
 
-/**
- * Eight elements are added as a tree, and each tree joins the sum without loss (Knuth's TwoSum), so
- * the error does not grow with the length. The trees go to two sums in turn, as the two
- * lanes of a vector have them. Its kernel and its formula keep to this order.
- */
-export const sumFold = perDType<Fold<number, number>>((state, slot, x, i, step, count) => {
-  let sum = state[slot]
-  let lost = state[slot + 1]
-  let left = count
-  for (; left % 8 > 0; left--, i += step) {
-    const next = sum + x[i]
-    lost += sum - (next - (next - sum)) + (x[i] - (next - sum))
-    sum = next
+const addingRuns =
+  (addRun: AddRun): Fold<number, number> =>
+  (state, slot, x, i, step, count) => {
+    addRun(PARTIAL, x, i, step, count)
+    join(state, slot, PARTIAL[0], PARTIAL[1], count)
   }
-  // The two lanes take turns in `sum` and `lost`.
-  let other = 0
-  let otherLost = 0
-  for (; left > 0; left -= 8, i += step) {
-    const half = x[i] + x[(i += step)] + (x[(i += step)] + x[(i += step)])
-    const tree = half + (x[(i += step)] + x[(i += step)] + (x[(i += step)] + x[(i += step)]))
-    const next = sum + tree
-    const nextLost = lost + (sum - (next - (next - sum)) + (tree - (next - sum)))
-    sum = other
-    lost = otherLost
-    other = next
-    otherLost = nextLost
+
+/** Gives the number of NaN. */
+const zeroGapsFor = /*#__PURE__*/ perDType(
+  (out: Float64Array, x: Indexed<number>, i: number, step: number, count: number): number => {
+    let gaps = 0
+    for (let n = 0; n < count; n++, i += step) {
+      const value = x[i]
+      gaps += +(value !== value)
+      out[n] = value === value ? value : 0
+    }
+    return gaps
+  },
+)
+
+/** A sum that leaves out NaN adds 0 in its place. So a run stays one run, as a kernel takes it. */
+function addingGappyRuns(x: Subject, elements: number): Fold<number, number> {
+  const [zeroGaps, addRun] = [zeroGapsFor(x, elements), addDoublesFor(x, elements)]
+  return (state, slot, data, i, step, count) => {
+    const terms = termsFor(count)
+    const gaps = zeroGaps(terms, data, i, step, count)
+    addRun(PARTIAL, terms, 0, 1, count)
+    join(state, slot, PARTIAL[0], PARTIAL[1], count - gaps)
   }
-  const both = sum + other
-  state[slot] = both
-  state[slot + 1] = lost + (otherLost + (sum - (both - (both - sum)) + (other - (both - sum))))
-  state[slot + 2] += count
-})
+}
 
 function join(
   state: Indexed<number>,
@@ -64,11 +63,12 @@ export const realSum = {
   gives: 'float64',
   start: [0, 0, 0],
   add: (state, slot, value) => join(state, slot, value, 0, 1),
-  fold: sumFold,
+  fold: (x, elements) => addingRuns(addRunFor(x, elements)),
+  foldSkipping: addingGappyRuns,
   merge: (state, slot, other, from) =>
     join(state, slot, other[from], other[from + 1], other[from + 2]),
   finish: total,
-  kernel: 'sum',
+  vector: 'sum',
   formula: 'sum',
 } satisfies Reducer<number, number>
 

@@ -1,61 +1,39 @@
 import { FINITE } from '../../check/rules.js'
 import type { Indexed } from '../../dtype/buffer.js'
 import { identity } from '../../dtype/convert.js'
-import { perDType } from '../../engine/codegen.js'
+import { perDType, type Subject } from '../../engine/codegen.js'
 import type { Fold, Reducer } from '../../engine/reducer.js'
+import { addDoublesFor, PARTIAL, termsFor } from '../../engine/summation.js'
 import { define } from '../machinery/define.js'
 import { byParts } from '../machinery/reducers.js'
 import { onReals, type Statistic } from '../machinery/reduction.js'
 import type { Reducing, SpreadOptions } from '../machinery/types.js'
 
-/**
- * A run takes two passes, and then joins the state by Chan's formula. The even and the odd elements
- * are added apart, as the two lanes of a vector do. Its kernel keeps to this order.
- */
-const spreadFold = perDType<Fold<number, number>>((state, slot, x, start, step, count) => {
-  const before = state[slot]
-  if (before === 0) state[slot + 1] = x[start]
-  const origin = state[slot + 1]
-  const two = 2 * step
-  let even = 0
-  let odd = 0
-  let i = start
-  for (let left = count % 8; left > 0; left--, i += step) even += x[i] - origin
-  for (let left = count >> 3; left > 0; left--, i += 4 * two) {
-    const j = i + step
-    even +=
-      x[i] - origin + (x[i + two] - origin) + (x[i + 2 * two] - origin + (x[i + 3 * two] - origin))
-    odd +=
-      x[j] - origin + (x[j + two] - origin) + (x[j + 2 * two] - origin + (x[j + 3 * two] - origin))
+/** Writes the distance of each element from the first, so that nothing is lost far from 0. */
+const distancesFor = /*#__PURE__*/ perDType(
+  (out: Float64Array, x: Indexed<number>, i: number, step: number, count: number): void => {
+    const origin = x[i]
+    for (let n = 0; n < count; n++, i += step) out[n] = x[i] - origin
+  },
+)
+
+/** A run takes two passes, and then joins the state by Chan's formula. Its kernel keeps to this order. */
+function spreadFold(subject: Subject, elements: number): Fold<number, number> {
+  const [distances, addRun] = [distancesFor(subject, elements), addDoublesFor(subject, elements)]
+  return (state, slot, x, i, step, count) => {
+    const terms = termsFor(count)
+    distances(terms, x, i, step, count)
+    addRun(PARTIAL, terms, 0, 1, count)
+    const mean = (PARTIAL[0] + PARTIAL[1]) / count
+    for (let n = 0; n < count; n++) terms[n] = (terms[n] - mean) * (terms[n] - mean)
+    addRun(PARTIAL, terms, 0, 1, count)
+    const squares = PARTIAL[0] + PARTIAL[1]
+    // Of finite elements, NaN can come only from distances that overflow.
+    let overflows = squares !== squares
+    for (let n = 0; overflows && n < count; n++) overflows = Number.isFinite(x[i + n * step])
+    join(state, slot, count, x[i], mean, overflows ? Infinity : squares)
   }
-  const mean = (even + odd) / count
-  even = odd = 0
-  i = start
-  for (let left = count % 8; left > 0; left--, i += step) {
-    const deviation = x[i] - origin - mean
-    even += deviation * deviation
-  }
-  // The two lanes take turns in `even`.
-  for (let left = (count >> 3) * 2; left > 0; left--) {
-    const a = x[i] - origin - mean
-    const b = x[i + two] - origin - mean
-    const c = x[i + 2 * two] - origin - mean
-    const d = x[i + 3 * two] - origin - mean
-    const next = even + (a * a + b * b + (c * c + d * d))
-    even = odd
-    odd = next
-    i += left % 2 === 0 ? step : 7 * step
-  }
-  const share = count / (before + count)
-  const gap = mean - state[slot + 2]
-  state[slot] = before + count
-  state[slot + 2] += gap * share
-  const total = state[slot + 3] + (even + odd + before * share * gap * gap)
-  // Of finite elements, NaN can come only from distances that overflow.
-  let overflows = total !== total && state[slot + 3] === state[slot + 3]
-  for (let n = 0; overflows && n < count; n++) overflows = Number.isFinite(x[start + n * step])
-  state[slot + 3] = overflows ? Infinity : total
-})
+}
 
 /** Takes in `count` elements whose mean is `mean` from `origin`. */
 function join(
@@ -100,7 +78,7 @@ function spread(f: (variance: number) => number, ddof: number = 0): Statistic['r
     merge: (state, slot, other, from) =>
       join(state, slot, other[from], other[from + 1], other[from + 2], other[from + 3]),
     finish: (state, slot) => measure(state[slot], state[slot + 3]),
-    kernel: 'spread',
+    vector: 'spread',
   } satisfies Reducer<number, number>
   const complex = byParts(real, 'float64', (state, re, im) =>
     measure(state[re], state[re + 3] + state[im + 3]),

@@ -1,13 +1,7 @@
 // Copying chosen items out of a file, a lazy array or an accessor, in one pass from front to back.
 
-import {
-  BLOCK_SIZE,
-  forEachBlock,
-  forwards,
-  readInto,
-  storedDims,
-  stager,
-} from '../../copy/staging.js'
+import { BLOCK_SIZE, forwards, readInto, storedDims, stager } from '../../copy/staging.js'
+import { forEachBlock } from '../../layout/blocks.js'
 import { allocate, hasMemory, isBulk } from '../../dtype/buffer.js'
 import { relaid, type Operand } from '../../engine/operand.js'
 import { allDims, narrow, packedLayout, sizeOf } from '../../layout/shape.js'

@@ -2,7 +2,8 @@
 
 import { isTypedArray, read, write, type Indexed } from '../../dtype/buffer.js'
 import { coerce } from '../../dtype/convert.js'
-import { copyFor, keyOf, shouldGenerate, template } from '../../engine/codegen.js'
+import { copyFor, shouldGenerate, template } from '../../engine/codegen.js'
+import { keyOf } from '../../engine/cache.js'
 import type { Operand } from '../../engine/operand.js'
 import { areStoredAlike, copyItems, itemWalk, type ItemWalk } from './copyItems.js'
 import type { Positions } from '../arguments/indices.js'

@@ -1,7 +1,8 @@
 // Lanes are copied out a block at a time, as 64-bit keys side by side, so that one piece of code
 // orders every dtype and layout.
 
-import { BLOCK_SIZE, forEachBlock, stager, storedDims } from '../../copy/staging.js'
+import { BLOCK_SIZE, stager, storedDims } from '../../copy/staging.js'
+import { forEachBlock } from '../../layout/blocks.js'
 import { allocate, type DataBuffer } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
 import { copyInto } from '../../engine/move.js'

@@ -1,15 +1,14 @@
 // A whole pipeline as one loop, which runs a panel of items at a time.
 
 import { axesOf, mergeAxes, unitAxis } from '../../../layout/axes.js'
-import { sameList } from '../../../layout/shape.js'
 import { callSite } from '../../callSite.js'
-import { keyOf } from '../../codegen.js'
+import { MAX_SMALL_INDEX } from '../../limits.js'
+import { keyOf, numberOfText } from '../../cache.js'
 import { forEachPanel, type Track } from '../../panels.js'
-import { loopFor, STOPPED, type Ending, type Loop } from './loop.js'
+import { loopFor, STOPPED, type Setting } from './loop.js'
 import { areaWith, readingAhead } from './readAhead.js'
-import type { Block, Blocks, Reading } from './readings.js'
-import { freeIn, sameRoom, type Store } from './rooms.js'
-import { MAX_SMALL } from '../scope.js'
+import type { Block, Blocks } from './readings.js'
+import { freeIn, type Store } from './rooms.js'
 import type { Stage } from './stages.js'
 
 /** A pipeline under way. Loops and plain calls may take turns at it. */
@@ -26,44 +25,15 @@ export interface Run<B = unknown> {
 /** After so many items of a panel that found no room, the others do not look for it. */
 const MAX_MISSES = 4
 
-const sameEnding = (a: Ending, b: Ending): boolean =>
-  typeof a === 'object' && typeof b === 'object' ? sameRoom(a, b) : a === b
-
-/** A loop that serves a reading, and all else that it depends on. */
-interface Found {
-  readonly key: string
-  readonly steps: readonly number[]
-  readonly ending: Ending
-  readonly loop: Loop | undefined
-}
-
-const MAX_FOUND = 8
-const found = /*#__PURE__*/ new WeakMap<Reading, Found[]>()
-
 const callsCaller = ({ callback, known }: Stage): boolean =>
   callback !== undefined && (!known || known.spreads !== undefined)
 
-type Finder = (block: Block, steps: readonly number[], ending: Ending) => Loop | undefined
-
-/** `loopFor`, with the last few answers for each reading kept at hand. */
-function loopFinder({ stages, f, store }: Run, size: number): Finder {
+function settingOf({ stages, f, store }: Run, size: number): Setting {
   // Only our own terminals have rooms.
   const site = store.roomFor && !stages.some(callsCaller) ? '' : callSite(size)
-  const key = `${stages.map((stage) => stage.key).join('')} ${keyOf([f])} ${site}`
-  return (block, steps, ending) => {
-    let known = found.get(block.reading)
-    if (!known) found.set(block.reading, (known = []))
-    for (const each of known) {
-      if (sameEnding(ending, each.ending) && sameList(steps, each.steps) && each.key === key)
-        return each.loop
-    }
-    const callbacks = [...stages.map((stage) => stage.known?.spreads?.f ?? stage.callback), f]
-    const loop = loopFor({ stages: stages.length, callbacks, key }, block, steps, ending)
-    // A room is kept without its buffer, which may be a result.
-    const like = typeof ending === 'object' ? { ...ending, buffer: new Uint8Array(0) } : ending
-    if (known.unshift({ key, steps, ending: like, loop }) > MAX_FOUND) known.pop()
-    return loop
-  }
+  const key = `${stages.length} ${stages.map((stage) => stage.key).join('')} ${keyOf([f])} ${site}`
+  const callbacks = [...stages.map((stage) => stage.known?.spreads?.f ?? stage.callback), f]
+  return { stages: stages.length, callbacks, key: `${numberOfText(key)}` }
 }
 
 /** Takes `size` items through a run, but for the first `skipped`. False if it wants no more. */
@@ -71,7 +41,7 @@ export function runFused(run: Run, blocks: Blocks, size: number, skipped: number
   const { stages, store, f } = run
   const last = stages.length
   const state = [...run.state, undefined]
-  const find = loopFinder(run, size)
+  const setting = settingOf(run, size)
   // The loop cannot return among the items that `flatMap` makes of one.
   const mayTurn = stages.every(({ kind }) => kind !== 'flatMap')
 
@@ -89,11 +59,11 @@ export function runFused(run: Run, blocks: Blocks, size: number, skipped: number
     for (let misses = 0; done < size && done !== STOPPED; misses++) {
       const looks = mayTurn && store.roomFor !== undefined && misses < MAX_MISSES
       const room = looks ? store.roomFor!(size - done) : undefined
-      const storing = room && find(block, steps, room)
+      const storing = room && loopFor(setting, block, steps, room)
       if (storing) {
         // The loop counts from the start of the room, which keeps its indices within 32 bits.
         const { held, limit = Infinity } = room
-        const [out, left] = [freeIn(room), Math.min(limit - held, MAX_SMALL)]
+        const [out, left] = [freeIn(room), Math.min(limit - held, MAX_SMALL_INDEX)]
         state[last] = 0
         done = storing(state, captured, out, left, tracks, rows, count, done)
         store.filled!(held + (state[last] as number))
@@ -101,7 +71,7 @@ export function runFused(run: Run, blocks: Blocks, size: number, skipped: number
         else misses--
       } else {
         const isNumeric = mayTurn && !looks && misses === 0 && typeof run.total === 'number'
-        const loop = find(block, steps, isNumeric ? 'number' : 'any')!
+        const loop = loopFor(setting, block, steps, isNumeric ? 'number' : 'any')!
         state[last] = run.total
         done = loop(state, captured, f, looks ? 0 : 1, tracks, rows, count, done)
         run.total = state.length > last + 1 ? state.pop() : state[last]

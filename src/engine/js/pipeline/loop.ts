@@ -1,7 +1,8 @@
 // The text of a fused loop. What it does with each item comes from readings.ts and rooms.ts.
 
 import { sizeOf } from '../../../layout/shape.js'
-import { areTiny, generate, repeat } from '../../codegen.js'
+import { cached } from '../../cache.js'
+import { areTiny, compile, repeat } from '../../codegen.js'
 import type { Track } from '../../panels.js'
 import type { Block } from './readings.js'
 import { roomSource, type LastItem, type Room } from './rooms.js'
@@ -105,32 +106,41 @@ export interface Setting {
   readonly key: string
 }
 
-/**
- * The loop for a block whose layouts move by `steps`, unless its items never suit the ending. The key
- * holds the whole outline, so the text can depend on nothing that the key lacks.
- */
+const keyOfEnding = (ending: Ending): string =>
+  typeof ending === 'string'
+    ? ending
+    : `${ending.dtype} ${ending.fits} ${ending.limit === undefined} ${ending.kind?.type} ${ending.kind?.dtype} ${ending.kind?.shape.join()}`
+
+/** The loop for a block whose layouts move by `steps`, unless its items never suit the ending. */
 export function loopFor(
   setting: Setting,
   { reading, captured, layouts }: Block,
-  steps: readonly number[],
+  given: readonly number[],
   ending: Ending,
-): Loop | undefined {
-  const end = endingSource(ending, reading.item)
-  if (end === undefined) return undefined
-  const outline: Outline = {
-    stages: setting.stages,
-    captured: captured.length,
-    steps: steps.map((step, k) => (Math.abs(step) <= MAX_LITERAL ? step : `step${k}`)),
-    isSmall: layouts.every(isSmall),
-    total: ending === 'any' ? 'total' : ending === 'number' ? '+total' : 'total | 0',
-    setUp: reading.setUp,
-    body: `${reading.before} ${end} ${reading.after}`,
-    refusals: reading.refusals.map((call, n) => `if (lost === ${n + 1}) ${call};`).join(' '),
-  }
-  return generate(`${reading.key} ${setting.key} ${Object.values(outline).join(';')}`, () => {
-    const stored = typeof ending === 'object' ? sizeOf(ending.kind?.shape ?? []) : 1
-    const isShort = stored <= UNROLL.widest && reading.before.length <= UNROLL.longest
-    const unrolls = ending !== 'any' && isShort && reading.isSimple && areTiny(setting.callbacks)
-    return loopSource(outline, unrolls ? UNROLL.times : 1)
-  })
+): Loop | null {
+  const steps = given.map((step, k) => (Math.abs(step) <= MAX_LITERAL ? step : `step${k}`))
+  const areSmall = layouts.every(isSmall)
+  return cached(
+    `${reading.id} ${setting.key} ${steps.join()} ${areSmall} ${keyOfEnding(ending)}`,
+    () => {
+      const end = endingSource(ending, reading.item)
+      if (end === undefined) return null
+      const outline: Outline = {
+        stages: setting.stages,
+        captured: captured.length,
+        steps,
+        isSmall: areSmall,
+        total: ending === 'any' ? 'total' : ending === 'number' ? '+total' : 'total | 0',
+        setUp: reading.setUp,
+        body: `${reading.before} ${end} ${reading.after}`,
+        refusals: reading.refusals.map((call, n) => `if (lost === ${n + 1}) ${call};`).join(' '),
+      }
+      const stored = typeof ending === 'object' ? sizeOf(ending.kind?.shape ?? []) : 1
+      const isShort = stored <= UNROLL.widest && reading.before.length <= UNROLL.longest
+      const unrolls = ending !== 'any' && isShort && reading.isSimple && areTiny(setting.callbacks)
+      const constants = repeat(reading.baked.length, (n) => `const b${n} = b[${n}];`)
+      const source = `(b) => { ${constants} return ${loopSource(outline, unrolls ? UNROLL.times : 1)} }`
+      return compile<(baked: readonly unknown[]) => Loop>(source)(reading.baked)
+    },
+  )
 }

@@ -4,7 +4,8 @@ import { allocate, type BulkBuffer, type Indexed } from '../../../dtype/buffer.j
 import { infoOf, type DType } from '../../../dtype/table.js'
 import { axesOf } from '../../../layout/axes.js'
 import { extentOf, sizeOf, type Layout } from '../../../layout/shape.js'
-import { PANEL_SIZE, type Track } from '../../panels.js'
+import { type Track } from '../../panels.js'
+import { PANEL_SIZE } from '../../limits.js'
 import { carrierOf } from '../../scratch.js'
 
 /** Code reads from `low` to `high` past the index of a track, and expects that in memory. */

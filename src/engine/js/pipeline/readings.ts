@@ -1,6 +1,13 @@
 // The ways in which a fused loop comes by its items, and the body of the loop for each.
 
-import { allDims, pickDims, subscriptLayout, type Layout, type Shape } from '../../../layout/shape.js'
+import {
+  allDims,
+  pickDims,
+  subscriptLayout,
+  type Layout,
+  type Shape,
+} from '../../../layout/shape.js'
+import { numberOfText } from '../../cache.js'
 import { expressionOf } from '../../expression.js'
 import { relaid, type Operand } from '../../operand.js'
 import type { Placed } from '../../panels.js'
@@ -32,7 +39,9 @@ export interface Reading {
   readonly item: LastItem
   readonly stretches: readonly Stretch[]
   readonly refusals: readonly string[]
-  readonly key: string
+  readonly baked: readonly unknown[]
+  /** It stands for all of the above. */
+  readonly id: number
   readonly isReusable: boolean
   /** It calls nothing but the callbacks: no accessor, iterator or maker of views. */
   readonly isSimple: boolean
@@ -49,30 +58,36 @@ export interface Block {
 export type Blocks = (visit: (block: Block) => boolean) => void
 
 /** The block for the items that `code` comes by. */
-export function blockOf(lowering: Lowering, [code, first]: Lowered, route: Route): Block {
+export function blockOf(
+  lowering: Lowering,
+  [code, first]: Lowered,
+  route: Route,
+  name: string = '',
+): Block {
   const [stages, last, after] = lowerStages(lowering, first, route.stages, route.from)
   // A step that nobody wants the result of may still fail.
   const [rest, item] = route.wants === 'nothing' ? settled(last) : ['', last]
   const { array } = item
   const elements = route.wants === 'elements' && array?.isOurs ? array.elements() : undefined
-  const { operands, captured, stretches, refusals, key, isReusable, outer } = lowering
+  const { operands, captured, baked, setUp, stretches, refusals, key, isReusable, outer } = lowering
   const dims = allDims(outer)
   const before = `${code} ${stages} ${rest}`
+  const given: LastItem =
+    route.wants === 'nothing'
+      ? { made: 'undefined' }
+      : { made: item.made, array: array && { dtype: array.dtype, shape: array.shape, elements } }
   return {
     reading: {
-      setUp: lowering.setUp,
+      setUp,
       before,
       after,
-      item:
-        route.wants === 'nothing'
-          ? { made: 'undefined' }
-          : {
-              made: item.made,
-              array: array && { dtype: array.dtype, shape: array.shape, elements },
-            },
+      item: given,
       stretches,
       refusals,
-      key,
+      baked,
+      id: numberOfText(
+        [name, key, setUp, before, after, JSON.stringify(given), ...refusals].join(),
+      ),
       isReusable,
       isSimple: !/\.(get|next)\(/.test(before) && !(first.array && before.includes(first.made)),
     },
@@ -97,8 +112,7 @@ export function iterating(
   const lowering = new Lowering(name, 1, route)
   counting(lowering, { shape: [size], strides: [0], offset: 0 })
   const code = `const item = ${lowering.capture(items)}.next(); if (item.done) ${STOP} v = item.value;`
-  const block = blockOf(lowering, [code, MADE], route)
-  return { ...block, reading: { ...block.reading, key: `${name} ${block.reading.key}` } }
+  return blockOf(lowering, [code, MADE], route, name)
 }
 
 /** What is made at one position: its element, a tuple of them, its subscripts, or those and it. */

@@ -47,15 +47,6 @@ export interface Room {
 export const freeIn = ({ buffer, dtype, held }: Room): TypedArray =>
   buffer.subarray(infoOf(dtype).family === 'complex' ? 2 * held : held)
 
-/** Whether one loop serves both. */
-export const sameRoom = (a: Room, b: Room): boolean =>
-  a.dtype === b.dtype &&
-  a.fits === b.fits &&
-  a.kind?.type === b.kind?.type &&
-  a.kind?.dtype === b.kind?.dtype &&
-  (a.kind === b.kind || sameList(a.kind!.shape, b.kind!.shape)) &&
-  (a.limit === undefined) === (b.limit === undefined)
-
 export interface Store {
   /** If there is none, the loop hands over an item and asks again. */
   roomFor(count: number): Room | undefined

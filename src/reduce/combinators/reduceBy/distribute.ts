@@ -4,8 +4,9 @@
 import { offsetsOf } from '../../../array/record.js'
 import { stager } from '../../../copy/staging.js'
 import { allocate, isAccessor, type Indexed } from '../../../dtype/buffer.js'
-import { copyFor, keyOf, shouldGenerate, template } from '../../../engine/codegen.js'
-import { inputDType } from '../../../engine/fold.js'
+import { copyFor, shouldGenerate, template } from '../../../engine/codegen.js'
+import { keyOf } from '../../../engine/cache.js'
+import { inputDType } from '../../../engine/reducer.js'
 import type { Fold, Reducer } from '../../../engine/reducer.js'
 import { relaid, type Operand } from '../../../engine/operand.js'
 import { carrierOf } from '../../../engine/scratch.js'
@@ -66,7 +67,7 @@ function scatterRows(
         const slot = field + ids[row] * slots.step
         const rank = place + rowRanks[row] * ranks.step
         if (add) add(state, slot, data[i], rank)
-        else fold!(state, slot, data, i, 1, 1, rank, 0, rowRanks)
+        else fold!(state, slot, data, i, 1, 1, rank, 0)
       }
     }
   }

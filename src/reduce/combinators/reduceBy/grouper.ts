@@ -1,7 +1,8 @@
 // A reduction of each group, under way. Each statistic has one flat state for all the groups.
 
 import type { NdArray } from '../../../array/types.js'
-import { BLOCK_SIZE, forEachBlock, storedDims } from '../../../copy/staging.js'
+import { BLOCK_SIZE, storedDims } from '../../../copy/staging.js'
+import { forEachBlock } from '../../../layout/blocks.js'
 import { infoOf } from '../../../dtype/table.js'
 import { started, withPoolOf } from '../../../engine/reducer.js'
 import type { Operand } from '../../../engine/operand.js'

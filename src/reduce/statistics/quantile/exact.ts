@@ -3,7 +3,7 @@
 import type { NdArray } from '../../../array/types.js'
 import { isAccessor } from '../../../dtype/buffer.js'
 import { infoOf } from '../../../dtype/table.js'
-import { PANEL_SIZE } from '../../../engine/panels.js'
+import { PANEL_SIZE } from '../../../engine/limits.js'
 import { onReals, reducedIn, reducerFor, sizeOfPart } from '../../machinery/reduction.js'
 import type { Statistic, Tally } from '../../machinery/reduction.js'
 import { finished } from '../../machinery/result.js'

@@ -1,6 +1,7 @@
 // Exact quantiles of many lanes, of which only a block is held at a time.
 
-import { BLOCK_SIZE, forEachBlock, storedDims } from '../../../copy/staging.js'
+import { BLOCK_SIZE, storedDims } from '../../../copy/staging.js'
+import { forEachBlock } from '../../../layout/blocks.js'
 import { allocate, isAccessor } from '../../../dtype/buffer.js'
 import { infoOf } from '../../../dtype/table.js'
 import { copyInto } from '../../../engine/move.js'

@@ -2,7 +2,7 @@
 // sifted by their bits: a few at each level, and most drop out at the first.
 
 import type { Reducer } from '../../../engine/reducer.js'
-import { PANEL_SIZE } from '../../../engine/panels.js'
+import { PANEL_SIZE } from '../../../engine/limits.js'
 import { HIGH, wordsOf } from '../../../select/radix.js'
 import { runCopier } from './held.js'
 

@@ -1,0 +1,111 @@
+// Brings the panels of an operand to where a back end can read them, and results back.
+
+import { allocate, isAccessor, isTypedArray, type DataBuffer } from '../dtype/buffer.js'
+import { BoolBuffer, PackedBuffer, type NumberArray } from '../dtype/packed.js'
+import type { DType } from '../dtype/table.js'
+import { mover, overBytes } from './move.js'
+import type { Buffered } from './operand.js'
+import type { DirectTrack, Geometry, Track } from './panels.js'
+import { carrierOf, type Scratch } from './scratch.js'
+
+/** What the parts of one program share. */
+export interface Setting extends Geometry {
+  readonly fn: string
+  readonly scratch: Scratch
+  /** How many elements there are in all, or infinitely many if the program is hot. */
+  readonly elements: number
+  readonly codegen: boolean
+}
+
+/** A part of a program. Each run of it first takes the scratch that it needs. */
+export type Opener<F> = () => F
+
+/** Writes a panel of an expression. The first tracks are those of its operands. */
+export type Writer = (rows: number, count: number, tracks: readonly Track[], out: Track) => void
+
+/** Gives a panel, which is valid until the next. */
+export type Stage = (rows: number, count: number, track: Track) => DirectTrack
+
+/** Whether a loop can read the elements of `x` where they are. A file is cheaper a run at a time. */
+export const isAtHand = ({ data, dtype }: Buffered): boolean =>
+  isTypedArray(data) || data instanceof PackedBuffer || (!isAccessor(data) && dtype !== 'bool')
+
+const EMPTY: Partial<Record<DType, DataBuffer>> = {}
+
+export const isInScratch = ({ dtype, data }: Buffered): boolean => data === EMPTY[dtype]
+
+/** Stands for the panels of `dtype` in scratch. */
+export const inScratch = ({ fn, codegen }: Setting, dtype: DType): Buffered => ({
+  dtype,
+  data: (EMPTY[dtype] ??= allocate(fn, carrierOf(dtype), 0)),
+  codegen,
+})
+
+/**
+ * How a panel lies in scratch: with each repeated element once, as one run, or to be read by columns.
+ * Rows a power of two apart would all compete for a few lines of the cache, so those get a gap.
+ */
+export type Packing = 'distinct' | 'joined' | 'padded'
+
+export const rowStepFor = (count: number, packing: Packing): number =>
+  packing === 'padded' && count % 256 === 0 ? count + 16 : count
+
+/** The elements that hold a panel in any packing. */
+export const roomSize = ({ rows, count }: Geometry): number => rows * (count + Math.min(count, 16))
+
+/** Copies the panels of `x` to scratch. */
+export function stager(setting: Setting, x: Buffered, packing: Packing): Opener<Stage> {
+  const { dtype } = x
+  const move = mover(setting.fn, x, inScratch(setting, dtype), setting.elements)
+  const isPlain = isTypedArray(x.data) && packing !== 'joined'
+  const most = roomSize(setting)
+  return () => {
+    const room = setting.scratch.take(dtype, most)
+    let [heldStart, heldRows, heldCount] = [-1, 0, 0]
+    return (rows, count, from) => {
+      const { start, step, rowStep } = from
+      const isFixed = step === 0 && rowStep === 0
+      if (step === 0 && (packing !== 'joined' || isFixed)) count = 1
+      if (rowStep === 0 && (packing !== 'joined' || isFixed)) rows = 1
+      // An operand that is broadcast has the same panel again and again.
+      const isHeld = start === heldStart && rows === heldRows && count === heldCount
+      if (isHeld && (rowStep === 0 || step === 0)) return room
+      heldStart = start
+      heldRows = rows
+      heldCount = count
+      room.step = count === 1 && step === 0 ? 0 : 1
+      const span = (rows - 1) * rowStep + count
+      const gap = rowStepFor(count, packing) - count
+      if (isPlain && step === 1 && rowStep > 0 && span <= most && (rowStep < count || gap === 0)) {
+        // Rows that overlap, as windows do, or that nearly touch, are one copy.
+        ;(room.data as NumberArray).set(
+          (from.data as NumberArray).subarray(start, start + span),
+          room.start,
+        )
+        room.rowStep = rowStep
+      } else {
+        room.rowStep = rowStep === 0 && rows === 1 ? 0 : count + gap
+        move(rows, count, from, room)
+      }
+      return room
+    }
+  }
+}
+
+/** `write`, which needs its output in scratch, for the output `out`. */
+export function viaScratch(setting: Setting, write: Opener<Writer>, out: Buffered): Opener<Writer> {
+  if (isInScratch(out)) return write
+  const move = mover(setting.fn, inScratch(setting, out.dtype), overBytes(out), setting.elements)
+  return () => {
+    const [writePanel, room] = [write(), setting.scratch.take(out.dtype, roomSize(setting))]
+    return (rows, count, tracks, to) => {
+      room.rowStep = count
+      writePanel(rows, count, tracks, room)
+      move(rows, count, room, bytesAt(to))
+    }
+  }
+}
+
+/** A track of bools, over their bytes. */
+export const bytesAt = (track: Track): Track =>
+  track.data instanceof BoolBuffer ? { ...track, data: track.data.storage } : track

@@ -1,0 +1,152 @@
+// The fold of a run. On few elements, cutting panels would take longer than the work, so the elements of
+// each result are handed to the reducer as one run. Panels would give the same bits.
+
+import { formOf, offsetsOf } from '../../array/record.js'
+import type { NdArray } from '../../array/types.js'
+import { dtypeOfBuffer, read, type Indexed } from '../../dtype/buffer.js'
+import { converter } from '../../dtype/convert.js'
+import type { TypedArray } from '../../dtype/packed.js'
+import { infoOf } from '../../dtype/table.js'
+import { accessOf, readAt } from '../../engine/access.js'
+import { perDType, type Subject } from '../../engine/codegen.js'
+import { PANEL_SIZE, SMALL } from '../../engine/limits.js'
+import type { Operand } from '../../engine/operand.js'
+import { panelFold } from '../../engine/plain/fold.js'
+import { restart, started } from '../../engine/reducer.js'
+import { termsFor } from '../../engine/summation.js'
+import { allDims, pickDims } from '../../layout/shape.js'
+import { aloneIn, givesScalar, reducerFor } from './reduction.js'
+import type { Reduction, Statistic, Tally } from './reduction.js'
+import { rounded } from './result.js'
+
+/** Some real numbers of a typed array, `step` apart. */
+export interface Numbers extends Subject {
+  readonly data: Indexed<unknown>
+  readonly start: number
+  readonly step: number
+  readonly count: number
+}
+
+/** The elements of `x` in row-major order, if they are numbers that lie evenly in a typed array. */
+export function numbersIn(x: NdArray): Numbers | undefined {
+  const { dtype, order, shape, step, length, traits } = formOf(x)
+  const { data, offset } = x
+  const isRun = step !== undefined && (order === 'row-major' || shape.length === 1)
+  if (!isRun || !ArrayBuffer.isView(data) || infoOf(dtype).family !== 'number') return undefined
+  const { codegen } = traits
+  return { dtype, codegen, data: data as Indexed<unknown>, start: offset, step, count: length }
+}
+
+/** The same of a typed array, which then needs no record. */
+export function numbersOf(data: TypedArray): Numbers | undefined {
+  const dtype = dtypeOfBuffer(data)
+  if (!dtype || infoOf(dtype).family !== 'number' || infoOf(dtype).Packed) return undefined
+  return { dtype, codegen: true, data, start: 0, step: 1, count: data.length }
+}
+
+const multiplyFor = /*#__PURE__*/ perDType(
+  (out: Float64Array, x: Numbers, weights: Numbers): void => {
+    const [a, b] = [x.data, weights.data] as Indexed<number>[]
+    const count = Math.trunc(x.count)
+    const di = Math.trunc(x.step)
+    const dj = Math.trunc(weights.step)
+    let i = Math.trunc(x.start)
+    let j = Math.trunc(weights.start)
+    for (let n = 0; n < count; n++, i += di, j += dj) out[n] = a[i] * b[j]
+  },
+)
+
+/** The products of a dot product, if its weights are such numbers too. */
+function productsOf(x: Numbers, given: NdArray): Numbers | undefined {
+  const [weights, { count }] = [numbersIn(given), x]
+  if (weights?.count !== count) return undefined
+  const [data, codegen] = [termsFor(count), x.codegen && weights.codegen]
+  multiplyFor(codegen ? x : { ...x, codegen }, count)(data, x, weights)
+  return { dtype: 'float64', codegen, data, start: 0, step: 1, count }
+}
+
+/** The state of one slot, while no call has it. */
+let spare: Float64Array | undefined
+
+function scalarOf(statistic: Statistic, numbers: Numbers): unknown {
+  const { dtype, data, start, step, count } = numbers
+  const reducer = reducerFor(statistic, dtype)
+  const fields = reducer.start as readonly number[]
+  const isSpare = !reducer.isPooled && fields.length <= 8
+  const state = isSpare ? (spare ?? new Float64Array(8)) : started(reducer, 1)
+  if (isSpare) spare = undefined
+  for (let k = 0; k < fields.length; k++) state[k] = fields[k]
+  const fold = reducer.skips ? undefined : reducer.fold?.(numbers, count)
+  if (fold) fold(state, 0, data, start, step, count, 0, 1)
+  else {
+    const slots = { data: state, start: 0, step: 0, rowStep: 0 }
+    const input = { data, start, step, rowStep: 0 }
+    panelFold(reducer, numbers, count)(1, count, input, slots, { ...slots, step: 1 })
+  }
+  const result = reducer.finish(state, 0, 0)
+  if (isSpare) spare = state as Float64Array
+  return rounded(statistic, result)
+}
+
+/**
+ * Serves what no plan does: lists, short streams, typed arrays, and arrays whose length keeps changing.
+ * Undefined unless there are up to a panel of numbers, and each statistic gives one value.
+ */
+export function reduceNumbers(reduction: Reduction, numbers: Numbers, ndims: number = 1): unknown {
+  const { statistics } = reduction
+  if (numbers.count === 0 || numbers.count > PANEL_SIZE) return undefined
+  for (const each of statistics) if (!givesScalar(each, ndims)) return undefined
+  const alone = aloneIn(reduction)
+  if (alone) {
+    if (alone.weights && alone.options.skipNaN) return undefined
+    const terms = alone.weights ? productsOf(numbers, alone.weights) : numbers
+    return terms && scalarOf(alone, terms)
+  }
+  if (statistics.some(({ weights }) => weights)) return undefined
+  return reduction.assemble(statistics.map((each) => scalarOf(each, numbers)))
+}
+
+export const isSmall = ({ length, dtype }: NdArray): boolean =>
+  length > 0 && length <= SMALL && dtype !== 'generic'
+
+/** Makes a tally that of an array, with other weights if they are given. */
+export type Refill = (x: Operand, weights?: NdArray) => void
+
+/** For small arrays that lie as `like` does, of which there will be `times`. It gathers their elements. */
+export function refiller(tally: Tally, like: Operand, times: number): Refill {
+  const { statistic, reducer, reduces, slots, count, dtype, codegen, state } = tally
+  const { reads, start, foldRows, needsRanks } = reducer
+  const dims = allDims(reduces.length)
+  const bySlot = [...dims.filter((dim) => !reduces[dim]), ...dims.filter((dim) => reduces[dim])]
+  const offsets = offsetsOf(pickDims(like, bySlot))
+  const access = accessOf(dtype, like.data)
+  const convert = converter(statistic.fn, dtype, reads)
+  const numbers = reads === 'float64' ? new Float64Array(offsets.length) : undefined
+  const elements: Indexed<unknown> = numbers ?? []
+  const fold = panelFold(reducer, { dtype: reads, codegen }, times * offsets.length)
+  const input = { data: elements, start: 0, step: 1, rowStep: count }
+  const fields = { data: state, start: 0, step: 0, rowStep: start.length }
+  const ranks = { data: state, start: 0, step: needsRanks ? 1 : 0, rowStep: 0 }
+  return (x, weights = statistic.weights) => {
+    restart(reducer, state)
+    if (foldRows) return foldRows(state, 0, x)
+    const { data, offset } = x
+    for (let n = 0; n < offsets.length; n++) {
+      const element = readAt(access, data, offset + offsets[n])
+      if (numbers && typeof element === 'number') numbers[n] = element
+      else elements[n] = convert(element)
+    }
+    if (weights) weigh(numbers!, count, weights, reducer.zeroesNaN)
+    fold(slots, count, input, fields, ranks)
+  }
+}
+
+/** Multiplies each run of `count` numbers by the weights. */
+function weigh(numbers: Float64Array, count: number, weights: NdArray, zeroesNaN?: boolean): void {
+  const [{ data, offset }, [step]] = [weights, formOf(weights).strides]
+  for (let j = 0; j < count; j++) {
+    const weight = Number(read(data, offset + j * step))
+    for (let n = j; n < numbers.length; n += count)
+      numbers[n] = zeroesNaN && numbers[n] !== numbers[n] ? 0 : numbers[n] * weight
+  }
+}
