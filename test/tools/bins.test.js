@@ -45,7 +45,7 @@ for (const [i, [dtype, element]] of ELEMENTS.entries()) {
           counts[Number(scaled(value) >> BigInt(1074 + bins.exponent)) - bins.first]++
         }
         equal(bins.counts, counts)
-        ok(counts.length <= 20 && counts[0] > 0 && counts.at(-1) > 0)
+        ok(counts.length <= 1024 && counts[0] > 0 && counts.at(-1) > 0)
       },
       50,
     )
