@@ -89,14 +89,14 @@ class ArrayRecord {
     return this.ndims === 0 ? this.get() : this
   }
 
-  /** `x * 2` and `x > 1` would silently give NaN and false. As text, an array is its `toString`. */
+  /** `x * 2`, `x > 1` and `x + 1` would silently give NaN, false and text. */
   [Symbol.toPrimitive](this: NdArray, hint: string): unknown {
     const element = hint !== 'string' && this.ndims === 0 ? this.get() : this
     if (Object(element) !== element) return element
-    if (hint !== 'number') return this.toString()
+    if (hint === 'string' || element !== this) return this.toString()
     throw new TypeError(
       `${showArray(formOf(this))} is an array, not a number; take an element with get(), or use ` +
-        `a function such as multiply or greater`,
+        `a function such as multiply or greater. For text, use String(x)`,
     )
   }
 

@@ -253,14 +253,14 @@ export function compile(work: Work): Program {
   // prettier-ignore
   const job = { fn, work, terms, codegen, elements, rows, count, along, across, machine, scratch, generates, isSmall }
   const open = out ? writing(job, out) : folding(job, reducers!)
-  return (given) => {
+  return (given, axes) => {
     const suits =
       (!machine || hasRoom(machine)) &&
       (given === layouts || !isSmall || given.every(hasSmallIndices))
-    if (!suits) return compile({ ...work, layouts: given })(given)
+    if (!suits) return compile({ ...work, layouts: given })(given, axes)
     const { top } = scratch
     try {
-      forEachPanel(given, cut, open())
+      forEachPanel(given, axes ? { ...cut, axes } : cut, open(), geometry)
     } finally {
       scratch.top = top
     }

@@ -1,7 +1,9 @@
-import { dtypeOfBuffer, read, type Indexed } from '../dtype/buffer.js'
+import { allocate, dtypeOfBuffer, read, type Indexed } from '../dtype/buffer.js'
 import type { Axis } from '../layout/axes.js'
-import { extentOf, packedLayout, sameList, sizeOf, type Layout } from '../layout/shape.js'
-import { evaluateInto } from './write.js'
+import { extentOf, sameList, sizeOf, type Layout } from '../layout/shape.js'
+import { compile } from './compile.js'
+import type { Program, Work } from './work.js'
+import { evaluateInto, writing } from './write.js'
 import { expressionOf, isOperand, operandsOf, withOperands } from './expression.js'
 import type { Expressed, Expression } from './expression.js'
 import { isComputed, relaid, type Operand } from './operand.js'
@@ -17,6 +19,11 @@ const callsIn = ({ terms }: Expression): number =>
     return calls + (isComputed(term.data) ? term.data.calls + 1 : 0)
   }, 0)
 
+interface Writer {
+  readonly work: Work
+  readonly program: Program
+}
+
 /** A read-only buffer that holds no values: those of an expression, as if they lay packed in `layout`. */
 export class ComputedBuffer implements Expressed {
   readonly calls: number
@@ -26,7 +33,7 @@ export class ComputedBuffer implements Expressed {
   readonly #operands: readonly Operand[]
   /** The length that the buffer of each operand must have. */
   readonly #needs: readonly number[]
-  #known: { axes?: readonly Axis[]; evaluators?: readonly (Evaluator | undefined)[] } = {}
+  #known: { axes?: readonly Axis[]; evaluators?: readonly (Evaluator | undefined)[]; writer?: Writer } = {}
 
   constructor(expression: Expression, layout: Layout) {
     this.#expression = expression
@@ -108,25 +115,35 @@ export class ComputedBuffer implements Expressed {
     evaluateInto(fn, out, expressionOf(source))
   }
 
-  /** A run is a few boxes, each whole along its faster axes. */
+  /** A run is a few boxes, each whole along its faster axes. One program serves for all. */
   readRun(start: number, count: number, target: Indexed<unknown>, at: number): void {
-    const { dtype, codegen } = this.expression
-    const to = { dtype: dtypeOfBuffer(target) ?? 'generic', data: target, codegen }
-    for (let done = 0; done < count;) {
+    const axes = this.#axes
+    const { work, program } = this.#writerTo(target)
+    const sizes: number[] = []
+    for (let done = 0; done < count; ) {
       const subs = this.#subsOf(start + done)
-      const shape: number[] = []
-      for (const [a, { size }] of this.#axes.entries()) {
-        const taken = Math.min(size - subs[a], Math.floor((count - done) / sizeOf(shape)))
-        if (taken > 0) shape.push(taken)
-        if (taken < size) break
+      let [size, isWhole] = [1, true]
+      for (const [a, axis] of axes.entries()) {
+        const taken: number = isWhole ? Math.min(axis.size - subs[a], Math.floor((count - done) / size)) : 1
+        size *= sizes[axis.dim] = Math.max(taken, 1)
+        isWhole &&= taken === axis.size
       }
-      const box = relaid(
-        { dtype, data: this, codegen },
-        packedLayout(shape, 'column-major', start + done),
-      )
-      this.copyTo('lazy', relaid(to, { ...box, offset: at + done }), box)
-      done += sizeOf(shape)
+      const layouts = this.#operands.map(({ data, offset }, k) => ({ data, offset: offset + dot(subs, axes, k) }))
+      layouts.push({ data: target, offset: at + done })
+      program(layouts, work.cut.axes.map(({ dim, strides }) => ({ dim, size: sizes[dim], strides })))
+      done += size
     }
+  }
+
+  #writerTo(target: Indexed<unknown>): Writer {
+    const { dtype: own, codegen } = this.expression
+    // In scratch, a bool is a byte.
+    const held = dtypeOfBuffer(target) ?? 'generic'
+    const dtype = own === 'bool' && held === 'uint8' ? own : held
+    if (this.#known.writer?.work.out!.dtype === dtype) return this.#known.writer
+    const out = relaid({ dtype, data: allocate('', held, 0), codegen }, this.#layout)
+    const work = writing('lazy', out, this.expression)
+    return (this.#known.writer = { work, program: compile(work) })
   }
 
   #subsOf(index: number): number[] {

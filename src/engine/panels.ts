@@ -115,10 +115,12 @@ export function forEachPanel(
   layouts: readonly Located[],
   cut: Cut,
   visit: (rows: number, count: number, tracks: Track[]) => unknown,
+  most: Geometry = geometryOf(layouts, cut),
 ): void {
   const { axes, tile } = cut
   if (axes.some(({ size }) => size === 0)) return
-  const { rows, count, along, across } = geometryOf(layouts, cut)
+  const [along = most.along, across = most.across] = axes
+  const [rows, count] = [Math.min(most.rows, across.size), Math.min(most.count, along.size)]
   const tracks: Track[] = []
   for (const { data = [], offset } of layouts) {
     const k = tracks.length

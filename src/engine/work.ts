@@ -2,6 +2,7 @@
 // and where its values go. It says nothing of how it is run. That is for compile.ts.
 
 import type { Indexed } from '../dtype/buffer.js'
+import type { Axis } from '../layout/axes.js'
 import type { Layout } from '../layout/shape.js'
 import type { Expression } from './expression.js'
 import type { Operand } from './operand.js'
@@ -34,8 +35,11 @@ export interface Work {
   readonly isHot?: boolean
 }
 
-/** Does the work on buffers like those that it was compiled for, in the order of its `layouts`. */
-export type Program = (layouts: readonly Located[]) => void
+/**
+ * Does the work on buffers like those that it was compiled for, in the order of its `layouts`. With
+ * `axes`, which are those of its cut made shorter, it does a part.
+ */
+export type Program = (layouts: readonly Located[], axes?: readonly Axis[]) => void
 
 /** Small lanes of an expression, each of which is reduced to one value. */
 export interface Lanes {

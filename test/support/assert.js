@@ -30,7 +30,7 @@ export function close(actual, expected, tolerance = 1e-12, scale = 0) {
 export const forAll = (arbitraries, check, numRuns = 200) =>
   fc.assert(
     fc.property(...arbitraries, (...values) => void check(...values)),
-    { seed: 20261220, numRuns },
+    { seed: 20261220, numRuns, includeErrorInReport: true },
   )
 
 export function withoutCodegen(work) {

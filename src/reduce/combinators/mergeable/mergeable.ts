@@ -6,7 +6,7 @@ import { plansOf } from '../../../call/plans.js'
 import type { DType } from '../../../dtype/table.js'
 import { reductionOf } from '../../machinery/define.js'
 import { talliesOf } from '../../machinery/ofArray.js'
-import { refiller } from '../../machinery/ofRun.js'
+import { refiller, type Refill } from '../../machinery/ofRun.js'
 import { intakeOf } from '../../machinery/ofStream.js'
 import { canRefill } from '../../machinery/plans.js'
 import { inputOf, type Reduction, type Tally } from '../../machinery/reduction.js'
@@ -52,7 +52,9 @@ const plannedState = /*#__PURE__*/ plansOf(([part, r], isHot) => {
   if (!canRefill(part)) return undefined
   const reduction = reductionOf(FN, 'r', r)
   const tallies = talliesOfPart(reduction, part)!
-  const refills = tallies.map((tally) => refiller(tally, part, isHot ? Infinity : 1))
+  // A closure here would keep `part` alive in the plan.
+  const refills: Refill[] = []
+  for (const tally of tallies) refills.push(refiller(tally, part, isHot ? Infinity : 1))
   return (x) => {
     for (const refill of refills) refill(x as NdArray)
     return stateOf(reduction, tallies)
