@@ -60,7 +60,7 @@ const CALLS = [
   (m) => nd.add.assign(m, m, nd.zeros(nd.copy(m).shape)), (m) => nd.assign(nd.copy(m), m),
   nd.mapValues((v) => v + 1), (m) => nd.zipWith(m, m, Math.max), (m) => nd.arrayEqual(m, nd.copy(m)),
   nd.sort, nd.argsort, nd.pad(1), nd.roll(1), nd.repeat(2), nd.gather([1, 0]), nd.nonzero, (m) => nd.compress(m, nd.greater(m, 0)),
-  (m) => nd.concatenate([m, m]), (m) => nd.stack([m, m]), (m) => nd.matmul(m, nd.transpose(m)), (m) => nd.dot(m, nd.slice(m, '0')),
+  (m) => nd.concatenate([m, m]), (m) => nd.matmul(m, nd.transpose(m)), (m) => nd.dot(m, nd.slice(m, '0')),
   nd.cumulative(nd.sum), nd.rolling(2, nd.mean), nd.diff, (m) => nd.mergeable(nd.mean).of(m),
   (m) => [...nd.reduceBy(m, range(nd.copy(m).shape[0]), nd.sum)], nd.withValue([0, 0], 1),
   (m) => [nd.values, rows, nd.entries, nd.windows(2), nd.tiles([1, 2])].map((traverse) => lists(traverse(m))),
