@@ -1,4 +1,5 @@
 import type { DataBuffer } from '../dtype/buffer.js'
+import type { DTypeOfValue } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import type { DType, ElementOf } from '../dtype/table.js'
 import type { Index, IndexMode } from '../layout/indexing.js'
@@ -62,6 +63,9 @@ export type ArrayInput = {
   readonly offset?: number
 } & ({ readonly strides: readonly number[] } | { readonly stride: readonly number[] })
 
+/** What stands for an array: also a typed array, or nested lists. */
+export type ArrayOrList = ArrayInput | TypedArray | readonly unknown[]
+
 interface DTypesByTag {
   Float64Array: 'float64'
   Float32Array: 'float32'
@@ -104,7 +108,11 @@ export type AsNdArray<X> =
       ? Adopted<D, Data>
       : X extends { readonly data: infer Data }
         ? Adopted<DTypeOfBuffer<Data>, Data>
-        : never
+        : X extends TypedArray
+          ? NdArray<DTypeOfBuffer<X>>
+          : X extends readonly unknown[]
+            ? NdArray<DTypeOfValue<Leaf<X>>, ElementAs<DTypeOfValue<Leaf<X>>, Leaf<X>>>
+            : never
 
 export type ItemOf<X> = X extends Iterable<infer E> ? E : never
 

@@ -3,7 +3,7 @@
 import { isObject } from '../check/rules.js'
 import { isPlainObject, show } from '../check/show.js'
 import { adopt, adoptAll, isArrayOrList } from '../array/adopt.js'
-import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
+import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { isTypedArray } from '../dtype/buffer.js'
 import type { Explaining, IfKnown, Piped } from './explaining.js'
 import { snapshot } from './keys.js'
@@ -23,7 +23,7 @@ export interface SameArray extends Result {
   readonly type: this['input']
 }
 
-export type ArrayStep<R extends Result> = <X extends ArrayInput>(x: X) => Apply<R, AsNdArray<X>>
+export type ArrayStep<R extends Result> = <X extends ArrayOrList>(x: X) => Apply<R, AsNdArray<X>>
 
 export type { Piped }
 
@@ -33,7 +33,7 @@ export type Dual<Args extends unknown[], R extends Result> = Args['length'] exte
   : Explaining<[Args[0]], NonNullable<Args[1]>> & BothForms<Args, R>
 
 interface BothForms<Args extends unknown[], R extends Result> {
-  <X extends ArrayInput>(x: X, ...args: Args): Apply<R, AsNdArray<X>>
+  <X extends ArrayOrList>(x: X, ...args: Args): Apply<R, AsNdArray<X>>
   (...args: Args): ArrayStep<R>
 }
 
@@ -44,17 +44,31 @@ export type MapExtras = [index: number, list: readonly unknown[]]
  * A function of an array and an optional argument, which `pipe` also takes bare. It has a single
  * signature, because the dtype would not survive `pipe` through overloads.
  */
-export type Bare<Arg, R extends Result> = <X extends ArrayInput | Arg | undefined = undefined>(
+export type Bare<Arg, R extends Result> = <X extends ArrayOrList | Arg | undefined = undefined>(
   first?: X,
-  ...rest: X extends ArrayInput ? [second?: Arg] | MapExtras : [second?: undefined]
-) => [X] extends [ArrayInput]
+  ...rest: X extends ArrayOrList ? [second?: Arg] | MapExtras : [second?: undefined]
+) => [X] extends [ArrayOrList]
   ? Apply<R, AsNdArray<X>>
-  : IfKnown<Exclude<X, ArrayInput>, Arg, ArrayStep<R>>
+  : IfKnown<Exclude<X, ArrayOrList>, Arg, ArrayStep<R>>
+
+/** Like {@link Bare}, where the argument may be a list of dimensions, as a lone list of numbers is. */
+export type BareWithDims<Arg, R extends Result> = <
+  X extends ArrayOrList | Arg | undefined = undefined,
+  Second extends Arg | number | undefined = undefined,
+>(
+  first?: X,
+  second?: X extends ArrayOrList ? Second : undefined,
+  ...extras: Second extends number ? [list?: MapExtras[1]] : []
+) => [X] extends [ArrayOrList]
+  ? [X, Second] extends [readonly number[], undefined]
+    ? ArrayStep<R>
+    : Apply<R, AsNdArray<X>>
+  : ArrayStep<R>
 
 /** Like {@link Bare}, for a function of the array alone. */
-export type Alone<R extends Result> = <X extends ArrayInput | undefined = undefined>(
+export type Alone<R extends Result> = <X extends ArrayOrList | undefined = undefined>(
   x?: X,
-) => [X] extends [ArrayInput] ? Apply<R, AsNdArray<X>> : ArrayStep<R>
+) => [X] extends [ArrayOrList] ? Apply<R, AsNdArray<X>> : ArrayStep<R>
 
 /** Takes the arguments other than the subject, checks them, and gives the rest of the work. */
 export type Prepare<Subject> = (...args: unknown[]) => (subject: Subject) => unknown

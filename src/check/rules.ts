@@ -31,12 +31,7 @@ const NO_OPTIONS = {}
  */
 export function checkOptions<R extends Rules>(fn: string, options: unknown, rules: R): Checked<R> {
   if (options === undefined) return NO_OPTIONS
-  if (!isPlainObject(options)) {
-    const hint = Array.isArray(options)
-      ? '; to use a list as an ndarray, pass it through array()'
-      : ''
-    throw new TypeError(mustBe(fn, 'options', 'an object', options) + hint)
-  }
+  if (!isPlainObject(options)) throw new TypeError(mustBe(fn, 'options', 'an object', options))
   const own: Record<string, unknown> = {}
   for (const name in options) {
     if (Object.hasOwn(rules, name)) {

@@ -1,5 +1,5 @@
 import { computed } from '../array/lazy.js'
-import type { ArrayInput, ElementAs, ElementIn, NdArray } from '../array/types.js'
+import type { ArrayOrList, ElementAs, ElementIn, NdArray } from '../array/types.js'
 import { dual, type Piped } from '../call/dual.js'
 import type { Explaining } from '../call/explaining.js'
 import { known } from '../call/steps.js'
@@ -23,8 +23,8 @@ export type Cast<X, D extends DType> = NdArray<D, ElementAs<D, ElementIn<X>>>
  * toNested(cast(array([1.9, 300]), 'uint8')) // => [1, 44]
  */
 export const cast: Explaining<[dtype: string], { readonly casting?: Casting }> & {
-  <X extends ArrayInput, D extends DType>(x: X, ...args: CastArgs<D>): Cast<X, D>
-  <D extends DType>(...args: CastArgs<D>): Piped<D, <X extends ArrayInput>(x: X) => Cast<X, D>>
+  <X extends ArrayOrList, D extends DType>(x: X, ...args: CastArgs<D>): Cast<X, D>
+  <D extends DType>(...args: CastArgs<D>): Piped<D, <X extends ArrayOrList>(x: X) => Cast<X, D>>
 } = dual('cast', (name, options) => {
   const dtype = checkDType('cast', name)
   const { casting = 'unsafe' } = checkOptions('cast', options, { casting: CASTING })

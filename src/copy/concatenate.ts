@@ -9,7 +9,7 @@ import { checkDim, narrow, sameList } from '../layout/shape.js'
 import { ARRAYS, dualOn } from '../call/dual.js'
 import { MOVE } from '../call/layoutPlans.js'
 import { blank } from '../array/record.js'
-import type { ArrayInput, AsNdArray, DTypeIn, ElementAs } from '../array/types.js'
+import type { ArrayOrList, AsNdArray, DTypeIn, ElementAs } from '../array/types.js'
 import type { ElementIn, ItemOf, NdArray } from '../array/types.js'
 
 const FN = 'concatenate'
@@ -57,13 +57,13 @@ function join(arrays: readonly NdArray[], given: number): NdArray {
  * toNested(concatenate([array([[1], [2]]), array([[3], [4]])], { dim: 1 })) // => [[1, 3], [2, 4]]
  */
 export const concatenate: <
-  const Xs extends readonly ArrayInput[] | Options | undefined = undefined,
+  const Xs extends readonly ArrayOrList[] | Options | undefined = undefined,
 >(
   arrays?: Xs,
   options?: Options,
 ) => Xs extends readonly unknown[]
   ? Joined<Xs>
-  : <const Ys extends readonly ArrayInput[]>(arrays: Ys) => Joined<Ys> = dualOn(
+  : <const Ys extends readonly ArrayOrList[]>(arrays: Ys) => Joined<Ys> = dualOn(
   ARRAYS,
   FN,
   (options) => {

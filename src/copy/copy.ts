@@ -6,7 +6,7 @@ import { ORDER, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { dual, type Bare, type Piped, type SameArray } from '../call/dual.js'
 import { MOVE } from '../call/layoutPlans.js'
 import { blank, formOf, operandOf, store, view } from '../array/record.js'
-import type { ArrayInput, AsNdArray, ElementIn, NdArray } from '../array/types.js'
+import type { ArrayOrList, AsNdArray, ElementIn, NdArray } from '../array/types.js'
 
 /** A packed, writable copy. */
 export function copyAs(fn: string, x: NdArray, dtype = x.dtype, order = x.order): NdArray {
@@ -45,11 +45,11 @@ export const copy: Bare<{ readonly order?: Order }, SameArray> = dual('copy', (o
  * toNested(withValue(array([[1, 2], [3, 4]]), [0, 1], 9)) // => [[1, 9], [3, 4]]
  */
 export const withValue: {
-  <X extends ArrayInput>(x: X, subs: readonly Index[], value: ElementIn<X>): AsNdArray<X>
+  <X extends ArrayOrList>(x: X, subs: readonly Index[], value: ElementIn<X>): AsNdArray<X>
   <V>(
     subs: readonly Index[],
     value: V,
-  ): Piped<V, <X extends ArrayInput>(x: X & (V extends ElementIn<X> ? X : never)) => AsNdArray<X>>
+  ): Piped<V, <X extends ArrayOrList>(x: X & (V extends ElementIn<X> ? X : never)) => AsNdArray<X>>
 } = dual(
   'withValue',
   (given, value) => {

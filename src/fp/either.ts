@@ -11,7 +11,7 @@ import {
 } from '../make/array.js'
 import { cast as castArray, type Cast, type CastArgs } from '../copy/cast.js'
 import type { Dual, Result } from '../call/dual.js'
-import type { ArrayInput, NdArray } from '../array/types.js'
+import type { ArrayOrList, NdArray } from '../array/types.js'
 import type { AsyncSource } from '../async/sources.js'
 import { toArray } from '../async/terminals.js'
 import { isObject } from '../check/rules.js'
@@ -125,10 +125,10 @@ export const broadcastTo: Dual<[shape: Shape], SameOrError> = total('broadcastTo
  * cast(zeros([1]), 'uint8', { casting: 'safe' })._tag // => 'Left'
  */
 export const cast: {
-  <X extends ArrayInput, D extends DType>(x: X, ...args: CastArgs<D>): Either<NdError, Cast<X, D>>
+  <X extends ArrayOrList, D extends DType>(x: X, ...args: CastArgs<D>): Either<NdError, Cast<X, D>>
   <D extends DType>(
     ...args: CastArgs<D>
-  ): <X extends ArrayInput>(x: X) => Either<NdError, Cast<X, D>>
+  ): <X extends ArrayOrList>(x: X) => Either<NdError, Cast<X, D>>
 } = total('cast', castArray)
 
 /**

@@ -1,7 +1,7 @@
 import { checkNoMore } from '../check/calls.js'
 import type { Option } from 'fp-ts/lib/Option.js'
 import { adopt } from '../array/adopt.js'
-import type { ArrayInput, ElementIn, ItemOf } from '../array/types.js'
+import type { ArrayOrList, ElementIn, ItemOf } from '../array/types.js'
 import { isInteger } from '../check/rules.js'
 import { bareOrCalled } from '../stream/operator.js'
 import { firstMatch, headOf } from '../stream/terminals.js'
@@ -25,10 +25,10 @@ function lookupIn(subs: readonly number[], input: unknown): Option<unknown> {
  * pipe(array([[1, 2]]), lookup([0, 1])) // => { _tag: 'Some', value: 2 }
  * lookup(array([[1, 2]]), [1, 0]) // => { _tag: 'None' }
  */
-export function lookup<X extends ArrayInput>(x: X, subs: readonly number[]): Option<ElementIn<X>>
+export function lookup<X extends ArrayOrList>(x: X, subs: readonly number[]): Option<ElementIn<X>>
 export function lookup(
   subs: readonly number[],
-): <X extends ArrayInput>(x: X) => Option<ElementIn<X>>
+): <X extends ArrayOrList>(x: X) => Option<ElementIn<X>>
 export function lookup(first: unknown, subs?: readonly number[]): unknown {
   return subs ? lookupIn(subs, first) : (x: unknown) => lookupIn(first as number[], x)
 }

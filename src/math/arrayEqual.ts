@@ -13,7 +13,7 @@ import { forEachBlock } from '../layout/blocks.js'
 import { layoutOf, operandOf } from '../array/record.js'
 import { sameList, sizeOf, slowestFirst, type Layout } from '../layout/shape.js'
 import { adopt, isArrayOrList } from '../array/adopt.js'
-import type { ArrayInput, NdArray } from '../array/types.js'
+import type { ArrayOrList, NdArray } from '../array/types.js'
 
 interface Options {
   readonly equalNaN?: boolean
@@ -104,8 +104,8 @@ export const sameOrBothNaN = (a: unknown, b: unknown): boolean =>
  * arrayEqual(array([1, 2]), array([1n, 2n])) // => true
  * arrayEqual(array([NaN]), array([NaN]), { equalNaN: true }) // => true
  */
-export function arrayEqual(a: ArrayInput, b: ArrayInput, options?: Options): boolean
-export function arrayEqual(b: ArrayInput, options?: Options): (a: ArrayInput) => boolean
+export function arrayEqual(a: ArrayOrList, b: ArrayOrList, options?: Options): boolean
+export function arrayEqual(b: ArrayOrList, options?: Options): (a: ArrayOrList) => boolean
 export function arrayEqual(...args: unknown[]): unknown {
   const fn = 'arrayEqual'
   const [other, options] = isArrayOrList(args[1]) ? args.slice(1) : args

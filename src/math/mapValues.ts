@@ -5,7 +5,7 @@ import { computed } from '../array/lazy.js'
 import { blank, blanksLike, formOf, isRecord } from '../array/record.js'
 import { dual, type Piped } from '../call/dual.js'
 import { plansOf, type Run, type Planner } from '../call/plans.js'
-import type { ArrayInput, ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
+import type { ArrayInput, ArrayOrList, ElementAs, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
 import { read, write } from '../dtype/buffer.js'
 import { admission, admit, isScalar, toElement, withinRange } from '../dtype/convert.js'
@@ -136,7 +136,7 @@ type Mapped<D extends DType, B> = NoInfer<NdArray<D, ElementAs<D, B>>>
  * toNested(mapValues(array([1, 2], { dtype: 'uint8' }), (v) => v / 2)) // => [0.5, 1]
  */
 export const mapValues: {
-  <X extends ArrayInput, B, D extends DType = DTypeOfValue<B>>(
+  <X extends ArrayOrList, B, D extends DType = DTypeOfValue<B>>(
     x: X,
     f: (element: ElementIn<X>) => B,
     options?: Options<D>,
@@ -171,18 +171,18 @@ export function zipWith<
   arrays: Xs,
   f: (
     ...elements: {
-      -readonly [K in keyof Xs]: Xs[K] extends ArrayInput ? ElementIn<Xs[K]> : ItemOf<Xs[K]>
+      -readonly [K in keyof Xs]: ElementIn<Xs[K]>
     }
   ) => C,
   options?: Options<D>,
 ): Mapped<D, C>
 export function zipWith<
-  X extends ArrayInput,
-  Y extends ArrayInput,
+  X extends ArrayOrList,
+  Y extends ArrayOrList,
   C,
   D extends DType = DTypeOfValue<C>,
 >(a: X, b: Y, f: (a: ElementIn<X>, b: ElementIn<Y>) => C, options?: Options<D>): Mapped<D, C>
-export function zipWith<A, Y extends ArrayInput, C, D extends DType = DTypeOfValue<C>>(
+export function zipWith<A, Y extends ArrayOrList, C, D extends DType = DTypeOfValue<C>>(
   b: Y,
   f: (a: A, b: ElementIn<Y>) => C,
   options?: Options<D>,

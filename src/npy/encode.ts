@@ -1,6 +1,6 @@
 import { adopt } from '../array/adopt.js'
 import { packed } from '../array/record.js'
-import type { ArrayInput, NdArray } from '../array/types.js'
+import type { ArrayOrList, NdArray } from '../array/types.js'
 import { descrOf, MAX_VALUES, NATIVE_ORDER } from '../bytes/format.js'
 import { packedBytes, storedOrder } from '../bytes/pieces.js'
 import type { OwnBytes } from '../bytes/source.js'
@@ -99,4 +99,4 @@ export const encode = (fn: string, x: NdArray): OwnBytes => prepare(fn, x).encod
  * @example
  * encodeNpy(array([1, 2, 3], { dtype: 'uint8' })).subarray(128) // => Uint8Array(3) [1, 2, 3]
  */
-export const encodeNpy = (x: ArrayInput): OwnBytes => encode('encodeNpy', adopt('encodeNpy', x))
+export const encodeNpy = (x: ArrayOrList): OwnBytes => encode('encodeNpy', adopt('encodeNpy', x))

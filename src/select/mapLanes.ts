@@ -1,6 +1,6 @@
 import { isArrayInput } from '../array/adopt.js'
 import { blank, formOf, layoutOf, view, viewsOf } from '../array/record.js'
-import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
+import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { dual, type Piped } from '../call/dual.js'
 import { check, FUNCTION, INTEGER } from '../check/rules.js'
 import { show } from '../check/show.js'
@@ -85,7 +85,7 @@ type Mapped<B> = NoInfer<Collected<B, object>>
  * toNested(mapLanes(x, 0, (lane) => [min(lane), max(lane), sum(lane)])) // => [[1, 2], [3, 5], [4, 7]]
  */
 export const mapLanes: {
-  <X extends ArrayInput, B>(x: X, dim: number, f: (lane: AsNdArray<X>) => B): Mapped<B>
+  <X extends ArrayOrList, B>(x: X, dim: number, f: (lane: AsNdArray<X>) => B): Mapped<B>
   <X extends NdArray, B>(dim: number, f: (lane: X) => B): Piped<B, (x: X) => Mapped<B>>
 } = dual(FN, (given, callback) => {
   const dim = check(FN, 'dim', given, INTEGER)

@@ -1,5 +1,5 @@
 import { blank, store } from '../array/record.js'
-import type { ArrayInput, AsNdArray, DTypeIn, ElementIn, NdArray } from '../array/types.js'
+import type { ArrayOrList, AsNdArray, DTypeIn, ElementIn, NdArray } from '../array/types.js'
 import { dual } from '../call/dual.js'
 import type { Explaining, Piped } from '../call/explaining.js'
 import { MOVE } from '../call/layoutPlans.js'
@@ -136,13 +136,13 @@ type ValueFor<X> = DTypeIn<AsNdArray<X>> extends 'generic' ? ElementIn<X> : Scal
  * toNested(pad(array([1, 2, 3]), 2, { mode: 'reflect' })) // => [3, 2, 1, 2, 3, 2, 1]
  */
 export const pad: Explaining<[width: Width], Options<unknown>> & {
-  <X extends ArrayInput>(x: X, width: Width, options?: Options<ValueFor<X>>): AsNdArray<X>
+  <X extends ArrayOrList>(x: X, width: Width, options?: Options<ValueFor<X>>): AsNdArray<X>
   <V = undefined>(
     width: Width,
     options?: Options<V>,
   ): Piped<
     V,
-    <X extends ArrayInput>(
+    <X extends ArrayOrList>(
       x: X & ([V] extends [ValueFor<X> | undefined] ? X : never),
     ) => AsNdArray<X>
   >

@@ -1,6 +1,13 @@
 import { adopt, isArrayInput, ownArray } from '../array/adopt.js'
 import { checkWritable, formOf, layoutOf, operandOf, view } from '../array/record.js'
-import type { ArrayInput, AsNdArray, DTypeIn, ElementIn, NdArray } from '../array/types.js'
+import type {
+  ArrayInput,
+  ArrayOrList,
+  AsNdArray,
+  DTypeIn,
+  ElementIn,
+  NdArray,
+} from '../array/types.js'
 import type { Explaining, Piped } from '../call/explaining.js'
 import { checkOptions, INTEGER, type Rule } from '../check/rules.js'
 import { sourceFor } from '../copy/assign.js'
@@ -139,7 +146,7 @@ type ValuesFor<X> = Values<DTypeIn<AsNdArray<X>> extends 'generic' ? ElementIn<X
 type Values<E> = E | Many<E>
 
 interface Scatter {
-  <X extends ArrayInput>(
+  <X extends ArrayOrList>(
     x: X,
     indices: Choice,
     values: ValuesFor<X>,
@@ -151,7 +158,7 @@ interface Scatter {
     options?: Options,
   ): Piped<
     V,
-    <X extends ArrayInput>(x: X & ([V] extends [ValuesFor<X>] ? X : never)) => AsNdArray<X>
+    <X extends ArrayOrList>(x: X & ([V] extends [ValuesFor<X>] ? X : never)) => AsNdArray<X>
   >
   /** Writes to `x` itself, and returns it. Everything is checked before the first write. */
   assign<X extends ArrayInput>(x: X, indices: Choice, values: ValuesFor<X>, options?: Options): X

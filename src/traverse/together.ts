@@ -2,7 +2,7 @@
 
 import { ARRAYS, dualOn } from '../call/dual.js'
 import { formOf, isReadonly, view, viewsOf } from '../array/record.js'
-import type { ArrayInput, AsNdArray, ElementIn, NdArray } from '../array/types.js'
+import type { ArrayOrList, AsNdArray, ElementIn, NdArray } from '../array/types.js'
 import type { Explaining } from '../call/explaining.js'
 import { check, checkOptions, POSITIVE } from '../check/rules.js'
 import { readAt } from '../engine/access.js'
@@ -30,13 +30,13 @@ type Tuples<Xs> = Stream<{ -readonly [K in keyof Xs]: ElementIn<Xs[K]> }>
  * toArray(zipValues([array([1, 2]), array([true])])) // => [[1, true], [2, true]]
  */
 export const zipValues: <
-  const Xs extends readonly ArrayInput[] | OrderOptions | undefined = undefined,
+  const Xs extends readonly ArrayOrList[] | OrderOptions | undefined = undefined,
 >(
   arrays?: Xs,
   options?: OrderOptions,
 ) => Xs extends readonly unknown[]
   ? Tuples<Xs>
-  : <const Ys extends readonly ArrayInput[]>(arrays: Ys) => Tuples<Ys> = dualOn(
+  : <const Ys extends readonly ArrayOrList[]>(arrays: Ys) => Tuples<Ys> = dualOn(
   ARRAYS,
   'zipValues',
   (options) => {
@@ -70,13 +70,13 @@ type InterleaveArgs = [n: number, options?: ViewOptions]
  * toArray(toArrayEach(interleaveSubarrays([a, b], 1))) // => [[1], [8], [2], [9]]
  */
 export const interleaveSubarrays: Explaining<[n: number], NonNullable<InterleaveArgs[1]>> & {
-  <Xs extends readonly ArrayInput[]>(
+  <Xs extends readonly ArrayOrList[]>(
     arrays: Xs,
     ...args: InterleaveArgs
   ): Stream<AsNdArray<Xs[number]>>
   (
     ...args: InterleaveArgs
-  ): <Xs extends readonly ArrayInput[]>(arrays: Xs) => Stream<AsNdArray<Xs[number]>>
+  ): <Xs extends readonly ArrayOrList[]>(arrays: Xs) => Stream<AsNdArray<Xs[number]>>
 } = dualOn(ARRAYS, 'interleaveSubarrays', (n, given) => {
   const fn = 'interleaveSubarrays'
   const keep = lastDims(check(fn, 'n', n, POSITIVE))

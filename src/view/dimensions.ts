@@ -2,7 +2,7 @@
 
 import { check, checkOptions, either, INTEGER, INTEGERS } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { dual, type Bare, type Dual, type SameArray } from '../call/dual.js'
+import { dual, type Bare, type BareWithDims, type Dual, type SameArray } from '../call/dual.js'
 import { VIEW } from '../call/layoutPlans.js'
 import { layoutOf, view } from '../array/record.js'
 import { allDims, checkDim, checkDims, checkRank, pickDims } from '../layout/shape.js'
@@ -21,7 +21,7 @@ const dimList = (fn: string, dims: unknown): number[] | undefined =>
  * toNested(transpose(array([[1, 2, 3], [4, 5, 6]]))) // => [[1, 4], [2, 5], [3, 6]]
  * transpose(zeros([2, 3, 4]), [2, 0, 1]).shape // => [4, 2, 3]
  */
-export const transpose: Bare<readonly number[], SameArray> = dual(
+export const transpose: BareWithDims<readonly number[], SameArray> = dual(
   'transpose',
   (given) => {
     const dims = given === undefined ? given : [...check('transpose', 'dims', given, INTEGERS)]
@@ -39,12 +39,13 @@ export const transpose: Bare<readonly number[], SameArray> = dual(
 )
 
 /**
- * A view that runs backwards along one dimension, several, or all.
+ * A view that runs backwards along one dimension, several, or all. A lone list of numbers is the
+ * dimensions, so a list is reversed with `flip(list, 0)`.
  *
  * @example
  * toNested(flip(array([[1, 2], [3, 4]]), -1)) // => [[2, 1], [4, 3]]
  */
-export const flip: Bare<Dims, SameArray> = dual(
+export const flip: BareWithDims<Dims, SameArray> = dual(
   'flip',
   (given) => {
     const dims = dimList('flip', given)
@@ -69,7 +70,7 @@ export const flip: Bare<Dims, SameArray> = dual(
  * squeeze(zeros([1, 3, 1])).shape // => [3]
  * squeeze(zeros([1, 3, 1]), 0).shape // => [3, 1]
  */
-export const squeeze: Bare<Dims, SameArray> = dual(
+export const squeeze: BareWithDims<Dims, SameArray> = dual(
   'squeeze',
   (given) => {
     const dims = dimList('squeeze', given)

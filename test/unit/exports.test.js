@@ -29,7 +29,7 @@ const NAMES = {
     atan2 hypot floorDivide copySign logAddExp nextAfter xor isInfinite signBit real imag conj
     bitwiseAnd bitwiseOr bitwiseXor bitwiseNot leftShift rightShift
     gatherAlong interpolate matmul nonzero repeat roll scatter searchSorted
-    randomIntegers randomNormal randomUniform
+    randomIntegers randomNormal randomUniform convolve mapWindows windowView
     ${REDUCTIONS} mergeable`,
   'ndpipe/async': `${STREAMS} ${REDUCTIONS} batches prefetch toReadableStream windows withSignal`,
   'ndpipe/npy': 'decodeNpy decodeNpz describeNpy encodeNpy encodeNpz streamNpy',

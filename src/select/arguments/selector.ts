@@ -2,7 +2,7 @@
 // cannot be told by its type, so it is told by the number of arguments.
 
 import { adopt, isArrayInput } from '../../array/adopt.js'
-import type { ArrayInput, AsNdArray, NdArray } from '../../array/types.js'
+import type { ArrayOrList, AsNdArray, NdArray } from '../../array/types.js'
 import type { Plans } from '../../call/dual.js'
 import type { Explaining } from '../../call/explaining.js'
 import { snapshot } from '../../call/keys.js'
@@ -52,8 +52,8 @@ export interface DimOptions {
 export const DIM_RULES = { dim: INTEGER }
 
 export type Selector<Choice> = Explaining<[choice: Choice], DimOptions> & {
-  <X extends ArrayInput>(x: X, choice: Choice, options?: DimOptions): AsNdArray<X>
-  (choice: Choice, options?: DimOptions): <X extends ArrayInput>(x: X) => AsNdArray<X>
+  <X extends ArrayOrList>(x: X, choice: Choice, options?: DimOptions): AsNdArray<X>
+  (choice: Choice, options?: DimOptions): <X extends ArrayOrList>(x: X) => AsNdArray<X>
 }
 
 /** A function of an array, a choice along one of its dimensions, and `{ dim }`. */

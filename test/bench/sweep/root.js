@@ -131,6 +131,12 @@ const SELECTION = {
   repeat: [({ x }) => nd.repeat(x, 2), 'np.repeat(x, 2, 0)'],
   roll: [({ x }) => nd.roll(x, 1), 'np.roll(x, 1, 0)'],
   pad: [({ x }) => nd.pad(x, 1), 'np.pad(x, 1)'],
+  windowView: [({ x }) => nd.windowView(x, [2, 2])],
+  mapWindows: [
+    ({ x }) => nd.mapWindows(x, [2, 2], (w) => w.get(1, 1) - w.get(0, 0)),
+    'x[1:, 1:] - x[:-1, :-1]',
+  ],
+  convolve: [({ flat }) => nd.convolve(flat, [1, 2, 1]), "np.convolve(flat, [1, 2, 1], 'valid')"],
   mapLanes: [({ x }) => nd.mapLanes(x, -1, nd.negate), 'np.apply_along_axis(np.negative, -1, x)'],
   permutation: [
     ({ n }) => nd.permutation(n * n, { seed: 1 }),

@@ -34,6 +34,16 @@ export const blockSizeOf = ({ dtype, shape }: Like): number =>
 /** A statistic that keeps the first dimension has slots for each row, whatever its group. */
 const isByRow = ({ reduces }: Tally): boolean => !reduces[0]
 
+/** The labels of several keys lead through nested Maps. */
+function put(map: Map<Label, unknown>, label: Label | Label[], value: unknown): void {
+  if (!Array.isArray(label)) return void map.set(label, value)
+  for (let k = 0; k < label.length - 1; k++) {
+    if (!map.has(label[k])) map.set(label[k], new Map())
+    map = map.get(label[k]) as typeof map
+  }
+  map.set(label.at(-1)!, value)
+}
+
 export class Grouper {
   private readonly groups: Groups
   private readonly distributor: Distributor
@@ -44,16 +54,17 @@ export class Grouper {
   /** `whole` is the array of all the rows, one for each label. */
   constructor(
     private readonly reduction: Reduction,
-    labels: NdArray,
+    keys: readonly NdArray[],
     readonly whole: Like,
   ) {
-    this.groups = new Groups(numberingOf(labels, whole.codegen && labels.codegen), labels.length)
+    const [rows] = whole.shape
+    this.groups = new Groups(numberingOf(keys, whole.codegen), rows)
     this.distributor = new Distributor(sizeOf(whole.shape))
     this.tallies = reduction.statistics.map((statistic) => {
       const outline = outlineOf(statistic, whole)
       return isByRow(outline) ? tallyOf(statistic, whole) : outline
     })
-    this.ids = this.tallies.some(isByRow) ? new Int32Array(labels.length) : undefined
+    this.ids = this.tallies.some(isByRow) ? new Int32Array(rows) : undefined
   }
 
   /** Takes in the next rows, of which the first is number `firstRow`. It reads them as they lie. */
@@ -116,7 +127,7 @@ export class Grouper {
         for (let k = 0; k < resultsOf.length; k++) results[k] = resultsOf[k](ascending[start + n])
         values[n] = this.reduction.assemble(results)
       }
-      for (let n = 0; n < count; n++) byLabel.set(labels[n] as Label, values[n])
+      for (let n = 0; n < count; n++) put(byLabel, labels[n] as Label, values[n])
     }
     return byLabel
   }

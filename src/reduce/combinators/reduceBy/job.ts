@@ -1,6 +1,6 @@
 // A call of `reduceBy` that lacks only its input: an array, or blocks that are handed to it.
 
-import { isArrayInput, ownArray } from '../../../array/adopt.js'
+import { isArrayInput, isArrayOrList, ownArray } from '../../../array/adopt.js'
 import { packed, view } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { plansOf, type Run } from '../../../call/plans.js'
@@ -37,9 +37,18 @@ function checkLabels(given: unknown): NdArray {
   throw new TypeError(mustBe(FN, 'labels', 'a list or a 1-D array', given))
 }
 
-const misfit = (shape: Shape, labels: NdArray): RangeError =>
+/** A list of arrays or of lists is several keys. */
+function checkKeys(given: unknown): NdArray[] {
+  if (!Array.isArray(given) || !isArrayOrList(given[0])) return [checkLabels(given)]
+  const keys = Array.from(given, checkLabels)
+  const lengths = keys.map(({ length }) => length)
+  if (new Set(lengths).size === 1) return keys
+  throw new RangeError(`${FN}: the keys must have one length, got ${show(lengths)}`)
+}
+
+const misfit = (shape: Shape, labels: number): RangeError =>
   new RangeError(
-    `${FN}: labels must have one for each item along dimension 0 of shape ${show(shape)}, got ${labels.length}`,
+    `${FN}: labels must have one for each item along dimension 0 of shape ${show(shape)}, got ${labels}`,
   )
 
 /** The labels are no part of the key. So the plan gives a function, which takes them too. */
@@ -48,18 +57,20 @@ const planned = /*#__PURE__*/ plansOf(([x, r], isHot) => {
   return plan ? () => plan : undefined
 })
 
-function ofArray(r: unknown, labels: NdArray, given: NdArray): Results {
-  if (given.shape[0] !== labels.length) throw misfit(given.shape, labels)
-  const plan = canRefill(given) && (planned(given, r) as Run | undefined)
+function ofArray(r: unknown, keys: readonly NdArray[], given: NdArray): Results {
+  if (given.shape[0] !== keys[0].length) throw misfit(given.shape, keys[0].length)
+  const [labels] = keys
+  if (labels.length === 0) return new Map()
+  const areScalars = keys.length === 1 && typeof labels.iget(0) !== 'object'
+  const plan = areScalars && canRefill(given) && (planned(given, r) as Run | undefined)
   if (plan) return plan(given, inMemory(FN, labels)) as Results
   const reduction = reductionOf(FN, 'r', r)
   const x = inputOf(reduction, given)
-  if (labels.length === 0) return new Map()
-  if (isSmall(x)) {
+  if (areScalars && isSmall(x)) {
     const held = inMemory(FN, x)
     return smallPlan(reduction, held, false)(held, inMemory(FN, labels)) as Results
   }
-  const grouper = new Grouper(reduction, labels, x)
+  const grouper = new Grouper(reduction, keys, x)
   grouper.add(x, 0)
   return grouper.result()
 }
@@ -75,7 +86,7 @@ class BlockGrouper {
 
   constructor(
     private readonly r: unknown,
-    private readonly labels: NdArray,
+    private readonly keys: readonly NdArray[],
     last: Link,
   ) {
     this.joiner = new Joiner(FN, last)
@@ -87,9 +98,9 @@ class BlockGrouper {
     const backlog = (this.backlog ??= this.open())
     const [rows] = block.shape
     const total = this.done + backlog.rows + rows
-    if (total > this.labels.length) {
+    if (total > this.keys[0].length) {
       throw new RangeError(
-        `${FN}: labels must have one for each item, but there are ${this.labels.length}, and ${total} items or more; the blocks of a stream are joined, not stacked`,
+        `${FN}: labels must have one for each item, but there are ${this.keys[0].length}, and ${total} items or more; the blocks of a stream are joined, not stacked`,
       )
     }
     for (let start = 0, count: number; start < rows; start += count) {
@@ -100,11 +111,12 @@ class BlockGrouper {
   }
 
   result(): Results {
-    const { backlog, labels } = this
+    const { backlog, keys } = this
+    const [{ length }] = keys
     const total = this.done + (backlog?.rows ?? 0)
-    if (total < labels.length) throw misfit(this.joiner.joined?.shape.with(0, total) ?? [0], labels)
+    if (total < length) throw misfit(this.joiner.joined?.shape.with(0, total) ?? [0], length)
     if (!backlog) return new Map()
-    if (!this.grouper) return ofArray(this.r, labels, backlog.view())
+    if (!this.grouper) return ofArray(this.r, keys, backlog.view())
     this.flush(backlog)
     return this.grouper.result()
   }
@@ -117,13 +129,13 @@ class BlockGrouper {
   }
 
   private flush(backlog: Backlog): void {
-    const { labels } = this
+    const { keys } = this
     const reduction = reductionOf(FN, 'r', this.r)
     const rows = inputOf(reduction, backlog.view())
     const { dtype, shape, codegen } = rows
-    this.grouper ??= new Grouper(reduction, labels, {
+    this.grouper ??= new Grouper(reduction, keys, {
       dtype,
-      shape: shape.with(0, labels.length),
+      shape: shape.with(0, keys[0].length),
       codegen,
     })
     if (dtype !== this.grouper.whole.dtype) {
@@ -142,11 +154,11 @@ export const groupingWith = <F>(run: (job: GroupingJob, input: unknown) => unkno
   ((...args: unknown[]): unknown => {
     const isPiped = args.length < 3 && (typeof args[1] === 'function' || !isArrayInput(args[0]))
     const [given, r] = checkArity(FN, isPiped ? args : args.slice(1), 2)
-    const labels = checkLabels(given)
+    const keys = checkKeys(given)
     reductionOf(FN, 'r', r)
     const job: GroupingJob = {
-      ofArray: (x) => ofArray(r, labels, x),
-      ofBlocks: (last) => new BlockGrouper(r, labels, last),
+      ofArray: (x) => ofArray(r, keys, x),
+      ofBlocks: (last) => new BlockGrouper(r, keys, last),
     }
     return isPiped ? (input: unknown) => run(job, input) : run(job, args[0])
   }) as F

@@ -12,7 +12,7 @@ import { RadixOrder, wordsOf, type KeyDType } from '../../../select/radix.js'
 
 const FN = 'reduceBy'
 
-export type Label = number | bigint | string | boolean
+export type Label = number | bigint | string | boolean | Date
 
 export interface Numbering {
   /** How many labels it has met. */
@@ -21,7 +21,8 @@ export interface Numbering {
   number(start: number, count: number, ids: Int32Array): void
   /** The numbers in the order of their labels. */
   ascending(): ArrayLike<number>
-  labelOf(id: number): Label
+  /** Of several keys, a list with a label for each. */
+  labelOf(id: number): Label | Label[]
 }
 
 /** As many entries as a Map can have. */
@@ -35,11 +36,11 @@ function checkSize(size: number): void {
 }
 
 const isLabel = (value: unknown): value is Label =>
-  typeof value === 'string' || (typeof value !== 'object' && isScalar(value))
+  typeof value === 'object' ? value instanceof Date : typeof value === 'string' || isScalar(value)
 
 export function checkLabel(label: unknown, first: unknown): Label {
   if (typeof label === typeof first && isLabel(label)) return label
-  const expected = 'a number, bigint, string or boolean, like the first'
+  const expected = 'a number, bigint, string, boolean or Date, like the first'
   throw new TypeError(mustBe(FN, 'each label', expected, label))
 }
 
@@ -54,7 +55,7 @@ function stretchesOf(labels: Operand, dtype: KeyDType | 'generic'): Stretches {
   return (start, count) => stage(narrow(labels, 0, start, count)).data as Indexed<unknown>
 }
 
-/** For labels that only a Map can tell apart: strings, and bigints of any size. */
+/** For labels that only a Map can tell apart. Of equal dates, the first stands for all. */
 class MapNumbering implements Numbering {
   private readonly ids = new Map<unknown, number>()
   private readonly labels: Label[] = []
@@ -67,19 +68,29 @@ class MapNumbering implements Numbering {
 
   number(start: number, count: number, ids: Int32Array): void {
     const stretch = this.read(start, count)
-    for (let n = 0; n < count; n++) ids[n] = this.ids.get(stretch[n]) ?? this.add(stretch[n])
+    for (let n = 0; n < count; n++) {
+      const label = stretch[n]
+      const key = typeof label === 'string' ? label : this.check(label).valueOf()
+      ids[n] = this.ids.get(key) ?? this.add(key, label)
+    }
   }
 
-  private add(label: unknown): number {
-    const { labels, size } = this
+  private check(label: unknown): Label {
+    return checkLabel(label, this.labels[0] ?? label)
+  }
+
+  private add(key: unknown, label: unknown): number {
+    const { size } = this
     checkSize(size)
-    labels.push(checkLabel(label, labels[0] ?? label))
-    this.ids.set(label, size)
+    this.labels.push(this.check(label))
+    this.ids.set(key, size)
     return size
   }
 
+  /** An invalid date comes last, as NaN does. */
   ascending(): number[] {
-    return allDims(this.size).sort((a, b) => compareLabels(this.labels[a], this.labels[b]))
+    const keys = [...this.ids.keys()] as number[]
+    return allDims(this.size).sort((a, b) => compareLabels(keys[a], keys[b]))
   }
 
   labelOf(id: number): Label {
@@ -186,8 +197,47 @@ function unboxed(read: Stretches): Stretches {
   }
 }
 
-/** For one or more labels. It reads a stretch at a time, so they may be a file of any length. */
-export function numberingOf(given: NdArray, codegen: boolean): Numbering {
+/** The place of each number in the order of the labels. */
+export function placesOf(ascending: ArrayLike<number>): Int32Array {
+  const places = new Int32Array(ascending.length)
+  for (let place = 0; place < places.length; place++) places[ascending[place]] = place
+  return places
+}
+
+/** Numbers the pairs of labels that occur, each as one number: `MAX_GROUPS * first + second`. */
+function paired(first: Numbering, second: Numbering): Numbering {
+  let [ids, codes] = [new Int32Array(0), new Float64Array(0)]
+  const pairs = new WordNumbering((start, count) => {
+    if (ids.length < count) [ids, codes] = [new Int32Array(count), new Float64Array(count)]
+    first.number(start, count, ids)
+    for (let n = 0; n < count; n++) codes[n] = MAX_GROUPS * ids[n]
+    second.number(start, count, ids)
+    for (let n = 0; n < count; n++) codes[n] += ids[n]
+    return codes
+  }, 'float64')
+  const firstOf = (id: number): number => Math.floor((pairs.labelOf(id) as number) / MAX_GROUPS)
+  const secondOf = (id: number): number => (pairs.labelOf(id) as number) % MAX_GROUPS
+  return {
+    get size() {
+      return pairs.size
+    },
+    number: (start, count, out) => pairs.number(start, count, out),
+    ascending() {
+      const [major, minor] = [first, second].map((each) => placesOf(each.ascending()))
+      const keys = new Float64Array(pairs.size).map(
+        (_, id) => MAX_GROUPS * major[firstOf(id)] + minor[secondOf(id)],
+      )
+      return new RadixOrder(pairs.size, 'float64', false).of(wordsOf(keys), 0)
+    },
+    labelOf: (id) => [first.labelOf(firstOf(id)), second.labelOf(secondOf(id))].flat(),
+  }
+}
+
+/** For keys of one or more labels. It reads a stretch at a time, so they may be files of any length. */
+export const numberingOf = (keys: readonly NdArray[], codegen: boolean): Numbering =>
+  keys.map((key) => numberingOfKey(key, codegen && key.codegen)).reduce(paired)
+
+function numberingOfKey(given: NdArray, codegen: boolean): Numbering {
   const { dtype, data } = given
   const labels = relaid({ dtype, data, codegen }, given)
   const { family, kind } = infoOf(dtype)

@@ -20,10 +20,12 @@ function run(job: GroupingJob, input: unknown): unknown {
 
 /**
  * Group by: a Map from each label, in ascending order, to the reduction of the items along dimension
- * 0 that have it. It reads an array, or a stream of its blocks, once, and holds no group.
+ * 0 that have it. It reads an array, or a stream of its blocks, once, and holds no group. A list of
+ * arrays is several keys, and gives nested Maps. Of equal dates, the first is the label.
  *
  * @example
  * const means = reduceBy(array([[1, 2], [5, 5], [3, 4]]), ['b', 'a', 'b'], mean({ dims: [0] }))
  * Array.from(means, ([label, row]) => [label, toNested(row)]) // => [['a', [5, 5]], ['b', [2, 3]]]
+ * reduceBy([1, 2, 4], [array([0, 0, 1]), array([7, 7, 8])], sum).get(0)?.get(7) // => 3
  */
 export const reduceBy: Grouping = /*#__PURE__*/ groupingWith(run)

@@ -3,11 +3,20 @@ import type { ArrayOf, WholeOrBlocks } from '../../../traverse/joined/types.js'
 import type { DTypeOfInput, ReductionValue, ResultOf } from '../../machinery/types.js'
 import type { Label } from './numbering.js'
 
-export type Labels = ArrayInput | ArrayLike<Label>
+/** A string is a label, not a list of them. */
+type Key = ArrayInput | (ArrayLike<Label> & object)
+export type Labels = Key | readonly [Key, ...Key[]] | readonly Key[]
 type LabelIn<L> = L extends ArrayInput ? ElementIn<L> : L extends ArrayLike<infer E> ? E : never
 
+/** A Map for each key. Of a list that is no tuple, the depth is not known. */
+type Keyed<L, V> = L extends readonly [infer First extends Key, ...infer Rest]
+  ? Map<LabelIn<First>, Rest extends readonly [] ? V : Keyed<Rest, V>>
+  : L extends readonly (infer Each extends Key)[]
+    ? Map<LabelIn<Each>, unknown>
+    : Map<LabelIn<L>, V>
+
 /** What the reduction `R` gives for the groups of the array `X`. */
-export type Grouped<L, R, X> = Map<LabelIn<L>, ResultOf<R, DTypeOfInput<X>>>
+export type Grouped<L, R, X> = Keyed<L, ResultOf<R, DTypeOfInput<X>>>
 
 export interface Grouping {
   <X extends WholeOrBlocks, L extends Labels, R extends ReductionValue>(
