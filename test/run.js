@@ -17,7 +17,7 @@ const inFolder = (name) => () =>
     .map((file) => inRoot('test', name, file))
 
 /** These unit suites compare each fast path with the plain one, and take a quarter of the time of all. */
-const PATHS = ['engine', 'lazy', 'reductionSources', 'steps', 'vectors']
+const PATHS = ['generatedCode', 'kernels', 'knownSteps', 'layoutsAndFiles', 'lazy']
 const comparesPaths = (path) => PATHS.includes(basename(path, '.test.js'))
 
 const GROUPS = {
