@@ -2,6 +2,7 @@ import { showArray } from '../check/show.js'
 import { checkBuffer, type DataBuffer } from '../dtype/buffer.js'
 import { checkDType, infoOf, type DType } from '../dtype/table.js'
 import { readAt } from '../engine/access.js'
+import { elements } from '../engine/iterators.js'
 import type { IndexMode } from '../layout/indexing.js'
 import { isContiguous, type Order } from '../layout/shape.js'
 import { INSPECT, print } from '../text/print.js'
@@ -58,7 +59,7 @@ class ArrayRecord {
     return formOf(this).traits.lazy
   }
 
-  /** `get`, for all that its short form does not take. */
+  /** `get`, `set` and the iterator, for all that their short forms do not take. */
   checkedGet(this: Private, ...subs: unknown[]): unknown {
     const [form, data] = [this['~form'], this['~data']]
     return readAt(form.access, data, indexAt('get', form, data, this['~offset'], subs))
@@ -69,6 +70,11 @@ class ArrayRecord {
     const [form, data, value] = [this['~form'], this['~data'], args.pop()]
     storeAt('set', form, data, indexAt('set', form, data, this['~offset'], args), value)
     return this
+  }
+
+  checkedValues(this: NdArray): Iterator<unknown> {
+    const { order, length, step } = formOf(this)
+    return elements(intact('values', this), order, length, step)
   }
 
   iget(this: NdArray, index?: unknown): unknown {

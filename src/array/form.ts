@@ -2,8 +2,8 @@ import type { DataBuffer } from '../dtype/buffer.js'
 import { infoOf, type DType } from '../dtype/table.js'
 import { accessOf, type Access } from '../engine/access.js'
 import { MAX_FORMS, MAX_SMALL_INDEX } from '../engine/limits.js'
-import { runsOf, type Runs } from '../layout/axes.js'
-import { extentOf, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
+import { runStepOf } from '../layout/axes.js'
+import { extentOf, offsetsOf, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
 import type { Traits } from './fields.js'
 
 /**
@@ -23,7 +23,8 @@ export interface Form extends Layout {
   readonly high: number
   /** The distance between the elements in `order`, if it is even. */
   readonly step: number | undefined
-  readonly runs: Runs | undefined
+  /** See {@link placesOf}. */
+  places: readonly number[] | undefined
   readonly head: Head
   /** The plans of calls whose first argument has this form. See call/plans.ts. */
   plans: unknown[] | undefined
@@ -146,7 +147,6 @@ export function formFor(
   const own = { shape, strides, offset: 0 }
   const [low, high] = extentOf(own)
   const length = sizeOf(shape)
-  const runs = runsOf(own, order)
   const form: Form & { head: Head } = {
     id: ++made,
     dtype,
@@ -159,8 +159,8 @@ export function formFor(
     length,
     low,
     high,
-    step: runs?.rows === 1 ? runs.step : undefined,
-    runs,
+    step: runStepOf(own, order),
+    places: undefined,
     head: undefined!,
     plans: undefined,
   }
@@ -170,3 +170,6 @@ export function formFor(
   formsByStrides.set(form.head.strides, form)
   return form
 }
+
+/** How far each element of a small form is from the offset, in row-major order. */
+export const placesOf = (form: Form): readonly number[] => (form.places ??= offsetsOf(form))

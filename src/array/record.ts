@@ -72,19 +72,6 @@ export function blanksLike(model: NdArray): () => NdArray {
   return () => recordAt(form, allocate('', form.dtype, form.length), 0)
 }
 
-/** How far each position lies from the offset of a small layout, in row-major order. */
-export function offsetsOf({ shape, strides }: Omit<Layout, 'offset'>): number[] {
-  let offsets = [0]
-  for (let dim = 0; dim < shape.length; dim++) {
-    const outer = offsets
-    offsets = []
-    for (const start of outer) {
-      for (let i = 0; i < shape[dim]; i++) offsets.push(start + i * strides[dim])
-    }
-  }
-  return offsets
-}
-
 /** The layout of `x`, in lists that V8 reads much faster than the record's frozen ones. */
 export function layoutOf(x: NdArray): Layout {
   const { shape, strides } = formOf(x)

@@ -8,10 +8,10 @@
 import { read, write, type Accessor, type DataBuffer, type Indexed } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { specialised } from '../engine/codegen.js'
-import { elements, ITERATOR } from '../engine/iterators.js'
+import { ITERATOR } from '../engine/iterators.js'
+import { SMALL } from '../engine/limits.js'
 import type { Order, Shape } from '../layout/shape.js'
-import { lostBuffer } from './element.js'
-import { formsByStrides, type Form, type Head } from './form.js'
+import { formsByStrides, placesOf, type Form, type Head } from './form.js'
 import type { NdArray } from './types.js'
 
 /**
@@ -48,29 +48,23 @@ function unwrapped(proxy: object): NdArray & Private {
 const classFor = /*#__PURE__*/ specialised((rank: number, access: number): RecordClass => {
   type Data = Indexed<unknown> & Accessor<unknown>
 
+  /** Elements that are `step` apart. At other ranks than 1, they lie at some `places` instead. */
   class Elements {
-    private column = 0
+    private n = 0
 
     constructor(
       private readonly data: Data,
-      private index: number,
-      private left: number,
-      private readonly count: number,
-      private readonly step: number,
-      private readonly rowStep: number,
+      private readonly offset: number,
+      private readonly length: number,
+      private readonly step: number & readonly number[],
     ) {}
 
     next(): IteratorResult<unknown> {
+      const n = this.n++, done = n >= this.length, { data } = this
       let value
-      const done = this.left === 0
       if (!done) {
-        value = access === 0 ? read(this.data, this.index) : access < 10 ? this.data[this.index] : this.data.get(this.index)
-        this.index += this.step
-        this.left--
-        if (rank !== 1 && ++this.column === this.count) {
-          this.column = 0
-          this.index += this.rowStep - this.count * this.step
-        }
+        const index = this.offset + (rank === 1 ? n * this.step : this.step[n])
+        value = access === 0 ? read(data, index) : access < 10 ? data[index] : data.get(index)
       }
       // With the result built in one place, V8 can do without the object.
       return { value, done } as IteratorResult<unknown>
@@ -88,6 +82,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
     readonly offset: number
     readonly order: Order
     declare checkedGet: (...subs: unknown[]) => unknown
+    declare checkedValues: () => Iterator<unknown>
     declare checkedSet: (...args: unknown[]) => this
 
     constructor(head: Head, data: DataBuffer, offset: number) {
@@ -172,11 +167,15 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
     /* eslint-enable prefer-rest-params */
 
     [Symbol.iterator](): Iterator<unknown> {
-      const form = this['~form'], data = this['~data'], offset = this['~offset']
-      const { runs, length } = form
-      if (offset + form.high >= data.length && length > 0) throw lostBuffer('values', form)
-      if (rank !== 1 && !runs) return elements(this['~own']()!, form.order)
-      return new Elements(data as Data, offset, length, runs!.count, runs!.step, runs!.rowStep)
+      if (#head in this) {
+        const head = this.#head, data = this.#data, at = this.#offset
+        if (head.size0 > 0 && at + head.high < data.length) {
+          if (rank === 1) return new Elements(data, at, head.size0, head.stride0 as never)
+          const { form } = head
+          if (form.length <= SMALL && form.order === 'row-major') return new Elements(data, at, form.length, placesOf(form) as never)
+        }
+      }
+      return this.checkedValues()
     }
   }
 

@@ -52,6 +52,8 @@ export function plant(roots: Roots, n: number): Key {
 
 export class Key {
   calls = 0
+  /** Its plan, or its lack of one, is final. */
+  isWarm = false
   plan: Run | undefined = undefined
   /** A loop tends to take the same edge again, which then needs no hash. */
   private lastEdge: unknown = undefined

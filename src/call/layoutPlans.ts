@@ -1,6 +1,7 @@
 // The plans of functions that never look at an element. Each is worked out from the result of a call.
 
-import { blanksLike, formOf, isRecord, offsetsOf, packed, recordAt } from '../array/record.js'
+import { blanksLike, formOf, isRecord, packed, recordAt } from '../array/record.js'
+import { offsetsOf } from '../layout/shape.js'
 import type { NdArray } from '../array/types.js'
 import { read, write } from '../dtype/buffer.js'
 import { readAt, writeAt } from '../engine/access.js'

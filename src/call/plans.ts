@@ -2,6 +2,7 @@
 // follows from its key, so it is worked out once and kept as a plan.
 
 import { formOf, isRecord, trusted } from '../array/record.js'
+import type { Private } from '../array/recordClass.js'
 import type { NdArray } from '../array/types.js'
 import { isFile, isInMemory } from '../engine/access.js'
 import { onConfigure } from '../engine/codegen.js'
@@ -63,12 +64,17 @@ const guarded =
     return isLost ? undefined : plan(a, b, c, d)
   }
 
+export interface Plans extends Run {
+  /** The same for a call of one array, in fewer steps. */
+  readonly ofArray: (x: NdArray) => unknown
+}
+
 /** The roots for calls whose first argument is no array. */
 const LOOSE: Roots = { plans: undefined }
 let functions = 0
 
 /** The plans of one function: it finds that of a call, makes it if it is due, and runs it. */
-export function plansOf(planner: Planner, { takes = 'memory', operands = 0 }: Planning = {}): Run {
+export function plansOf(planner: Planner, { takes = 'memory', operands = 0 }: Planning = {}): Plans {
   /** Numbers go to the functions that are used, so that the lists of roots stay short. */
   let n = 0
 
@@ -105,10 +111,18 @@ export function plansOf(planner: Planner, { takes = 'memory', operands = 0 }: Pl
     }
   }
 
-  return (a, b, c, d) => {
+  function find(a?: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
     const key = keyOf(a, b, c, d)
     if (!key) return undefined
     if (key.calls < PLANNED_AT.generated) warm(key, [a, b, c, d])
+    key.isWarm = key.calls >= PLANNED_AT.generated
     return key.plan?.(a, b, c, d)
   }
+
+  // This is short, so that V8 inlines it into a callback.
+  const ofArray: Plans['ofArray'] = (x) => {
+    const key = (x as unknown as Private)['~form'].plans?.[n] as Key | undefined
+    return key?.isWarm ? key.plan?.(x) : find(x)
+  }
+  return Object.assign(find, { ofArray })
 }

@@ -1,12 +1,18 @@
 import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { axesOf, mergeAxes, unitAxis } from '../layout/axes.js'
 import { sizeOf, type Layout, type Order } from '../layout/shape.js'
-import { copyFor, generate, perDType, repeat, shouldGenerate, template } from './codegen.js'
+import { copyFor, perDType, template } from './codegen.js'
 import type { Operand } from './operand.js'
 import { Walker } from './walker.js'
 
 /** `Iterator.prototype`, also on hosts that have no name for it. There it has no helpers yet. */
 export const ITERATOR = Object.getPrototypeOf(Object.getPrototypeOf([].values())) as object
+
+/** Gives an iterator back, once its class inherits from that. A copy of a template starts without. */
+export function asIterator<A>(iterator: Iterator<A>): IterableIterator<A> {
+  if (!(Symbol.iterator in iterator)) Object.setPrototypeOf(Object.getPrototypeOf(iterator), ITERATOR)
+  return iterator as IterableIterator<A>
+}
 
 // Each `next` below builds its result in one place: only then can V8 do without the object.
 
@@ -17,7 +23,7 @@ export const ITERATOR = Object.getPrototypeOf(Object.getPrototypeOf([].values())
 export type MakeItem<A> = (offset: number, subs: readonly number[], offsets: readonly number[]) => A
 
 /** Steps along a run by itself, and has the walker find the next. */
-class Positions<A> implements IterableIterator<A> {
+class Positions<A> implements Iterator<A> {
   private offset = 0
   private left = 0
 
@@ -50,10 +56,6 @@ class Positions<A> implements IterableIterator<A> {
     this.left = this.count - 1
     return true
   }
-
-  [Symbol.iterator](): this {
-    return this
-  }
 }
 
 const POSITIONS = template(Positions)
@@ -72,11 +74,11 @@ export function positions<A>(
   const run = (layouts.length === 1 && axes.shift()) || unitAxis(layouts)
   const outer = new Walker(axes, layouts)
   const Iterator = kind === undefined ? Positions : copyFor(`positions ${kind}`, POSITIONS)
-  return new Iterator(outer, make, run.dim, run.size, run.strides[0])
+  return asIterator(new Iterator(outer, make, run.dim, run.size, run.strides[0]))
 }
 
 /** Runs of `count` elements, `step` apart: one from `index` on, or else one at each place of a walker. */
-class Elements<E> implements IterableIterator<E> {
+class Elements<E> implements Iterator<E> {
   private left: number
 
   constructor(
@@ -106,10 +108,6 @@ class Elements<E> implements IterableIterator<E> {
     this.left = this.count
     return true
   }
-
-  [Symbol.iterator](): this {
-    return this
-  }
 }
 
 const elementsFor = perDType(Elements)
@@ -125,19 +123,7 @@ export function elements<E>(
   if (isAccessor(data) || size === 0)
     return positions([x], order, (offset) => read(data, offset) as E)
   const Iterator = elementsFor(x, size)
-  if (step !== undefined) return new Iterator(data, x.offset, step, size)
+  if (step !== undefined) return asIterator(new Iterator(data, x.offset, step, size))
   const [run = unitAxis([x]), ...outer] = mergeAxes(axesOf([x], order))
-  return new Iterator(data, 0, run.strides[0], run.size, new Walker(outer, [x]))
-}
-
-/** Makes `[subscripts, element]`. A list literal of the right length is far cheaper than a copy. */
-export function entryMaker(x: Operand): MakeItem<unknown> {
-  const { data, shape } = x
-  if (isAccessor(data) || !shouldGenerate(sizeOf(shape), [x])) {
-    return (offset, subs) => [subs.slice(), read(data, offset)]
-  }
-  const list = repeat(shape.length, (dim) => `subs[${dim}],`)
-  const source = (): string => `(data) => (offset, subs) => [[${list}], data[offset]]`
-  const makerOver = generate<(data: unknown) => MakeItem<unknown>>(`${x.dtype} ${list}`, source)
-  return makerOver(data)
+  return asIterator(new Iterator(data, 0, run.strides[0], run.size, new Walker(outer, [x])))
 }

@@ -163,3 +163,16 @@ export const narrow = (layout: Layout, dim: number, start: number, size: number)
   strides: layout.strides,
   offset: layout.offset + start * layout.strides[dim],
 })
+
+/** How far each position lies from the offset of a small layout, in row-major order. */
+export function offsetsOf({ shape, strides }: Omit<Layout, 'offset'>): number[] {
+  let offsets = [0]
+  for (let dim = 0; dim < shape.length; dim++) {
+    const outer = offsets
+    offsets = []
+    for (const start of outer) {
+      for (let i = 0; i < shape[dim]; i++) offsets.push(start + i * strides[dim])
+    }
+  }
+  return offsets
+}

@@ -1,6 +1,7 @@
 // The plans of the functions that call a caller's function on each element.
 
-import { formOf, offsetsOf } from '../array/record.js'
+import { formOf } from '../array/record.js'
+import { offsetsOf } from '../layout/shape.js'
 import type { NdArray } from '../array/types.js'
 import { isTypedArray } from '../dtype/buffer.js'
 import { readAt } from '../engine/access.js'

@@ -1,5 +1,6 @@
 import { isArrayInput, ownArray } from '../array/adopt.js'
 import { fromNested } from '../copy/fromNested.js'
+import { placesOf, type Form } from '../array/form.js'
 import { formOf, packed, view } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, INTEGERS, type Checked } from '../check/rules.js'
@@ -9,6 +10,7 @@ import { CASTING, checkCast } from '../dtype/casting.js'
 import { admit, fit, numericAdmission, type Admission } from '../dtype/convert.js'
 import { DTYPE, type DType } from '../dtype/table.js'
 import { takesNumbers, writeAt } from '../engine/access.js'
+import { MIN_GENERATED, UNROLLED } from '../engine/limits.js'
 import { storesAsIs, type ItemKind, type Room } from '../engine/js/pipeline/rooms.js'
 import { PackedBuffer, type TypedArray } from '../dtype/packed.js'
 import { copierFor, type Copier } from '../copy/copier.js'
@@ -49,6 +51,7 @@ export class Pile extends GrowingBuffer implements Terminal {
   private inner: Shape | undefined
   /** That of the last item, unless that was a scalar. More of its kind need fewer checks. */
   private kind: ItemKind | undefined
+  private form: Form | undefined
   private readonly where = (): string => `item ${this.items}`
 
   constructor(
@@ -136,7 +139,11 @@ export class Pile extends GrowingBuffer implements Terminal {
     if (kind) limit = Math.min(limit ?? Infinity, this.capacity - size + 1)
     const buffer = this.data instanceof PackedBuffer ? this.data.storage : (this.data as TypedArray)
     const fits = rule.unsafe ? 'always' : (FITS_BY_DTYPE[dtype] ?? 'exactly')
-    return { buffer, dtype, held, fits, kind, limit }
+    // Only many items repay a loop for their form.
+    const { form } = this
+    const isCopied = kind && form && count >= MIN_GENERATED && size <= UNROLLED.elements && takesNumbers(form.access)
+    const like = isCopied ? { ...kind, form: { id: form.id, places: placesOf(form) } } : kind
+    return { buffer, dtype, held, fits, kind: like, limit }
   }
 
   filled(held: number): void {
@@ -217,6 +224,7 @@ export class Pile extends GrowingBuffer implements Terminal {
     if (kind?.type !== type || kind.dtype !== dtype || kind.shape !== shape) {
       this.kind = { type, dtype, shape }
     }
+    this.form = type === 'array' ? formOf(x) : undefined
   }
 
   private extend(shape: Shape): void {

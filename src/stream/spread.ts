@@ -1,6 +1,6 @@
 import { adopt, isArrayInput } from '../array/adopt.js'
-import type { Form } from '../array/form.js'
-import { formOf, offsetsOf } from '../array/record.js'
+import { placesOf, type Form } from '../array/form.js'
+import { formOf } from '../array/record.js'
 import type { ArrayInput, ElementIn, NdArray } from '../array/types.js'
 import { known } from '../call/steps.js'
 import { checkNoMore } from '../check/calls.js'
@@ -14,19 +14,10 @@ import { readAt } from '../engine/access.js'
 type Variadic = (...elements: unknown[]) => unknown
 
 /** Arguments lie on the stack, which many more could overflow. */
-export const MAX_ARGUMENTS = 1024
-
-const PLACES = /*#__PURE__*/ new WeakMap<Form, readonly number[]>()
-
-/** How far each element is from the offset, in row-major order. */
-export function placesOf(form: Form): readonly number[] {
-  let places = PLACES.get(form)
-  if (!places) PLACES.set(form, (places = offsetsOf(form)))
-  return places
-}
+const MAX_ARGUMENTS = 1024
 
 /** Calls `f` with the elements at `places` from `offset`. A few of them need no list. */
-export function callAt(
+function callAt(
   f: Variadic,
   { access }: Form,
   places: readonly number[],

@@ -49,8 +49,6 @@ export interface Recipe<A> extends Link {
   readonly stage?: Stage
   /** Set on a stream whose items are those of some traversals, end to end. */
   readonly runs?: () => Iterable<Stream<A>>
-  /** Set on a traversal that can give its views as nested lists without making the views. */
-  readonly asLists?: () => Stream<unknown>
 }
 
 export function describe(last: Link): string {
@@ -104,8 +102,8 @@ export class Stream<A> implements Iterable<A> {
   /** @internal */
   constructor(recipe: Recipe<A>, cursor?: Iterator<A>) {
     // With every field in one order, V8 sees one kind of recipe, which a short run depends on.
-    const { label, open, upstream, source, stage, selects, arePositions, runs, asLists } = recipe
-    this.recipe = { label, open, upstream, source, stage, selects, arePositions, runs, asLists }
+    const { label, open, upstream, source, stage, selects, arePositions, runs } = recipe
+    this.recipe = { label, open, upstream, source, stage, selects, arePositions, runs }
     this.cursor = cursor
   }
 
@@ -114,7 +112,9 @@ export class Stream<A> implements Iterable<A> {
   }
 
   next(): IteratorResult<A, undefined> {
-    return (this.cursor ??= this.recipe.open()).next() as IteratorResult<A, undefined>
+    // The result of a generated iterator makes its value when that is read.
+    const result = (this.cursor ??= this.recipe.open()).next()
+    return result.done ? { value: undefined, done: true } : { value: result.value, done: false }
   }
 
   return<R = undefined>(value?: R): IteratorReturnResult<R> {

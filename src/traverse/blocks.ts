@@ -5,6 +5,7 @@ import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
 import { dual, type Dual, type Result } from '../call/dual.js'
 import type { Explaining } from '../call/explaining.js'
 import { check, checkOptions, INTEGER, POSITIVE } from '../check/rules.js'
+import type { Literal } from '../engine/js/iterator.js'
 import { checkDim, sameList, type Shape } from '../layout/shape.js'
 import type { Stream } from '../stream/stream.js'
 import { blockwise, type BlockJob, type Blockwise } from './joined/blockwise.js'
@@ -13,7 +14,7 @@ import { viewFeed } from './joined/viewFeed.js'
 import { EXTENT, perDim, rangesAt, sliding, tiling } from './spacing.js'
 import type { Extent, Spacing, Spacings } from './spacing.js'
 import { checkViewOptions, isToBeReadonly, traversal, VIEW_RULES } from './traversal.js'
-import type { ViewOptions, Views } from './traversal.js'
+import { viewLiteral, type ViewOptions, type Views } from './traversal.js'
 
 function blocks(
   fn: string,
@@ -46,9 +47,12 @@ function blocks(
     const viewAt = isShort ? viewsShaped(ranges.map(({ start, stop }) => stop - start)) : fullAt
     return withSpec ? [ranges, viewAt(offset)] : viewAt(offset)
   }
-  if (withSpec) return traversal(fn, [x], [origins], order, make)
-  const views = { origins, order, inner, last, readonly }
-  return traversal(fn, [x], [origins], order, isRagged ? make : fullAt, { views })
+  const spec = (): string =>
+    spacings.map(({ size, step }, dim) => `{ start: s${dim} * ${step}, stop: s${dim} * ${step} + ${size} }`).join()
+  const literal = (): Literal | undefined =>
+    isRagged ? undefined : viewLiteral(fullAt(x.offset), (view) => (withSpec ? `[[${spec()}], ${view}]` : view))
+  const views = withSpec ? undefined : { origins, order, inner, last, readonly }
+  return traversal(fn, [x], [origins], order, isRagged || withSpec ? make : fullAt, { views }, literal)
 }
 
 function viewJob(fn: string, spacingsOf: Spacings, options: ViewOptions): BlockJob {

@@ -1,15 +1,18 @@
 import { dual, dualOn, type Bare, type Result } from '../call/dual.js'
-import { intact, store, view } from '../array/record.js'
+import { formOf, intact, store, view } from '../array/record.js'
 import { known } from '../call/steps.js'
 import type { ItemOf, NdArray } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'
-import { read } from '../dtype/buffer.js'
-import { entryMaker } from '../engine/iterators.js'
+import { isAccessor, read } from '../dtype/buffer.js'
+import type { MakeItem } from '../engine/iterators.js'
+import type { Literal } from '../engine/js/iterator.js'
 import { checkShape, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { valuesOf } from '../stream/sources.js'
 import type { Stream } from '../stream/stream.js'
 import { checkViewOptions, isToBeReadonly, ORDER_RULES, traversal } from './traversal.js'
 import type { OrderOptions, ViewOptions } from './traversal.js'
+
+const subscriptsCode = (shape: Shape): string => `[${shape.map((_, dim) => `s${dim}`).join()}]`
 
 const valuesIn = (order?: Order): ((x: NdArray) => unknown) =>
   known((x: NdArray) => valuesOf(x, order ?? x.order), { yieldsIn: { order } })
@@ -48,7 +51,14 @@ export const entries: Bare<OrderOptions, Entries> = dual('entries', (options) =>
   const { order } = checkOptions('entries', options, ORDER_RULES)
   return (x) => {
     const elements = { making: 'entry', order: order ?? x.order } as const
-    return traversal('entries', [x], [x], elements.order, entryMaker(x), { elements })
+    const { data } = x
+    const literal = (): Literal => ({
+      code: `[${subscriptsCode(x.shape)}, c0${isAccessor(data) ? '.get(i)' : '[i]'}]`,
+      values: [data],
+      kind: `${formOf(x).access}`,
+    })
+    const make: MakeItem<unknown> = (offset, subs) => [subs.slice(), read(data, offset)]
+    return traversal('entries', [x], [x], elements.order, make, { elements }, literal)
   }
 })
 
@@ -74,6 +84,7 @@ export const indices: <S extends Shape | OrderOptions | undefined = undefined>(
         order,
         (_, subs) => subs.slice(),
         { elements: { making: 'subscripts', order } },
+        () => ({ code: subscriptsCode(shape), values: [], kind: '' }),
       )
   },
 )

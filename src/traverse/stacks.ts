@@ -1,15 +1,14 @@
 // Traversals that keep some dimensions in each view and walk over the others.
 
 import { dual, type Bare, type Dual, type Result } from '../call/dual.js'
-import { formOf, intact, viewsOf } from '../array/record.js'
-import { nestedOf } from '../copy/toNested.js'
+import { viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, check, checkOptions, INTEGER, INTEGERS, POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { allDims, checkDim, narrow, pickDims, type Layout } from '../layout/shape.js'
 import type { Stream } from '../stream/stream.js'
 import { checkNdims, checkViewOptions, isToBeReadonly, traversal, VIEW_RULES } from './traversal.js'
-import type { ViewOptions, Views } from './traversal.js'
+import { viewLiteral, type ViewOptions, type Views } from './traversal.js'
 
 /** Chooses the dimensions that each view keeps. It throws if the array has too few. */
 type Keep = (fn: string, x: NdArray) => readonly number[]
@@ -33,15 +32,6 @@ function views(
   const readonly = isToBeReadonly(fn, x, options)
   const viewAt = viewsOf(x, inner, readonly)
   const origins = [originsOf(x, kept)]
-  const asLists = (): Stream<unknown> => {
-    const model = viewAt(x.offset)
-    const { high } = formOf(model)
-    const listAt = (offset: number): unknown =>
-      offset + high < x.data.length
-        ? nestedOf(model, 0, offset)
-        : nestedOf(intact('toArrayEach', viewAt(offset)))
-    return traversal(`${fn} as lists`, [x], origins, options.order, listAt)
-  }
   const { order = 'row-major' } = options
   return traversal(
     fn,
@@ -53,7 +43,7 @@ function views(
       views: { origins: origins[0], order, inner, readonly },
       dropsDims: inner.shape.length === kept.length,
     },
-    asLists,
+    () => viewLiteral(viewAt(x.offset)),
   )
 }
 
@@ -70,6 +60,7 @@ const indexedViews: Walk = (fn, x, kept, options) => {
       return [index, viewAt(offset)]
     },
     { dropsDims: true },
+    () => viewLiteral(viewAt(x.offset), (view) => `[[${x.shape.map((_, dim) => (kept.includes(dim) ? 'null' : `s${dim}`)).join()}], ${view}]`),
   )
 }
 

@@ -1,21 +1,44 @@
 import { adopt } from '../array/adopt.js'
+import { formOf, viewsOf } from '../array/record.js'
+import { placesOf } from '../array/form.js'
 import { nestedOf } from '../copy/toNested.js'
 import type { ArrayInput, ElementIn, Nested } from '../array/types.js'
 import { known } from '../call/steps.js'
 import { hasMethod } from '../check/rules.js'
+import { isTypedArray } from '../dtype/buffer.js'
+import { nested, type Literal } from '../engine/js/iterator.js'
+import { UNROLLED } from '../engine/limits.js'
+import { sameList } from '../layout/shape.js'
 import { bareOrCalled, operator, stageOf } from '../stream/operator.js'
 import { mapped } from '../stream/operators.js'
 import { isIterable, toStream } from '../stream/sources.js'
 import type { Stream } from '../stream/stream.js'
+import { traversal } from './traversal.js'
 
 type Arrays<X> = Iterable<X> | Iterator<X>
 export type NestedEach<X> = Stream<Nested<ElementIn<X>>>
 
 const convert = (item: unknown): unknown => nestedOf(adopt('toArrayEach', item, 'each item'))
 
-/** A traversal may have a way to the lists that makes no views. */
-const converted = (arrays: Stream<unknown>): Iterator<unknown> =>
-  arrays.recipe.asLists?.()[Symbol.iterator]() ?? mapped(arrays, convert)
+/** The lists of a traversal's own views, if those are alike, are made without the views. */
+function converted(arrays: Stream<unknown>): Iterator<unknown> {
+  const { upstream, source } = arrays.recipe
+  const { origins, order, inner, last } = source?.views ?? {}
+  if (upstream || !origins || (last && !sameList(last, inner!.shape))) return mapped(arrays, convert)
+  const [x] = source!.arrays
+  const viewAt = viewsOf(x, inner!, true)
+  const model = viewAt(x.offset)
+  const form = formOf(model)
+  const listAt = (offset: number): unknown =>
+    offset + form.high < x.data.length ? nestedOf(model, 0, offset) : convert(viewAt(offset))
+  function literal(): Literal | undefined {
+    if (!isTypedArray(x.data) || form.length === 0 || form.length > UNROLLED.elements || form.shape.length === 0) return undefined
+    const lists = nested(placesOf(form).map((place) => `c0[i + ${place}]`), form.shape)
+    const code = `i + ${form.high} < c0.length ? [${lists.join()}] : c1(i)`
+    return { code, values: [x.data, listAt], kind: x.dtype }
+  }
+  return traversal(source!.name, [x], [origins], order, listAt, {}, literal)[Symbol.iterator]()
+}
 
 const convertEach = operator(
   'toArrayEach',

@@ -1,9 +1,10 @@
 import type { Result } from '../call/dual.js'
-import { checkWritable, intact } from '../array/record.js'
+import { checkWritable, formOf, intact, recordClass } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, checkOptions } from '../check/rules.js'
 import { show, showArray } from '../check/show.js'
 import { shouldGenerate } from '../engine/codegen.js'
+import { generatedPositions, type Literal } from '../engine/js/iterator.js'
 import { positions, type MakeItem } from '../engine/iterators.js'
 import { ORDER, sizeOf, type Layout, type Order } from '../layout/shape.js'
 import { Stream, type Source } from '../stream/stream.js'
@@ -56,28 +57,37 @@ export interface Views extends Result {
 
 /**
  * A stream of `make` at each position of `layouts`, which share a shape and lie in `arrays`.
- * With `items`, which must mean the same, the engine can come by them without `make`.
+ * With `items`, which must mean the same, the engine can come by them without `make`. So can a long
+ * `for…of` with a `literal`.
  */
 export function traversal<A>(
   fn: string,
   arrays: readonly NdArray[],
   layouts: readonly Layout[],
-  order: Order | undefined,
+  order: Order = 'row-major',
   make: MakeItem<A>,
   items?: Pick<Source, 'elements' | 'views' | 'dropsDims'>,
-  asLists?: () => Stream<unknown>,
+  literal?: () => Literal | undefined,
 ): Stream<A> {
   const { shape } = layouts[0]
   const size = sizeOf(shape)
-  const kind = (): string | undefined =>
-    shouldGenerate(size, arrays) ? `${fn} ${arrays[0]?.dtype} ${shape.length}` : undefined
   return new Stream({
     label: () => `${fn} of ${arrays.map(showArray).join(', ') || show(shape)}`,
     open() {
       for (const x of arrays) intact(fn, x)
-      return positions(layouts, order ?? 'row-major', make, kind())
+      if (!shouldGenerate(size, arrays)) return positions(layouts, order, make)
+      const item = literal?.()
+      const kind = `${fn} ${arrays[0]?.dtype} ${shape.length}`
+      return item ? generatedPositions(layouts[0], order, item) : positions(layouts, order, make, kind)
     },
     source: { name: fn, size, shape, arrays, ...items },
-    asLists,
   })
+}
+
+/** The code for views like `model`, which `wrap` may put in a list. */
+export function viewLiteral(model: NdArray, wrap: (view: string) => string = (view) => view): Literal | undefined {
+  const form = formOf(model)
+  const values = [recordClass(form), form.head, model.data]
+  const kind = `${form.access} ${form.shape.length}`
+  return form.length > 0 ? { code: wrap('new c0(c1, c2, i)'), values, kind } : undefined
 }

@@ -34,7 +34,10 @@ const extreme =
     const take = (item: string, n: number): string =>
       `if (!(best ${beats}= ${item}) && best === best) { best = ${item}; rank = ${n + 1}; }`
     const steps = rest.map(areWhole ? takeWhole : take)
-    return `let best = ${first}, rank = 0; ${steps.join(' ')} v = ${report};`
+    const inTurn = `let best = ${first}, rank = 0; ${steps.join(' ')} v = ${report};`
+    if (areWhole || report === 'rank') return inTurn
+    // `Math` differs only in which of two zeros it gives.
+    return `v = Math.${best}(${[first, ...rest].join()}); if (v === 0) { ${inTurn} }`
   }
 
 /** Without a branch, which a noisy mask would defeat. */

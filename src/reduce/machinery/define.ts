@@ -176,14 +176,16 @@ export function defineWith<F>(definition: Definition): F {
   const general = calling(definition, reduce, (reduction) =>
     stepWith(reduction, plansOfStep(reduction, planned)),
   )
-  function main(x?: unknown, a?: unknown, b?: unknown): unknown {
-    /* eslint-disable prefer-rest-params -- V8 would allocate a rest parameter at each call. */
-    const count = arguments.length
-    if (arity === 0 && typeof a === 'number' && isMapCall([...arguments])) return main(x)
-    const hasAll = count > arity && count <= arity + 2 && isRecord(x)
-    return (hasAll ? planned(x, a, b) : undefined) ?? general(...arguments)
-    /* eslint-enable prefer-rest-params */
+  function ofArguments(...args: unknown[]): unknown {
+    const [x, a, b] = args
+    if (arity === 0 && typeof a === 'number' && isMapCall(args)) return main(x)
+    const hasAll = args.length > Math.max(arity, 1) && args.length <= arity + 2 && isRecord(x)
+    return (hasAll ? planned(x, a, b) : undefined) ?? general(...args)
   }
+  const { ofArray } = planned
+  const main = (...args: unknown[]): unknown =>
+    (args.length === 1 && arity === 0 && isRecord(args[0]) ? ofArray(args[0]) : undefined) ??
+    ofArguments(...args)
   const reduces: Step['reduces'] = (dtype, shape) => reducesAlone(bareOf(definition), dtype, shape)
   return withDefinition(main, definition, arity > 0 ? {} : { reduces }) as F
 }

@@ -1,7 +1,8 @@
 // The fold of a run. On few elements, cutting panels would take longer than the work, so the elements of
 // each result are handed to the reducer as one run. Panels would give the same bits.
 
-import { formOf, offsetsOf } from '../../array/record.js'
+import { formOf } from '../../array/record.js'
+import { offsetsOf } from '../../layout/shape.js'
 import type { NdArray } from '../../array/types.js'
 import { dtypeOfBuffer, read, type Indexed } from '../../dtype/buffer.js'
 import { converter } from '../../dtype/convert.js'

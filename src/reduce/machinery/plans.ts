@@ -3,7 +3,7 @@
 import { formOf, isRecord, operandOf, recordAt } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { isOurs, planFor, standInFor, type CheckedCall } from '../../call/elementPlans.js'
-import { plansOf, type Run } from '../../call/plans.js'
+import { plansOf, type Plans, type Run } from '../../call/plans.js'
 import type { Reducing } from '../../call/steps.js'
 import { isObject } from '../../check/rules.js'
 import { infoOf, type DType } from '../../dtype/table.js'
@@ -130,7 +130,7 @@ const withWeights =
     plan(x, weights)
 
 /** The plans of a function that takes an array, and then the arguments of `prepare`. */
-export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): Run =>
+export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): Plans =>
   plansOf(
     ([x, ...args], isHot) => {
       const reduction = prepare(args)

@@ -3,6 +3,7 @@
 
 import type { DType } from '../../../dtype/table.js'
 import { sizeOf, type Shape } from '../../../layout/shape.js'
+import { nested } from '../iterator.js'
 import type { Elements, Lowering } from '../lower.js'
 
 export type Callback = (...args: unknown[]) => unknown
@@ -42,16 +43,6 @@ export function listOf(lowering: Lowering, expressions: readonly string[]): Lowe
   const declared = expressions.map((expression) => lowering.declare(expression))
   const parts = declared.map(([, variable]) => variable)
   return [declared.map(([code]) => code).join(' '), { made: `[${parts.join()}]`, parts }]
-}
-
-/** Literals for the lists along the first dimension of `values`, or for the values themselves. */
-function nested(values: readonly string[], [count, ...inner]: Shape): readonly string[] {
-  if (inner.length === 0) return values
-  const size = values.length / count
-  return Array.from(
-    { length: count },
-    (_, n) => `[${nested(values.slice(n * size, (n + 1) * size), inner).join()}]`,
-  )
 }
 
 /** An unmade array as nested lists. `plainly` is the function that gives those for a real one. */

@@ -109,7 +109,7 @@ export interface Setting {
 const keyOfEnding = (ending: Ending): string =>
   typeof ending === 'string'
     ? ending
-    : `${ending.dtype} ${ending.fits} ${ending.limit === undefined} ${ending.kind?.type} ${ending.kind?.dtype} ${ending.kind?.shape.join()}`
+    : `${ending.dtype} ${ending.fits} ${ending.limit === undefined} ${ending.kind?.type} ${ending.kind?.dtype} ${ending.kind?.shape.join()} ${ending.kind?.form?.id}`
 
 /** The loop for a block whose layouts move by `steps`, unless its items never suit the ending. */
 export function loopFor(

@@ -18,6 +18,8 @@ export interface ItemKind {
   readonly type: 'list' | 'typed' | 'array'
   readonly dtype: DType
   readonly shape: Shape
+  /** Set for small arrays in typed arrays: the number of their form, and where it has each element. */
+  readonly form?: { readonly id: number; readonly places: readonly number[] }
 }
 
 /** Whether a loop can store such items, or else scalars, in a buffer of dtype `to` by assignment. */
@@ -90,7 +92,14 @@ function storing(room: Room, item: LastItem): string | undefined {
     const stores = values.map((value, n) => storingScalar(room, value, `(total + ${n} | 0)`, true))
     return `${code} ${stores.join(' ')} total = total + ${values.length} | 0;`
   }
-  if (kind?.type === 'array') return undefined
+  if (kind?.type === 'array') {
+    if (!kind.form) return undefined
+    const { id, places } = kind.form
+    const stores = places.map((place, n) => `out[total + ${n} | 0] = data[at + ${place}];`)
+    return `if (v?.['~form']?.id !== ${id}) break store; const data = v['~data'], at = v['~offset'];
+      if (at + ${Math.max(...places)} >= data.length) break store;
+      ${stores.join(' ')} total = total + ${places.length} | 0;`
+  }
 
   const isTyped = kind?.type === 'typed'
   function put(value: string, at: string, [length, ...inner]: Shape, depth: number): string {

@@ -1,7 +1,7 @@
 // Takes the rows of a block to the slots of their groups: element by element where each group has
 // few, and else a group at a time.
 
-import { offsetsOf } from '../../../array/record.js'
+import { offsetsOf } from '../../../layout/shape.js'
 import { stager } from '../../../copy/staging.js'
 import { allocate, isAccessor, type Indexed } from '../../../dtype/buffer.js'
 import { copyFor, shouldGenerate, template } from '../../../engine/codegen.js'

@@ -1,6 +1,7 @@
 // The groups of a small array. Each is copied out, and reduced by the plan for its number of rows.
 
-import { blank, formOf, offsetsOf, view } from '../../../array/record.js'
+import { blank, formOf, view } from '../../../array/record.js'
+import { offsetsOf } from '../../../layout/shape.js'
 import type { NdArray } from '../../../array/types.js'
 import type { Run } from '../../../call/plans.js'
 import { readAt, writeAt } from '../../../engine/access.js'
