@@ -3,7 +3,14 @@ import { infoOf, type DType } from '../dtype/table.js'
 import { accessOf, type Access } from '../engine/access.js'
 import { MAX_FORMS, MAX_SMALL_INDEX } from '../engine/limits.js'
 import { runStepOf } from '../layout/axes.js'
-import { extentOf, offsetsOf, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
+import {
+  extentOf,
+  offsetsOf,
+  sizeOf,
+  type Layout,
+  type Order,
+  type Shape,
+} from '../layout/shape.js'
 import type { Traits } from './fields.js'
 
 /**

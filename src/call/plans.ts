@@ -74,7 +74,10 @@ const LOOSE: Roots = { plans: undefined }
 let functions = 0
 
 /** The plans of one function: it finds that of a call, makes it if it is due, and runs it. */
-export function plansOf(planner: Planner, { takes = 'memory', operands = 0 }: Planning = {}): Plans {
+export function plansOf(
+  planner: Planner,
+  { takes = 'memory', operands = 0 }: Planning = {},
+): Plans {
   /** Numbers go to the functions that are used, so that the lists of roots stay short. */
   let n = 0
 

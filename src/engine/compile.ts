@@ -14,12 +14,18 @@ import { writerInPlace, type LoopFor } from './inPlace.js'
 import { hasFormula } from './js/lower.js'
 import { formulaLoop } from './js/lanes.js'
 import { fusedLoop } from './js/write.js'
-import { KERNEL_BYTES, MAX_FORMULA_LANE, MAX_SMALL_INDEX, MAX_VECTORISED_TERMS } from './limits.js'
+import {
+  ACROSS,
+  KERNEL_BYTES,
+  MAX_FORMULA_LANE,
+  MAX_SMALL_INDEX,
+  MAX_VECTORISED_TERMS,
+} from './limits.js'
 import { MIN_COPIED_BYTES, MIN_VECTORISED, SHORT_RUN, UNROLLED_LANES } from './limits.js'
 import { packer } from './move.js'
 import type { Buffered, Operand } from './operand.js'
 import { forEachPanel, geometryOf } from './panels.js'
-import type { DirectTrack, Located, PanelLoop, Track } from './panels.js'
+import type { DirectTrack, Geometry, Located, PanelLoop, Track } from './panels.js'
 import { panelFold, type PanelFold } from './plain/fold.js'
 import { interpreter } from './plain/interpreter.js'
 import { inputDType, takesPacked, type Reducer } from './reducer.js'
@@ -77,7 +83,7 @@ const repaysCopies = (job: Job, buffers: readonly Buffered[], packing: Packing):
 
 /** Two lanes of float64 gain nothing on a few additions and products, beside the copies. */
 const isLight = (terms: readonly Term[]): boolean =>
-  terms.length <= 3 * terms.filter(isOperand).length &&
+  terms.length < 2 * terms.filter(isOperand).length &&
   terms.every((term) => term.dtype === 'float64' && (isOperand(term) || term.call.isCheap))
 
 function writer(job: Job, out: Buffered, packing: Packing): Opener<Writer> {
@@ -224,13 +230,22 @@ function folding(job: Job, reducers: readonly Reducer[]): Opener<PanelLoop> {
 /** Work that runs inside other work, as for a lazy operand, may find the kernels' memory too full. */
 const hasRoom = ({ scratch }: Machine): boolean => scratch.top <= KERNEL_BYTES / 2
 
-function machineFor(work: Work, size: number, room: number): Machine | undefined {
-  const { expression, layouts, isOrdered } = work
+function machineFor(work: Work, size: number, geometry: Geometry): Machine | undefined {
+  const [room, runs] = [
+    roomSize(geometry) + 256,
+    Math.max(geometry.rows, Math.min(geometry.count, ACROSS.run)),
+  ]
+  const { expression, reducers = [], isOrdered } = work
+  // Each operand and the values have a panel. A fold has its results for each run, and perhaps a copy.
+  const panels = [...operandsOf(expression), expression].reduce(
+    (bytes, x) => bytes + room * infoOf(x.dtype).bytes,
+    0,
+  )
   const suits =
     (probe.prefers ? probe.prefers === 'wasm' : size >= MIN_VECTORISED) &&
     !isOrdered &&
     expression.terms.length <= MAX_VECTORISED_TERMS &&
-    8 * room * (layouts.length + 1 + 2 * (work.reducers?.length ?? 0)) <= KERNEL_BYTES / 2 &&
+    panels + reducers.length * 8 * (room + 4 * (runs + 16)) <= KERNEL_BYTES / 2 &&
     mayCompile([expression])
   const machine = suits ? startMachine() : undefined
   return machine && hasRoom(machine) ? machine : undefined
@@ -245,7 +260,7 @@ export function compile(work: Work): Program {
   const size = sizeOf(expression.shape)
   const geometry = geometryOf(layouts, cut)
   const { rows, count, along, across } = geometry
-  const machine = machineFor(work, size, roomSize(geometry) + 64)
+  const machine = machineFor(work, size, geometry)
   const scratch = machine?.scratch ?? plainScratch()
   const elements = isHot || probe.prefers ? Infinity : size
   const generates = probe.prefers !== 'plain' && shouldGenerate(elements, [expression])

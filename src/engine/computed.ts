@@ -33,7 +33,11 @@ export class ComputedBuffer implements Expressed {
   readonly #operands: readonly Operand[]
   /** The length that the buffer of each operand must have. */
   readonly #needs: readonly number[]
-  #known: { axes?: readonly Axis[]; evaluators?: readonly (Evaluator | undefined)[]; writer?: Writer } = {}
+  #known: {
+    axes?: readonly Axis[]
+    evaluators?: readonly (Evaluator | undefined)[]
+    writer?: Writer
+  } = {}
 
   constructor(expression: Expression, layout: Layout) {
     this.#expression = expression
@@ -120,17 +124,25 @@ export class ComputedBuffer implements Expressed {
     const axes = this.#axes
     const { work, program } = this.#writerTo(target)
     const sizes: number[] = []
-    for (let done = 0; done < count; ) {
+    for (let done = 0; done < count;) {
       const subs = this.#subsOf(start + done)
       let [size, isWhole] = [1, true]
       for (const [a, axis] of axes.entries()) {
-        const taken: number = isWhole ? Math.min(axis.size - subs[a], Math.floor((count - done) / size)) : 1
+        const taken: number = isWhole
+          ? Math.min(axis.size - subs[a], Math.floor((count - done) / size))
+          : 1
         size *= sizes[axis.dim] = Math.max(taken, 1)
         isWhole &&= taken === axis.size
       }
-      const layouts = this.#operands.map(({ data, offset }, k) => ({ data, offset: offset + dot(subs, axes, k) }))
+      const layouts = this.#operands.map(({ data, offset }, k) => ({
+        data,
+        offset: offset + dot(subs, axes, k),
+      }))
       layouts.push({ data: target, offset: at + done })
-      program(layouts, work.cut.axes.map(({ dim, strides }) => ({ dim, size: sizes[dim], strides })))
+      program(
+        layouts,
+        work.cut.axes.map(({ dim, strides }) => ({ dim, size: sizes[dim], strides })),
+      )
       done += size
     }
   }

@@ -3,17 +3,18 @@
 // The cut decides the order of additions. It follows from the layout of the array alone, so a lazy array
 // has the bits of the one that it stands for.
 
-import { isBulk } from '../dtype/buffer.js'
+import { isBulk, isTypedArray } from '../dtype/buffer.js'
 import { infoOf, type DType } from '../dtype/table.js'
-import { axesOf, distance, inMemoryOrder, mergeAxes, type Axis } from '../layout/axes.js'
-import { allDims, packedIn, sizeOf, type Layout } from '../layout/shape.js'
+import { axesOf, distance, inMemoryOrder, mergeAxes, runStepOf, type Axis } from '../layout/axes.js'
+import { allDims, packedIn, pickDims, sizeOf, type Layout } from '../layout/shape.js'
 import { compile } from './compile.js'
 import { ComputedBuffer } from './computed.js'
 import { expressionOf, operandsOf, reading, weighted, type Expression } from './expression.js'
 import { holdRepeats } from './holdRepeats.js'
 import { ACROSS, PANEL_BYTES, PANEL_SIZE, SMALL } from './limits.js'
-import { relaid, type Operand } from './operand.js'
-import { leadWith, memoryAxes, type Cut } from './panels.js'
+import { isComputed, relaid, type Operand } from './operand.js'
+import { leadWith, memoryAxes, type Cut, type Placed } from './panels.js'
+import type { Reducer } from './reducer.js'
 import type { Destination, Work } from './work.js'
 
 /** An array to fold. */
@@ -35,19 +36,24 @@ export function leadOf(operands: readonly Operand[]): number {
 }
 
 /** Where memory lies across the slots, the runs of a tile do too, and its rows stay within them. */
-function across(axes: readonly Axis[], reduced: Axis, rows: number, follows: number): Cut {
-  const run = Math.min(
-    axes[0].size,
-    Math.floor((ACROSS.rows * ACROSS.run) / Math.max(rows, ACROSS.rows)),
-  )
-  return { axes: leadWith(axes, axes[0], reduced), area: rows * run, tile: { run, follows } }
-}
+const across = (
+  axes: readonly Axis[],
+  reduced: Axis,
+  rows: number,
+  run: number,
+  follows: number,
+): Cut => ({
+  axes: leadWith(axes, axes[0], reduced),
+  area: rows * Math.min(run, axes[0].size),
+  tile: { run, follows },
+})
 
 /** The array is the last of `layouts`, and the slots of the reducers are at `slotsAt`. */
 function followingMemory(
   layouts: readonly Layout[],
   slotsAt: readonly number[],
   area: number,
+  height: number,
 ): Cut {
   const follows = layouts.length - 1
   const axes = memoryAxes(layouts, follows)
@@ -55,11 +61,18 @@ function followingMemory(
     const reduced = axes.find((axis) => axis.strides[k] === 0)
     if (reduced === undefined || reduced === axes[0]) continue
     // Short rows are taken more at a time, unless that would skip the memory between them.
-    const more = reduced === axes[1] ? Math.max(Math.floor(ACROSS.run / axes[0].size), 1) : 1
-    const cut = across(axes, reduced, ACROSS.rows, follows)
-    return { ...cut, area: more * cut.area! }
+    const rows = reduced === axes[1] ? ACROSS.rows * Math.floor(ACROSS.run / axes[0].size) : 0
+    return across(axes, reduced, Math.max(rows, height), ACROSS.run, follows)
   }
   return { axes, area }
+}
+
+/** The rows of a tile. Where no bit can depend on them, narrow elements in memory get more. */
+function heightFor({ dtype, data }: Operand, reducers: readonly Reducer[]): number {
+  const { bytes } = infoOf(dtype)
+  const isExact = ({ vector }: Reducer): boolean =>
+    vector === 'min' || vector === 'max' || (vector === 'sum' && bytes <= 2)
+  return ACROSS.rows * (isTypedArray(data) && reducers.every(isExact) ? 8 / bytes : 1)
 }
 
 /** Each slot of layout `k` is one run in row-major order. Undefined unless their elements lie evenly. */
@@ -79,7 +92,10 @@ function inWholeRuns(layouts: readonly Layout[], k: number, area: number): Cut |
   // Windows that overlap lie along both axes alike.
   const isAcross =
     (lead > 0 || (lead === 0 && kept[0].size > run.size)) && run.size <= 2 * ACROSS.run
-  return isAcross ? across([...kept, run], run, run.size, follows) : { axes: [run, ...kept], area }
+  const width = Math.floor((ACROSS.rows * ACROSS.run) / Math.max(run.size, ACROSS.rows))
+  return isAcross
+    ? across([...kept, run], run, run.size, width, follows)
+    : { axes: [run, ...kept], area }
 }
 
 const areaFor = (dtype: DType): number =>
@@ -93,50 +109,47 @@ function packed(expression: Expression, dims: readonly number[]): Operand {
 
 export function folding(fn: string, input: Input, destinations: readonly Destination[]): Work {
   const { x, weights, areItems } = input
-  const outputs: Layout[] = []
-  for (const { slots, ranks, state } of destinations)
-    outputs.push({ ...slots, data: state } as Layout, ranks)
   const reducers = destinations.map(({ reducer }) => reducer)
-  const [{ slots }] = destinations
   const dims = allDims(x.shape.length)
-  const reduced = dims.filter((dim) => slots.strides[dim] === 0)
-  const count = reduced.reduce((size, dim) => size * x.shape[dim], 1)
-  const mustBeWhole = areItems || count <= ACROSS.rows || sizeOf(x.shape) <= PANEL_SIZE
+  const reduced = dims.filter((dim) => destinations[0].slots.strides[dim] === 0)
+  const isEven = (y: Operand | undefined): boolean =>
+    !y || runStepOf(pickDims(y, reduced), 'row-major') !== undefined
+  const [count, areEven] = [sizeOf(pickDims(x, reduced).shape), isEven(x) && isEven(weights)]
+  const isWhole =
+    areItems || sizeOf(x.shape) <= PANEL_SIZE || count <= (areEven ? ACROSS.rows : SMALL)
 
-  function workOn(values: Expression): Work | undefined {
-    const expression = weighted(fn, values, weights, reducers[0])
-    const operands = operandsOf(expression)
-    const [layouts, area] = [[...operands, ...outputs, x], areaFor(expression.dtype)]
-    const slotsAt = reducers.map((_, r) => operands.length + 2 * r)
-    const whole = mustBeWhole || count <= SMALL ? inWholeRuns(layouts, slotsAt[0], area) : null
-    const cut = mustBeWhole || !whole ? whole : null
-    if (cut === undefined) return undefined
-    return {
-      fn,
-      expression,
-      reducers,
-      layouts,
-      cut: cut ?? followingMemory(layouts, slotsAt, area),
-    }
+  function workOn(expression: Expression, lead: Operand): Work {
+    const layouts: Placed[] = operandsOf(expression)
+    const slotsAt = destinations.map(
+      ({ slots: { shape, strides, offset }, ranks, state }) =>
+        layouts.push({ shape, strides, offset, data: state }, ranks) - 2,
+    )
+    layouts.push(lead)
+    const area = areaFor(expression.dtype)
+    const cut =
+      (isWhole ? inWholeRuns(layouts, slotsAt[0], area) : undefined) ??
+      followingMemory(layouts, slotsAt, area, weights ? ACROSS.rows : heightFor(lead, reducers))
+    return { fn, expression, reducers, layouts, cut }
   }
 
-  const own = workOn(reading(x))
-  const given = expressionOf(x)
-  const values = holdRepeats(fn, given)
-  const fused = values.terms[0] === x ? own : workOn(values)
-  if (own && fused?.cut.axes.length === own.cut.axes.length) return fused
-  // The operands cannot follow the cut, so each panel is computed as a run of the lazy array.
-  if (own && values === given) return own
-  const order = own
-    ? dims.sort((a, b) => Math.abs(x.strides[b]) - Math.abs(x.strides[a]))
-    : [...dims.filter((dim) => !reduced.includes(dim)), ...reduced]
-  const lanes = packed(weighted(fn, values, weights, reducers[0]), order)
-  const layouts = [lanes, ...outputs, lanes]
-  const area = areaFor(lanes.dtype)
-  const slotsAt = reducers.map((_, r) => 1 + 2 * r)
-  const cut =
-    (own ? undefined : inWholeRuns(layouts, 1, area)) ?? followingMemory(layouts, slotsAt, area)
-  return { fn, expression: reading(lanes), reducers, layouts, cut }
+  const weigh = (values: Expression): Expression => weighted(fn, values, weights, reducers[0])
+  const values = holdRepeats(fn, expressionOf(x))
+  if (isWhole && !areEven) {
+    const lanes = packed(weigh(values), [
+      ...dims.filter((dim) => !reduced.includes(dim)),
+      ...reduced,
+    ])
+    return workOn(reading(lanes), lanes)
+  }
+  const fused = workOn(weigh(values), x)
+  if (!isComputed(x.data) || workOn(weigh(reading(x)), x).cut.axes.length === fused.cut.axes.length)
+    return fused
+  // The operands cannot follow the cut of the lazy array, so each panel is computed as a run of that.
+  const held = packed(
+    values,
+    dims.sort((a, b) => Math.abs(x.strides[b]) - Math.abs(x.strides[a])),
+  )
+  return workOn(weigh(reading(held)), x)
 }
 
 /** Folds every element into its slots. */

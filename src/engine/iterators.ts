@@ -10,7 +10,8 @@ export const ITERATOR = Object.getPrototypeOf(Object.getPrototypeOf([].values())
 
 /** Gives an iterator back, once its class inherits from that. A copy of a template starts without. */
 export function asIterator<A>(iterator: Iterator<A>): IterableIterator<A> {
-  if (!(Symbol.iterator in iterator)) Object.setPrototypeOf(Object.getPrototypeOf(iterator), ITERATOR)
+  if (!(Symbol.iterator in iterator))
+    Object.setPrototypeOf(Object.getPrototypeOf(iterator), ITERATOR)
   return iterator as IterableIterator<A>
 }
 

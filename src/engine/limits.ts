@@ -81,6 +81,9 @@ export const PLANNED_AT = { plain: 2, generated: 16 }
 export const MIN_FUSED_ITEMS = 128
 export const MAX_FUSED_STAGES = 32
 
+/** The items that a pipeline's loop takes at once. They need no cache, so this only has to repay a call. */
+export const FUSED_PANEL = 2 ** 15
+
 /** The results that the steps of a pipeline compute at once, where no callback of a caller's could tell. */
 export const BATCH_SIZE = 2 ** 15
 

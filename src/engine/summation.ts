@@ -56,9 +56,6 @@ export const addRunFor = /*#__PURE__*/ perDType<AddRun>((out, x, i, step, count)
   out[1] = lost
 })
 
-export const addDoublesFor = ({ codegen }: Subject, elements: number): AddRun =>
-  addRunFor({ dtype: 'float64', codegen }, elements)
-
 // Only our own arithmetic runs while these two are in use, so one of each is enough.
 
 export const PARTIAL = /*#__PURE__*/ new Float64Array(2)

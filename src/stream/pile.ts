@@ -141,7 +141,12 @@ export class Pile extends GrowingBuffer implements Terminal {
     const fits = rule.unsafe ? 'always' : (FITS_BY_DTYPE[dtype] ?? 'exactly')
     // Only many items repay a loop for their form.
     const { form } = this
-    const isCopied = kind && form && count >= MIN_GENERATED && size <= UNROLLED.elements && takesNumbers(form.access)
+    const isCopied =
+      kind &&
+      form &&
+      count >= MIN_GENERATED &&
+      size <= UNROLLED.elements &&
+      takesNumbers(form.access)
     const like = isCopied ? { ...kind, form: { id: form.id, places: placesOf(form) } } : kind
     return { buffer, dtype, held, fits, kind: like, limit }
   }

@@ -48,11 +48,25 @@ function blocks(
     return withSpec ? [ranges, viewAt(offset)] : viewAt(offset)
   }
   const spec = (): string =>
-    spacings.map(({ size, step }, dim) => `{ start: s${dim} * ${step}, stop: s${dim} * ${step} + ${size} }`).join()
+    spacings
+      .map(
+        ({ size, step }, dim) => `{ start: s${dim} * ${step}, stop: s${dim} * ${step} + ${size} }`,
+      )
+      .join()
   const literal = (): Literal | undefined =>
-    isRagged ? undefined : viewLiteral(fullAt(x.offset), (view) => (withSpec ? `[[${spec()}], ${view}]` : view))
+    isRagged
+      ? undefined
+      : viewLiteral(fullAt(x.offset), (view) => (withSpec ? `[[${spec()}], ${view}]` : view))
   const views = withSpec ? undefined : { origins, order, inner, last, readonly }
-  return traversal(fn, [x], [origins], order, isRagged || withSpec ? make : fullAt, { views }, literal)
+  return traversal(
+    fn,
+    [x],
+    [origins],
+    order,
+    isRagged || withSpec ? make : fullAt,
+    { views },
+    literal,
+  )
 }
 
 function viewJob(fn: string, spacingsOf: Spacings, options: ViewOptions): BlockJob {

@@ -60,7 +60,12 @@ const indexedViews: Walk = (fn, x, kept, options) => {
       return [index, viewAt(offset)]
     },
     { dropsDims: true },
-    () => viewLiteral(viewAt(x.offset), (view) => `[[${x.shape.map((_, dim) => (kept.includes(dim) ? 'null' : `s${dim}`)).join()}], ${view}]`),
+    () =>
+      viewLiteral(
+        viewAt(x.offset),
+        (view) =>
+          `[[${x.shape.map((_, dim) => (kept.includes(dim) ? 'null' : `s${dim}`)).join()}], ${view}]`,
+      ),
   )
 }
 

@@ -24,7 +24,8 @@ const convert = (item: unknown): unknown => nestedOf(adopt('toArrayEach', item, 
 function converted(arrays: Stream<unknown>): Iterator<unknown> {
   const { upstream, source } = arrays.recipe
   const { origins, order, inner, last } = source?.views ?? {}
-  if (upstream || !origins || (last && !sameList(last, inner!.shape))) return mapped(arrays, convert)
+  if (upstream || !origins || (last && !sameList(last, inner!.shape)))
+    return mapped(arrays, convert)
   const [x] = source!.arrays
   const viewAt = viewsOf(x, inner!, true)
   const model = viewAt(x.offset)
@@ -32,8 +33,17 @@ function converted(arrays: Stream<unknown>): Iterator<unknown> {
   const listAt = (offset: number): unknown =>
     offset + form.high < x.data.length ? nestedOf(model, 0, offset) : convert(viewAt(offset))
   function literal(): Literal | undefined {
-    if (!isTypedArray(x.data) || form.length === 0 || form.length > UNROLLED.elements || form.shape.length === 0) return undefined
-    const lists = nested(placesOf(form).map((place) => `c0[i + ${place}]`), form.shape)
+    if (
+      !isTypedArray(x.data) ||
+      form.length === 0 ||
+      form.length > UNROLLED.elements ||
+      form.shape.length === 0
+    )
+      return undefined
+    const lists = nested(
+      placesOf(form).map((place) => `c0[i + ${place}]`),
+      form.shape,
+    )
     const code = `i + ${form.high} < c0.length ? [${lists.join()}] : c1(i)`
     return { code, values: [x.data, listAt], kind: x.dtype }
   }

@@ -78,14 +78,19 @@ export function traversal<A>(
       if (!shouldGenerate(size, arrays)) return positions(layouts, order, make)
       const item = literal?.()
       const kind = `${fn} ${arrays[0]?.dtype} ${shape.length}`
-      return item ? generatedPositions(layouts[0], order, item) : positions(layouts, order, make, kind)
+      return item
+        ? generatedPositions(layouts[0], order, item)
+        : positions(layouts, order, make, kind)
     },
     source: { name: fn, size, shape, arrays, ...items },
   })
 }
 
 /** The code for views like `model`, which `wrap` may put in a list. */
-export function viewLiteral(model: NdArray, wrap: (view: string) => string = (view) => view): Literal | undefined {
+export function viewLiteral(
+  model: NdArray,
+  wrap: (view: string) => string = (view) => view,
+): Literal | undefined {
   const form = formOf(model)
   const values = [recordClass(form), form.head, model.data]
   const kind = `${form.access} ${form.shape.length}`

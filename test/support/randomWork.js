@@ -33,9 +33,18 @@ const float = (x) => (x.dtype === 'float32' ? x.dtype : 'float64')
 /** Each gives the step for an array like `x`. These have a vector form on all of `VECTOR_DTYPES`. */
 export const VECTOR_STEPS = {
   ...Object.fromEntries(
-    ['add', 'subtract', 'divide', 'minimum', 'maximum', 'less', 'greaterEqual', 'equal', 'and', 'xor'].map(
-      (name) => [name, binary(name)],
-    ),
+    [
+      'add',
+      'subtract',
+      'divide',
+      'minimum',
+      'maximum',
+      'less',
+      'greaterEqual',
+      'equal',
+      'and',
+      'xor',
+    ].map((name) => [name, binary(name)]),
   ),
   scale: () => nd.multiply(0.3),
   mixed: (x, seed) => nd.multiply(partnerOf(x, 'float32', seed)),
@@ -77,7 +86,9 @@ export const chains = (steps, among = VECTOR_DTYPES, shapes = AROUND_LIMITS) =>
   fc.noBias(
     fc.record({
       input: roughArrays(shapes, among),
-      steps: fc.array(fc.tuple(fc.constantFrom(...Object.keys(steps)), fc.nat(999)), { maxLength: 4 }),
+      steps: fc.array(fc.tuple(fc.constantFrom(...Object.keys(steps)), fc.nat(999)), {
+        maxLength: 4,
+      }),
       fold: fc.constantFrom(undefined, undefined, undefined, 'sum', ...FOLDS),
       dims: fc.constantFrom(...DIMS),
       skipNaN: fc.boolean(),

@@ -18,7 +18,10 @@ export interface Literal {
 export function nested(values: readonly string[], [count, ...inner]: Shape): readonly string[] {
   if (inner.length === 0) return values
   const size = values.length / count
-  return Array.from({ length: count }, (_, n) => `[${nested(values.slice(n * size, (n + 1) * size), inner).join()}]`)
+  return Array.from(
+    { length: count },
+    (_, n) => `[${nested(values.slice(n * size, (n + 1) * size), inner).join()}]`,
+  )
 }
 
 /**
@@ -26,7 +29,9 @@ export function nested(values: readonly string[], [count, ...inner]: Shape): rea
  * result makes its item only when that is read, by which time the loop has tested `done`.
  */
 function iteratorSource({ code, values }: Literal, ndims: number, along: number): string {
-  const dims = Array.from({ length: ndims }, (_, dim) => dim).filter((dim) => code.includes(`s${dim}`))
+  const dims = Array.from({ length: ndims }, (_, dim) => dim).filter((dim) =>
+    code.includes(`s${dim}`),
+  )
   const subs = dims.map((dim) => `, s${dim}`).join('')
   const captured = repeat(values.length, (n) => `c${n}`, ', ')
   return `(() => {
@@ -59,14 +64,30 @@ function iteratorSource({ code, values }: Literal, ndims: number, along: number)
   })()`
 }
 
-type Generated<A> = new (outer: Walker, count: number, step: number, values: readonly unknown[]) => Iterator<A>
+type Generated<A> = new (
+  outer: Walker,
+  count: number,
+  step: number,
+  values: readonly unknown[],
+) => Iterator<A>
 
 /** One item for each position of a layout that has some, in `order`. */
-export function generatedPositions<A>(layout: Layout, order: Order, item: Literal): IterableIterator<A> {
+export function generatedPositions<A>(
+  layout: Layout,
+  order: Order,
+  item: Literal,
+): IterableIterator<A> {
   const [run = unitAxis([layout]), ...outer] = axesOf([layout], order)
   const ndims = layout.shape.length
   const Iterator = generate<Generated<A>>(`iterator ${item.kind} ${run.dim} ${item.code}`, () =>
     iteratorSource(item, ndims, run.dim),
   )
-  return asIterator(new Iterator(new Walker(outer, [layout]), Math.trunc(run.size), Math.trunc(run.strides[0]), item.values))
+  return asIterator(
+    new Iterator(
+      new Walker(outer, [layout]),
+      Math.trunc(run.size),
+      Math.trunc(run.strides[0]),
+      item.values,
+    ),
+  )
 }

@@ -8,7 +8,7 @@ import { dtypeOfValue, familyOf, isComplex } from '../../dtype/convert.js'
 import { BoolBuffer } from '../../dtype/packed.js'
 import type { DType, Family } from '../../dtype/table.js'
 import type { Room } from '../../engine/js/pipeline/rooms.js'
-import { PANEL_SIZE } from '../../engine/limits.js'
+import { FUSED_PANEL, PANEL_SIZE } from '../../engine/limits.js'
 import { takesAnything, type Reduction } from './reduction.js'
 
 export const BATCH = 8 * PANEL_SIZE
@@ -17,7 +17,7 @@ export const BATCH = 8 * PANEL_SIZE
 let spare: Float64Array | undefined
 
 function borrow(): Float64Array {
-  const numbers = spare ?? new Float64Array(BATCH + PANEL_SIZE)
+  const numbers = spare ?? new Float64Array(BATCH + FUSED_PANEL)
   spare = undefined
   return numbers
 }

@@ -2,7 +2,7 @@ import type { Indexed } from '../../dtype/buffer.js'
 import type { Complex } from '../../dtype/packed.js'
 import { perDType, type Subject } from '../../engine/codegen.js'
 import type { Fold, Reducer } from '../../engine/reducer.js'
-import { addDoublesFor, addRunFor, PARTIAL, termsFor, type AddRun } from '../../engine/summation.js'
+import { addRunFor, PARTIAL, termsFor, type AddRun } from '../../engine/summation.js'
 import { define } from '../machinery/define.js'
 import { byParts, ofBigints } from '../machinery/reducers.js'
 import { onReals } from '../machinery/reduction.js'
@@ -30,7 +30,10 @@ const zeroGapsFor = /*#__PURE__*/ perDType(
 
 /** A sum that leaves out NaN adds 0 in its place. So a run stays one run, as a kernel takes it. */
 function addingGappyRuns(x: Subject, elements: number): Fold<number, number> {
-  const [zeroGaps, addRun] = [zeroGapsFor(x, elements), addDoublesFor(x, elements)]
+  const [zeroGaps, addRun] = [
+    zeroGapsFor(x, elements),
+    addRunFor({ dtype: 'float64', codegen: x.codegen }, elements),
+  ]
   return (state, slot, data, i, step, count) => {
     const terms = termsFor(count)
     const gaps = zeroGaps(terms, data, i, step, count)

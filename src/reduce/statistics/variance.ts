@@ -1,39 +1,55 @@
 import { FINITE } from '../../check/rules.js'
 import type { Indexed } from '../../dtype/buffer.js'
 import { identity } from '../../dtype/convert.js'
-import { perDType, type Subject } from '../../engine/codegen.js'
+import { perDType } from '../../engine/codegen.js'
 import type { Fold, Reducer } from '../../engine/reducer.js'
-import { addDoublesFor, PARTIAL, termsFor } from '../../engine/summation.js'
+import { PARTIAL, type AddRun } from '../../engine/summation.js'
 import { define } from '../machinery/define.js'
 import { byParts } from '../machinery/reducers.js'
 import { onReals, type Statistic } from '../machinery/reduction.js'
 import type { Reducing, SpreadOptions } from '../machinery/types.js'
 
-/** Writes the distance of each element from the first, so that nothing is lost far from 0. */
-const distancesFor = /*#__PURE__*/ perDType(
-  (out: Float64Array, x: Indexed<number>, i: number, step: number, count: number): void => {
-    const origin = x[i]
-    for (let n = 0; n < count; n++, i += step) out[n] = x[i] - origin
-  },
-)
-
-/** A run takes two passes, and then joins the state by Chan's formula. Its kernel keeps to this order. */
-function spreadFold(subject: Subject, elements: number): Fold<number, number> {
-  const [distances, addRun] = [distancesFor(subject, elements), addDoublesFor(subject, elements)]
-  return (state, slot, x, i, step, count) => {
-    const terms = termsFor(count)
-    distances(terms, x, i, step, count)
-    addRun(PARTIAL, terms, 0, 1, count)
-    const mean = (PARTIAL[0] + PARTIAL[1]) / count
-    for (let n = 0; n < count; n++) terms[n] = (terms[n] - mean) * (terms[n] - mean)
-    addRun(PARTIAL, terms, 0, 1, count)
-    const squares = PARTIAL[0] + PARTIAL[1]
-    // Of finite elements, NaN can come only from distances that overflow.
-    let overflows = squares !== squares
-    for (let n = 0; overflows && n < count; n++) overflows = Number.isFinite(x[i + n * step])
-    join(state, slot, count, x[i], mean, overflows ? Infinity : squares)
+/**
+ * Writes the mean distance of a run from its first element, and its squared deviations from the mean.
+ * The even and the odd elements of each group of 8 are added apart, as the two lanes of its kernel do.
+ */
+const twoPassesFor = /*#__PURE__*/ perDType<AddRun>((out, x, start, step, count) => {
+  const origin = x[start]
+  const two = 2 * step
+  for (let pass = 0, mean = 0; pass < 2; pass++) {
+    let even = 0
+    let odd = 0
+    let i = start
+    // The two lanes take turns in `even`.
+    for (let left = (count >> 3) * 2; left > 0; left--) {
+      const a = x[i] - origin - mean
+      const b = x[i + two] - origin - mean
+      const c = x[i + 2 * two] - origin - mean
+      const d = x[i + 3 * two] - origin - mean
+      const next = even + (pass === 0 ? a + b + (c + d) : a * a + b * b + (c * c + d * d))
+      even = odd
+      odd = next
+      i += left % 2 === 0 ? step : 7 * step
+    }
+    let total = even + odd
+    for (let left = count % 8; left > 0; left--, i += step) {
+      const a = x[i] - origin - mean
+      total += pass === 0 ? a : a * a
+    }
+    out[pass] = mean = pass === 0 ? total / count : total
   }
-}
+})
+
+/** A run joins the state by Chan's formula. */
+const spreadFold =
+  (twoPasses: AddRun): Fold<number, number> =>
+  (state, slot, x, i, step, count) => {
+    twoPasses(PARTIAL, x, i, step, count)
+    // Of finite elements, NaN can come only from distances that overflow.
+    let overflows = PARTIAL[1] !== PARTIAL[1]
+    for (let n = 0; overflows && n < count; n++) overflows = Number.isFinite(x[i + n * step])
+    join(state, slot, count, x[i], PARTIAL[0], overflows ? Infinity : PARTIAL[1])
+  }
 
 /** Takes in `count` elements whose mean is `mean` from `origin`. */
 function join(
@@ -74,7 +90,7 @@ function spread(f: (variance: number) => number, ddof: number = 0): Statistic['r
     start: [0, 0, 0, 0],
     // An infinity deviates from itself by NaN.
     add: (state, slot, value) => join(state, slot, 1, value, 0, value - value),
-    fold: spreadFold,
+    fold: (x, elements) => spreadFold(twoPassesFor(x, elements)),
     merge: (state, slot, other, from) =>
       join(state, slot, other[from], other[from + 1], other[from + 2], other[from + 3]),
     finish: (state, slot) => measure(state[slot], state[slot + 3]),

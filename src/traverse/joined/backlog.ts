@@ -60,7 +60,11 @@ export class Backlog {
   viewsShaped(shape: Shape): (offset: number) => NdArray {
     const { dtype, order, codegen } = this.joined
     const { data, strides } = this
-    return recordsOf({ dtype, data, order }, { shape, strides }, plainTraits(true, codegen, false, true))
+    return recordsOf(
+      { dtype, data, order },
+      { shape, strides },
+      plainTraits(true, codegen, false, true),
+    )
   }
 
   /** Its first rows. */

@@ -13,18 +13,32 @@ import { allSubs, cases, range, REAL, smallShapes } from '../../support/oracle.j
 import assert from 'node:assert/strict'
 
 const { pipe, rows, map, toArray } = nd
-const table = (count, dtype) => nd.reshape(nd.cast(nd.arange(3 * count), dtype ?? 'float64'), [count, 3])
+const table = (count, dtype) =>
+  nd.reshape(nd.cast(nd.arange(3 * count), dtype ?? 'float64'), [count, 3])
 
 test('items are kept, cloned, spread and compared like any array, however hot their loop', () => {
   const x = table(40_000)
-  const [hot, cold] = [pipe(x, rows, map((r) => r), toArray), toArray(rows(nd.slice(x, ':2')))]
-  for (const view of [cold[1], nd.slice(x, '1'), nd.first(nd.drop(1)(rows(nd.array(x, { codegen: false }))))]) {
+  const [hot, cold] = [
+    pipe(
+      x,
+      rows,
+      map((r) => r),
+      toArray,
+    ),
+    toArray(rows(nd.slice(x, ':2'))),
+  ]
+  for (const view of [
+    cold[1],
+    nd.slice(x, '1'),
+    nd.first(nd.drop(1)(rows(nd.array(x, { codegen: false })))),
+  ]) {
     equal(hot[1], view)
   }
   assert.notDeepEqual(hot[1], hot[2])
   notSame(hot[1], hot[2])
   equal(Object.keys(hot[7]), ['dtype', 'data', 'shape', 'strides', 'offset', 'order'])
-  for (const twin of [{ ...hot[7] }, structuredClone(hot[7]), new Proxy(hot[7], {})]) equal([...nd.asArray(twin)], [21, 22, 23])
+  for (const twin of [{ ...hot[7] }, structuredClone(hot[7]), new Proxy(hot[7], {})])
+    equal([...nd.asArray(twin)], [21, 22, 23])
   equal([new Proxy(hot[7], {}).get(1), Object.isFrozen(hot[7].shape)], [22, true])
 })
 
@@ -69,18 +83,27 @@ const CALLS = [
 ]
 
 test('a write to a field of an item changes nothing that a function sees', () => {
-  const writes = Object.entries(FIELDS).flatMap(([name, values]) => values.map((value) => [name, value]))
+  const writes = Object.entries(FIELDS).flatMap(([name, values]) =>
+    values.map((value) => [name, value]),
+  )
   forAll(
-    [cases({ shapes: fc.constantFrom([2, 2, 2], [3, 3, 2]), among: REAL }), fc.constantFrom(...writes)],
+    [
+      cases({ shapes: fc.constantFrom([2, 2, 2], [3, 3, 2]), among: REAL }),
+      fc.constantFrom(...writes),
+    ],
     ({ x }, [name, value]) => {
       const [clean, spoilt] = [0, 1].map(() => toArray(nd.matrices(x))[1])
       const later = [nd.values(spoilt), nd.lazy(spoilt)]
       spoilt[name] = value
-      equal(later.map((each) => [...each]), [[...clean], [...clean]])
+      equal(
+        later.map((each) => [...each]),
+        [[...clean], [...clean]],
+      )
       for (const call of CALLS) {
         const expected = plainOf(call(clean))
         // A plan comes at the second call, and generated code at the sixteenth.
-        for (let turn = 0; turn < 17; turn++) equal(plainOf(call(spoilt)), expected, `${CALLS.indexOf(call)}`)
+        for (let turn = 0; turn < 17; turn++)
+          equal(plainOf(call(spoilt)), expected, `${CALLS.indexOf(call)}`)
       }
     },
     16,
@@ -108,18 +131,46 @@ const errorOf = (call) => {
 
 // prettier-ignore
 const SUBSCRIPTS = [0, 0, 0, 1, 1, 2, -0, -1, 4, 0.5, NaN, 2 ** 32, 1n, '1', null, [0], true]
-const VALUES = [1, -1, 0.5, 300, 2 ** 31, NaN, -Infinity, true, 5n, '1', undefined, { re: 1, im: 1 }]
+const VALUES = [
+  1,
+  -1,
+  0.5,
+  300,
+  2 ** 31,
+  NaN,
+  -Infinity,
+  true,
+  5n,
+  '1',
+  undefined,
+  { re: 1, im: 1 },
+]
 
 test('the short get and set give what the checked ones give, errors included', () => {
-  const options = fc.record({ readonly: fc.boolean(), mode: fc.constantFrom('throw', 'wrap', 'clamp', 'normalize') })
+  const options = fc.record({
+    readonly: fc.boolean(),
+    mode: fc.constantFrom('throw', 'wrap', 'clamp', 'normalize'),
+  })
   const subscripts = fc.array(fc.constantFrom(...SUBSCRIPTS), { minLength: 5, maxLength: 5 })
   forAll(
-    [cases({ shapes: smallShapes({ maxRank: 4 }) }), options, subscripts, fc.constantFrom(0, 0, 0, 1, -1), fc.constantFrom(...VALUES)],
+    [
+      cases({ shapes: smallShapes({ maxRank: 4 }) }),
+      options,
+      subscripts,
+      fc.constantFrom(0, 0, 0, 1, -1),
+      fc.constantFrom(...VALUES),
+    ],
     ({ fields }, given, picks, extra, value) => {
       const [x, y] = [0, 1].map(() => nd.ndarray(...fields.with(1, fields[1].slice()), given))
       const subs = picks.slice(0, Math.max(x.ndims + extra, 0))
-      equal(errorOf(() => x.get(...subs)), errorOf(() => y.checkedGet(...subs)))
-      equal(errorOf(() => x.set(...subs, value)), errorOf(() => y.checkedSet(...subs, value)))
+      equal(
+        errorOf(() => x.get(...subs)),
+        errorOf(() => y.checkedGet(...subs)),
+      )
+      equal(
+        errorOf(() => x.set(...subs, value)),
+        errorOf(() => y.checkedSet(...subs, value)),
+      )
     },
     3000,
   )
@@ -146,8 +197,15 @@ test('a buffer that is lost in a hot loop is the error of a plain call', () => {
   for (const use of [(r) => r.get(0), (r) => r.set(0, 1), (r) => [...r], nd.max, nd.negate]) {
     const x = table(40_000)
     let left = 39_000
-    const losing = (r) => (left-- === 0 && structuredClone(x.data.buffer, { transfer: [x.data.buffer] }), use(r))
-    throws(() => pipe(rows(x, { readonly: false }), nd.forEach(losing)), TypeError, /the buffer of float64\[3\] has been detached/)
+    const losing = (r) => (
+      left-- === 0 && structuredClone(x.data.buffer, { transfer: [x.data.buffer] }),
+      use(r)
+    )
+    throws(
+      () => pipe(rows(x, { readonly: false }), nd.forEach(losing)),
+      TypeError,
+      /the buffer of float64\[3\] has been detached/,
+    )
   }
 })
 

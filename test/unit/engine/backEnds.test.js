@@ -65,7 +65,8 @@ const PICKS = [
 ]
 
 for (const [title, work, expected] of HOST_COMPILES ? PICKS : []) {
-  test(`${title} gets ${expected.join(' and ')}`, () => equal(onBackEnd(undefined, work)[1], expected))
+  test(`${title} gets ${expected.join(' and ')}`, () =>
+    equal(onBackEnd(undefined, work)[1], expected))
 }
 
 test('a slice of a new length compiles nothing', () => {
@@ -74,7 +75,12 @@ test('a slice of a new length compiles nothing', () => {
   for (const n of [9000, 19_000]) work(n)
   const [{ Module }, { Function }] = [WebAssembly, globalThis]
   const refuse = () => ok(false, 'it compiled')
-  WebAssembly.Module = globalThis.Function = Object.assign(function () { refuse() }, { prototype: Function.prototype })
+  WebAssembly.Module = globalThis.Function = Object.assign(
+    function () {
+      refuse()
+    },
+    { prototype: Function.prototype },
+  )
   try {
     for (let n = 9001; n < 20_000; n += 997) work(n)
   } finally {

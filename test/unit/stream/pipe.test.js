@@ -60,7 +60,10 @@ test('a random pipe gives the elements and the errors of the single calls, and c
       const run = (pipe) => outcome(() => described(pipe(x, ...steps)))
       const expected = run(fp.pipe)
       equal(run(nd.pipe), expected)
-      equal(run((y, ...fs) => nd.flow(...fs)(y)), expected)
+      equal(
+        run((y, ...fs) => nd.flow(...fs)(y)),
+        expected,
+      )
       equal([plainOf(x), plainOf(OPERANDS)], [before, operands])
     },
     300,
@@ -97,8 +100,20 @@ test('an element that a later view drops is still refused', () => {
 
 test('they take any value and any function, as those of fp-ts do', () => {
   same(nd.pipe(3), 3)
-  same(nd.pipe('a', (s) => s + 'b', (s) => s.length), 2)
-  const holder = { k: 10, f: nd.flow(function (a, b) { return this.k + a + b }, String) }
+  same(
+    nd.pipe(
+      'a',
+      (s) => s + 'b',
+      (s) => s.length,
+    ),
+    2,
+  )
+  const holder = {
+    k: 10,
+    f: nd.flow(function (a, b) {
+      return this.k + a + b
+    }, String),
+  }
   same(holder.f(1, 2), '13')
   equal([nd.array([3]), nd.array([4])].map(nd.flow(nd.square, nd.sum)), [9, 16])
 })

@@ -86,7 +86,8 @@ function loopSource(outline: Outline, unroll: number): string {
     run: do {
       total = ${total};
       const end = Math.min(n + ${STRETCH}, count) | 0; ${starts}
-      while (n < end) { ${repeat(unroll, () => item, 'if (n === end) break;')} }
+      ${unroll > 1 ? `while ((end - n) % ${unroll} > 0) ${item}` : ''}
+      while (n < end) { ${repeat(unroll, () => item)} }
       row += +(n === count);
       if (n === count) n = 0;
     } while (row < rows);

@@ -5,7 +5,7 @@ import { infoOf, type DType } from '../../../dtype/table.js'
 import { axesOf } from '../../../layout/axes.js'
 import { extentOf, sizeOf, type Layout } from '../../../layout/shape.js'
 import { type Track } from '../../panels.js'
-import { PANEL_SIZE } from '../../limits.js'
+import { FUSED_PANEL } from '../../limits.js'
 import { carrierOf } from '../../scratch.js'
 
 /** Code reads from `low` to `high` past the index of a track, and expects that in memory. */
@@ -37,7 +37,7 @@ type Visit = (rows: number, count: number, tracks: readonly Track[]) => boolean
 /** The most items in a panel, where the layouts move by `steps` from item to item. */
 export function areaWith(stretches: readonly Stretch[], steps: readonly number[]): number {
   const perItem = stretches.reduce((sum, { track }) => sum + Math.abs(steps[track]), 0)
-  return Math.min(Math.ceil(BUDGET / perItem), PANEL_SIZE)
+  return Math.min(Math.ceil(BUDGET / perItem), FUSED_PANEL)
 }
 
 /** The memory that each stretch has had. */
