@@ -4,9 +4,9 @@ import fc from 'fast-check'
 import { openRaw } from 'ndpipe/fs'
 import { encodeNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, forAll, holds, throws } from '../support/assert.js'
-import { scratchFolder } from '../support/files.js'
-import { cases } from '../support/oracle.js'
+import { equal, forAll, holds, throws } from '../../support/assert.js'
+import { scratchFolder } from '../../support/files.js'
+import { cases } from '../../support/oracle.js'
 
 const path = join(scratchFolder(), 'x.bin')
 

@@ -5,8 +5,8 @@ import { toArray } from 'ndpipe/async'
 import { openZarr, readZarr, writeZarr, zarrBatches, zarrTiles } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
-import { equal, holds, rejects, same, throws } from '../support/assert.js'
-import { BYTES, inMemory, v2, v3 } from '../support/zarrStores.js'
+import { equal, holds, rejects, same, throws } from '../../support/assert.js'
+import { BYTES, inMemory, v2, v3 } from '../../support/zarrStores.js'
 
 const { concatenate, slice, toNested } = nd
 

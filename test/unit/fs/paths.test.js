@@ -8,8 +8,8 @@ import { array } from 'ndpipe'
 import { loadNpy, loadNpz, openNpy, openNpz, openRaw, saveNpy, saveNpz, writeNpy } from 'ndpipe/fs'
 import { decodeNpy, encodeNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, holds, ok, throws } from '../support/assert.js'
-import { scratchFolder } from '../support/files.js'
+import { equal, holds, ok, throws } from '../../support/assert.js'
+import { scratchFolder } from '../../support/files.js'
 
 const scratch = scratchFolder()
 const contentsOf = (path) => decodeNpy(fs.readFileSync(path))
@@ -37,7 +37,7 @@ test('.. after a link is the parent of its target', async () => {
 })
 
 test('a save through links to nothing makes their target', () => {
-  fs.symlinkSync('../new.npy', 'real/sub/second')
+  fs.symlinkSync('../../new.npy', 'real/sub/second')
   fs.symlinkSync('cur/second', 'first')
   saveNpy('first', [1])
   holds(contentsOf('real/new.npy'), [1])

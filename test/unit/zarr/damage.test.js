@@ -5,11 +5,11 @@ import { toNested } from 'ndpipe'
 import { openZarr, readZarr } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
-import { equal, holds, HOST_COMPILES, match, ok, rejects, same } from '../support/assert.js'
-import { scratchFolder } from '../support/files.js'
-import { range } from '../support/oracle.js'
-import { BYTES, bytesOf, codec, CRC32C, crc32c, inMemory, onDisk } from '../support/zarrStores.js'
-import { sharding, shardOf, v2, v3, withChecksum } from '../support/zarrStores.js'
+import { equal, holds, HOST_COMPILES, match, ok, rejects, same } from '../../support/assert.js'
+import { scratchFolder } from '../../support/files.js'
+import { range } from '../../support/oracle.js'
+import { BYTES, bytesOf, codec, CRC32C, crc32c, inMemory, onDisk } from '../../support/zarrStores.js'
+import { sharding, shardOf, v2, v3, withChecksum } from '../../support/zarrStores.js'
 
 const folder = scratchFolder()
 const GZIP = codec('gzip', { level: 1 })

@@ -6,8 +6,8 @@ import { join } from 'node:path'
 import * as nd from 'ndpipe'
 import { loadNpy, openNpy, saveNpy, writeNpy } from 'ndpipe/fs'
 import { test } from 'uvu'
-import { equal, holds, ok, same, throws } from '../support/assert.js'
-import { npyOf, scratchFolder } from '../support/files.js'
+import { equal, holds, ok, same, throws } from '../../support/assert.js'
+import { npyOf, scratchFolder } from '../../support/files.js'
 
 const { array, filter, pipe, rows, slice } = nd
 

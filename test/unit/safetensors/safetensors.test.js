@@ -5,9 +5,9 @@ import { fromHandle, loadNpy, openNpy, openRaw, openSafetensors, saveNpy } from 
 import { saveSafetensors, toHandle } from 'ndpipe/fs'
 import { decodeSafetensors, describeSafetensors, encodeSafetensors } from 'ndpipe/safetensors'
 import { test } from 'uvu'
-import { equal, holds, ok, same, throws } from '../support/assert.js'
-import { scratchFolder } from '../support/files.js'
-import { entry, safetensorsOf } from '../support/safetensors.js'
+import { equal, holds, ok, same, throws } from '../../support/assert.js'
+import { scratchFolder } from '../../support/files.js'
+import { entry, safetensorsOf } from '../../support/safetensors.js'
 
 const { arange, array, cast, reshape, slice, toNested, zeros } = nd
 

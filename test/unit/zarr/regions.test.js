@@ -4,8 +4,8 @@ import { count, toArray } from 'ndpipe/async'
 import { writeZarr, zarrBatches, zarrTiles } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
-import { equal, holds, ok, same, throws } from '../support/assert.js'
-import { range } from '../support/oracle.js'
+import { equal, holds, ok, same, throws } from '../../support/assert.js'
+import { range } from '../../support/oracle.js'
 
 const { slice, toNested } = nd
 

@@ -5,9 +5,9 @@ import { arange, array, concatenate, reshape, zeros } from 'ndpipe'
 import { first, toArray } from 'ndpipe/async'
 import { decodeNpy, decodeNpz, encodeNpy, encodeNpz, streamNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, forAll, holds, ok, rejects, same, throws } from '../support/assert.js'
-import { npyBytes, npyHeader } from '../support/files.js'
-import { cases, range } from '../support/oracle.js'
+import { equal, forAll, holds, ok, rejects, same, throws } from '../../support/assert.js'
+import { npyBytes, npyHeader } from '../../support/files.js'
+import { cases, range } from '../../support/oracle.js'
 
 const file = (descr, shape, payload, fortran) => npyBytes(npyHeader(descr, shape, fortran), payload)
 const dtypeReadBack = ({ dtype, length }) =>

@@ -9,9 +9,9 @@ import { arange, array, flip, slice, sum, zeros } from 'ndpipe'
 import { loadNpz, openNpz, saveNpz } from 'ndpipe/fs'
 import { decodeNpz, encodeNpy, encodeNpz } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, holds, match, ok, same, throws } from '../support/assert.js'
-import { inSmallHeap, npyOf, scratchFolder } from '../support/files.js'
-import { writeZip64, zip64 } from '../support/zip.js'
+import { equal, holds, match, ok, same, throws } from '../../support/assert.js'
+import { inSmallHeap, npyOf, scratchFolder } from '../../support/files.js'
+import { writeZip64, zip64 } from '../../support/zip.js'
 
 const path = join(scratchFolder(), 'x.npz')
 const npy = (...values) => encodeNpy(array(values))

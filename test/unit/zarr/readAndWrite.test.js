@@ -7,9 +7,9 @@ import { first, toArray } from 'ndpipe/async'
 import { writeZarr, zarrBatches, zarrTiles } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
-import { equal, holds, ok, rejects, same, throws } from '../support/assert.js'
-import { scratchFolder } from '../support/files.js'
-import { range } from '../support/oracle.js'
+import { equal, holds, ok, rejects, same, throws } from '../../support/assert.js'
+import { scratchFolder } from '../../support/files.js'
+import { range } from '../../support/oracle.js'
 
 const { arange, array, concatenate, reshape, slice, tileEntries, toNested, zeros } = nd
 

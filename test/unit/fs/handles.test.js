@@ -5,9 +5,9 @@ import * as nd from 'ndpipe'
 import { fromHandle, loadNpy, openNpy, openNpz, openRaw, toHandle } from 'ndpipe/fs'
 import { saveNpy, saveNpz } from 'ndpipe/fs'
 import { test } from 'uvu'
-import { equal, forAll, holds, same, throws } from '../support/assert.js'
-import { inRoot, node, scratchFolder, script } from '../support/files.js'
-import { cases } from '../support/oracle.js'
+import { equal, forAll, holds, same, throws } from '../../support/assert.js'
+import { inRoot, node, scratchFolder, script } from '../../support/files.js'
+import { cases } from '../../support/oracle.js'
 
 const folder = scratchFolder()
 const path = join(folder, 'x.npy')

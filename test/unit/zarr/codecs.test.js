@@ -9,7 +9,7 @@ import { toArray } from 'ndpipe/async'
 import { openZarr, readZarr, writeZarr, zarrBatches, zarrTiles } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
-import { equal, holds, rejects } from '../support/assert.js'
+import { equal, holds, rejects } from '../../support/assert.js'
 import {
   BYTES,
   codec,
@@ -19,7 +19,7 @@ import {
   v2,
   v3,
   withChecksum,
-} from '../support/zarrStores.js'
+} from '../../support/zarrStores.js'
 
 const transpose = (order) => codec('transpose', { order })
 const BIG = codec('bytes', { endian: 'big' })

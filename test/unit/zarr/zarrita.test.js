@@ -9,8 +9,8 @@ import { first, toArray } from 'ndpipe/async'
 import { openZarr, writeZarr, zarrBatches, zarrTiles } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
-import { equal, holds, ok, rejects, same } from '../support/assert.js'
-import { scratchFolder } from '../support/files.js'
+import { equal, holds, ok, rejects, same } from '../../support/assert.js'
+import { scratchFolder } from '../../support/files.js'
 
 const whole = async (z) => concatenate(await toArray(zarrBatches(z, 2)))
 const extended = (z) =>
@@ -228,7 +228,7 @@ test('openZarr names a dtype that cannot be read, and what to store instead', as
 })
 
 test('the peer range leaves out the zarritas that swap big-endian bytes in the store', () => {
-  const { peerDependencies } = createRequire(import.meta.url)('../../package.json')
+  const { peerDependencies } = createRequire(import.meta.url)('../../../package.json')
   const [, lowest] = /^>=(\S+)/.exec(peerDependencies.zarrita)
   ok(lowest.localeCompare('0.7.4', 'en', { numeric: true }) >= 0, lowest)
 })

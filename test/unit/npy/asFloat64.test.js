@@ -6,9 +6,9 @@ import fc from 'fast-check'
 import { array, cast, mean, toNested } from 'ndpipe'
 import { decodeNpy, encodeNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, forAll, holds, ok, same, throws } from '../support/assert.js'
-import { npyOf, scratchFolder } from '../support/files.js'
-import { READERS } from '../support/readers.js'
+import { equal, forAll, holds, ok, same, throws } from '../../support/assert.js'
+import { npyOf, scratchFolder } from '../../support/files.js'
+import { READERS } from '../../support/readers.js'
 
 const path = join(scratchFolder(), 'x.npy')
 const NAT = -(2n ** 63n)

@@ -8,9 +8,9 @@ import { first } from 'ndpipe/async'
 import { loadNpy, loadNpz, openNpy, openNpz, saveNpy, saveNpz } from 'ndpipe/fs'
 import { decodeNpy, decodeNpz, describeNpy, encodeNpy, encodeNpz, streamNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, forAll, holds, ok, rejects, same, throws } from '../support/assert.js'
-import { inSmallHeap, npyBytes, npyOf, scratchFolder } from '../support/files.js'
-import { READERS } from '../support/readers.js'
+import { equal, forAll, holds, ok, rejects, same, throws } from '../../support/assert.js'
+import { inSmallHeap, npyBytes, npyOf, scratchFolder } from '../../support/files.js'
+import { READERS } from '../../support/readers.js'
 
 const path = join(scratchFolder(), 'x.npy')
 const NAT = -(2n ** 63n)

@@ -9,9 +9,9 @@ import { count, first, toArray } from 'ndpipe/async'
 import { loadNpz, openNpy, openNpz, saveNpy, saveNpz, streamNpz } from 'ndpipe/fs'
 import { decodeNpz, encodeNpy, encodeNpz } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, holds, ok, rejects, same, throws } from '../support/assert.js'
-import { npyOf, scratchFolder } from '../support/files.js'
-import { writeZip64, zip64 } from '../support/zip.js'
+import { equal, holds, ok, rejects, same, throws } from '../../support/assert.js'
+import { npyOf, scratchFolder } from '../../support/files.js'
+import { writeZip64, zip64 } from '../../support/zip.js'
 
 const { arange, array, arrayEqual, concatenate, reshape, zeros } = nd
 
