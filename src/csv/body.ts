@@ -8,6 +8,8 @@ import { fits, isFilled, spanOf, startsWithWord, type Row } from './rows.js'
 const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|mean|average)\b:?/i
 /** More rows than this, and they are no footer. */
 const MAX_FOOTER_ROWS = 20
+/** Empty rows are passed on in pieces of at most this many. */
+const MAX_GAP_ROWS = 2 ** 10
 
 export interface Layout {
   readonly width: number
@@ -54,6 +56,29 @@ function footerError(footer: readonly Row[], { width }: Layout, settings: Settin
   return new Refusal(settings, first.line, why, [leave, [{ skipFooter: 0 }, 'it is data']])
 }
 
+/**
+ * Holds back rows of only empty cells until data follows. A spreadsheet ends a table with every row
+ * that was once formatted, which may be a million, so they are only counted.
+ */
+class Gap {
+  length = 0
+  private first: Row | undefined
+
+  constructor(private readonly isWanted: boolean) {}
+
+  *pass(rows: Row[]): Generator<Row[]> {
+    const end = this.isWanted ? rows.findLastIndex(isFilled) + 1 : rows.length
+    while (end > 0 && this.length > 0) {
+      const count = Math.min(this.length, MAX_GAP_ROWS)
+      this.length -= count
+      yield Array<Row>(count).fill(this.first!)
+    }
+    if (this.length === 0) this.first = rows[end]
+    this.length += rows.splice(end).length
+    yield rows
+  }
+}
+
 /** Each row that this gives has a cell for each column. In a single column, a blank line is one. */
 export async function* bodyOf(
   pieces: AsyncIterable<Row[]>,
@@ -81,32 +106,26 @@ export async function* bodyOf(
   const isPlain = (row: Row): boolean =>
     row.cells.length === width && row.line >= firstLine && isFilled(row)
 
+  const gap = new Gap(width > 1 && settings.skipEmpty === undefined)
   let held: Row[] = []
   for await (const piece of pieces) {
     const isClean = held.length === 0 && piece.every(isPlain)
     const rows = isClean ? piece : held.concat(piece.filter(isKept))
     held = rows.splice(endOf(rows, layout, skipFooter))
-    yield isClean ? rows : rows.map(whole)
+    yield* gap.pass(isClean ? rows : rows.map(whole))
   }
   if (skipFooter === undefined) {
     const start = held.findIndex((row) => row.cells.length > 0 && startsFooter(row, layout))
     const above = start < 0 ? held : held.slice(0, start)
-    yield above.slice(0, endOf(above, layout, 0)).map(whole)
+    yield* gap.pass(above.slice(0, endOf(above, layout, 0)).map(whole))
     if (start >= 0) throw footerError(held.slice(start), layout, settings)
-    // pandas writes a row of NaN that way, and a spreadsheet any row that was once formatted.
-    const last = held.findLast(({ cells }) => cells.length > 0)
-    if (last && width > 1 && !isFilled(last) && settings.skipEmpty === undefined) {
-      throw new Refusal(settings, last.line, 'the table ends with only empty cells', [
-        [{ skipEmpty: true }, 'such rows are no data'],
-        [{ skipEmpty: false }, 'they are missing values'],
-      ])
-    }
   }
   if (comments > 0) onNote?.(`comments left out: ${comments}; ${spell({ comment: '' })} reads them`)
-  if (empties > 0 && settings.skipEmpty === undefined) {
-    const [now, otherwise] = skipEmpty
-      ? ['left out', 'keeps them']
-      : ['read as NaN', 'leaves them out']
-    onNote?.(`empty rows ${now}: ${empties}; ${spell({ skipEmpty: !skipEmpty })} ${otherwise}`)
-  }
+  if (settings.skipEmpty !== undefined) return
+  const left = skipEmpty ? empties : gap.length
+  if (left > 0) onNote?.(`empty rows left out: ${left}; ${spell({ skipEmpty: false })} keeps them`)
+  if (empties === left) return
+  onNote?.(
+    `empty rows read as NaN: ${empties - left}; ${spell({ skipEmpty: true })} leaves them out`,
+  )
 }

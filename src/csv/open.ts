@@ -128,8 +128,7 @@ export async function openTable(
     !(isHeader && (!settings.header || sample.verdictOn(first) === 'names'))
   const commented = seeksNames ? namesInComment(above?.trim() ?? '', delimiter, width) : undefined
   const headerRow = isHeader && !commented ? raw[start] : undefined
-  const header =
-    commented ?? headerRow?.cells.slice(0, width).map((name) => name.trim().normalize())
+  const header = commented ?? headerRow?.cells.slice(0, width).map((name) => name.trim())
   for (const { line } of filled.slice(0, start)) onNote?.(`line ${line} is left out as a title`)
   if (headerRow && !settings.header && first.cells.some((cell) => /^\d/.test(cell))) {
     onNote?.(`line ${first.line}, ${show(first.cells.join())}, is left out as a header`)

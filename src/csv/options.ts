@@ -33,7 +33,7 @@ export interface CsvOptions {
   readonly skipLines?: readonly number[]
   /** How many rows to leave out at the end, such as totals. */
   readonly skipFooter?: number
-  /** Leaves out rows of only empty cells. By default, if the table has text or dates. */
+  /** Leaves out rows of only empty cells. By default those at the end, and all in a table with text or dates. */
   readonly skipEmpty?: boolean
   /** The columns to read, in this order, by number or by name. */
   readonly columns?: readonly (number | string)[]

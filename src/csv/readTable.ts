@@ -34,7 +34,7 @@ function recordOf({ names, join }: Columns, batches: readonly NdArray[][]): Tabl
 /**
  * Reads a whole table into memory, from the sources that {@link streamCsv} takes. Numbers are
  * `float64`, ISO 8601 dates are `float64` milliseconds since 1970, whole numbers that `float64`
- * would round are `int64`, and the rest is text, trimmed and in Unicode's composed form (NFC).
+ * would round are `int64`, and the rest is text as the file has it, less any padding outside quotes.
  * A column with no name has its number, and a second column `a` is `a.1`.
  *
  * @example

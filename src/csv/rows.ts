@@ -12,7 +12,7 @@ const MAX_COLUMNS = 2 ** 20
 export interface Row {
   /** Where it starts, counted from 1. */
   readonly line: number
-  /** Not trimmed. A blank line has none, and nor has a comment. */
+  /** Without the padding outside quotes. A blank line has none, and nor has a comment. */
   readonly cells: readonly string[]
   /** The line, if it is a comment. */
   readonly comment: string | undefined
@@ -42,21 +42,20 @@ export function commentPattern({ comment = '#' }: Settings): string {
 }
 
 /**
- * Papa Parse takes no padding before a quote, no run of spaces for one delimiter, and skips comments
- * without a count of their lines. This gives the function that removes all three, outside quotes.
+ * Papa Parse keeps the padding around a cell, takes no run of spaces for one delimiter, and skips
+ * comments without a count of their lines. This gives the function that removes all three, outside quotes.
  */
 function cleanerOf(delimiter: string, settings: Settings): (text: string) => string {
   const { comment = '#' } = settings
-  const padding = delimiter === '\t' ? ' ' : '[ \\t]'
+  const padding = delimiter === '\t' || delimiter === ' ' ? ' ' : '[ \\t]'
+  const edge = `[\\n${escaped(delimiter)}]`
   const quoted = '((?:"[^"]*(?:"|$))+)'
-  const others =
-    delimiter === ' '
-      ? `(?<![^\\n ])(?: +|${quoted})| +(?=\\n)`
-      : `(?<=^|\\n|${escaped(delimiter)})${padding}*${quoted}`
-  const pattern = new RegExp(`${commentPattern(settings)}|${others}`, 'g')
-  const signs = delimiter === ' ' ? /^ | [ \n]|\n / : new RegExp(`${padding}"`)
+  const opening = `(?<=^|${edge})(?:${padding}*${quoted}|${padding}+)`
+  const closing = `(?<!${padding})${padding}+(?=${delimiter === ' ' ? '\\n' : edge})`
+  const pattern = new RegExp(`${commentPattern(settings)}|${opening}|${closing}`, 'g')
+  const padded = new RegExp(`^${padding}|${edge}${padding}|${padding}${edge}`)
   const isPadded = (text: string): boolean =>
-    (delimiter === ' ' || text.includes('"')) && signs.test(text)
+    (text.includes(' ') || text.includes('\t')) && padded.test(text)
   return (text) =>
     (comment && text.includes(comment)) || isPadded(text) ? text.replace(pattern, '$1') : text
 }

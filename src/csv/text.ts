@@ -12,8 +12,10 @@ export const MAX_ROW_LENGTH = 2 ** 25
 const LINE_END = /\r\r\n|\r\n?/g
 
 export function notText(start: Uint8Array, { fn, encoding, spell }: Settings): TypeError {
-  const example =
-    start[0] === 0xfe ? 'utf-16be' : start[0] === 0xff || start[1] === 0 ? 'utf-16' : 'windows-1252'
+  // UTF-16 starts with its byte-order mark, or else mostly with a letter of ASCII.
+  const isBigEndian = start[0] === 0xfe || start[0] === 0
+  const isUtf16 = start[0] === 0xff || start[1] === 0
+  const example = isBigEndian ? 'utf-16be' : isUtf16 ? 'utf-16' : 'windows-1252'
   const advice = `pass its encoding, such as ${spell({ encoding: example })}`
   return new TypeError(`${fn}: this is not text in ${encoding ?? 'UTF-8'}${hintFor(start, advice)}`)
 }

@@ -155,11 +155,8 @@ export class Values {
 
   readerOf(reading: Reading): Reader {
     if (reading === 'text') {
-      // macOS stores an accent apart from its letter, which would make two labels of one.
-      const text = (cell: string): string => (/[^\0-\xff]/.test(cell) ? cell.normalize() : cell)
       const { missingTexts } = this
-      return (cell) =>
-        missingTexts.size > 0 && missingTexts.has(cell.trim()) ? '' : text(cell.trim())
+      return (cell) => (missingTexts.size > 0 && missingTexts.has(cell.trim()) ? '' : cell)
     }
     if (reading === 'date') {
       const slowly: Reader = (cell) => (this.isMissing(cell.trim()) ? NaN : parseDate(cell.trim()))

@@ -1,5 +1,5 @@
 import { adopt } from '../array/adopt.js'
-import { checkedRecord } from '../array/record.js'
+import { checkedRecord } from '../array/arrayRecord.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import { checkStoredDType, unlessIndex } from '../bytes/options.js'
 import { RAW_DTYPE } from '../bytes/storedType.js'

@@ -1,15 +1,15 @@
 // A .npy file is a magic string, a version, the length of the header, the header, and the elements.
 
 import { dataBytesOf, type Header } from '../bytes/readArray.js'
+import { hasMagic, hintFor, MAGIC } from '../bytes/signatures.js'
 import { littleEndianUint, startOf, truncated, type ByteSource } from '../bytes/source.js'
 import { textOf } from '../bytes/strings.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { checkShape, sizeOf, type Order, type Shape } from '../layout/shape.js'
+import { checkShape, type Order, type Shape } from '../layout/shape.js'
 import { parseDescr } from './descr.js'
 import { parseLiteral } from './literal.js'
 import { chooseFormat, type ReadNpyOptions } from './options.js'
-import { hasMagic, hintFor, MAGIC } from '../bytes/signatures.js'
 import type { TimeReading } from './times.js'
 
 const MAX_HEADER_BYTES = 2 ** 20

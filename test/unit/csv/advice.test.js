@@ -45,7 +45,6 @@ follows(
   ['t', '1700000000123456800'],
 )
 follows(matrixOf, '5.1,3.5,setosa\n4.9,3.0,setosa', [undefined, '5.1,3.5', '4.9,3'])
-follows(matrixOf, 'a,b\n1,2\n,\n,\n', ['a,b', '1,2'], ['a,b', '1,2', 'NaN,NaN', 'NaN,NaN'])
 follows(matrixOf, 'a,b\n-,-\n1,2\n', ['a,b', '1,2'])
 follows(matrixOf, 'a,b\n?,1\n2,None\n', ['a,b', 'NaN,1', '2,NaN'])
 follows(matrixOf, 'a,b\n1,2\n3,4\na,b\n5,6\n7,8\n', ['a,b', '1,2', '3,4', '5,6', '7,8'])

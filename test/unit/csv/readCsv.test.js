@@ -55,6 +55,7 @@ test('text is UTF-8, and any other encoding is asked for', async () => {
     [utf16('\ufeff'), 'utf-16'],
     [utf16('\ufeff').swap16(), 'utf-16be'],
     [utf16(''), 'utf-16'],
+    [utf16('').swap16(), 'utf-16be'],
   ]) {
     await refuses(bytes, RegExp(`not text in UTF-8.*{ encoding: '${encoding}' }$`))
     const { names, values } = await table(bytes, { encoding })
@@ -83,6 +84,21 @@ test('empty cells are NaN, and no row is lost', async () => {
   holds(await read('a,b\n1,2\n,\n', { skipEmpty: true }), [[1, 2]])
   match(await notesOf('a,b\n1,2\n,\n3,4\n'), /empty rows read as NaN: 1; { skipEmpty: true }/)
   equal((await read('a,b,c\n')).shape, [0, 3])
+})
+
+test('rows of empty cells at the end are no data, however many', async () => {
+  for (const count of [1, 30, 50_000]) {
+    const gap = ',\n'.repeat(count)
+    holds(await read(`a,b\n1.5,-2\n300,0.5\n${gap}`), TABLE)
+    holds(await read(`a,b\n1.5,-2\n300,0.5\n${gap}Source: us\n`, { skipFooter: 1 }), TABLE)
+    equal((await read(`a,b\n1,2\n${gap}3,4\n${gap}`)).shape, [count + 2, 2])
+    equal((await read(`a,b\n1,2\n${gap}`, { skipEmpty: false })).shape, [count + 1, 2])
+  }
+  match(
+    await notesOf('a,b\n1,2\n,\n,\n'),
+    /^empty rows left out: 2; { skipEmpty: false } keeps them$/,
+  )
+  await refuses(`a,b\n1,2\n${',\n'.repeat(50_000)}3,4\n`, /line 3: ''/, { dtype: 'int64' })
 })
 
 test("pandas' numbered header and its index", async () => {

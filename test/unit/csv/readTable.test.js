@@ -29,7 +29,9 @@ test('the cells of a column settle its type', async () => {
     [['12', '007'], 'generic', ['12', '007']],
     [['1.50', '2', 'NA', 'x'], 'generic', ['1.50', '2', 'NA', 'x']],
     [['2020-01-01', '2020-01-02', '3'], 'generic', ['2020-01-01', '2020-01-02', '3']],
-    [[' Ko\u0308ln ', 'Köln'], 'generic', ['Köln', 'Köln']],
+    [[' Ko\u0308ln ', 'Köln'], 'generic', ['Ko\u0308ln', 'Köln']],
+    [['" a "', ' " b, c" ', '\td e\t', '" "'], 'generic', [' a ', ' b, c', 'd e', ' ']],
+    [['" 1 "', ' 2 '], 'float64', [1, 2]],
     [['1/2/2020', '3/2/2020'], 'generic', ['1/2/2020', '3/2/2020']],
   ]) {
     equal(await column(cells), expected)
