@@ -158,7 +158,7 @@ export type Made<S, O, D extends DType = DTypeOption<O, OwnDType<S, O>>> = NdArr
 /**
  * Makes an array from nested arrays, a typed array, a Buffer or another ndarray, or from a shape
  * alone. It copies only if it must. Plain values are checked: what is ragged, or does not fit the
- * dtype, throws with its position.
+ * dtype, throws with its position. A Buffer is `binary`, or with `dtype: 'uint8'` the same bytes.
  *
  * @example
  * array([[1, 2], [3, 4]]).shape // => [2, 2]

@@ -25,7 +25,8 @@ function bitwise<F>(fn: string, arity: 1 | 2, operation: Bitwise): F {
 }
 
 /**
- * `a & b`, for integers and bools.
+ * `a & b`, for integers and bools. In all the bit functions, whole numbers with no array among them
+ * count as `int64`, and give a number.
  *
  * @example
  * bitwiseAnd(Uint8Array.of(12, 10), 6) // => Uint8Array(2) [4, 2]

@@ -93,7 +93,8 @@ const product = (a: NdArray, b: NdArray): unknown => planned(a, b) ?? unplanned(
 /**
  * The matrix product, as NumPy's `a @ b`. Dimensions before the last two broadcast, and a 1-D
  * operand is a row on the left and a column on the right. It gives an array of the promoted dtype,
- * and adds in that dtype. In a pipe, the piped value is `a`.
+ * and adds in that dtype. In a pipe, the piped value is `a`. Past 512 rows and 512 columns it reads
+ * parts of its operands again. 64-bit integers and complex numbers have no SIMD kernel.
  *
  * @example
  * const x = array([[1, 2], [3, 4]])

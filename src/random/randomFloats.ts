@@ -35,7 +35,8 @@ function fillUniform(out: Float64Array, twister: Twister, low: number, width: nu
 
 /**
  * Numbers spread evenly from `low` (default 0) up to `high` (default 1). One `seed` gives the same
- * on every host and in every release: those of NumPy's `RandomState(seed).uniform`.
+ * on every host and in every release: those of NumPy's `RandomState(seed).uniform`. A narrower `dtype`
+ * rounds them, possibly up to `high`.
  *
  * @example
  * toNested(randomUniform([2], { seed: 42 })) // => [0.3745401188473625, 0.9507143064099162]

@@ -101,7 +101,8 @@ type Interpolated<At, Ys> = At extends Real ? ElementOf<DTypeFor<Ys>> : NdArray<
 
 /**
  * The values at `at` of the straight lines through the points (`xs`, `ys`): NumPy's `interp`. The
- * `xs` must ascend, and beyond them the first and the last value hold. One position gives a number.
+ * `xs` must ascend, and beyond them the first and the last value hold. One position gives a number. Two
+ * equal `xs` make a step.
  *
  * @example
  * toNested(interpolate(array([-1, 0.5, 3]), [0, 1, 2], [10, 20, 0])) // => [10, 15, 0]

@@ -78,7 +78,9 @@ type Mapped<B> = NoInfer<Collected<B, object>>
 
 /**
  * A new array of `f` of each lane along `dim`, as NumPy's `apply_along_axis`. The dimensions of a
- * result take the place of `dim`, so a scalar removes it. The first result settles shape and dtype.
+ * result take the place of `dim`, so a scalar removes it. The first result settles shape and dtype. Of
+ * a file it holds up to 2^21 elements, and makes a pass for each such block of lanes that lie across
+ * the file.
  *
  * @example
  * const x = array([[1, 2], [3, 5]])

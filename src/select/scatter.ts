@@ -168,7 +168,8 @@ interface Scatter {
  * A copy in which the items at `indices` along `dim` (default 0) are `values`, which broadcast to the
  * shape that {@link gather} would give. Of an index that repeats, the last write wins. With `combine`
  * every one counts, as in NumPy's `add.at`. `scatter.assign` writes to `x` itself. As for `gather`, a
- * list of ndarrays is coordinates.
+ * list of ndarrays is coordinates. An array of values must pass `casting` (default `'mostly-safe'`), or
+ * with `combine` promote to the dtype.
  *
  * @example
  * toNested(scatter(zeros([4]), [1, 3], [7, 8])) // => [0, 7, 0, 8]

@@ -4,7 +4,8 @@ import { viewPlans } from '../call/layoutPlans.js'
 
 /**
  * A read-only view on which element-wise functions give lazy arrays. Those hold no values: whoever
- * reads one computes what it reads, a panel at a time.
+ * reads one computes what it reads, a panel at a time. Without a `dtype`, a callback is also called
+ * once at the start, to settle that.
  *
  * @example
  * const x = array([1, 2, 3])

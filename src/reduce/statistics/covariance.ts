@@ -88,7 +88,8 @@ type CovarianceOptions = Omit<SpreadOptions, 'dims' | 'keepdims'>
 
 /**
  * The covariance matrix between the columns of a table, or of a stream of rows: NumPy's
- * `np.cov(x, rowvar=False, ddof=0)`. `skipNaN` leaves out each row that has a NaN.
+ * `np.cov(x, rowvar=False, ddof=0)`. `skipNaN` leaves out each row that has a NaN. Its state has about
+ * d² / 2 numbers for d columns.
  *
  * @example
  * const x = array([[1, 10], [3, 6]])

@@ -148,7 +148,8 @@ function statisticOf(options: Options): Statistic {
 /**
  * The number of elements in each bin, and the edges of the bins, by NumPy's rules. Each bin includes
  * its lower edge, and the last its upper edge too. It takes one pass if `range` or the edges are given.
- * With `dims`, each lane has its own counts, along a last dimension.
+ * With `dims`, each lane has its own counts, along a last dimension. NaN and elements outside the edges
+ * are in no bin, and a range of no width grows by 0.5 each way.
  *
  * @example
  * const { counts, edges } = histogram([0, 1, 1, 4], { bins: 2 })

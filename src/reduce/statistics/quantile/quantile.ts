@@ -84,7 +84,8 @@ const ordering = (
 /**
  * The value below which the share `q` of the elements lies, by NumPy's linear method: a percentile,
  * from 0 to 1. A list of `q` adds a first dimension. Of an array or a file it holds a bounded amount.
- * It holds all of a stream, unless it has a `relativeError`.
+ * It holds all of a stream, unless it has a `relativeError`. As in NumPy, a result at or next to an
+ * infinite element may be NaN.
  *
  * @example
  * quantile([4, 1, 3, 2], 0.25) // => 1.75

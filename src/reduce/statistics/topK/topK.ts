@@ -55,7 +55,9 @@ function present(tally: Tally, make: Maker, k: number): { values: NdArray; indic
 
 /**
  * The `k` greatest elements of each lane along `dim` (default -1), best first, and their positions.
- * The lower position wins a tie, and NaN beats every number. It holds only `k` for each lane.
+ * The lower position wins a tie, and NaN beats every number. It holds only `k` for each lane. A shorter
+ * lane gives all that it has. Where `skipNaN` leaves lanes of unequal length, the shorter end in NaN,
+ * in `indices` too.
  *
  * @example
  * const best = topK([5, 9, 1, 9], 3)
