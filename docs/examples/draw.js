@@ -1,6 +1,6 @@
 // Draws images in a terminal, side by side.
 
-import { batches, chunksOf, map, max, mean, pipe, spread, toArray } from 'ndpipe'
+import { batches, chunksOf, map, max, mean, pipe, toArray } from 'ndpipe'
 
 const SHADES = ' .:-=+*#%@'
 const WIDTH = 31
@@ -12,8 +12,8 @@ function linesOf(image) {
   return pipe(
     image,
     batches(2),
-    map(mean({ dims: [0] })),
-    map(spread((...levels) => levels.map(shade).join(''))),
+    map(mean({ dims: 0 })),
+    map((levels) => Array.from(levels, shade).join('')),
     toArray,
   )
 }

@@ -1,8 +1,8 @@
 // Pipelines over 500 real images: statistics by class, an edge map, and the images most like one.
 
-import { aggregate, argmax, cast, collect, count, filter, lazy, map, matrices } from 'ndpipe'
+import { aggregate, argmax, cast, count, filter, map, mapWindows, matrices } from 'ndpipe'
 import { mean, pipe, reduceBy, slice, spread, square, std, subtract, sum, take } from 'ndpipe'
-import { toArray, topK, values, windows } from 'ndpipe'
+import { toArray, topK, values } from 'ndpipe'
 import { loadNpy } from 'ndpipe/fs'
 import { draw } from './draw.js'
 
@@ -20,7 +20,7 @@ const labels = loadNpy(new URL('data/fashion-labels.npy', import.meta.url))
 /** Every statistic of every class, from one pass over the pixels. */
 export const classes = pipe(
   images,
-  reduceBy(labels, aggregate({ pixels: count, mean, std, image: mean({ dims: [0] }) })),
+  reduceBy(labels, aggregate({ pixels: count, mean, std, image: mean({ dims: 0 }) })),
   map(([label, statistics]) => ({ name: NAMES[label], ...statistics })),
   toArray,
 )
@@ -34,19 +34,18 @@ function gradient(a, b, c, d, centre, f, g, h, i) {
   return Math.hypot(across, down)
 }
 
-/** With `spread` this runs as one loop, with no view for each window. */
-export const edgesOf = (image) =>
-  pipe(
-    image,
-    windows([3, 3]),
-    map(spread(gradient)),
-    collect({ shape: image.shape.map((size) => size - 2) }),
-  )
+export const edgesOf = (image) => mapWindows(image, [3, 3], spread(gradient))
 
-/** The five other images whose pixels differ least. The differences are lazy, and never stored. */
+/** The five other images whose pixels differ least. */
 export function mostLike(chosen) {
-  const differences = pipe(lazy(images), cast('float32'), subtract(slice(images, [chosen])))
-  const { indices } = pipe(differences, square, sum({ dims: [1, 2] }), topK(6, { smallest: true }))
+  const { indices } = pipe(
+    images,
+    cast('float32'),
+    subtract(slice(images, [chosen])),
+    square,
+    sum({ dims: [1, 2] }),
+    topK(6, { smallest: true }),
+  )
   return pipe(
     values(indices),
     filter((n) => n !== chosen),

@@ -7,9 +7,9 @@ import { openNpy, saveNpy } from 'ndpipe/fs'
 
 const [from, to] = process.argv.slice(2)
 
-// As floats, integers cannot wrap.
-const x = pipe(openNpy(from), lazy, cast('float64'))
+const x = openNpy(from)
 const { centre, deviation } = aggregate(x, { centre: mean, deviation: std })
 
-saveNpy(to, pipe(x, subtract(centre), divide(deviation || 1)))
+// The result is as large as the file, so it stays lazy, and is computed as it is written.
+saveNpy(to, pipe(lazy(x), cast('float64'), subtract(centre), divide(deviation || 1)))
 console.log(`mean ${centre}, standard deviation ${deviation}`)

@@ -19,7 +19,23 @@ const rowsBetween = (first, next) =>
     .filter((line) => line.startsWith('| `'))
     .map((line) => Array.from(line.matchAll(/`([^`]+)`/g), ([, code]) => code))
 
-const standard = rowsBetween('### Making arrays', '## More of NumPy')
+/** A row for each name in a list of the element-wise functions whose name is the standard's. */
+function listed(label, operands) {
+  const [, list] = new RegExp(`- ${label}: \`([^\`]+)\``).exec(page)
+  return list.split(' ').map((ours) => {
+    const words = ours.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
+    const name = /_(equal|divide)$/.test(words) ? words : ours.toLowerCase()
+    // NumPy 1 has only its own names for these.
+    const theirs = name.replace(/^a(?=sin|cos|tan)/, 'arc').replace(/^pow$/, 'power')
+    return [name, `np.${theirs}(${operands})`, `${ours}(${operands})`]
+  })
+}
+
+const standard = [
+  ...listed('Of one array', 'x'),
+  ...listed('Of two arrays', 'x, y'),
+  ...rowsBetween('### Making arrays', '## More of NumPy'),
+]
 const rows = [...standard, ...rowsBetween('## More of NumPy', '## Loops')]
 
 // prettier-ignore

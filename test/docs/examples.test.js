@@ -1,14 +1,22 @@
 // Every example in TSDoc, the README and the manual compiles under `strict`, runs, and gives what it
 // shows.
 
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { test } from 'uvu'
 import { equal, ok, same } from '../support/assert.js'
 import { inRoot, scratchFolder } from '../support/files.js'
 import { buildFolder, errorsIn, strictProgram, writeIn } from '../support/typescript.js'
-import { blocksOf, manifest, pages, readEntries, withChecks, withImports } from './extract.js'
+import {
+  anchorsOf,
+  blocksOf,
+  manifest,
+  pages,
+  readEntries,
+  withChecks,
+  withImports,
+} from './extract.js'
 
 const entries = readEntries()
 const [root] = entries
@@ -80,8 +88,11 @@ test('the pages have no other code, and their commands and links exist', () => {
       ok(['ts', 'js', 'sh', 'text'].includes(language), `${path}: ${language}`)
     for (const [, name] of text.matchAll(/npm run ([\w:-]+)/g))
       ok(name in manifest.scripts, `${path}: ${name}`)
-    for (const [, link] of text.matchAll(/\]\(([^)#:]+)[)#]/g))
-      ok(existsSync(join(dirname(inRoot(path)), link)), `${path}: ${link}`)
+    for (const [link, file, anchor] of text.matchAll(/\]\(([^)#:]*)(?:#([^)]+))?\)/g)) {
+      const target = file ? join(dirname(inRoot(path)), file) : inRoot(path)
+      ok(existsSync(target), `${path}: ${link}`)
+      if (anchor) ok(anchorsOf(readFileSync(target, 'utf8')).includes(anchor), `${path}: ${link}`)
+    }
     if (path !== 'README.md')
       ok(pages[0].text.includes(`(${path})`), `the README does not link ${path}`)
   }

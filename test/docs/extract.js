@@ -20,6 +20,15 @@ export const blocksOf = (text) =>
     code,
   }))
 
+/** What a link calls each heading, by GitHub's rule. */
+export const anchorsOf = (text) =>
+  Array.from(text.matchAll(/^#+ (.*)/gm), ([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
+
 /** The exports of each entry point, as the published declarations have them. */
 export function readEntries() {
   const entries = Object.entries(manifest.exports)

@@ -4,11 +4,13 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { inflateSync } from 'node:zlib'
 import h5wasm from 'h5wasm/node'
+import { parquetWriteFile } from 'hyparquet-writer'
 import { arange, arrayEqual, reshape, slice, toNested, transpose } from 'ndpipe'
 import { mean, toArray } from 'ndpipe/async'
+import { loadNpy } from 'ndpipe/fs'
 import { test } from 'uvu'
 import { equal, holds, ok, rejects, throws } from '../support/assert.js'
-import { inRoot, scratchFolder } from '../support/files.js'
+import { inRoot, node, scratchFolder } from '../support/files.js'
 import { importJob } from '../support/jobs.js'
 
 test('a packed, compressed variable comes as blocks of physical values', async () => {
@@ -61,6 +63,27 @@ test('a PNG goes in and out, from any view', async () => {
   // Each row is a byte for its filter, and one for each pixel.
   equal(inflateSync(png.subarray(png.indexOf('IDAT') + 4)).length, 3 * (1 + 2))
   throws(() => encodePng(reshape(grey, [1, 1, 6])), RangeError, /cannot have the shape/)
+})
+
+test('a Parquet column of lists, in two row groups, becomes one matrix', () => {
+  const [filename, to] = ['texts.parquet', 'embeddings.npy'].map((name) =>
+    join(scratchFolder(), name),
+  )
+  // prettier-ignore
+  const data = [[1, 0], [0, 1], [3, 4]]
+  parquetWriteFile({
+    filename,
+    rowGroupSize: 2,
+    columnData: [{ name: 'embedding', data }],
+    schema: [
+      { name: 'root', num_children: 1 },
+      { name: 'embedding', repetition_type: 'REQUIRED', converted_type: 'LIST', num_children: 1 },
+      { name: 'list', repetition_type: 'REPEATED', num_children: 1 },
+      { name: 'element', repetition_type: 'REQUIRED', type: 'FLOAT' },
+    ],
+  })
+  node([inRoot('docs/examples/parquet.js'), filename, 'embedding', to])
+  holds(loadNpy(to, { dtype: 'float32' }), data)
 })
 
 test.run()

@@ -7,7 +7,7 @@ const find = (selector) => document.querySelector(selector)
 const status = find('#status')
 
 /** Its state takes in each batch, and has a result at any time. */
-const running = mergeable(aggregate({ image: mean({ dims: [0] }), level: mean }))
+const running = mergeable(aggregate({ image: mean({ dims: 0 }), level: mean }))
 
 function summarise(name, state, brightness) {
   const { image, level } = running.result(state)

@@ -2,4 +2,4 @@
 
 import { aggregate, max, mean, mergeable, min, std } from 'ndpipe'
 
-export default mergeable(aggregate({ min, max, mean, std }, { dims: [0], skipNaN: true }))
+export default mergeable(aggregate({ min, max, mean, std }, { dims: 0, skipNaN: true }))
