@@ -39,6 +39,7 @@ export interface NdArray<D extends DType = DType, E = ElementOf<D>> extends Iter
   readonly codegen: boolean
   /** True for what `lazy` gives, for its views, and for element-wise results from them. */
   readonly lazy: boolean
+  [Symbol.iterator](): HostIterator<E>
   get(...subs: Index[]): E
   iget(index: Index): E
   set(...subsThenValue: [...subs: Index[], value: E]): this
@@ -49,6 +50,9 @@ export interface NdArray<D extends DType = DType, E = ElementOf<D>> extends Iter
   toLocaleString(locales?: string | readonly string[], options?: Intl.NumberFormatOptions): string
   toJSON(): NdArrayJSON
 }
+
+/** It has what the iterator of a list has: `map`, `take` and so on, if the compiler knows them. */
+export type HostIterator<A> = Iterator<A> & ReturnType<A[][typeof Symbol.iterator]>
 
 /**
  * What a function on arrays takes: one of ours, or a stdlib or scijs ndarray.
@@ -114,9 +118,19 @@ export type AsNdArray<X> =
             ? NdArray<DTypeOfValue<Leaf<X>>, ElementAs<DTypeOfValue<Leaf<X>>, Leaf<X>>>
             : never
 
+/** `NdArray<D>`, where `D` is worked out once and for all: see dtype/genericTypes.ts. */
+export type NdArrayOf<D extends DType> = NdArray<D>
+
 export type ItemOf<X> = X extends Iterable<infer E> ? E : never
 
 export type DTypeIn<X> = X extends { readonly dtype: infer D extends DType } ? D : never
+
+/** The dtype of an array, or of the one that a typed array, a list or a scalar stands for. */
+export type DTypeOf<X> = X extends ArrayInput
+  ? DTypeIn<AsNdArray<X>>
+  : X extends TypedArray
+    ? DTypeOfBuffer<X>
+    : DTypeOfValue<X extends ArrayLike<infer E> ? Leaf<E> : X>
 
 /**
  * An element, or arrays of them nested to any depth.

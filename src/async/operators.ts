@@ -4,7 +4,7 @@ import type { ItemOf } from '../array/types.js'
 import { checkNoMore, passes } from '../check/calls.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
 import { bareOrCalled } from '../stream/operator.js'
-import type { Arithmetic, Total } from '../stream/operators.js'
+import type { Arithmetic, Start, Total } from '../stream/operators.js'
 import { yieldsPositions } from '../stream/stream.js'
 import { after, itemwise, SKIP } from './eager.js'
 import {
@@ -76,7 +76,7 @@ export const tap = <A>(f: (item: A) => unknown, ...extra: []): AsyncOperator<A, 
  * @example
  * await pipe([1, 2, 3], scan(0, (total, v) => total + v), toArray) // => [1, 3, 6]
  */
-export function scan<B extends number | bigint>(
+export function scan<B extends Start>(
   initial: B,
   f: Arithmetic<NoInfer<B>>,
 ): <A>(source: AsyncSource<A>) => AsyncStream<Total<B, A>>

@@ -1,6 +1,6 @@
 import { ownArray } from '../array/adopt.js'
 import type { ArrayInput } from '../array/types.js'
-import type { Explaining, IfKnown } from '../call/explaining.js'
+import type { Explained, Explaining, IfKnown } from '../call/explaining.js'
 import type { Scalar } from '../dtype/convert.js'
 import { calling, definitionOf, withDefinition } from '../reduce/machinery/define.js'
 import { reduceArray } from '../reduce/machinery/ofArray.js'
@@ -63,7 +63,7 @@ export type AsyncReducingWith<K extends Kind, Argument, Options = CommonOptions>
     argument: A,
     options?: O,
   ): IfKnown<O, Options & Rounding, Prepared<K, NoInfer<O>, A>>
-}
+} & Explained<Input<K>, Argument, Options & Rounding>
 
 async function reduce(reduction: Reduction, source: unknown): Promise<unknown> {
   const x = ownArray(reduction.fn, source)

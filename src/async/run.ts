@@ -1,3 +1,5 @@
+import { ASYNC_DISPOSE, type AsyncClosable } from '../stream/protocols.js'
+
 /** How long a run that has all it needs waits for a source that is still busy with a pull. */
 const GRACE_MS = 100
 
@@ -104,6 +106,11 @@ export class Run<A> implements AsyncIterableIterator<A> {
     return this
   }
 
+  /** @internal */
+  async [ASYNC_DISPOSE](): Promise<void> {
+    await this.return()
+  }
+
   isClosed(): boolean {
     return this.closing !== undefined
   }
@@ -120,3 +127,5 @@ export class Run<A> implements AsyncIterableIterator<A> {
     return (this.closing = isEarly && this.pending > 0 ? withinGrace(work.catch(ignore)) : work)
   }
 }
+
+export interface Run<A> extends AsyncIterableIterator<A>, AsyncClosable {}

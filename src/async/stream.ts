@@ -1,4 +1,5 @@
 import { INSPECT } from '../text/print.js'
+import { ASYNC_DISPOSE, type AsyncClosable } from '../stream/protocols.js'
 import { describe, type Link } from '../stream/stream.js'
 import { DONE, type Run } from './run.js'
 
@@ -9,7 +10,7 @@ export interface AsyncRecipe<A> extends Link {
 
 /**
  * A lazy recipe for items that arrive over time. Each `for await` or terminal starts a fresh run;
- * `next` and `return` step through one more by hand.
+ * `next` and `return` step through one more by hand, which `await using` closes.
  *
  * @example
  * const doubled: AsyncStream<number> = pipe([1, 2], map(async (v) => v * 2))
@@ -27,7 +28,7 @@ export class AsyncStream<A> implements AsyncIterable<A> {
     this.recipe = recipe
   }
 
-  [Symbol.asyncIterator](): AsyncIterator<A> {
+  [Symbol.asyncIterator](): AsyncIterableIterator<A> & AsyncClosable {
     return this.recipe.open()
   }
 
@@ -43,6 +44,11 @@ export class AsyncStream<A> implements AsyncIterable<A> {
     return { value: value as R, done: true }
   }
 
+  /** @internal */
+  async [ASYNC_DISPOSE](): Promise<void> {
+    await this.return()
+  }
+
   toString(): string {
     return `AsyncStream(${describe(this.recipe)})`
   }
@@ -52,3 +58,5 @@ export class AsyncStream<A> implements AsyncIterable<A> {
     return this.toString()
   }
 }
+
+export interface AsyncStream<A> extends AsyncIterable<A>, AsyncClosable {}

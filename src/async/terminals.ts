@@ -5,7 +5,7 @@ import { checkNoMore, passes } from '../check/calls.js'
 import { check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
 import { bareOrCalled, counter, type Counting } from '../stream/operator.js'
-import type { Arithmetic, Total } from '../stream/operators.js'
+import type { Arithmetic, Start, Total } from '../stream/operators.js'
 import { Pile } from '../stream/pile.js'
 import { allowsCodegen } from '../stream/stream.js'
 import { after, visitAll } from './eager.js'
@@ -50,7 +50,7 @@ function search<A, B>(
  * @example
  * await pipe([1, 2, 3], reduce(0, (total, v) => total + v)) // => 6
  */
-export function reduce<B extends number | bigint>(
+export function reduce<B extends Start>(
   initial: B,
   f: Arithmetic<NoInfer<B>>,
 ): <A>(source: AsyncSource<A>) => Promise<Total<B, A>>

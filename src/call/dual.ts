@@ -5,18 +5,10 @@ import { isPlainObject, show } from '../check/show.js'
 import { adopt, adoptAll, isArrayOrList } from '../array/adopt.js'
 import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { isTypedArray } from '../dtype/buffer.js'
-import type { Explaining, IfKnown, Piped } from './explaining.js'
+import type { Apply, BareCall, Explained, Explaining, Piped, Result } from './explaining.js'
 import { snapshot } from './keys.js'
 import type { Run } from './plans.js'
 import { known, stepOf, type Step } from './steps.js'
-
-/** A result type that depends on the input: `type` is written in terms of `this['input']`. */
-export interface Result {
-  readonly input: unknown
-  readonly type: unknown
-}
-
-export type Apply<R extends Result, Input> = (R & { readonly input: Input })['type']
 
 /** The result has the dtype and the elements of the input. */
 export interface SameArray extends Result {
@@ -25,12 +17,26 @@ export interface SameArray extends Result {
 
 export type ArrayStep<R extends Result> = <X extends ArrayOrList>(x: X) => Apply<R, AsNdArray<X>>
 
-export type { Piped }
+interface OnArray<R extends Result> extends Result {
+  readonly type: Apply<R, AsNdArray<this['input']>>
+}
+
+interface OnArrayOrDims<R extends Result, Second> extends Result {
+  readonly type: this['input'] extends readonly number[]
+    ? Second extends undefined
+      ? ArrayStep<R>
+      : Apply<OnArray<R>, this['input']>
+    : Apply<OnArray<R>, this['input']>
+}
+
+export type { Apply, Piped, Result }
 
 /** A function of an array and at least one more argument. */
 export type Dual<Args extends unknown[], R extends Result> = Args['length'] extends 1
   ? BothForms<Args, R>
-  : Explaining<[Args[0]], NonNullable<Args[1]>> & BothForms<Args, R>
+  : Explaining<[Args[0]], NonNullable<Args[1]>> &
+      BothForms<Args, R> &
+      Explained<ArrayOrList, Args[0], Args[1]>
 
 interface BothForms<Args extends unknown[], R extends Result> {
   <X extends ArrayOrList>(x: X, ...args: Args): Apply<R, AsNdArray<X>>
@@ -44,12 +50,14 @@ export type MapExtras = [index: number, list: readonly unknown[]]
  * A function of an array and an optional argument, which `pipe` also takes bare. It has a single
  * signature, because the dtype would not survive `pipe` through overloads.
  */
-export type Bare<Arg, R extends Result> = <X extends ArrayOrList | Arg | undefined = undefined>(
+export type Bare<Arg, R extends Result> = <
+  X extends ArrayOrList | Arg | undefined = undefined,
+  List extends MapExtras[1] = never,
+>(
   first?: X,
-  ...rest: X extends ArrayOrList ? [second?: Arg] | MapExtras : [second?: undefined]
-) => [X] extends [ArrayOrList]
-  ? Apply<R, AsNdArray<X>>
-  : IfKnown<Exclude<X, ArrayOrList>, Arg, ArrayStep<R>>
+  second?: X extends ArrayOrList ? ([List] extends [never] ? Arg : number) : undefined,
+  list?: List,
+) => BareCall<X, ArrayOrList, Arg, OnArray<R>, ArrayStep<R>>
 
 /** Like {@link Bare}, where the argument may be a list of dimensions, as a lone list of numbers is. */
 export type BareWithDims<Arg, R extends Result> = <
@@ -59,16 +67,12 @@ export type BareWithDims<Arg, R extends Result> = <
   first?: X,
   second?: X extends ArrayOrList ? Second : undefined,
   ...extras: Second extends number ? [list?: MapExtras[1]] : []
-) => [X] extends [ArrayOrList]
-  ? [X, Second] extends [readonly number[], undefined]
-    ? ArrayStep<R>
-    : Apply<R, AsNdArray<X>>
-  : ArrayStep<R>
+) => BareCall<X, ArrayOrList, Arg, OnArrayOrDims<R, Second>, ArrayStep<R>>
 
 /** Like {@link Bare}, for a function of the array alone. */
 export type Alone<R extends Result> = <X extends ArrayOrList | undefined = undefined>(
   x?: X,
-) => [X] extends [ArrayOrList] ? Apply<R, AsNdArray<X>> : ArrayStep<R>
+) => BareCall<X, ArrayOrList, undefined, OnArray<R>, ArrayStep<R>>
 
 /** Takes the arguments other than the subject, checks them, and gives the rest of the work. */
 export type Prepare<Subject> = (...args: unknown[]) => (subject: Subject) => unknown

@@ -1,7 +1,7 @@
 import { computed } from '../array/lazy.js'
 import type { ArrayOrList, ElementAs, ElementIn, NdArray } from '../array/types.js'
 import { dual, type Piped } from '../call/dual.js'
-import type { Explaining } from '../call/explaining.js'
+import type { Explained, Explaining } from '../call/explaining.js'
 import { known } from '../call/steps.js'
 import { checkOptions } from '../check/rules.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
@@ -25,12 +25,15 @@ export type Cast<X, D extends DType> = NdArray<D, ElementAs<D, ElementIn<X>>>
 export const cast: Explaining<[dtype: string], { readonly casting?: Casting }> & {
   <X extends ArrayOrList, D extends DType>(x: X, ...args: CastArgs<D>): Cast<X, D>
   <D extends DType>(...args: CastArgs<D>): Piped<D, <X extends ArrayOrList>(x: X) => Cast<X, D>>
-} = dual('cast', (name, options) => {
-  const dtype = checkDType('cast', name)
-  const { casting = 'unsafe' } = checkOptions('cast', options, { casting: CASTING })
-  const run = (x: NdArray): NdArray => {
-    checkCast('cast', x.dtype, dtype, casting)
-    return x.lazy ? lazyCast('cast', x, dtype) : copyAs('cast', x, dtype)
-  }
-  return known(run, { operands: [] })
-})
+} & Explained<ArrayOrList, DType, { readonly casting?: Casting }> = dual(
+  'cast',
+  (name, options) => {
+    const dtype = checkDType('cast', name)
+    const { casting = 'unsafe' } = checkOptions('cast', options, { casting: CASTING })
+    const run = (x: NdArray): NdArray => {
+      checkCast('cast', x.dtype, dtype, casting)
+      return x.lazy ? lazyCast('cast', x, dtype) : copyAs('cast', x, dtype)
+    }
+    return known(run, { operands: [] })
+  },
+)

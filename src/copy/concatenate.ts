@@ -1,7 +1,7 @@
 import { checkOptions, INTEGER } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { commonDType } from '../dtype/promotion.js'
-import type { Common } from '../dtype/promotionTypes.js'
+import type { CommonWhen } from '../dtype/promotionTypes.js'
 import type { DType } from '../dtype/table.js'
 import { copyInto } from '../engine/move.js'
 import { relaid } from '../engine/operand.js'
@@ -9,7 +9,7 @@ import { checkDim, narrow, sameList } from '../layout/shape.js'
 import { ARRAYS, dualOn } from '../call/dual.js'
 import { MOVE } from '../call/layoutPlans.js'
 import { blank } from '../array/record.js'
-import type { ArrayOrList, AsNdArray, DTypeIn, ElementAs } from '../array/types.js'
+import type { NdArrayOf, ArrayOrList, AsNdArray, DTypeIn, ElementAs } from '../array/types.js'
 import type { ElementIn, ItemOf, NdArray } from '../array/types.js'
 
 const FN = 'concatenate'
@@ -19,10 +19,10 @@ interface Options {
 }
 
 type CommonIn<Xs> = Xs extends readonly [infer X, infer Y, ...infer Rest]
-  ? CommonIn<[NdArray<Common<DTypeIn<AsNdArray<X>>, DTypeIn<AsNdArray<Y>>>>, ...Rest]>
+  ? CommonIn<[NdArrayOf<CommonWhen<X, DTypeIn<AsNdArray<X>>, DTypeIn<AsNdArray<Y>>>>, ...Rest]>
   : Xs extends readonly [infer X]
     ? DTypeIn<AsNdArray<X>>
-    : Common<DTypeIn<AsNdArray<ItemOf<Xs>>>, DTypeIn<AsNdArray<ItemOf<Xs>>>>
+    : CommonWhen<Xs, DTypeIn<AsNdArray<ItemOf<Xs>>>, DTypeIn<AsNdArray<ItemOf<Xs>>>>
 
 type Joined<Xs, D extends DType = CommonIn<Xs>> = NdArray<D, ElementAs<D, ElementIn<ItemOf<Xs>>>>
 

@@ -1,3 +1,4 @@
+import type { Fits, IsGeneric } from './genericTypes.js'
 import type { DType } from './table.js'
 
 /** What each dtype can be the result of, in math: narrower dtypes, and NumPy's additions. */
@@ -44,3 +45,9 @@ export type Common<A extends DType, B extends DType> = A extends unknown
       : Extract<PreferInteger<Narrowest<Holders<A | B>>>, DType>
     : never
   : never
+
+/** `Common`, where a generic dtype that meets itself stays as it is. */
+export type CommonWhen<When, A extends DType, B extends DType> =
+  IsGeneric<When, A> | Fits<When, B, A> extends true
+  ? A
+  : Common<A, B>

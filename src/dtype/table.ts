@@ -96,6 +96,33 @@ export type OfKind<K extends Kind> = {
   [D in DType]: (typeof TABLE)[D]['kind'] extends K ? D : never
 }[DType]
 
+/**
+ * The dtypes of real floating-point numbers. A generic function can keep its dtype with no cast.
+ *
+ * @example
+ * const root = <D extends FloatDType>(x: NdArray<D>): NdArray<D> => sqrt(x)
+ * root(array([4], { dtype: 'float32' })).dtype // => 'float32'
+ */
+export type FloatDType = OfKind<'float'>
+
+/**
+ * The signed and unsigned integer dtypes. The elements of those with 64 bits are bigints.
+ *
+ * @example
+ * const lowBits = <D extends IntegerDType>(x: NdArray<D>): NdArray<D> => bitwiseAnd(x, 15)
+ * lowBits(array([18], { dtype: 'uint8' })).data // => Uint8Array(1) [2]
+ */
+export type IntegerDType = OfKind<'int' | 'uint'>
+
+/**
+ * The integer and the real floating-point dtypes.
+ *
+ * @example
+ * const peaks = <D extends RealDType>(x: NdArray<D>): NdArray<D> => max(abs(x), { dims: 0 })
+ * peaks(array([[-3], [2]], { dtype: 'int8' })).data // => Int8Array(1) [3]
+ */
+export type RealDType = FloatDType | IntegerDType
+
 export const infoOf = (dtype: DType): DTypeInfo => TABLE[dtype]
 
 /**

@@ -1,14 +1,24 @@
 // The types of element-wise functions. They mirror the rules in operation.ts.
 
-import type { DTypeOption, Leaf } from '../array/types.js'
-import type { Explaining, IfKnown, Piped } from '../call/explaining.js'
-import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer, NdArray } from '../array/types.js'
+import type { NdArrayOf, DTypeOf, DTypeOption } from '../array/types.js'
+import type { MapExtras } from '../call/dual.js'
+import type { BareCall, Explained, Explaining, Piped, Result } from '../call/explaining.js'
+import type { ArrayInput, DTypeOfBuffer, NdArray } from '../array/types.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import type { Casting } from '../dtype/casting.js'
 import type { DTypeOfValue, Scalar } from '../dtype/convert.js'
+import type {
+  Candidates,
+  Concrete,
+  Fits,
+  IsGeneric,
+  Opaque,
+  Pair,
+  Tabulated,
+} from '../dtype/genericTypes.js'
 import type { TypedArray } from '../dtype/packed.js'
 import type { Common } from '../dtype/promotionTypes.js'
-import type { DType, ElementOf, OfKind } from '../dtype/table.js'
+import type { DType, ElementOf, IntegerDType } from '../dtype/table.js'
 import type { Order } from '../layout/shape.js'
 import type { Gives as OperationGives } from './operation.js'
 
@@ -35,19 +45,12 @@ export interface MathOptions {
 type Gives = OperationGives | 'whole' | 'arithmetic'
 
 type Lists<E> = E | readonly E[]
-type Input = ArrayInput | ArrayLike<Scalar> | Lists<Lists<Lists<Lists<Scalar>>>>
+type Plain = ArrayLike<Scalar> | Lists<Lists<Lists<Lists<Scalar>>>>
+type Input = ArrayInput | Plain
 type Output = ArrayInput | TypedArray | unknown[]
 type AssignOptions = Pick<MathOptions, 'casting'>
 
-type DTypeOf<X> = X extends ArrayInput
-  ? DTypeIn<AsNdArray<X>>
-  : X extends TypedArray
-    ? DTypeOfBuffer<X>
-    : DTypeOfValue<X extends ArrayLike<infer E> ? Leaf<E> : X>
-
-type Integral = OfKind<'int' | 'uint'>
-
-type WithNumber<D, N extends number> = D extends Integral
+type WithNumber<D, N extends number> = D extends IntegerDType
   ? number extends N
     ? D | 'float64'
     : `${N}` extends `${bigint}`
@@ -84,7 +87,7 @@ type Promoted<Xs, D extends DType = never, Scalars extends unknown[] = []> = Xs 
 type Given<D extends DType, G extends Gives> = G extends 'bool'
   ? 'bool'
   : [G, D] extends ['float', unknown]
-    ? D extends Integral | 'bool'
+    ? D extends IntegerDType | 'bool'
       ? 'float64'
       : D
     : G extends 'magnitude' | 'real'
@@ -114,24 +117,41 @@ type BufferOf<D extends DType> = [TypedArrayOf<D>] extends [never]
 type Like<X, E> = X extends ArrayLike<infer Inner> ? Like<Inner, E>[] : E
 
 /** An ndarray if any term is one; else a typed array, a list or a scalar, likewise. */
-type Wrapped<X, D extends DType> = [Extract<X, ArrayInput>] extends [never]
-  ? [Extract<X, TypedArray>] extends [never]
-    ? [Exclude<X, Scalar>] extends [never]
-      ? ElementOf<D>
-      : Like<Exclude<X, Scalar>, ElementOf<D>>
-    : BufferOf<D>
-  : NdArray<D>
+type Wrapped<A, Rest, D extends DType> =
+  Fits<A, A, ArrayInput> extends true
+    ? NdArray<D>
+    : Rest extends [infer B, ...infer Others]
+      ? Wrapped<Outer<A, B>, Others, D>
+      : A extends Scalar
+        ? ElementOf<D>
+        : A extends TypedArray
+          ? BufferOf<D>
+          : Like<A, ElementOf<D>>
+
+/** Of two terms, the one that gives the result its form. */
+type Outer<A, B> =
+  Fits<A, B, Scalar> extends true
+    ? A
+    : B extends ArrayInput | TypedArray
+      ? B
+      : A extends TypedArray
+        ? A
+        : A extends Scalar
+          ? B
+          : A | Exclude<B, Scalar>
 
 /** Integers of up to 32 bits become float64. */
-export type Floated<D extends DType> =
-  D extends Exclude<Integral, 'int64' | 'uint64'> ? 'float64' : D
+type Floated<D extends DType> = D extends Exclude<IntegerDType, 'int64' | 'uint64'> ? 'float64' : D
+
+/** `Floated`, where a generic dtype that cannot be such an integer stays as it is. */
+export type FloatedWhen<When, D extends DType> =
+  Fits<When, D, Floated<DType>> extends true ? D : Floated<D>
 
 type BesideNumber<D extends DType, X> = X extends number ? Floated<D> : D
 
-type DTypeFor<Xs extends unknown[], G extends Gives, O> = DTypeOption<
-  O,
-  G extends 'arithmetic' ? OfArithmetic<Xs> : Given<Promoted<Xs>, G>
->
+type ByRules<Xs extends unknown[], G extends Gives> = G extends 'arithmetic'
+  ? OfArithmetic<Xs>
+  : Given<Promoted<Xs>, G>
 
 type OfArithmetic<Xs extends unknown[]> = [Xs[0]] extends [Scalar]
   ? BesideNumber<Promoted<Xs>, Xs[0]>
@@ -139,17 +159,40 @@ type OfArithmetic<Xs extends unknown[]> = [Xs[0]] extends [Scalar]
     ? BesideNumber<Promoted<Xs>, Xs[1]>
     : Promoted<Xs>
 
-/** What `dot` gives is typed as both a scalar and an array. Beside scalars alone, it stays both. */
-type ArrayResult<A, Rest, D extends DType> = A extends Scalar
-  ? Rest extends Scalar[]
-    ? ElementOf<D> & NdArray<D>
-    : NdArray<D>
-  : NdArray<D>
+/** An array of the first generic dtype among the terms, if there is one. */
+type GenericIn<When, Xs> = Xs extends [infer X, ...infer Rest]
+  ? IsGeneric<When, DTypeOf<Concrete<When, X>>> extends true
+    ? NdArrayOf<DTypeOf<X>>
+    : GenericIn<When, Rest>
+  : undefined
+
+/** The term `X` where the generic dtype `D` is `Case`. Any other is all that it may be. */
+type TermFor<When, X, D, Case extends DType, Own = DTypeOf<X>> =
+  IsGeneric<When, Own> extends true
+    ? NdArrayOf<Fits<When, Own, D> extends true ? Case : Candidates<When, Own, DType>>
+    : X
+
+type TermsFor<When, Xs extends unknown[], D, Case extends DType> = {
+  [K in keyof Xs]: TermFor<When, Concrete<When, Xs[K]>, D, Case>
+}
+
+type Cases<When, Xs extends unknown[], G extends Gives, D, Case> = Case extends DType
+  ? Pair<Case, ByRules<TermsFor<When, Xs, D, Case>, G>>
+  : never
+
+/** A generic dtype goes through the rules once for each dtype that it may be. */
+type DTypeFor<When, Xs extends unknown[], G extends Gives> =
+  GenericIn<When, Xs> extends { readonly dtype: infer D extends DType }
+    ? Tabulated<D, Cases<When, Xs, G, D, Candidates<When, D, DType>>>
+    : ByRules<TermsFor<When, Xs, never, never>, G>
+
+/** Whether `A` is narrower than every input, which the first step of a `flow` has to expect. */
+type IsNarrow<When, A> = Fits<When, A, Plain> | Fits<When, A, Scalar | TypedArray | ArrayInput>
 
 /**
  * The result for a first term `A`, which `Counts` for the dtype unless it is a condition. Being
- * distributive, it stands for what the constraint of `A` gives while `A` is a type parameter.
- * Otherwise the compiler would print every branch of the promotion in each complaint.
+ * distributive, it stands for what the constraint of `A` gives while `A` is a type parameter. If that
+ * is every input, only arrays count, so that the next step of a `flow` may be one that needs an array.
  */
 type Computed<
   A,
@@ -158,23 +201,46 @@ type Computed<
   O,
   Counts = true,
   Whole = A,
-> = A extends ArrayInput
-  ? ArrayResult<A, Rest, DTypeFor<Counts extends true ? [A, ...Rest] : Rest, G, O>>
-  : [Extract<Whole, ArrayInput>] extends [never]
-    ? Wrapped<A | Rest[number], DTypeFor<Counts extends true ? [A, ...Rest] : Rest, G, O>>
-    : never
+> = A extends unknown
+  ? Opaque<
+      A,
+      (A extends ArrayInput ? true : IsNarrow<A, Whole>) extends false
+        ? never
+        : Wrapped<
+            A,
+            Rest,
+            DTypeOption<O, DTypeFor<A, Counts extends true ? [A, ...Rest] : Rest, G>>
+          >
+    >
+  : unknown
+
+interface OfOne<G extends Gives, O> extends Result {
+  readonly type: Computed<this['input'], [], G, O>
+}
 
 export interface Unary<G extends Gives = 'same'> {
-  <X extends Input | MathOptions | undefined = undefined, const O extends MathOptions = object>(
+  <
+    X extends Input | MathOptions | undefined = undefined,
+    const O extends MathOptions | number | undefined = undefined,
+  >(
     x?: X,
     options?: O,
-  ): [X] extends [Input]
-    ? Computed<X, [], G, O>
-    : IfKnown<Exclude<X, Input>, MathOptions, <Y extends Input>(x: Y) => Computed<Y, [], G, X>>
+    ...extras: O extends number ? [list: MapExtras[1]] : []
+  ): BareCall<X, Input, MathOptions, OfOne<G, O>, <Y extends Input>(x: Y) => Computed<Y, [], G, X>>
   assign<Out extends Output>(x: Input, out: Out, options?: AssignOptions): Out
 }
 
-export type Binary<G extends Gives = 'same'> = Explaining<[b: Input], MathOptions> & BinaryForms<G>
+export type Binary<G extends Gives = 'same'> = Explaining<[b: Input], MathOptions> &
+  BinaryForms<G> &
+  Explained<Input, Input, MathOptions> &
+  Callback<G>
+
+/** What `list.reduce` calls. As a type of its own it keeps its type parameters, unlike an overload. */
+type Callback<G extends Gives> = <A extends Input, B extends Input>(
+  a: A,
+  b: B,
+  ...extras: MapExtras
+) => Computed<A, [B], G, object>
 
 interface BinaryForms<G extends Gives> {
   <A extends Input, B extends Input, const O extends MathOptions = object>(
@@ -217,5 +283,7 @@ interface TernaryForms<Conditional extends boolean> {
     c: C,
     options?: O,
   ): Piped<B, <A extends Input>(a: A) => Ternarily<A, B, C, O, Conditional>>
+  /** This adds no call. It keeps the complaint about a wrong one short, as `Explained` does. */
+  (a: Input, b: Input, third: Input | MathOptions): unknown
   assign<Out extends Output>(a: Input, b: Input, c: Input, out: Out, options?: AssignOptions): Out
 }

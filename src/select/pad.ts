@@ -1,7 +1,7 @@
 import { blank, store } from '../array/record.js'
 import type { ArrayOrList, AsNdArray, DTypeIn, ElementIn, NdArray } from '../array/types.js'
 import { dual } from '../call/dual.js'
-import type { Explaining, Piped } from '../call/explaining.js'
+import type { Explained, Explaining, Piped } from '../call/explaining.js'
 import { MOVE } from '../call/layoutPlans.js'
 import { ANYTHING, check, checkOptions, COUNT, either, listOf, oneOf } from '../check/rules.js'
 import type { Rule } from '../check/rules.js'
@@ -146,7 +146,7 @@ export const pad: Explaining<[width: Width], Options<unknown>> & {
       x: X & ([V] extends [ValueFor<X> | undefined] ? X : never),
     ) => AsNdArray<X>
   >
-} = dual(
+} & Explained<ArrayOrList, Width, Options<unknown>> = dual(
   FN,
   (argument, given) => {
     const width = copyOf(check(FN, 'width', argument, WIDTH))

@@ -47,8 +47,8 @@ const DESCRIPTION: Described = {
 export const abs = Object.assign(
   (x: unknown, options?: unknown, ...rest: unknown[]) =>
     isMapCall([x, options, ...rest])
-      ? (ourAbs as Loose)(x)
-      : (ourAbs as Loose)(x, withDefaults(options)),
+      ? ourAbs(x as number)
+      : (ourAbs as unknown as Loose)(x, withDefaults(options)),
   DESCRIPTION,
   { assign: Object.assign((...args: unknown[]) => (ourAbs.assign as Loose)(...args), DESCRIPTION) },
 ) as typeof ourAbs & Described & { readonly assign: Described }

@@ -1,4 +1,6 @@
 import { toList } from '../array/fields.js'
+import type { HostIterator } from '../array/types.js'
+import { ITERATOR } from '../engine/iterators.js'
 import { Stream, type Recipe } from '../stream/stream.js'
 import type { Loose } from './arguments.js'
 
@@ -19,7 +21,8 @@ export class Cursor<A> extends Stream<A> {
       const result = end(...value)
       return value.length === 0 ? finished() : result
     }
-    this[Symbol.iterator] = () => new Cursor(recipe, recipe.open())
+    this[Symbol.iterator] = () =>
+      Object.setPrototypeOf(new Cursor(recipe, recipe.open()), ITERATOR) as HostIterator<A>
   }
 }
 

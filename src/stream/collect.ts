@@ -1,12 +1,12 @@
 import type { DTypeOption, Leaf } from '../array/types.js'
-import type { ArrayInput, AsNdArray, DTypeIn, DTypeOfBuffer } from '../array/types.js'
+import type { ArrayInput, DTypeOf } from '../array/types.js'
 import type { ElementAs, ElementIn, ItemOf, NdArray } from '../array/types.js'
 import { isMapCall, optionsIn } from '../call/dual.js'
-import type { IfKnown } from '../call/explaining.js'
+import type { BareCall, Result } from '../call/explaining.js'
 import { checkNoMore } from '../check/calls.js'
 import { checkOptions } from '../check/rules.js'
 import type { Casting } from '../dtype/casting.js'
-import type { DTypeOfValue } from '../dtype/convert.js'
+import type { DTypeOfValue, Scalar } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import type { Shape } from '../layout/shape.js'
@@ -33,24 +33,18 @@ export interface CollectOptions {
   readonly concatenate?: boolean
 }
 
-type DTypeOfItem<A> = [A] extends [ArrayInput]
-  ? DTypeIn<AsNdArray<A>>
-  : [A] extends [TypedArray]
-    ? DTypeOfBuffer<A>
-    : DTypeOfValue<Leaf<A>>
+type DTypeOfItem<A> = [A] extends [ArrayInput | TypedArray | Scalar]
+  ? DTypeOf<A>
+  : DTypeOfValue<Leaf<A>>
 
 export type Collected<A, O, D extends DType = DTypeOption<O, DTypeOfItem<A>>> = NdArray<
   D,
   ElementAs<D, A extends ArrayInput ? ElementIn<A> : A>
 >
 
-/** After a wrong option, `Given` is all that it might have been, and only the step will suit a pipe. */
-type Collecting<S, O, Given = S> =
-  S extends Iterable<unknown>
-    ? CollectOptions extends Given
-      ? never
-      : Collected<ItemOf<S>, O>
-    : IfKnown<S, CollectOptions, <A>(source: Iterable<A>) => Collected<A, S>>
+interface Collecting<O> extends Result {
+  readonly type: Collected<ItemOf<this['input']>, O>
+}
 
 /** Builds `collect`, bare or called, from a way to gather a source. `F` comes from the declaration. */
 export const collector = <F>(fill: (source: unknown, options: PileOptions) => unknown): F =>
@@ -73,11 +67,17 @@ const addTo = (pile: Pile, item: unknown): Pile => (pile.add(item), pile)
  */
 export const collect: <
   const S extends Iterable<unknown> | CollectOptions | undefined = undefined,
-  const O extends CollectOptions = object,
+  const O extends CollectOptions | undefined = undefined,
 >(
   source?: S,
   options?: O,
-) => Collecting<S, O> = collector((source, options) => {
+) => BareCall<
+  S,
+  Iterable<unknown>,
+  CollectOptions,
+  Collecting<O>,
+  <A>(source: Iterable<A>) => Collected<A, S>
+> = collector((source, options) => {
   const stream = toStream('collect', source as Iterable<unknown>)
   const pile = new Pile('collect', options, allowsCodegen(stream.recipe))
   fold('collect', stream, pile, addTo, pile)

@@ -11,7 +11,7 @@ import { Stream } from './stream.js'
  * const halve: Operator<number, number> = map((v) => v / 2)
  * toArray(halve([2, 4])) // => [1, 2]
  */
-export type Operator<A, B> = (source: Iterable<A>) => Stream<B>
+export type Operator<A, B> = (source: Iterable<A> | Stream<A>) => Stream<B>
 
 /** An operator that changes no item. */
 export type Selector = <A>(source: Iterable<A>) => Stream<A>

@@ -87,15 +87,19 @@ function* scanned<A, B>(source: Iterable<A>, total: B, f: (total: B, item: A) =>
   for (const item of source) yield (total = f(total, item))
 }
 
-/** `add` and its like. A callback is inferred from its last overload, which for those takes options. */
+/** What a total that arithmetic keeps may start as. */
+export type Start = number | bigint | ArrayInput
+
+/** `add` and its like. A callback with overloads is inferred from the last alone, and loses its dtype. */
 export type Arithmetic<B = bigint> = {
   /** One that gives floats, as `hypot` does, would not leave a bigint one. */
-  readonly '~gives': B extends number ? 'same' | 'float' : 'same'
+  readonly '~gives': B extends bigint ? 'same' : 'same' | 'float'
 } & ((total: number, item: number) => unknown)
 
 /** What arithmetic makes of a total that starts as `B`, and items `A`. */
 export type Total<B, A> =
-  (B extends number ? number : bigint) | (A extends ArrayInput ? NdArray : A)
+  | (B extends number ? number : B extends bigint ? bigint : NdArray)
+  | (A extends ArrayInput ? NdArray : A)
 
 /**
  * Yields the accumulator after each item. The initial value is not yielded.
@@ -103,7 +107,7 @@ export type Total<B, A> =
  * @example
  * pipe([1, 2, 3], scan(0, (total, v) => total + v), toArray) // => [1, 3, 6]
  */
-export function scan<B extends number | bigint>(
+export function scan<B extends Start>(
   initial: B,
   f: Arithmetic<NoInfer<B>>,
 ): <A>(source: Iterable<A>) => Stream<Total<B, A>>

@@ -1,8 +1,9 @@
 import { INSPECT } from '../text/print.js'
-import type { NdArray } from '../array/types.js'
+import type { HostIterator, NdArray } from '../array/types.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
 import type { Making } from '../engine/js/pipeline/readings.js'
 import type { Layout, Order, Shape } from '../layout/shape.js'
+import { DISPOSE, type Closable } from './protocols.js'
 
 /** Views of one array: an inner layout at each of some origins. */
 export interface Views {
@@ -85,7 +86,7 @@ const FINISHED: Iterator<never, undefined> = { next: () => ({ value: undefined, 
 
 /**
  * A lazy recipe for items. Each `for…of` or terminal starts a fresh run. `next` and `return` step
- * through one more run by hand, without affecting the others.
+ * through one more run by hand, without affecting the others, and `using` closes that run.
  *
  * @example
  * const evens: Stream<number> = pipe(arange(10), values, filter((v) => v % 2 === 0), take(2))
@@ -107,8 +108,8 @@ export class Stream<A> implements Iterable<A> {
     this.cursor = cursor
   }
 
-  [Symbol.iterator](): Iterator<A> {
-    return this.recipe.open()
+  [Symbol.iterator](): HostIterator<A> {
+    return this.recipe.open() as HostIterator<A>
   }
 
   next(): IteratorResult<A, undefined> {
@@ -124,6 +125,11 @@ export class Stream<A> implements Iterable<A> {
     return { value: value as R, done: true }
   }
 
+  /** @internal */
+  [DISPOSE](): void {
+    this.return()
+  }
+
   toString(): string {
     return `Stream(${describe(this.recipe)})`
   }
@@ -133,3 +139,5 @@ export class Stream<A> implements Iterable<A> {
     return this.toString()
   }
 }
+
+export interface Stream<A> extends Iterable<A>, Closable {}

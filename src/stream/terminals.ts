@@ -3,7 +3,15 @@ import { checkNoMore } from '../check/calls.js'
 import { check, FUNCTION } from '../check/rules.js'
 import { fold } from './fold.js'
 import { bareOrCalled, counter, type Counting } from './operator.js'
-import { dropWhile, filter, take, tap, type Arithmetic, type Total } from './operators.js'
+import {
+  dropWhile,
+  filter,
+  take,
+  tap,
+  type Arithmetic,
+  type Start,
+  type Total,
+} from './operators.js'
 import { toStream } from './sources.js'
 
 const append = <A>(list: A[], item: A): A[] => (list.push(item), list)
@@ -31,7 +39,7 @@ export function firstMatch<A>(
  * @example
  * pipe([1, 2, 3], reduce(0, (total, v) => total + v)) // => 6
  */
-export function reduce<B extends number | bigint>(
+export function reduce<B extends Start>(
   initial: B,
   f: Arithmetic<NoInfer<B>>,
 ): <A>(source: Iterable<A>) => Total<B, A>

@@ -3,7 +3,7 @@
 import { viewsOf } from '../array/record.js'
 import type { ArrayInput, AsNdArray, NdArray } from '../array/types.js'
 import { dual, type Dual, type Result } from '../call/dual.js'
-import type { Explaining } from '../call/explaining.js'
+import type { Explained, Explaining } from '../call/explaining.js'
 import { check, checkOptions, INTEGER, POSITIVE } from '../check/rules.js'
 import type { Literal } from '../engine/js/iterator.js'
 import { checkDim, sameList, type Shape } from '../layout/shape.js'
@@ -125,7 +125,7 @@ type Viewing<Args extends unknown[]> = Explaining<[Args[0]], NonNullable<Args[1]
   <X extends ArrayInput>(x: X, ...args: Args): Stream<AsNdArray<X>>
   <X extends ArrayInput | Blocks>(x: X, ...args: Args): Stream<ArrayOf<X>>
   (...args: Args): <X extends ArrayInput | Blocks>(x: X) => Stream<ArrayOf<X>>
-}
+} & Explained<ArrayInput | Blocks, Args[0], Args[1]>
 
 interface BlockEntries extends Result {
   readonly type: Stream<[spec: { start: number; stop: number }[], view: this['input']]>

@@ -16,7 +16,7 @@ export function writeIn(folder, name, text) {
   return join(folder, name)
 }
 
-export const strictProgram = (files) =>
+export const strictProgram = (files, options) =>
   ts.createProgram(files, {
     strict: true,
     noEmit: true,
@@ -25,6 +25,7 @@ export const strictProgram = (files) =>
     module: ts.ModuleKind.NodeNext,
     types: ['node'],
     typeRoots: [inRoot('node_modules/@types')],
+    ...options,
   })
 
 /** The compiler's complaints about one file. */

@@ -1,4 +1,4 @@
-// A wrong option gives a short complaint from the compiler, whose first lines name the cause.
+// A common mistake gives a short complaint from the compiler, whose first lines name the cause.
 
 import ts from 'typescript'
 import { test } from 'uvu'
@@ -59,10 +59,29 @@ const calls = STEPS.flatMap(([step, cause]) => [
   [`nd.pipe(x, ${step})`, cause],
   [`nd.pipe(x, nd.transpose, nd.add(1), nd.sqrt, ${step}, (result) => [result])`, cause],
 ])
-// Element-wise steps whose input is not known yet have the largest types of all.
 calls.push(
-  ['nd.flow(nd.clip(0, 1), nd.sqrt, nd.rows({ readonly: false }))', /not assignable/],
+  ['nd.flow(nd.rows, nd.sqrt)', /not assignable/],
   ['nd.pipe(x, nd.add(x), nd.sqrt, nd.transpose, nd.mean(x))', /not assignable/],
+  ['nd.pipe(x, nd.rows, nd.sqrt)', /Stream/],
+  ['nd.pipe(x, nd.sum, nd.rows)', /number/],
+  ['nd.pipe(x, nd.rows, nd.map((v: number) => v))', /number/],
+  ['nd.pipe(x, nd.values, nd.map(nd.rows))', /number/],
+  ['nd.pipe(x, nd.rows, later.map(nd.sum), nd.sum)', /AsyncStream/],
+  ['nd.mean(x, { axis: 0 })', /axis/],
+  ["nd.add(x, '1')", /"1"/],
+  ['nd.add(x, [1].at(1))', /undefined/],
+  ["nd.add(x, 1, { type: 'int8' })", /'type'/],
+  ["nd.cast(x, 'float')", /"float"/],
+  ['nd.reshape(x, 6)', /Shape/],
+  ["nd.topK(x, '1')", /string/],
+  ["nd.batches(x, '1')", /string/],
+  ["nd.gather(x, '1')", /string/],
+  ["nd.pad(x, '1')", /string/],
+  ['nd.windows(x, 2, { stride: 2 })', /stride/],
+  ['nd.concatenate(x, x)', /NdArray/],
+  ['nd.toNested(nd.dot(x, x))', /number \| NdArray/],
+  ["const y: nd.NdArray<'int8'> = nd.sqrt(x)", /float32/],
+  ['const y: number = nd.sum(x, { dims: 0 })', /NdArray/],
 )
 const folder = buildFolder('typeErrors')
 const files = calls.map(([call], k) => writeIn(folder, `${k}.ts`, HEAD + call))
@@ -75,6 +94,7 @@ for (const [k, [call, cause]] of calls.entries()) {
       .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))
     const all = messages.join('\n')
     ok(all.length > 0 && all.length < 2500, `${all.length} characters: ${all.slice(0, 300)}`)
+    ok(all.split('\n').length <= 5, all)
     match(messages[0].slice(0, 320), cause)
   })
 }

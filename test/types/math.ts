@@ -60,6 +60,15 @@ typeOf(
   ),
 ).is<NdArray<'int64'>>()
 
+typeOf([big, big, big].reduce(add)).is<NdArray<'int64'>>()
+typeOf([1, 2].reduce(nd.maximum, 0)).is<number>()
+typeOf([bytes].map(nd.sqrt)).is<NdArray<'float64'>[]>()
+typeOf(pipe(bytes, nd.rows, nd.reduce(bytes, add)).dtype).is<nd.DType>()
+// @ts-expect-error: the quotient of bytes is not bytes
+;[bytes, bytes].reduce(nd.divide)
+// @ts-expect-error: a number stands there only beside the list that `map` passes
+nd.sqrt(bytes, 2)
+
 typeOf(nd.sum(bytes)).is<number>()
 typeOf(pipe(big, nd.sum)).is<bigint>()
 typeOf(pipe(waves, nd.mean())).is<Complex>()

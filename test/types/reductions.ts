@@ -25,7 +25,20 @@ typeOf([big, big].map(sum)).is<bigint[]>()
 
 typeOf(nd.dot([1], [2])).is<number>()
 typeOf(pipe(bytes, nd.values, nd.dot(big))).is<number>()
-export const both: [number, Floats] = [nd.dot(bytes, [1]), pipe(bytes, nd.dot([1]))]
+typeOf(nd.dot(bytes, [1])).is<number | Floats>()
+typeOf(pipe(bytes, nd.dot([1]), nd.divide(bytes))).is<Floats>()
+typeOf(pipe(bytes, nd.rows, nd.map(nd.dot([1])), nd.collect)).is<Floats>()
+// @ts-expect-error: that of a matrix is an array
+export const notNumber: number = nd.dot(bytes, [1])
+// @ts-expect-error: that of a vector is a number
+nd.topK(nd.dot(bytes, [1]), 1)
+typeOf(sum(bytes, { keepdims: Math.random() < 0.5 })).is<number | Floats>()
+typeOf(sum(bytes, { keepdims: false })).is<number>()
+
+const choices: nd.Reduction<'mean' | 'element'>[] = [mean, max]
+typeOf(nd.rolling(bytes, 2, choices[0])).is<Floats | Bytes>()
+const overall = <R extends nd.Reduction>(r: R) => aggregate(bytes, { r }).r
+typeOf(overall(nd.any)).is<boolean>()
 
 typeOf(pipe(big, nd.median)).is<number>()
 typeOf(nd.median(bytes, { dims: 0 })).is<Floats>()
@@ -112,7 +125,7 @@ typeOf(aggregate(bytes, { mean, n: sum({ dtype: 'uint8' }) }, { dims: 0, dtype: 
 }>()
 typeOf(nd.reduceBy(bytes, ['a'], mean({ dims: 0, dtype: 'float32' }))).is<Map<string, Singles>>()
 typeOf(pipe(bytes, aggregate({ q: nd.quantile([0]) })).q).is<Floats>()
-export const dotted: Singles = nd.dot(bytes, [1], { dtype: 'float32' })
+typeOf(nd.dot(bytes, [1], { dtype: 'float32' })).is<number | Singles>()
 
 typeOf(pipe(big, nd.batches(2), nd.reduceBy(['a'], sum))).is<Map<string, bigint>>()
 typeOf(nd.reduceBy([1, 2], ['a', 'b'], max)).is<Map<string, number>>()

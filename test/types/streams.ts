@@ -79,8 +79,6 @@ typeOf(later.first(new ReadableStream<string>())).is<Promise<string | undefined>
 pipe(x, nd.rows, nd.rows)
 // @ts-expect-error: a stream is not an array
 pipe(x, nd.rows(), nd.columns())
-// @ts-expect-error: a list is not an array
-pipe([[1]], nd.rows)
 // @ts-expect-error: elements are not arrays
 pipe(x, nd.values, nd.toArrayEach)
 const half = map((v: number) => v / 2)

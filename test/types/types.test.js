@@ -57,6 +57,39 @@ for (const file of files) test(basename(file), () => equal(errorsIn(program, fil
 
 test('a wrong claim does not compile', () => same(errorsIn(program, wrong).length, 2))
 
+const USING = `import * as nd from 'ndpipe'
+import * as later from 'ndpipe/async'
+const x = nd.arange(3)
+export async function f(): Promise<number[]> {
+  using stream = nd.values(x)
+  using run = stream[Symbol.iterator]()
+  await using arriving = later.map(nd.sqrt)(stream)
+  await using pulls = arriving[Symbol.asyncIterator]()
+  return [...run.take(1), ...x[Symbol.iterator]().map((v) => v + 1)]
+}`
+const WITHOUT = `import * as nd from 'ndpipe'
+import * as later from 'ndpipe/async'
+export const streams = [nd.values(nd.arange(3))[Symbol.iterator](), later.take(1)([1])]
+// @ts-expect-error: this lib has no helpers
+nd.arange(3)[Symbol.iterator]().take(1)`
+
+/** Every complaint, also about our declarations, without Node's types, which add to the lib. */
+function errorsUnder(lib, text) {
+  const options = { lib: [lib, 'lib.dom.d.ts'], types: [], skipLibCheck: false }
+  const program = strictProgram(
+    [writeIn(folder, `under-${lib}`.replace('.d.', '.'), text)],
+    options,
+  )
+  const ours = program.getSourceFiles().filter(({ fileName }) => !/node_modules/.test(fileName))
+  return ours.flatMap(({ fileName }) => errorsIn(program, fileName))
+}
+
+test('using and the iterator helpers compile where the lib has them', () =>
+  equal(errorsUnder('lib.esnext.d.ts', USING), []))
+
+test('the declarations compile where it has not', () =>
+  equal(errorsUnder('lib.es2020.d.ts', WITHOUT), []))
+
 test('the declarations have no any', () => {
   const hasAny = (node) => node.kind === ts.SyntaxKind.AnyKeyword || ts.forEachChild(node, hasAny)
   const declarations = readdirSync(inRoot('dist/esm'), { recursive: true }).filter((name) =>

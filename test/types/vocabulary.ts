@@ -28,11 +28,8 @@ typeOf(pipe([3, 4], nd.scan(0, nd.hypot))).is<nd.Stream<number>>()
 // @ts-expect-error The total would not stay a bigint.
 typeOf(pipe(big, nd.values, nd.reduce(1n, nd.divide))).is<bigint>()
 
-export const norm: number = nd.sqrt(nd.dot(singles, singles))
-export const cosine: number = nd.divide(nd.dot(singles, singles), nd.sqrt(nd.dot(bytes, bytes)))
-typeOf(nd.add(nd.dot(singles, singles), bytes).get(0)).is<number>()
-// @ts-expect-error Beside an array it is an array.
-export const many: number = nd.add(nd.dot(singles, singles), bytes)
+typeOf(nd.sqrt(nd.dot(singles, singles))).is<number | Doubles>()
+typeOf(nd.add(nd.dot(singles, singles), bytes)).is<NdArray<'float64'>>()
 
 typeOf(nd.gather(words, [[0], [1n]])).is<typeof words>()
 typeOf(nd.gatherAlong(bytes, nd.argsort(singles))).is<typeof bytes>()

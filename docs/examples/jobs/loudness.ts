@@ -7,7 +7,7 @@ export const loudness = (microphone: AsyncIterable<Float32Array>) =>
     microphone,
     windows(400, { step: 160 }),
     map((frame) => ({
-      dB: 10 * Math.log10(dot(frame, frame) / frame.length),
+      dB: 10 * Math.log10(Number(dot(frame, frame)) / frame.length),
       crossings: sum(diff(less(frame, 0))),
     })),
   )

@@ -1,17 +1,17 @@
 import { adopt } from '../../array/adopt.js'
 import { layoutOf, view } from '../../array/record.js'
-import type { ArrayOrList, AsNdArray, DTypeIn, NdArray } from '../../array/types.js'
+import type { ArrayOrList, DTypeOf, NdArray, NdArrayOf } from '../../array/types.js'
 import type { Explaining, Piped } from '../../call/explaining.js'
 import { checkOptions } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { copyAs } from '../../copy/copy.js'
 import { provenNumeric } from '../../copy/numeric.js'
 import { commonDType } from '../../dtype/promotion.js'
-import type { Common } from '../../dtype/promotionTypes.js'
-import { infoOf, type DType } from '../../dtype/table.js'
+import type { CommonWhen } from '../../dtype/promotionTypes.js'
+import { infoOf } from '../../dtype/table.js'
 import { allDims, pickDims } from '../../layout/shape.js'
 import { multiply } from '../../math/binaryFunctions.js'
-import type { Floated } from '../../math/types.js'
+import type { FloatedWhen } from '../../math/types.js'
 import { dualByCount } from '../../select/arguments/selector.js'
 import { PAD_MODE, windowsOf, type Padding } from '../../select/windows.js'
 import { flip } from '../../view/dimensions.js'
@@ -47,8 +47,7 @@ function convolved(x: NdArray, kernel: NdArray, options: Padding): NdArray {
   return sum(multiply(lanes, weights), { dims: last, dtype: dtype as 'float64' })
 }
 
-type DTypeOf<X> = DTypeIn<AsNdArray<X>>
-type Convolved<X, K> = NdArray<Floated<Extract<Common<DTypeOf<X>, DTypeOf<K>>, DType>>>
+type Convolved<X, K> = NdArrayOf<FloatedWhen<X, CommonWhen<X, DTypeOf<X>, DTypeOf<K>>>>
 
 /**
  * The convolution with a kernel that has the leading dimensions of the array, so a 2-D one blurs each

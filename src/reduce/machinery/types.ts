@@ -12,8 +12,9 @@ import type {
   NdArray,
 } from '../../array/types.js'
 import type { MapExtras } from '../../call/dual.js'
-import type { Explaining, IfKnown } from '../../call/explaining.js'
+import type { BareCall, Explained, Explaining, IfKnown, Result } from '../../call/explaining.js'
 import type { DTypeOfValue, Scalar } from '../../dtype/convert.js'
+import type { Concrete, Fits, Opaque } from '../../dtype/genericTypes.js'
 import type { TypedArray } from '../../dtype/packed.js'
 import type { DType, ElementOf, OfKind } from '../../dtype/table.js'
 
@@ -65,9 +66,12 @@ type DTypeOfScalar<E> = [E] extends [never]
       : 'generic'
 
 /** A generic array counts as what its elements are. */
-type DTypeOfArray<X, D = DTypeIn<AsNdArray<X>>> = D extends 'generic'
-  ? DTypeOfScalar<ElementIn<X>>
-  : Extract<D, DType>
+type DTypeOfArray<X, D extends DType = DTypeIn<AsNdArray<X>>> =
+  Fits<X, D, Exclude<DType, 'generic'>> extends true
+    ? D
+    : D extends 'generic'
+      ? DTypeOfScalar<ElementIn<X>>
+      : D
 
 export type DTypeOfItem<A> = [A] extends [never]
   ? 'float64'
@@ -79,7 +83,9 @@ export type DTypeOfItem<A> = [A] extends [never]
         ? DTypeOfBuffer<A>
         : DTypeOfScalar<Leaf<A>>
 
-export type DTypeOfInput<X> = X extends ArrayInput ? DTypeOfArray<X> : DTypeOfItem<ItemOf<X>>
+export type DTypeOfInput<X> = X extends ArrayInput
+  ? DTypeOfArray<X>
+  : DTypeOfItem<Concrete<X, ItemOf<X>>>
 
 /** The dtype of each element that a kind of reduction gives for dtype `D`. */
 interface Elements<D extends DType> {
@@ -102,8 +108,16 @@ export type Kind =
   | 'unique'
   | 'aggregate'
 
-/** What a reduction is, for the types of the functions that take one. No such property exists. */
+/**
+ * A reduction as a value, bare or with its options, as `aggregate` and `reduceBy` take it. `K` is the
+ * kind of its result, such as `'total'` for `sum`, `'mean'`, `'element'` for `max`, or `'real'` for `std`.
+ *
+ * @example
+ * const choices: Reduction<'mean' | 'element'>[] = [mean, max]
+ * choices.map((r) => toNested(rolling(array([1, 3, 2]), 2, r))) // => [[2, 2.5], [3, 3]]
+ */
 export interface ReductionValue<K extends Kind = Kind, O = unknown, A = unknown> {
+  /** For the types alone. No such property exists. */
   readonly '~reduction': { readonly kind: K; readonly options: O; readonly argument?: A }
 }
 
@@ -112,7 +126,9 @@ type Shaped<D extends DType, O> = O extends
   ? NdArray<D>
   : 'dims' extends keyof O
     ? NdArray<D> | ElementOf<D>
-    : ElementOf<D>
+    : true extends O['keepdims' & keyof O]
+      ? NdArray<D> | ElementOf<D>
+      : ElementOf<D>
 
 /** A member's own options, and the aggregate's where it has none. */
 type Merged<Own, Shared> = [Own] extends [undefined]
@@ -121,16 +137,13 @@ type Merged<Own, Shared> = [Own] extends [undefined]
     ? Own
     : Own & Omit<Shared, keyof Own>
 
-/** The rank of an array is not in its type, so this serves both as the scalar and as the array. */
-type Dotted<D extends DType> = ElementOf<D> & NdArray<D>
-
 /** The dtype of the results that are not one element of `Elements` for each lane. */
 type Other<K, O, D extends DType> = DTypeOption<O, K extends 'topK' | 'unique' ? D : 'float64'>
 
 type Several<K, O, A, D extends DType, Flat> = K extends 'dot'
   ? Flat extends true
     ? ElementOf<D>
-    : Dotted<D>
+    : ElementOf<D> | NdArray<D>
   : K extends 'histogram'
     ? { counts: NdArray<D>; edges: NdArray<'float64'> }
     : K extends 'topK'
@@ -163,9 +176,22 @@ export type ResultOf<R, D extends DType, Shared = undefined, Flat = false> =
     ? Outcome<K, Merged<O, Shared>, A, D, Flat>
     : never
 
-type IsFlat<X> = X extends ArrayInput ? false : ItemOf<X> extends Scalar ? true : false
+type IsFlat<X> = X extends ArrayInput ? false : Fits<X, ItemOf<X>, Scalar>
 
-export type Reduced<K extends Kind, O, A, X> = Outcome<K, O, A, DTypeOfInput<X>, IsFlat<X>>
+/** `D`, or `float64` where that has the same sum or mean, so that a generic `D` gives a plain number. */
+type Summed<When, K, D extends DType> = K extends 'total' | 'mean'
+  ? Fits<When, Elements<D>[K], 'float64'> extends true
+    ? 'float64'
+    : D
+  : D
+
+export type Reduced<K extends Kind, O, A, X> = X extends unknown
+  ? Opaque<X, Outcome<K, O, A, Summed<X, K, DTypeOfInput<X>>, IsFlat<X>>>
+  : unknown
+
+interface OfInput<K extends Kind, O> extends Result {
+  readonly type: Reduced<K, O, unknown, this['input']>
+}
 
 /** Members that take items of any type. */
 type Undemanding = Readonly<Record<string, ReductionValue<'count' | 'unique'>>>
@@ -196,9 +222,13 @@ export interface Reducing<K extends Kind, Options = ReduceOptions> extends Reduc
     x?: X,
     options?: O,
     ...extras: O extends number ? [list: MapExtras[1]] : []
-  ): [X] extends [InputFor<K, unknown>]
-    ? Reduced<K, NoInfer<O> extends number ? undefined : NoInfer<O>, unknown, X>
-    : IfKnown<Exclude<X, InputFor<K, unknown>>, Options & Rounding, Prepared<K, X>>
+  ): BareCall<
+    X,
+    InputFor<K, unknown>,
+    Options & Rounding,
+    OfInput<K, NoInfer<O> extends number ? undefined : NoInfer<O>>,
+    Prepared<K, X>
+  >
 }
 
 /** A reduction that needs one more argument. */
@@ -219,7 +249,7 @@ export type ReducingWith<K extends Kind, Argument, Options = CommonOptions> = Ex
     argument: A,
     options?: O,
   ): IfKnown<O, Options & Rounding, Prepared<K, NoInfer<O>, A>>
-}
+} & Explained<InputFor<K, unknown>, Argument, Options & Rounding>
 
 export type Members = Readonly<Record<string, ReductionValue>>
 export type Aggregating = ReducingWith<'aggregate', Members, SpreadOptions>

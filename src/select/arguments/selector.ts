@@ -4,7 +4,7 @@
 import { adopt, isArrayInput } from '../../array/adopt.js'
 import type { ArrayOrList, AsNdArray, NdArray } from '../../array/types.js'
 import type { Plans } from '../../call/dual.js'
-import type { Explaining } from '../../call/explaining.js'
+import type { Explained, Explaining } from '../../call/explaining.js'
 import { snapshot } from '../../call/keys.js'
 import { checkOptions, INTEGER } from '../../check/rules.js'
 import { isPlainObject, show } from '../../check/show.js'
@@ -54,7 +54,7 @@ export const DIM_RULES = { dim: INTEGER }
 export type Selector<Choice> = Explaining<[choice: Choice], DimOptions> & {
   <X extends ArrayOrList>(x: X, choice: Choice, options?: DimOptions): AsNdArray<X>
   (choice: Choice, options?: DimOptions): <X extends ArrayOrList>(x: X) => AsNdArray<X>
-}
+} & Explained<ArrayOrList, Choice, DimOptions>
 
 /** A function of an array, a choice along one of its dimensions, and `{ dim }`. */
 export const selector = <F>(

@@ -1,10 +1,10 @@
 // The types of `rolling`, `cumulative` and `diff`.
 
-import type { DTypeOption, NdArray } from '../../../array/types.js'
+import type { DTypeOption, NdArrayOf } from '../../../array/types.js'
 import type { MapExtras } from '../../../call/dual.js'
-import type { Explaining, IfKnown } from '../../../call/explaining.js'
+import type { BareCall, Explaining, Result } from '../../../call/explaining.js'
 import type { DType } from '../../../dtype/table.js'
-import type { Floated } from '../../../math/types.js'
+import type { FloatedWhen } from '../../../math/types.js'
 import type { Stream } from '../../../stream/stream.js'
 import type { ArrayOf, IfStream, Whole, WholeOrBlocks } from '../../../traverse/joined/types.js'
 import type { DTypeOfItem, Kind, ReductionValue, ResultOf } from '../../machinery/types.js'
@@ -40,7 +40,7 @@ type Shared<D> = [D] extends [never]
 /** What the reduction `R` gives along the lanes of the array `X`, in dtype `D` if there is one. */
 export type AlongLanes<R, D, X> = ResultOf<R, DTypeOfItem<X>, Shared<D>>
 
-export type Differences<O, X> = NdArray<DTypeOption<O, Floated<DTypeOfItem<X>>>>
+export type Differences<O, X> = NdArrayOf<DTypeOption<O, FloatedWhen<X, DTypeOfItem<X>>>>
 
 type Along<R, D, X> = X extends Whole
   ? AlongLanes<R, D, X>
@@ -87,6 +87,10 @@ type Differenced<O, X> = X extends Whole
   ? Differences<O, X>
   : IfStream<X, Stream<Differences<O, ArrayOf<X>>>>
 
+interface OfInput<O> extends Result {
+  readonly type: Differenced<O, this['input']>
+}
+
 /** It has one signature, so that the dtype survives `pipe`. */
 export type Differencing = <
   const X extends WholeOrBlocks | DiffOptions | undefined = undefined,
@@ -95,10 +99,10 @@ export type Differencing = <
   x?: X,
   options?: O,
   ...extras: O extends number ? [list: MapExtras[1]] : []
-) => [X] extends [WholeOrBlocks]
-  ? Differenced<O, X>
-  : IfKnown<
-      Exclude<X, WholeOrBlocks>,
-      DiffOptions,
-      <Y extends WholeOrBlocks>(x: Y) => Differenced<X, Y>
-    >
+) => BareCall<
+  X,
+  WholeOrBlocks,
+  DiffOptions,
+  OfInput<O>,
+  <Y extends WholeOrBlocks>(x: Y) => Differenced<X, Y>
+>
