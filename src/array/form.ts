@@ -33,8 +33,8 @@ export interface Form extends Layout {
   /** See {@link placesOf}. */
   places: readonly number[] | undefined
   readonly head: Head
-  /** The plans of calls whose first argument has this form. See call/plans.ts. */
-  plans: unknown[] | undefined
+  /** The plans of calls whose first argument has this form. See call/keys.ts. Undefined before the first such call. */
+  plans: unknown[] | null | undefined
 }
 
 /**
@@ -68,8 +68,27 @@ let made = 0
 /** A loop tends to ask for the same form again, which then needs no hash. */
 let latest: Form | undefined
 
-/** A proxy of a record has no private field, but it must give the record's own frozen strides. */
-export const formsByStrides = new WeakMap<object, Form>()
+/** As a base class, this lets a class put its private fields on any object. */
+const Itself = function (object: object) {
+  return object
+} as unknown as new (object: object) => object
+
+/**
+ * A proxy of a record has no private fields, but it must give the record's own frozen strides. So those
+ * know their form. A `WeakMap` would do, but would double the cost of a new shape.
+ */
+export class Strides extends Itself {
+  readonly #form: Form
+
+  constructor(form: Form) {
+    super(form.strides.slice())
+    this.#form = form
+  }
+
+  static formOf(strides: object): Form {
+    return (strides as Strides).#form
+  }
+}
 
 function hashOf(access: Access, order: Order, { shape, strides }: Strided, traits: Traits): number {
   let hash = (access << 6) | (order === 'row-major' ? 0 : 32) | traits.bits
@@ -108,12 +127,8 @@ export function knownForm(
   return form && hasFields(form, dtype, access, order, layout, traits) ? (latest = form) : undefined
 }
 
-/** A copy that V8 reads fast, also of a frozen list. Adding 0 turns the -0 of a reversed stride into 0. */
-function listOf(numbers: readonly number[]): number[] {
-  const list = []
-  for (let n = 0; n < numbers.length; n++) list.push(Math.trunc(numbers[n] + 0))
-  return list
-}
+/** Adding 0 turns the -0 of a reversed stride into 0. `Math.trunc` makes a small integer of a float. */
+const asInteger = (n: number): number => Math.trunc(n + 0)
 
 function headOf(form: Form): Head {
   const { dtype, shape, strides, order, low, high, length } = form
@@ -125,7 +140,7 @@ function headOf(form: Form): Head {
     form,
     dtype,
     shape: Object.freeze(shape.slice()),
-    strides: Object.freeze(strides.slice()),
+    strides: Object.freeze(new Strides(form) as unknown as number[]),
     order,
     size0: small(shape.at(0)),
     size1: small(shape.at(1)),
@@ -149,8 +164,8 @@ export function formFor(
   const access = accessOf(dtype, data)
   const known = knownForm(dtype, access, order, layout, traits)
   if (known) return known
-  const [shape, strides] = [listOf(layout.shape), listOf(layout.strides)]
-  if (shape.length === 0) strides.splice(0, Infinity, 0)
+  const shape = layout.shape.map(asInteger)
+  const strides = shape.length > 0 ? layout.strides.map(asInteger) : [0]
   const own = { shape, strides, offset: 0 }
   const [low, high] = extentOf(own)
   const length = sizeOf(shape)
@@ -174,7 +189,6 @@ export function formFor(
   form.head = headOf(form)
   if (forms.size === MAX_FORMS) forms.clear()
   forms.set(hashOf(access, order, own, traits), form)
-  formsByStrides.set(form.head.strides, form)
   return form
 }
 

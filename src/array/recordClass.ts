@@ -11,7 +11,7 @@ import { specialised } from '../engine/codegen.js'
 import { ITERATOR } from '../engine/iterators.js'
 import { SMALL } from '../engine/limits.js'
 import type { Order, Shape } from '../layout/shape.js'
-import { formsByStrides, placesOf, type Form, type Head } from './form.js'
+import { placesOf, Strides, type Form, type Head } from './form.js'
 import type { NdArray } from './types.js'
 
 /**
@@ -36,7 +36,7 @@ export interface RecordClass {
 /** A proxy of a record has no private fields, but it must give the record's own frozen strides. */
 function unwrapped(proxy: object): NdArray & Private {
   const { strides, data, offset } = proxy as NdArray
-  const form = formsByStrides.get(strides)!
+  const form = Strides.formOf(strides)
   return new CLASSES[numberOf(form)](form.head, data, offset) as NdArray & Private
 }
 

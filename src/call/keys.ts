@@ -41,7 +41,7 @@ const planted: Roots[] = []
 let keys = 0
 
 export function forgetPlans(): void {
-  for (const roots of planted.splice(0)) roots.plans = undefined
+  for (const roots of planted.splice(0)) roots.plans = null
   keys = 0
 }
 

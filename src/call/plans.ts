@@ -81,7 +81,9 @@ export function plansOf(
   /** Numbers go to the functions that are used, so that the lists of roots stay short. */
   let n = 0
 
-  function firstKey(roots: Roots): Key {
+  function firstKey(roots: Roots): Key | undefined {
+    // Many forms, such as those of ever longer slices, meet one call alone. They get no tree.
+    if (roots.plans === undefined) return void (roots.plans = null)
     onConfigure.add(forgetPlans)
     return plant(roots, (n ||= ++functions))
   }
@@ -91,7 +93,7 @@ export function plansOf(
 
   function keyOf(a?: unknown, b?: unknown, c?: unknown, d?: unknown): Key | undefined {
     const roots = isRecord(a) ? formOf(a) : LOOSE
-    let key = (roots.plans?.[n] as Key | undefined) ?? (firstKey(roots) as Key | undefined)
+    let key = (roots.plans?.[n] as Key | undefined) ?? firstKey(roots)
     if (roots === LOOSE) key = step(key, a, 0)
     if (b !== undefined || c !== undefined || d !== undefined) key = step(key, b, 1)
     if (c !== undefined || d !== undefined) key = step(key, c, 2)

@@ -21,7 +21,7 @@ import {
   MAX_SMALL_INDEX,
   MAX_VECTORISED_TERMS,
 } from './limits.js'
-import { MIN_COPIED_BYTES, MIN_VECTORISED, SHORT_RUN, UNROLLED_LANES } from './limits.js'
+import { MIN_COPIED_BYTES, MIN_VECTORISED, OFTEN, SHORT_RUN, UNROLLED_LANES } from './limits.js'
 import { packer } from './move.js'
 import type { Buffered, Operand } from './operand.js'
 import { forEachPanel, geometryOf } from './panels.js'
@@ -254,6 +254,9 @@ function machineFor(work: Work, size: number, geometry: Geometry): Machine | und
 const hasSmallIndices = ({ data }: Located): boolean =>
   !data || data.length < MAX_SMALL_INDEX || isBulk(data)
 
+/** The elements of all work so far, so that calls on ever new small shapes add up. */
+let smallWork = 0
+
 export function compile(work: Work): Program {
   const { fn, expression, layouts, cut, out, reducers, isHot } = work
   const { terms, codegen } = expression
@@ -262,7 +265,8 @@ export function compile(work: Work): Program {
   const { rows, count, along, across } = geometry
   const machine = machineFor(work, size, geometry)
   const scratch = machine?.scratch ?? plainScratch()
-  const elements = isHot || probe.prefers ? Infinity : size
+  const isOften = size >= OFTEN.size && (smallWork += size) >= OFTEN.total
+  const elements = isHot || isOften || probe.prefers ? Infinity : size
   const generates = probe.prefers !== 'plain' && shouldGenerate(elements, [expression])
   const isSmall = layouts.every(hasSmallIndices)
   // prettier-ignore

@@ -28,6 +28,9 @@ export const MIN_AREA = 128
 /** On fewer elements, finding a generated loop costs more than it saves. */
 export const MIN_GENERATED = 512
 
+/** A program that has done this much in all finds its loops compiled, so that smaller work repays them. */
+export const OFTEN = { total: 2 ** 15, size: 24 }
+
 /** On fewer elements, a kernel does not repay the copies to its memory and the call. */
 export const MIN_VECTORISED = 1024
 

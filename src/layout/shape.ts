@@ -72,7 +72,7 @@ export function checkDim(fn: string, dim: unknown, shape: Shape, count = shape.l
 /** Like {@link checkDim}, for a list in which none may repeat. */
 export function checkDims(fn: string, dims: readonly number[], shape: Shape): number[] {
   const resolved = dims.map((dim) => checkDim(fn, dim, shape))
-  if (new Set(resolved).size === resolved.length) return resolved
+  if (resolved.every((dim, n) => resolved.indexOf(dim) === n)) return resolved
   throw new RangeError(`${fn}: dims must be unique, got ${show(dims)} for shape ${show(shape)}`)
 }
 

@@ -54,46 +54,39 @@ function checkTerm(term: unknown): SliceTerm {
   return range
 }
 
-function parseTerm(text: string, spec: string): SliceTerm {
+const RANGE = /^\s*(?:(?:([+-]?\d+)|None)\s*)?:\s*(?:(?:([+-]?\d+)|None)\s*)?(?::\s*(?:(?:([+-]?\d+)|None)\s*)?)?$/
+
+const boundIn = (text: string | undefined): number | null => (text === undefined ? null : clipped(text))
+
+function parseTerm(given: string, spec: string): SliceTerm {
+  const fields = RANGE.exec(given)
+  if (fields) {
+    const range = { start: boundIn(fields[1]), stop: boundIn(fields[2]), step: boundIn(fields[3]) }
+    return range.step === 0 ? checkTerm(range) : range
+  }
+  const text = given.trim()
+  if (/^[+-]?\d+$/.test(text)) return checkTerm(Number(text))
   if (text === '...') return text
   if (/^(None|(np\.)?newaxis)$/.test(text)) return 'new'
-  if (/^[+-]?\d+$/.test(text)) return checkTerm(Number(text))
-  const fields = text.split(':').map((field) => field.trim().replace(/^None$/, ''))
-  if (fields.length < 2 || fields.length > 3 || !fields.every((f) => /^([+-]?\d+)?$/.test(f))) {
-    throw new TypeError(
-      `slice: cannot read ${show(text)} in ${show(spec)}; ` +
-        `a term is an integer, start:stop:step, ... or None`,
-    )
-  }
-  const [start, stop, step] = fields.map((field) => (field === '' ? null : clipped(field)))
-  return checkTerm({ start, stop, step })
+  throw new TypeError(
+    `slice: cannot read ${show(text)} in ${show(spec)}; a term is an integer, start:stop:step, ... or None`,
+  )
 }
 
 function parseText(spec: string): SliceTerm[] {
-  const texts = spec.split(',').map((text) => text.trim())
-  if (texts.at(-1) === '') texts.pop()
+  const texts = spec.includes(',') ? spec.split(',') : [spec]
+  if (texts[texts.length - 1].trim() === '') texts.pop()
   const terms = texts.map((text) => parseTerm(text, spec))
   if (terms.indexOf('...') === terms.lastIndexOf('...')) return terms
   throw new TypeError(`slice: ... may appear only once, got ${show(spec)}`)
 }
-
-const MAX_TEXTS = 256
-const MAX_KEPT_LENGTH = 200
-/** The same text is often applied to each view of a traversal. */
-const parsed = new Map<string, readonly SliceTerm[]>()
 
 /** Checks a spec in either form, as far as that can be done without the array. */
 export function parseSlice(spec: unknown): readonly SliceTerm[] {
   // Spreading turns holes, which `map` would skip, into undefined.
   if (Array.isArray(spec)) return [...(spec as unknown[])].map(checkTerm)
   if (typeof spec !== 'string') throw new TypeError(mustBe('slice', 'spec', 'a list or text', spec))
-  let terms = parsed.get(spec)
-  if (terms === undefined) {
-    terms = parseText(spec)
-    if (parsed.size === MAX_TEXTS) parsed.clear()
-    if (spec.length <= MAX_KEPT_LENGTH) parsed.set(spec, terms)
-  }
-  return terms
+  return parseText(spec)
 }
 
 /** What a slice takes from one dimension. */

@@ -4,7 +4,7 @@ import { check, checkOptions, either, INTEGER, INTEGERS } from '../check/rules.j
 import { show } from '../check/show.js'
 import { dual, type Bare, type BareWithDims, type Dual, type SameArray } from '../call/dual.js'
 import { VIEW } from '../call/layoutPlans.js'
-import { layoutOf, view } from '../array/record.js'
+import { formOf, layoutOf, view } from '../array/record.js'
 import { allDims, checkDim, checkDims, checkRank, pickDims } from '../layout/shape.js'
 
 type Dims = number | readonly number[]
@@ -50,13 +50,14 @@ export const flip: BareWithDims<Dims, SameArray> = dual(
   (given) => {
     const dims = dimList('flip', given)
     return (x) => {
-      const strides = [...x.strides]
+      const { shape, strides: own } = formOf(x)
+      const strides = own.slice()
       let offset = x.offset
-      for (const dim of checkDims('flip', dims ?? allDims(x.ndims), x.shape)) {
-        offset += Math.max(x.shape[dim] - 1, 0) * strides[dim]
+      for (const dim of dims ? checkDims('flip', dims, shape) : allDims(shape.length)) {
+        offset += Math.max(shape[dim] - 1, 0) * strides[dim]
         strides[dim] *= -1
       }
-      return view(x, { shape: x.shape, strides, offset })
+      return view(x, { shape, strides, offset })
     }
   },
   VIEW,

@@ -49,7 +49,7 @@ const js = HOST_COMPILES ? 'js' : undefined
 
 /** Title, work, and the back ends that it gets by default where code may be generated. */
 const PICKS = [
-  ['a small call', () => nd.sqrt(fresh([101])), ['plain']],
+  ['a small call', () => nd.sqrt(fresh([21])), ['plain']],
   ['a long run', () => nd.sqrt(fresh([5001])), ['wasm']],
   ['a strided one', () => nd.sqrt(nd.slice(fresh([5002]), '::2')), [js]],
   ['a cheap call on float64', () => nd.add(fresh([5003], 'float64'), 1), [js]],
