@@ -10,7 +10,7 @@ import { generate, shouldGenerate } from '../engine/codegen.js'
 import { compile } from '../engine/compile.js'
 import type { Expression } from '../engine/expression.js'
 import { hasFormula, Lowering } from '../engine/js/lower.js'
-import { MAX_PLANNED, SMALL } from '../engine/limits.js'
+import { MAX_PLANNED, UNROLLED } from '../engine/limits.js'
 import { isComputed, relaid, type Operand } from '../engine/operand.js'
 import type { Reducer } from '../engine/reducer.js'
 import type { Program } from '../engine/work.js'
@@ -65,7 +65,7 @@ export function planFor(
   // In the place of its offset, each operand has its number in `arrays`.
   const operands = arrays.map((x, k) => relaid(x, { ...broadcastLayout(fn, x, shape), offset: k }))
   const cells = inputs.map((x, k) => (isRecord(args[k]) ? undefined : (x.data as Indexed<unknown>)))
-  if (isHot && size <= SMALL && shouldGenerate(Infinity, arrays)) {
+  if (isHot && size <= UNROLLED.elements && shouldGenerate(Infinity, arrays)) {
     const expression = call.express(operands.slice(0, inputs.length))
     const lanes = reducer && { expression, outer: 0, reducer }
     if (lanes && !hasFormula(lanes)) return undefined

@@ -6,7 +6,7 @@ import type { Form } from '../array/form.js'
 import { formOf, isRecord } from '../array/record.js'
 import { isPlainObject } from '../check/show.js'
 import { numberOf } from '../engine/cache.js'
-import { MAX_KEYS } from '../engine/limits.js'
+import { MAX_EDGES, MAX_KEYS } from '../engine/limits.js'
 import { stepOf } from './steps.js'
 
 /** Does a call, or gives undefined if the caller must do the work. */
@@ -107,6 +107,11 @@ export class Key {
     if (this.last) this.next ??= new Map([[this.lastEdge, this.last]])
     let key = this.next?.get(edge)
     if (!key) {
+      // Ever new values, such as the slices of each row, must not push out all other plans.
+      if (this.next?.size === MAX_EDGES) {
+        keys -= MAX_EDGES
+        this.next.clear()
+      }
       key = new Key()
       this.next?.set(edge, key)
     }

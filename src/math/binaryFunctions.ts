@@ -6,7 +6,7 @@ import { COMBINATIONS } from './combinations.js'
 import * as complex from './complex.js'
 import { define } from './define.js'
 import type { Operation } from './operation.js'
-import { isSmallPower, powerBySquaring, smallPower, vectorPower } from './power.js'
+import { isSmallPower, power, powerBySquaring, vectorPower } from './power.js'
 import { withSignOf } from './signs.js'
 import type { Binary } from './types.js'
 
@@ -87,13 +87,7 @@ const refuseNegativePowers: Operation['prepare'] = (args, dtype) => {
  * pow([2, 3], 2) // => [4, 9]
  */
 export const pow: Binary<'arithmetic'> = define('pow', 2, {
-  // JavaScript has NaN for 1 ** NaN and for (-1) ** Infinity, where IEEE 754 has 1.
-  number: (a, b) =>
-    isSmallPower(b)
-      ? smallPower(a, b)
-      : a === 1 || (a === -1 && Math.abs(b) === Infinity)
-        ? 1
-        : a ** b,
+  number: power,
   vectorFor: ([, b]) => (typeof b === 'number' && isSmallPower(b) ? vectorPower(b) : undefined),
   wrapping: (a, b) =>
     b < 0

@@ -28,7 +28,11 @@ export const byParts =
   (f: (x: number) => number) =>
   (z: Complex): Complex => ({ re: f(z.re), im: f(z.im) })
 
-export const abs = (z: Complex): number => Math.hypot(z.re, z.im)
+export function abs({ re, im }: Complex): number {
+  const squares = re * re + im * im
+  // `Math.hypot` is many times as slow, and needed only where the squares overflow or vanish.
+  return squares > 2 ** -900 && squares < Infinity ? Math.sqrt(squares) : Math.hypot(re, im)
+}
 
 /** Where a sum of the parts could overflow or lose digits, an even power of 2 that prevents it. */
 function scaleFor({ re, im }: Complex): number {

@@ -11,6 +11,7 @@ import { isInMemory } from '../../engine/access.js'
 import { compile } from '../../engine/compile.js'
 import { expressionOf, weighted } from '../../engine/expression.js'
 import { folding } from '../../engine/fold.js'
+import { UNROLLED } from '../../engine/limits.js'
 import { restart } from '../../engine/reducer.js'
 import type { Shape } from '../../layout/shape.js'
 import { destinationOf } from './ofBlock.js'
@@ -67,9 +68,9 @@ function withoutWeights({ weights, ...statistic }: Statistic): Statistic {
 
 function refilling(statistic: Statistic, like: NdArray, isHot: boolean): Run | undefined {
   const tally = tallyOf(statistic, like)
-  const refill = isSmall(like)
-    ? refiller(tally, like, isHot ? Infinity : 1)
-    : programOf(tally, like, isHot)
+  const refill =
+    (like.length > UNROLLED.elements ? programOf(tally, like, isHot) : undefined) ??
+    (isSmall(like) ? refiller(tally, like, isHot ? Infinity : 1) : undefined)
   return refill && finishing(refill, finisher(tally), statistic.weights !== undefined)
 }
 
