@@ -78,16 +78,19 @@ class ArrayRecord {
   }
 
   iget(this: NdArray, index?: unknown): unknown {
-    const [form, { data, offset }] = [formOf(this), intact('iget', this)]
+    const form = formOf(this)
+    const { data, offset } = intact('iget', this)
     const place = placeOfNth('iget', form, form.shape.length === 0 ? 0 : index)
     return readAt(form.access, data, offset + place)
   }
 
   iset(this: NdArray, ...args: unknown[]): NdArray {
-    const [form, { data, offset }] = [formOf(this), intact('iset', this)]
+    const form = formOf(this)
+    const { data, offset } = intact('iset', this)
     // As in stdlib, an array with no dimensions needs no index.
-    const [index, value] = form.shape.length === 0 && args.length === 1 ? [0, args[0]] : args
-    storeAt('iset', form, data, offset + placeOfNth('iset', form, index), value)
+    const isPoint = form.shape.length === 0 && args.length === 1
+    const place = placeOfNth('iset', form, isPoint ? 0 : args[0])
+    storeAt('iset', form, data, offset + place, isPoint ? args[0] : args[1])
     return this
   }
 

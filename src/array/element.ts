@@ -32,7 +32,8 @@ export function indexAt(
 
 /** How far the element with number `index` lies from the offset. */
 export function placeOfNth(fn: string, form: Form, index: unknown): number {
-  const position = resolveIndex(fn, index, form.length, form.traits.mode)
+  const isPlain = typeof index === 'number' && index >>> 0 === index && index < form.length
+  const position = isPlain ? index : resolveIndex(fn, index, form.length, form.traits.mode)
   return form.step === undefined ? offsetOfNth(form, position, form.order) : position * form.step
 }
 

@@ -22,7 +22,7 @@ import {
   MAX_VECTORISED_TERMS,
 } from './limits.js'
 import { MIN_COPIED_BYTES, MIN_VECTORISED, OFTEN, SHORT_RUN, UNROLLED_LANES } from './limits.js'
-import { packer } from './move.js'
+import { mover, overBytes, packer } from './move.js'
 import type { Buffered, Operand } from './operand.js'
 import { forEachPanel, geometryOf } from './panels.js'
 import type { DirectTrack, Geometry, Located, PanelLoop, Track } from './panels.js'
@@ -30,7 +30,15 @@ import { panelFold, type PanelFold } from './plain/fold.js'
 import { interpreter } from './plain/interpreter.js'
 import { inputDType, takesPacked, type Reducer } from './reducer.js'
 import { plainScratch } from './scratch.js'
-import { inScratch, isAtHand, isInScratch, roomSize, rowStepFor, stager } from './staging.js'
+import {
+  bytesAt,
+  inScratch,
+  isAtHand,
+  isInScratch,
+  roomSize,
+  rowStepFor,
+  stager,
+} from './staging.js'
 import type { Opener, Packing, Setting, Writer } from './staging.js'
 import { onDemand, type Machine } from './wasm/machine.js'
 import { foldByKernel, sumByKernel, writerByKernel } from './wasm/programs.js'
@@ -89,6 +97,11 @@ const isLight = (terms: readonly Term[]): boolean =>
 function writer(job: Job, out: Buffered, packing: Packing): Opener<Writer> {
   const { work, terms, machine, generates, rows, count } = job
   const buffers = [...terms.filter(isOperand), out]
+  // A copy is no work for a back end.
+  if (terms.length === 1) {
+    const move = mover(job.fn, buffers[0], overBytes(out), job.elements)
+    return () => (rows, count, tracks, to) => move(rows, count, tracks[0], bytesAt(to))
+  }
   const gains = probe.prefers === 'wasm' || !generates || !isLight(terms)
   if (machine && gains && repaysCopies(job, buffers, packing)) {
     const byKernel = picked('wasm', writerByKernel(job, machine, terms, out, packing))

@@ -35,7 +35,7 @@ export class ComputedBuffer implements Expressed {
   readonly #needs: readonly number[]
   #known: {
     axes?: readonly Axis[]
-    evaluators?: readonly (Evaluator | undefined)[]
+    evaluate?: Evaluator
     writer?: Writer
   } = {}
 
@@ -68,16 +68,11 @@ export class ComputedBuffer implements Expressed {
   get(index: number): unknown {
     const subs = this.#subsOf(index)
     const { terms } = this.expression
-    const evaluators = (this.#known.evaluators ??= terms.map((term) =>
-      isOperand(term) ? undefined : evaluatorOf(term),
-    ))
-    const values: unknown[] = []
     let k = 0
-    for (const evaluate of evaluators) {
-      const x = this.#operands[k]
-      values.push(evaluate ? evaluate(values) : read(x.data, x.offset + dot(subs, this.#axes, k++)))
-    }
-    return values.at(-1)
+    const values = terms.map((term) =>
+      isOperand(term) ? read(term.data, term.offset + dot(subs, this.#axes, k++)) : null,
+    )
+    return (this.#known.evaluate ??= evaluatorOf(terms))(values)
   }
 
   set(): never {

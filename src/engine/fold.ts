@@ -22,7 +22,7 @@ export interface Input {
   readonly x: Operand
   /** Each element is first multiplied by its weight. They have the shape of `x`. */
   readonly weights?: Operand
-  /** The elements of each slot are an item of a traversal, and get the bits of a call on that item. */
+  /** Each slot lies within an item of a traversal and `isOneRun`. It gets the bits of a call on that item. */
   readonly areItems?: boolean
 }
 
@@ -107,16 +107,24 @@ function packed(expression: Expression, dims: readonly number[]): Operand {
   return relaid({ ...expression, data: new ComputedBuffer(expression, layout) }, layout)
 }
 
+export const isEven = (lane: Layout): boolean => runStepOf(lane, 'row-major') !== undefined
+
+/** Whether a call on one item, of up to a panel, would fold each of these lanes as one run. */
+export const isOneRun = (lane: Layout): boolean => isEven(lane) || sizeOf(lane.shape) <= SMALL
+
 export function folding(fn: string, input: Input, destinations: readonly Destination[]): Work {
   const { x, weights, areItems } = input
   const reducers = destinations.map(({ reducer }) => reducer)
   const dims = allDims(x.shape.length)
   const reduced = dims.filter((dim) => destinations[0].slots.strides[dim] === 0)
-  const isEven = (y: Operand | undefined): boolean =>
-    !y || runStepOf(pickDims(y, reduced), 'row-major') !== undefined
-  const [count, areEven] = [sizeOf(pickDims(x, reduced).shape), isEven(x) && isEven(weights)]
-  const isWhole =
-    areItems || sizeOf(x.shape) <= PANEL_SIZE || count <= (areEven ? ACROSS.rows : SMALL)
+  const lane = pickDims(x, reduced)
+  const areEven = isEven(lane) && (!weights || isEven(pickDims(weights, reduced)))
+  const mostInOneRun = !areEven
+    ? SMALL
+    : areItems || sizeOf(x.shape) <= PANEL_SIZE
+      ? PANEL_SIZE
+      : ACROSS.rows
+  const isWhole = sizeOf(lane.shape) <= mostInOneRun
 
   function workOn(expression: Expression, lead: Operand): Work {
     const layouts: Placed[] = operandsOf(expression)

@@ -2,14 +2,13 @@
 
 import { bufferOver, type DataBuffer, type Memory } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
-import { runStepOf } from '../layout/axes.js'
 import { forEachBlock } from '../layout/blocks.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { allDims, packedLayout, pickDims, sizeOf, type Layout } from '../layout/shape.js'
 import { reduceByFormula } from './compile.js'
 import { expressionOf, weighted } from './expression.js'
 import { finishInto } from './finish.js'
-import { foldInto, type Input } from './fold.js'
+import { foldInto, isEven, type Input } from './fold.js'
 import { LANES_AT_ONCE } from './limits.js'
 import { relaid, type Operand } from './operand.js'
 import { restart, started, type Reducer } from './reducer.js'
@@ -39,9 +38,8 @@ export function reduceLanes(
   const results = packedLayout(x.shape.slice(0, outer), 'row-major')
   const out = relaid({ dtype: reducer.gives ?? dtype, data, codegen }, results)
   const expression = weighted(fn, expressionOf(x), weights, reducer)
-  const isEven =
-    runStepOf(pickDims(x, allDims(whole.length).slice(outer)), 'row-major') !== undefined
-  if (reduceByFormula(fn, { expression, outer, reducer }, isEven, out)) return
+  const lane = pickDims(x, allDims(whole.length).slice(outer))
+  if (reduceByFormula(fn, { expression, outer, reducer }, isEven(lane), out)) return
 
   const state = started(reducer, Math.min(sizeOf(out.shape), LANES_AT_ONCE), fn)
   const [{ buffer }, { bytes }] = [data as unknown as Memory, infoOf(out.dtype)]

@@ -1,7 +1,7 @@
 // Every threshold of the engine, with its reason. Those marked "bits" decide the order of additions, so
 // they hold for all back ends alike. The others change only the speed.
 
-/** Bits. The elements in a panel, which stays in cache. A reduction of no more is one run for each result. */
+/** Bits. The elements in a panel, which stays in cache. In an array of no more, even lanes are one run each. */
 export const PANEL_SIZE = 8192
 
 /** Bits. Narrower elements get longer panels, up to this many bytes, to repay the start of a panel. */

@@ -54,9 +54,11 @@ function checkTerm(term: unknown): SliceTerm {
   return range
 }
 
-const RANGE = /^\s*(?:(?:([+-]?\d+)|None)\s*)?:\s*(?:(?:([+-]?\d+)|None)\s*)?(?::\s*(?:(?:([+-]?\d+)|None)\s*)?)?$/
+const RANGE =
+  /^\s*(?:(?:([+-]?\d+)|None)\s*)?:\s*(?:(?:([+-]?\d+)|None)\s*)?(?::\s*(?:(?:([+-]?\d+)|None)\s*)?)?$/
 
-const boundIn = (text: string | undefined): number | null => (text === undefined ? null : clipped(text))
+const boundIn = (text: string | undefined): number | null =>
+  text === undefined ? null : clipped(text)
 
 function parseTerm(given: string, spec: string): SliceTerm {
   const fields = RANGE.exec(given)

@@ -56,7 +56,8 @@ function listOf({ dtype, data }: NdArray, operands: readonly unknown[]): unknown
 
 /** The record through which `out` is written. A plain list takes any result as it is. */
 function targetOf(fn: string, out: unknown): NdArray {
-  const target = isBuffer(out) ? array(out, { flatten: false }) : adopt(fn, out, 'the output')
+  const target =
+    !isRecord(out) && isBuffer(out) ? array(out, { flatten: false }) : adopt(fn, out, 'the output')
   checkWritable(fn, target)
   return target
 }

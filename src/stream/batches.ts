@@ -4,6 +4,7 @@
 import { blank, operandOf, view } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { stepOf } from '../call/steps.js'
+import { isOneRun } from '../engine/fold.js'
 import { hasFormula } from '../engine/js/lower.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
 import { reduceLanes } from '../engine/lanes.js'
@@ -12,7 +13,7 @@ import { relaid } from '../engine/operand.js'
 import { hasNumericState } from '../engine/reducer.js'
 import { forEachBlock } from '../layout/blocks.js'
 import { reshapeLayout } from '../layout/reshape.js'
-import { allDims, packedLayout, sizeOf } from '../layout/shape.js'
+import { allDims, packedLayout, pickDims, sizeOf } from '../layout/shape.js'
 import { onlyRegion } from './regions.js'
 import type { Source } from './stream.js'
 import { isTraceable, lanesOf, reducing, together, traced } from './viewItems.js'
@@ -68,6 +69,15 @@ export function batchesOf(
   const { reducer, weights, shape } = how
   if (shape ? done + 1 < stages.length : hasFormula(lanesOf(fn, all, outer, how))) return undefined
   const reduces = [...region.origins.shape.map(() => false), ...how.reduces]
+  if (
+    !isOneRun(
+      pickDims(
+        all,
+        allDims(all.ndims).filter((dim) => reduces[dim]),
+      ),
+    )
+  )
+    return undefined
   const [x, item] = [operandOf(all), shape ?? []]
   const most = Math.min(Math.ceil(BATCH_SIZE / sizeOf(item)), size)
   const results = blank(fn, reducer.gives ?? x.dtype, [most, ...item], 'row-major')

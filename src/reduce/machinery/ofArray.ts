@@ -5,6 +5,8 @@ import type { NdArray } from '../../array/types.js'
 import { readInto } from '../../copy/staging.js'
 import { isAccessor } from '../../dtype/buffer.js'
 import { isInMemory } from '../../engine/access.js'
+import { copyInto } from '../../engine/move.js'
+import { isComputed } from '../../engine/operand.js'
 import { addBlock, destinationOf } from './ofBlock.js'
 import { ofLanes } from './ofLanes.js'
 import { isSmall, numbersIn, reduceNumbers, refiller } from './ofRun.js'
@@ -16,7 +18,7 @@ import { tallyOf } from './tally.js'
 export function inMemory(fn: string, x: NdArray): NdArray {
   if (isInMemory(formOf(x).access) || !isAccessor(x.data)) return x
   const held = blank(fn, x.dtype, x.shape, 'row-major', { codegen: x.codegen })
-  readInto(fn, held, x)
+  ;(isComputed(x.data) ? copyInto : readInto)(fn, operandOf(held), operandOf(x))
   return held
 }
 
@@ -61,7 +63,8 @@ function reduceInPasses(reduction: Reduction, x: NdArray): unknown {
 }
 
 export function reduceArray(reduction: Reduction, given: NdArray): unknown {
-  const x = inputOf(reduction, given)
+  const input = inputOf(reduction, given)
+  const x = isSmall(input) ? inMemory(reduction.fn, input) : input
   const numbers = numbersIn(x)
   const result = numbers && reduceNumbers(reduction, numbers, x.ndims)
   if (result !== undefined) return result
