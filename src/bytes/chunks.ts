@@ -65,3 +65,73 @@ export class ByteReader {
     return bytes.subarray(0, filled)
   }
 }
+
+/** Opens a source at once, so that an early failure is heard, and closes it after `use`. */
+export async function withItems<A, T>(
+  fn: string,
+  source: AsyncSource<A>,
+  use: (items: AsyncIterableIterator<A>) => Promise<T>,
+): Promise<T> {
+  const items = toAsyncStream(fn, source).recipe.open()
+  try {
+    return await use(items)
+  } finally {
+    await items.return().catch(ignore)
+  }
+}
+
+/** Bytes that a reader may need from their start again. */
+export interface Rereadable {
+  /** Whether `open` can still give all the bytes. */
+  readonly isWhole: boolean
+  /** The bytes, from the first. */
+  open(): AsyncIterableIterator<Uint8Array>
+}
+
+/** Keeps a copy of bytes that come only once, up to a `limit`. It never closes their source. */
+export class Replay implements Rereadable {
+  private readonly copies: Uint8Array[] = []
+  private size = 0
+  private isDone = false
+
+  constructor(
+    private readonly fn: string,
+    private readonly chunks: AsyncIterator<unknown>,
+    private readonly limit: number = Infinity,
+  ) {}
+
+  get isWhole(): boolean {
+    return this.size <= this.limit
+  }
+
+  private async pull(): Promise<Uint8Array | undefined> {
+    const next = await this.chunks.next()
+    this.isDone = Boolean(next.done)
+    if (this.isDone) return undefined
+    const bytes = checkBytes(this.fn, next.value, 'each chunk')
+    if (this.isWhole) this.copies.push(bytes.slice(0, this.limit - this.size))
+    this.size += bytes.byteLength
+    return bytes
+  }
+
+  /** Reads on to the limit. */
+  async fill(): Promise<void> {
+    while (this.isWhole && (await this.pull()));
+  }
+
+  /** The bytes that it has, and then an error unless they are all. */
+  async *kept(): AsyncGenerator<Uint8Array> {
+    yield* this.copies
+    if (!this.isDone || !this.isWhole) await Promise.reject(this.overflow())
+  }
+
+  async *open(): AsyncGenerator<Uint8Array> {
+    yield* this.copies
+    if (!this.isWhole) throw this.overflow()
+    for (let bytes; (bytes = await this.pull());) yield bytes
+  }
+
+  private overflow(): Error {
+    return new Error(`${this.fn}: only the start of the input can be read again`)
+  }
+}

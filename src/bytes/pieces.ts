@@ -1,12 +1,13 @@
-// An array of any size, a block at a time, for those who write its elements in row-major order.
+// What the writers of all formats share: an array of any size, and its file, a piece at a time.
 
 import type { NdArray } from '../array/types.js'
 import { stager } from '../copy/staging.js'
-import { bytesOf, isBulk, type Memory } from '../dtype/buffer.js'
+import { allocate, bytesOf, isBulk, type Memory } from '../dtype/buffer.js'
 import { expressionOf, operandsOf } from '../engine/expression.js'
 import type { Order } from '../layout/shape.js'
 import { batches } from '../traverse/blocks.js'
 import { selectDimension } from '../traverse/stacks.js'
+import type { OwnBytes } from './source.js'
 
 export const BLOCK_ELEMENTS = 2 ** 17
 
@@ -33,4 +34,31 @@ export function* packedBytes(fn: string, x: NdArray): Generator<Uint8Array> {
   for (const piece of pieces(x)) {
     yield bytesOf(stage(piece).data as unknown as Memory).subarray(0, piece.byteLength!)
   }
+}
+
+/** A file whose size is known before any of its elements is read. */
+export interface Encoded {
+  readonly byteLength: number
+  /** Its bytes in turn. Each chunk is valid until the next. */
+  readonly chunks: () => Iterable<Uint8Array>
+}
+
+/** Bytes for a place in the file. They are valid until the next block is asked for. */
+export interface Block {
+  readonly bytes: Uint8Array
+  readonly position: number
+}
+
+export function* endToEnd(chunks: Iterable<Uint8Array>): Generator<Block> {
+  let position = 0
+  for (const bytes of chunks) {
+    yield { bytes, position }
+    position += bytes.byteLength
+  }
+}
+
+export function allBytes(fn: string, { byteLength, chunks }: Encoded): OwnBytes {
+  const file = allocate(fn, 'uint8', byteLength) as OwnBytes
+  for (const { bytes, position } of endToEnd(chunks())) file.set(bytes, position)
+  return file
 }

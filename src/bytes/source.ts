@@ -6,12 +6,6 @@ import { bytesOf } from '../dtype/buffer.js'
 
 export type Bytes = ArrayBufferLike | ArrayBufferView
 
-/** Bytes for a place in the file. They are valid until the next block is asked for. */
-export interface Block {
-  readonly bytes: Uint8Array
-  readonly position: number
-}
-
 /** A `Uint8Array` over a plain `ArrayBuffer`, in any version of TypeScript. */
 export type OwnBytes = ReturnType<typeof Uint8Array.of>
 

@@ -1,5 +1,6 @@
 // NumPy's fixed-width strings: one code point to a character, padded with zeros.
 
+import { allocate, bytesOf } from '../dtype/buffer.js'
 import { numberFormat, onDemand, scalarFormat, type Format } from './format.js'
 
 type Characters = Uint8Array | Uint32Array
@@ -55,14 +56,20 @@ export function widthOf(fn: string, strings: readonly string[]): number {
   return width
 }
 
-/** Lays the strings into `characters`, which are zeros. */
-export function writeStrings(
+/** The strings as code points, padded to `width`, about a megabyte at a time. */
+export function* stringBytes(
+  fn: string,
   strings: readonly string[],
   width: number,
-  characters: Uint32Array,
-): void {
-  strings.forEach((text, item) => {
-    let at = item * width
-    for (const character of text) characters[at++] = character.codePointAt(0)!
-  })
+): Generator<Uint8Array> {
+  const step = Math.ceil(2 ** 18 / width)
+  for (let start = 0; start < strings.length; start += step) {
+    const some = strings.slice(start, start + step)
+    const characters = allocate(fn, 'uint32', some.length * width) as Uint32Array
+    some.forEach((text, item) => {
+      let at = item * width
+      for (const character of text) characters[at++] = character.codePointAt(0)!
+    })
+    yield bytesOf(characters)
+  }
 }

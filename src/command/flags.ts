@@ -39,7 +39,7 @@ export const WORDS: Flag<readonly string[]> = { type: 'string', read: (texts) =>
 export const WHOLE = flagOf('a whole number', (text) =>
   /^\d{1,9}$/.test(text) ? +text : undefined,
 )
-export const SOME = flagOf('a positive integer', (text) =>
+export const POSITIVE = flagOf('a positive integer', (text) =>
   /^[1-9]\d{0,8}$/.test(text) ? +text : undefined,
 )
 

@@ -5,24 +5,16 @@ import { openNpy } from '../fs/openNpy.js'
 import { openNpz } from '../fs/openNpz.js'
 import { openSafetensors } from '../fs/openSafetensors.js'
 import { checkPath } from '../fs/path.js'
+import { cutFile, cutRows, cutTiles, flat, type Cut } from '../parallel/cut.js'
 import { openFolder } from '../parallel/folder.js'
-import { flat, cutFile, cutRows, cutTiles, type Cut } from '../parallel/cut.js'
 import { queue } from '../parallel/queue/queue.js'
 import { runCut } from '../parallel/runJob.js'
 import { threads } from '../parallel/threads.js'
-import {
-  asUsage,
-  parse,
-  SOME,
-  SWITCH,
-  UsageError,
-  WORD,
-  type Command,
-  type Values,
-} from './flags.js'
-import { chosen, membersIn, tensorsIn } from './members.js'
-import { stopSignal } from './signals.js'
-import { isFolder, withSource, type Source } from './source.js'
+import { readHeader } from '../safetensors/header.js'
+import { asUsage, parse, POSITIVE, SWITCH, UsageError, WORD } from './flags.js'
+import type { Command, Values } from './flags.js'
+import { stopSignal } from './scratch.js'
+import { checkNoMember, chosen, isFolder, membersIn, withSource, type Source } from './source.js'
 import { jsonOf, print, showProgress, warn } from './terminal.js'
 import { arrayFolder } from './zarrFolder.js'
 
@@ -47,23 +39,25 @@ const FLAGS = {
   member: WORD,
   raw: SWITCH,
   decode: SWITCH,
-  parts: SOME,
+  parts: POSITIVE,
   flat: SWITCH,
-  workers: SOME,
+  workers: POSITIVE,
   redis: WORD,
-  timeout: SOME,
+  timeout: POSITIVE,
   json: SWITCH,
 }
 
 function arrayIn(name: string, { format, file }: Source, member: string | undefined): NdArray {
-  if (file && format === 'npy' && member === undefined) return openNpy(file)
-  if (file && format === 'npy') throw new UsageError(`${name} is one array, and has no members`)
+  if (file && format === 'npy') {
+    checkNoMember(name, member)
+    return openNpy(file.path)
+  }
   if (file && format === 'safetensors')
-    return openSafetensors(file)[chosen(name, tensorsIn(name, file), member)]
+    return openSafetensors(file.path)[chosen(name, readHeader(name, file).tensors, member)]
   if (file && format === 'npz') {
     const members = membersIn(name, file)
     const key = chosen(name, members, member)
-    if (members.get(key)!.isStored) return openNpz(file)[key]
+    if (members.get(key)!.isStored) return openNpz(file.path)[key]
   }
   throw new TypeError(
     `${name}: workers cannot read a part of text, a pipe or compressed bytes; ndpipe convert makes a .npy of it`,

@@ -1,26 +1,24 @@
 // An input that is not a folder. Its first bytes tell its format, and never its name.
 
 import { createReadStream, statSync } from 'node:fs'
-import { pipeline } from 'node:stream'
-import { setImmediate } from 'node:timers/promises'
-import { createGunzip } from 'node:zlib'
-import { ignore } from '../async/run.js'
 import { peek } from '../async/peek.js'
-import { withChunks } from '../bytes/replay.js'
+import { withItems } from '../bytes/chunks.js'
 import { kindOf } from '../bytes/signatures.js'
-import { sourceOf } from '../fs/file.js'
-import { WatchedFile } from '../fs/watchedFile.js'
-import { otherFormatOf } from './otherFormats.js'
+import { show } from '../check/show.js'
+import { WatchedFile } from '../fs/file.js'
+import { decompressed } from '../fs/streamNpz.js'
+import { membersOf } from '../npy/members.js'
+import type { Member } from '../npy/zip.js'
+import { UsageError } from './flags.js'
 import { showProgress } from './terminal.js'
 
-const STEP_BYTES = 2 ** 18
 /** Enough to tell a format. */
 const START_BYTES = 2 ** 10
 /** A file may be gzipped twice by mistake, but one that holds itself would never end. */
 const MAX_GZIPS = 3
 
 export const BYTE_FORMATS = ['npy', 'npz', 'safetensors', 'csv'] as const
-export type ByteFormat = (typeof BYTE_FORMATS)[number]
+type ByteFormat = (typeof BYTE_FORMATS)[number]
 
 type Chunks = AsyncIterableIterator<Uint8Array>
 
@@ -28,8 +26,8 @@ export interface Source {
   readonly format: ByteFormat
   /** All its bytes, out of any gzip. */
   readonly chunks: Chunks
-  /** The path of those bytes, if they can be read in any order. */
-  readonly file: string | undefined
+  /** Those bytes, if they can be read in any order. */
+  readonly file: WatchedFile | undefined
   /** Gives them once more, unless they come from a pipe. */
   readonly reopen: (() => Chunks) | undefined
 }
@@ -38,24 +36,24 @@ export const nameOfInput = (path: string): string => (path === '-' ? 'standard i
 
 export const isFolder = (path: string): boolean => path !== '-' && statSync(path).isDirectory()
 
-async function* bytesOfFile(path: string, file: WatchedFile): AsyncGenerator<Uint8Array> {
-  const source = sourceOf(path, file)
-  for (let done = 0; done < file.size; done += STEP_BYTES) {
-    // The reads are synchronous, so signals need a turn between them.
-    await setImmediate()
-    if (done > 0) showProgress(done / file.size)
-    yield source.read(done, Math.min(STEP_BYTES, file.size - done))
-  }
-}
+const gunzipped = (chunks: Chunks): Chunks =>
+  decompressed(chunks, 'createGunzip', (cause) => new Error(`gzip: ${cause.message}`, { cause }))
 
-async function* gunzipped(chunks: Chunks): AsyncGenerator<Uint8Array> {
-  try {
-    // An error on either side comes out of the iteration.
-    yield* pipeline(chunks, createGunzip({ chunkSize: STEP_BYTES }), ignore)
-  } catch (cause) {
-    const { code, message } = cause as NodeJS.ErrnoException
-    throw code?.startsWith('Z_') ? new Error(`gzip: ${message}`, { cause }) : cause
-  }
+/** Formats of text that would pass for a table. */
+const MARKUP = /json|html|xml/
+/** libmagic knows JSON only when it sees all of it. */
+const JSON_START = /^\s*(\{\s*"|\[\s*[[{"]|\[\s*-?[\d.]+\s*,)/
+
+/** Text has no signature, so a file is read as a table unless libmagic knows better from its `start`. */
+async function otherFormatOf(start: Buffer): Promise<string | undefined> {
+  const { WASMagic, WASMagicFlags } = await import('wasmagic')
+  const detect = async (flags: number): Promise<string> =>
+    (await WASMagic.create({ flags })).detect(start)
+  const mime = await detect(WASMagicFlags.MIME_TYPE | WASMagicFlags.MIME_ENCODING)
+  if (JSON_START.test(start.toString())) return 'JSON'
+  if (!mime.endsWith('binary') && !MARKUP.test(mime)) return undefined
+  const name = (await detect(WASMagicFlags.NONE)).split(',', 2).join()
+  return /^(data|very short)/.test(name) ? undefined : name
 }
 
 async function sniffed(
@@ -84,11 +82,36 @@ export async function withSource<T>(
   format: ByteFormat | undefined,
   use: (source: Source) => Promise<T>,
 ): Promise<T> {
-  const file = path !== '-' && statSync(path).isFile() ? path : undefined
-  const watched = file === undefined ? undefined : new WatchedFile('ndpipe', file)
-  const reopen = watched && (() => bytesOfFile(path, watched))
+  const isFile = path !== '-' && statSync(path).isFile()
+  const file = isFile ? new WatchedFile('ndpipe', path) : undefined
+  const reopen = file && (() => file.chunks(showProgress))
   const bytes = reopen?.() ?? (path === '-' ? process.stdin : createReadStream(path))
-  return withChunks<Uint8Array, T>(path, bytes, async (chunks) =>
+  return withItems<Uint8Array, T>(path, bytes, async (chunks) =>
     use(format ? { format, chunks, file, reopen } : await sniffed({ chunks, file, reopen })),
   )
+}
+
+export function membersIn(name: string, file: WatchedFile): ReadonlyMap<string, Member> {
+  const members = membersOf(name, file)
+  if (!members.has('[Content_Types].xml')) return members
+  throw new TypeError(`${name}: this is a workbook; save it as CSV`)
+}
+
+/** The key that `--member` names, which may be left out if there is only one. */
+export function chosen(
+  name: string,
+  members: ReadonlyMap<string, unknown>,
+  wanted: string | undefined,
+): string {
+  const keys = [...members.keys()]
+  if (wanted === undefined ? keys.length === 1 : members.has(wanted)) return wanted ?? keys[0]
+  if (keys.length === 0) throw new RangeError(`${name}: it holds no array`)
+  if (wanted === undefined)
+    throw new UsageError(`${name} holds ${show(keys)}; choose one with --member`)
+  throw new RangeError(`${name}: there is no member ${show(wanted)}; the members are ${show(keys)}`)
+}
+
+export function checkNoMember(name: string, member: string | undefined, remedy = ''): void {
+  if (member !== undefined)
+    throw new UsageError(`${name} is one array, and has no members${remedy}`)
 }

@@ -1,7 +1,7 @@
-import { checkAddress } from '../parallel/queue/address.js'
+import { checkAddress } from '../parallel/queue/connection.js'
 import { serve } from '../parallel/queue/serve.js'
-import { asUsage, parse, SOME, SWITCH, UsageError, WORD, WORDS, type Command } from './flags.js'
-import { stopSignal } from './signals.js'
+import { asUsage, parse, POSITIVE, SWITCH, UsageError, WORD, WORDS, type Command } from './flags.js'
+import { stopSignal } from './scratch.js'
 import { jsonOf, print } from './terminal.js'
 
 const USAGE = `Usage: ndpipe work --redis URL --job FILE [options]
@@ -21,7 +21,7 @@ export const work: Command = {
       redis: WORD,
       job: WORDS,
       root: WORD,
-      lock: SOME,
+      lock: POSITIVE,
       json: SWITCH,
     })
     if (operands.length > 0) throw new UsageError('')

@@ -4,8 +4,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { replaceSync } from '../fs/replacement.js'
 import { parseFields, type Fields } from '../zarr/metadata.js'
-import { UsageError } from './flags.js'
-import { chosen } from './members.js'
+import { checkNoMember, chosen } from './source.js'
 
 const METADATA = ['zarr.json', '.zarray', '.zgroup']
 
@@ -76,8 +75,8 @@ export function arrayFolder(name: string, folder: string, member: string | undef
     return arrayFolder(join(name, member), join(folder, member), undefined)
   }
   if (checkNode(folder) === 'array') {
-    if (member === undefined) return folder
-    throw new UsageError(`${name} is one array, and has no members`)
+    checkNoMember(name, member)
+    return folder
   }
   const children = new Map(childrenOf(folder).map((child) => [child, child]))
   return arrayFolder(name, folder, chosen(name, children, member))

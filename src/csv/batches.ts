@@ -9,8 +9,8 @@ import type { Row } from './rows.js'
 import type { Cell } from './survey.js'
 import { dtypeOf, shortDecimal, type Reading, type Values } from './values.js'
 
-/** Columns that are read alike, into one buffer. A batch has a matrix for each block. */
-export interface Block {
+/** Columns that are read alike, into one buffer. A batch has a matrix for each group. */
+export interface ColumnGroup {
   readonly reading: Reading
   readonly columns: readonly number[]
 }
@@ -59,16 +59,16 @@ function fillerOf(values: Values, reading: Reading): Fill {
 
 export async function* batchesOf(
   table: OpenTable,
-  blocks: readonly Block[],
+  groups: readonly ColumnGroup[],
   refuse: Refuse,
   settings: Settings,
 ): AsyncGenerator<NdArray[]> {
   const size = batchRows(table, settings)
-  const fillers = blocks.map(({ reading }) => fillerOf(table.values, reading))
+  const fillers = groups.map(({ reading }) => fillerOf(table.values, reading))
   let buffers: unknown[][] = []
   let [count, capacity] = [0, 0]
   function resize(rows: number): void {
-    buffers = blocks.map(({ reading, columns }, b) => {
+    buffers = groups.map(({ reading, columns }, b) => {
       const data = allocate(settings.fn, dtypeOf(reading), rows * columns.length) as unknown[]
       for (let i = 0; i < count * columns.length; i++) data[i] = buffers[b][i]
       return data
@@ -77,9 +77,9 @@ export async function* batchesOf(
   }
   function batch(): NdArray[] {
     if (count < capacity) resize(count)
-    const shapeOf = ({ columns }: Block): number[] => [count, columns.length]
-    const matrices = blocks.map((block, b) =>
-      packed(dtypeOf(block.reading), buffers[b], shapeOf(block), 'row-major'),
+    const shapeOf = ({ columns }: ColumnGroup): number[] => [count, columns.length]
+    const matrices = groups.map((group, b) =>
+      packed(dtypeOf(group.reading), buffers[b], shapeOf(group), 'row-major'),
     )
     count = capacity = 0
     return matrices
@@ -90,7 +90,7 @@ export async function* batchesOf(
       // A large size gets its memory only as the rows arrive.
       if (count === capacity) resize(Math.min(size, Math.max(2 * count, batchRows(table, {}))))
       const rows = piece.slice(start, start + capacity - count)
-      const misfits = blocks.flatMap(
+      const misfits = groups.flatMap(
         ({ columns }, b) =>
           fillers[b](buffers[b] as never, count * columns.length, rows, columns) ?? [],
       )

@@ -11,7 +11,7 @@ const MAX_FOOTER_ROWS = 20
 /** Empty rows are passed on in pieces of at most this many. */
 const MAX_GAP_ROWS = 2 ** 10
 
-export interface Layout {
+interface Layout {
   readonly width: number
   readonly firstLine: number
   /** Whether the first column is text, so that a word there need not start a note. */

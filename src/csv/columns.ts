@@ -3,9 +3,9 @@
 import { blank, viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { peek } from '../async/peek.js'
-import { Replay, type Rereadable } from '../bytes/replay.js'
+import { Replay, type Rereadable } from '../bytes/chunks.js'
 import { concatenate } from '../copy/concatenate.js'
-import { batchesOf, type Block, type Refuse } from './batches.js'
+import { batchesOf, type ColumnGroup, type Refuse } from './batches.js'
 import { batchRows, openTable, type OpenTable } from './open.js'
 import type { Settings } from './options.js'
 import { completed, TRIAL_BYTES } from './refusal.js'
@@ -18,8 +18,8 @@ export const MAX_OWN_BUFFERS = 1000
 export interface Columns {
   readonly names: readonly string[]
   readonly readings: readonly Reading[]
-  readonly blocks: readonly Block[]
-  /** Each has a matrix for each block. */
+  readonly groups: readonly ColumnGroup[]
+  /** Each has a matrix for each group. */
   readonly batches: AsyncGenerator<NdArray[]>
   /** The columns of some batches, end to end, in the order of `names`. */
   readonly join: (batches: readonly NdArray[][]) => NdArray[]
@@ -32,17 +32,17 @@ function columnsOf(
   settings: Settings,
 ): Columns {
   const { columns } = table
-  const alike = (reading: Reading): Block => ({
+  const alike = (reading: Reading): ColumnGroup => ({
     reading,
     columns: columns.filter((_, i) => readings[i] === reading),
   })
-  const blocks =
+  const groups =
     columns.length > MAX_OWN_BUFFERS
       ? Array.from(new Set(readings), alike)
       : readings.map((reading, i) => ({ reading, columns: [columns[i]] }))
   function join(batches: readonly NdArray[][]): NdArray[] {
     const byColumn = new Array<NdArray>(table.names.length)
-    blocks.forEach(({ reading, columns }, b) => {
+    groups.forEach(({ reading, columns }, b) => {
       const parts = batches.map((batch) => batch[b])
       if (parts.length === 0)
         parts.push(blank(settings.fn, dtypeOf(reading), [0, columns.length], 'row-major'))
@@ -53,7 +53,7 @@ function columnsOf(
     return columns.map((column) => byColumn[column])
   }
   const names = table.columns.map((column) => table.names[column])
-  return { names, readings, blocks, batches: batchesOf(table, blocks, refuse, settings), join }
+  return { names, readings, groups, batches: batchesOf(table, groups, refuse, settings), join }
 }
 
 /** The first batch settles the types. A later cell that does not fit gets advice, after `onMisfit`. */

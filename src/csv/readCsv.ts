@@ -4,8 +4,7 @@ import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { operator } from '../async/operator.js'
 import type { AsyncStream } from '../async/stream.js'
-import { chunksOf, type ByteStream } from '../bytes/chunks.js'
-import { withChunks } from '../bytes/replay.js'
+import { chunksOf, withItems, type ByteStream } from '../bytes/chunks.js'
 import { optionsIn } from '../call/dual.js'
 import { POSITIVE } from '../check/rules.js'
 import { concatenate } from '../copy/concatenate.js'
@@ -34,8 +33,8 @@ async function* batchesIn(
     names,
     values: blank(fn, dtype ?? 'float64', [0, columns.length], 'row-major') as NdArray<CsvDType>,
   }
-  const blocks = [{ reading: dtype ?? 'matrix', columns } as const]
-  for await (const [values] of batchesOf(table, blocks, refuse, settings))
+  const groups = [{ reading: dtype ?? 'matrix', columns } as const]
+  for await (const [values] of batchesOf(table, groups, refuse, settings))
     yield { names, values: values as NdArray<CsvDType> }
 }
 
@@ -90,7 +89,7 @@ export function readCsv(
 export function readCsv(source: ByteStream): Promise<CsvTable>
 export async function readCsv(...args: unknown[]): Promise<CsvTable<CsvDType>> {
   const settings = settingsOf('readCsv', optionsIn(args), CSV_RULES)
-  return withChunks('readCsv', chunksOf('readCsv', args[0], FOR_TEXT), async (chunks) => {
+  return withItems('readCsv', chunksOf('readCsv', args[0], FOR_TEXT), async (chunks) => {
     const { values, names, batches } = await openMatrix(chunks, settings)
     const all: NdArray[] = [values]
     for await (const batch of batches) all.push(batch)

@@ -1,8 +1,7 @@
 import type { NdArray } from '../array/types.js'
 import { operator } from '../async/operator.js'
 import type { AsyncStream } from '../async/stream.js'
-import { chunksOf, type ByteStream } from '../bytes/chunks.js'
-import { Replay, withChunks } from '../bytes/replay.js'
+import { chunksOf, Replay, withItems, type ByteStream } from '../bytes/chunks.js'
 import { optionsIn } from '../call/dual.js'
 import { POSITIVE } from '../check/rules.js'
 import { openColumns, withColumns, type Columns } from './columns.js'
@@ -50,7 +49,7 @@ export function readTable<const T extends Types = Record<never, never>>(
 export function readTable(source: ByteStream): Promise<Table>
 export async function readTable(...args: unknown[]): Promise<Table> {
   const settings = settingsOf('readTable', optionsIn(args), RULES)
-  return withChunks('readTable', chunksOf('readTable', args[0], FOR_TEXT), (chunks) => {
+  return withItems('readTable', chunksOf('readTable', args[0], FOR_TEXT), (chunks) => {
     return withColumns(new Replay('readTable', chunks), settings, async (open) => {
       const columns = await open()
       const batches: NdArray[][] = []

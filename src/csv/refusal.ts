@@ -2,7 +2,7 @@
 // each of them first, and adds what it would ask for next, so that following the advice once is enough.
 
 import { ignore } from '../async/run.js'
-import { Replay } from '../bytes/replay.js'
+import { Replay } from '../bytes/chunks.js'
 import type { Advice, Settings } from './options.js'
 
 /** Advice is tried on no more than this, so that a large file is refused quickly. */

@@ -41,7 +41,7 @@ export const KIND = {
 /** Neither `'number'` nor `'matrix'` rounds an integer, and only the second reads `007` as 7. */
 export type Reading = ColumnType | 'number' | 'matrix'
 /** Gives undefined for a cell that does not fit. */
-export type Reader = (cell: string) => number | bigint | string | undefined
+type Reader = (cell: string) => number | bigint | string | undefined
 
 type Mark = '.' | ','
 

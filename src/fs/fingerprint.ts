@@ -2,7 +2,7 @@
 // numbers do not, and a digest of all of it would cost each task a pass over the whole file.
 
 import { createHash } from 'node:crypto'
-import type { WatchedFile } from './watchedFile.js'
+import type { WatchedFile } from './file.js'
 
 export interface Fingerprint {
   readonly size: number

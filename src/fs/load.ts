@@ -8,7 +8,7 @@ import type { DType } from '../dtype/table.js'
 import { readNpz, type ReadNpzOptions } from '../npy/decodeNpz.js'
 import { readHeader } from '../npy/header.js'
 import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
-import { readAt, sizeOfFile, sourceOf, statOf, withFile } from './file.js'
+import { readAt, Region, sizeOfFile, statOf, withFile } from './file.js'
 import { checkPath } from './path.js'
 
 /** Runs `use` on the bytes of a file, which stays open for that long. */
@@ -20,7 +20,7 @@ function withSource<T>(fn: string, path: unknown, use: (where: string, bytes: By
       const found = readAt(fd, bytes, position)
       if (found < bytes.byteLength) throw truncated(where, 'the data', bytes.byteLength, found)
     }
-    return use(where, sourceOf(where, { size: sizeOfFile(where, statOf(fd)), fill }))
+    return use(where, new Region(where, sizeOfFile(where, statOf(fd)), fill))
   })
 }
 

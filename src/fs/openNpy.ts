@@ -4,15 +4,14 @@ import { optionsIn } from '../call/dual.js'
 import type { DType } from '../dtype/table.js'
 import { readHeader } from '../npy/header.js'
 import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
-import { sourceOf } from './file.js'
+import { WatchedFile } from './file.js'
 import { PageCache } from './pageCache.js'
 import { CACHE_RULES, choicesOf, pagedArray, type CacheOptions } from './pagedArray.js'
-import { WatchedFile } from './watchedFile.js'
 
 type Options = ReadNpyOptions & CacheOptions
 
 export function npyIn(file: WatchedFile, options: Options): NdArray {
-  const header = readHeader(file.where, sourceOf(file.where, file), options)
+  const header = readHeader(file.where, file, options)
   const contents = { format: 'npy', ...choicesOf(options) } as const
   return pagedArray(file, header, { file, contents }, new PageCache(options.cacheBytes))
 }

@@ -4,15 +4,14 @@ import type { Decoding } from '../bytes/options.js'
 import { optionsIn } from '../call/dual.js'
 import { BOOLEAN, LIMIT } from '../check/rules.js'
 import type { DType } from '../dtype/table.js'
-import { crcOf, extract, failsChecksum } from '../npy/extract.js'
-import { DEFAULT_MAX_BYTES, memberHeader, membersOf } from '../npy/members.js'
-import { arrayIn, pastMaxBytes } from '../npy/members.js'
+import { extract, MemberCheck } from '../npy/extract.js'
+import { arrayIn, DEFAULT_MAX_BYTES } from '../npy/members.js'
+import { memberHeader, membersOf, pastMaxBytes } from '../npy/members.js'
 import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
 import type { Member } from '../npy/zip.js'
-import { sourceOf, type Region } from './file.js'
+import { CHUNK_BYTES, WatchedFile, type Region } from './file.js'
 import { PageCache } from './pageCache.js'
 import { CACHE_RULES, choicesOf, pagedArray, type CacheOptions } from './pagedArray.js'
-import { WatchedFile } from './watchedFile.js'
 
 interface Options extends ReadNpyOptions, CacheOptions {
   /** The most that one compressed member may inflate to. Default 2 GiB. */
@@ -25,17 +24,15 @@ interface Options extends ReadNpyOptions, CacheOptions {
 }
 
 const RULES = { ...CACHE_RULES, maxBytes: LIMIT, verify: BOOLEAN }
-const STEP_BYTES = 2 ** 20
 
-function checkMember(where: string, region: Region, member: Member): void {
-  const buffer = new Uint8Array(Math.min(STEP_BYTES, region.size))
-  let crc = 0
-  for (let at = 0; at < region.size; at += STEP_BYTES) {
-    const bytes = buffer.subarray(0, Math.min(STEP_BYTES, region.size - at))
-    region.fill(bytes, at)
-    crc = crcOf(bytes, crc)
+function checkStored(region: Region, member: Member): void {
+  const check = new MemberCheck(region.where, member)
+  const buffer = new Uint8Array(Math.min(CHUNK_BYTES, region.size))
+  while (check.size < region.size) {
+    const bytes = buffer.subarray(0, region.size - check.size)
+    region.fill(bytes, check.size)
+    check.add(bytes)
   }
-  if (crc !== member.crc) throw failsChecksum(where, member)
 }
 
 export function pagedMember(
@@ -44,10 +41,9 @@ export function pagedMember(
   key: string,
   options: Options,
 ): NdArray {
-  const start = member.locate()
-  const region: Region = { size: member.size, fill: (bytes, at) => file.fill(bytes, start + at) }
-  if (options.verify !== false) checkMember(file.where, region, member)
-  const header = memberHeader(file.where, member, sourceOf(file.where, region), options)
+  const region = file.part(member.locate(), member.size)
+  if (options.verify !== false) checkStored(region, member)
+  const header = memberHeader(file.where, member, region, options)
   const contents = { format: 'npz', member: key, ...choicesOf(options) } as const
   return pagedArray(region, header, { file, contents }, new PageCache(options.cacheBytes))
 }
@@ -56,7 +52,7 @@ function inflatedMember(file: WatchedFile, member: Member, options: Options): Nd
   const { where } = file
   const { maxBytes = DEFAULT_MAX_BYTES } = options
   if (member.size > maxBytes) throw pastMaxBytes(where, member, maxBytes)
-  return arrayIn(where, member, extract(where, sourceOf(where, file), member), options)
+  return arrayIn(where, member, extract(where, file, member), options)
 }
 
 /**
@@ -78,7 +74,7 @@ export function openNpz(path: string | URL): Record<string, NdArray>
 export function openNpz(...args: unknown[]): Record<string, NdArray> {
   const checked = checkReadOptions('openNpz', optionsIn(args), RULES)
   const file = new WatchedFile('openNpz', args[0])
-  return archiveOf(membersOf(file.where, sourceOf(file.where, file)), (member, key) =>
+  return archiveOf(membersOf(file.where, file), (member, key) =>
     onAccess(() =>
       member.isStored
         ? pagedMember(file, member, key, checked)

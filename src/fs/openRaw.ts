@@ -1,21 +1,14 @@
 import type { NdArray } from '../array/types.js'
 import { checkStoredDType } from '../bytes/options.js'
-import { SHORT_FLOAT, type ShortFloat } from '../bytes/shortFloats.js'
-import {
-  BYTE_ORDER,
-  RAW_DTYPE,
-  storedFormat,
-  type ByteOrder,
-  type RawDType,
-  type StoredType,
-} from '../bytes/storedType.js'
+import { BYTE_ORDER, RAW_DTYPE, SHORT_FLOAT, storedFormat } from '../bytes/storedType.js'
+import type { ByteOrder, RawDType, ShortFloat, StoredType } from '../bytes/storedType.js'
 import { check, checkOptions, COUNT, INTEGERS } from '../check/rules.js'
 import { resolveShape } from '../layout/reshape.js'
 import { checkShape, ORDER, sizeOf, type Order, type Shape } from '../layout/shape.js'
 import { checkSize } from '../npy/header.js'
+import { WatchedFile } from './file.js'
 import { PageCache } from './pageCache.js'
 import { CACHE_RULES, pagedArray, type CacheOptions } from './pagedArray.js'
-import { WatchedFile } from './watchedFile.js'
 
 /** Where the elements lie in the file. */
 interface Placement {

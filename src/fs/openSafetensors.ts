@@ -3,13 +3,11 @@ import { archiveOf, onAccess } from '../bytes/named.js'
 import { optionsIn } from '../call/dual.js'
 import { checkOptions } from '../check/rules.js'
 import { DTYPE, type DType } from '../dtype/table.js'
-import { readHeader } from '../safetensors/header.js'
-import { layoutOfTensor } from '../safetensors/tensor.js'
-import { sourceOf } from './file.js'
+import { layoutOfTensor, readHeader } from '../safetensors/header.js'
+import { WatchedFile } from './file.js'
 import { rawIn } from './openRaw.js'
 import { PageCache } from './pageCache.js'
 import { CACHE_RULES, type CacheOptions } from './pagedArray.js'
-import { WatchedFile } from './watchedFile.js'
 
 interface Options extends CacheOptions {
   /** The dtype that each tensor must be read as. It narrows the type, and never converts. */
@@ -39,7 +37,7 @@ export function openSafetensors(...args: unknown[]): Record<string, NdArray> {
   const { dtype, cacheBytes } = checkOptions(fn, optionsIn(args), { ...CACHE_RULES, dtype: DTYPE })
   const file = new WatchedFile(fn, args[0])
   const cache = new PageCache(cacheBytes)
-  return archiveOf(readHeader(file.where, sourceOf(file.where, file)).tensors, (tensor) =>
+  return archiveOf(readHeader(file.where, file).tensors, (tensor) =>
     onAccess(() => {
       const { type, shape, dataStart } = layoutOfTensor(file.where, tensor, dtype)
       return rawIn(file, type, { shape, byteOffset: dataStart }, cache)

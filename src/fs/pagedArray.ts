@@ -1,16 +1,14 @@
 import type { NdArray } from '../array/types.js'
 import { arrayOver, type Header } from '../bytes/readArray.js'
-import type { ShortFloat } from '../bytes/shortFloats.js'
-import type { ByteOrder } from '../bytes/storedType.js'
+import type { ByteOrder, ShortFloat } from '../bytes/storedType.js'
 import { POSITIVE } from '../check/rules.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { sizeOf } from '../layout/shape.js'
 import type { ReadNpyOptions } from '../npy/options.js'
-import type { Region } from './file.js'
+import type { Region, WatchedFile } from './file.js'
 import type { PageCache } from './pageCache.js'
-import { PagedBuffer, type Backing } from './pagedBuffer.js'
-import type { WatchedFile } from './watchedFile.js'
+import { PagedBuffer } from './pagedBuffer.js'
 
 export interface CacheOptions {
   /** The most that an array keeps of its file in memory. Default 32 MiB. */
@@ -40,7 +38,7 @@ export type Contents =
       readonly length: number
     }
 
-export interface Origin {
+interface Origin {
   readonly file: WatchedFile
   readonly contents: Contents
   readonly dtype: DType
@@ -49,22 +47,9 @@ export interface Origin {
 /** Registered, so that the ESM and CommonJS builds know each other's buffers. */
 const ORIGIN = Symbol.for('ndpipe.origin')
 
-class FileBuffer extends PagedBuffer {
-  readonly #origin: Origin
-
-  constructor(backing: Backing, cache: PageCache, origin: Origin) {
-    super(backing, cache)
-    this.#origin = origin
-  }
-
-  [ORIGIN](): Origin {
-    return this.#origin
-  }
-}
-
 /** Where the elements of a buffer come from, if that is a file. */
 export const originOf = (data: DataBuffer): Origin | undefined =>
-  ORIGIN in data ? (data as FileBuffer)[ORIGIN]() : undefined
+  ORIGIN in data ? (data[ORIGIN] as () => Origin)() : undefined
 
 /** The array that `header` describes in `region`, read in pages as it is used. */
 export function pagedArray(
@@ -79,5 +64,7 @@ export function pagedArray(
     return decode(bytes, bytes.byteLength / itemBytes)
   }
   const backing = { items: sizeOf(header.shape), itemBytes, perItem: sizeOf(inner), load }
-  return arrayOver(header, new FileBuffer(backing, cache, { ...origin, dtype }), true)
+  const data = new PagedBuffer(backing, cache)
+  Object.defineProperty(data, ORIGIN, { value: (): Origin => ({ ...origin, dtype }) })
+  return arrayOver(header, data, true)
 }

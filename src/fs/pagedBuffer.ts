@@ -1,10 +1,9 @@
 import { copyDecoded } from '../bytes/format.js'
 import { read, type BulkBuffer, type DataBuffer, type Indexed } from '../dtype/buffer.js'
-import { noPage, type Page, type PageCache } from './pageCache.js'
-import { costOf, Thrashing } from './thrashing.js'
+import { costOf, noPage, Thrashing, type Page, type PageCache } from './pageCache.js'
 
 /** Elements kept elsewhere, in items that each take `itemBytes` and hold `perItem` of them. */
-export interface Backing {
+interface Backing {
   readonly items: number
   readonly itemBytes: number
   readonly perItem: number

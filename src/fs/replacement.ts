@@ -1,12 +1,43 @@
 import { randomBytes } from 'node:crypto'
 import * as fs from 'node:fs'
+import { renameSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { promisify } from 'node:util'
-import type { Block } from '../bytes/source.js'
+import type { Block } from '../bytes/pieces.js'
 import { printable } from '../check/show.js'
-import { MAX_TRANSFER, withFile } from './file.js'
+import { MAX_TRANSFER, sleep, withFile } from './file.js'
 import { checkPath, targetOf } from './path.js'
-import { moveIn, StillHeld } from './rename.js'
+
+/** How a rename fails on Windows while a virus scanner or an indexer has either file open. */
+const HELD = ['EPERM', 'EACCES', 'EBUSY']
+const RETRY_AFTER_MS = [10, 30, 100, 300, 600]
+
+/** Whoever catches this must keep the finished file, since it may have been hours of work. */
+export class StillHeld extends Error {}
+
+/** Puts `finished` in the place of `target`, and waits a second for one that is held. */
+export function moveIn(
+  fn: string,
+  finished: string,
+  target: string,
+  move: (from: string, to: string) => void = renameSync,
+): void {
+  for (let tries = 0; ; tries++) {
+    try {
+      return move(finished, target)
+    } catch (cause) {
+      const { code = '' } = cause as { code?: string }
+      if (!HELD.includes(code)) throw cause
+      if (tries === RETRY_AFTER_MS.length) {
+        const message =
+          `${fn}: cannot replace ${target} (${code}), which another program may have open; ` +
+          `the finished file is kept as ${finished}`
+        throw Object.assign(new StillHeld(printable(message), { cause }), { code })
+      }
+      sleep(RETRY_AFTER_MS[tries])
+    }
+  }
+}
 
 /** A new file that takes the place of `path` only once it is whole and on disk. */
 export class Replacement {
@@ -54,7 +85,12 @@ export class Replacement {
   commit(): void {
     fs.fsyncSync(this.fd!)
     this.close()
-    this.rename()
+    try {
+      moveIn(this.fn, this.temporary, this.target)
+    } catch (error) {
+      this.isKept = error instanceof StillHeld
+      throw error
+    }
     // This makes the rename itself durable, on the systems that can sync a folder.
     attempt(() => withFile(dirname(this.target), fs.fsyncSync))
   }
@@ -63,15 +99,6 @@ export class Replacement {
   discard(): void {
     attempt(() => this.close())
     if (!this.isKept) attempt(() => fs.unlinkSync(this.temporary))
-  }
-
-  private rename(): void {
-    try {
-      moveIn(this.fn, this.temporary, this.target)
-    } catch (error) {
-      this.isKept = error instanceof StillHeld
-      throw error
-    }
   }
 
   private close(): void {
@@ -86,6 +113,29 @@ export function replaceSync(fn: string, path: unknown, fill: (file: Replacement)
   const file = new Replacement(fn, checkPath(fn, path))
   try {
     fill(file)
+    file.commit()
+  } finally {
+    file.discard()
+  }
+}
+
+export const saveBlocks = (fn: string, path: unknown, blocks: Iterable<Block>): void =>
+  replaceSync(fn, path, (file) => {
+    for (const block of blocks) file.writeSync(block)
+  })
+
+/** {@link replaceSync} that does not block. If `signal` aborts, the old file stays. */
+export async function replace(
+  fn: string,
+  path: unknown,
+  fill: (file: Replacement) => Promise<void>,
+  signal?: AbortSignal,
+): Promise<void> {
+  const file = new Replacement(fn, checkPath(fn, path))
+  try {
+    await fill(file)
+    await file.flush()
+    signal?.throwIfAborted()
     file.commit()
   } finally {
     file.discard()

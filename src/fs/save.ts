@@ -1,18 +1,22 @@
+import { constants, deflateRawSync } from 'node:zlib'
 import { ownArray } from '../array/adopt.js'
 import type { ArrayInput } from '../array/types.js'
 import { abortable, SIGNAL } from '../async/flow.js'
-import { ignore } from '../async/run.js'
 import { toAsyncStream, type AsyncSource } from '../async/sources.js'
-import type { Block } from '../bytes/source.js'
+import { withItems } from '../bytes/chunks.js'
+import type { NamedArrays } from '../bytes/named.js'
+import { endToEnd, type Block } from '../bytes/pieces.js'
 import { checkOptions, FUNCTION, type Rule } from '../check/rules.js'
+import { prepareMembers, type WriteNpzOptions } from '../npy/encodeNpz.js'
 import { blocksOf, NpyWriter } from '../npy/writer.js'
+import { zipBlocks, type Deflater } from '../npy/zipWriter.js'
+import { prepare, type WriteSafetensorsOptions } from '../safetensors/encode.js'
 import type { CollectOptions } from '../stream/collect.js'
-import { toStream } from '../stream/sources.js'
-import { PILE_RULES } from '../stream/pile.js'
-import { allowsCodegen } from '../stream/stream.js'
 import { fold } from '../stream/fold.js'
-import { checkPath } from './path.js'
-import { Replacement, replaceSync } from './replacement.js'
+import { PILE_RULES } from '../stream/pile.js'
+import { toStream } from '../stream/sources.js'
+import { allowsCodegen } from '../stream/stream.js'
+import { replace, replaceSync, saveBlocks, type Replacement } from './replacement.js'
 
 /**
  * The options of {@link saveNpy} and {@link writeNpy}.
@@ -29,16 +33,10 @@ export interface SaveOptions extends CollectOptions {
 
 const RULES = { ...PILE_RULES, onProgress: FUNCTION as Rule<SaveOptions['onProgress']> }
 
-class Progress {
-  items = 0
-  private bytes = 0
-
-  constructor(private readonly listener: SaveOptions['onProgress']) {}
-
-  wrote(block: Block): void {
-    this.bytes += block.bytes.byteLength
-    this.listener?.({ bytes: this.bytes, items: this.items })
-  }
+/** Gives the function to call with each block that has been written, and the items so far. */
+function reporter({ onProgress }: SaveOptions): (block: Block, items: number) => void {
+  let bytes = 0
+  return (block, items) => onProgress?.({ bytes: (bytes += block.bytes.byteLength), items })
 }
 
 /**
@@ -61,30 +59,23 @@ export function saveNpy(
 ): void {
   const fn = 'saveNpy'
   const checked = checkOptions(fn, options, RULES)
-  const progress = new Progress(checked.onProgress)
+  const report = reporter(checked)
   replaceSync(fn, path, (file) => {
-    const write = (blocks: Iterable<Block>): void => {
+    function write(blocks: Iterable<Block>, items: number): undefined {
       for (const block of blocks) {
         file.writeSync(block)
-        progress.wrote(block)
+        report(block, items)
       }
     }
     const whole = ownArray(fn, source)
-    if (whole) {
-      progress.items = 1
-      return write(blocksOf(fn, whole, checked))
-    }
+    if (whole) return write(blocksOf(fn, whole, checked), 1)
     const stream = toStream(fn, source as Iterable<unknown>)
     const writer = new NpyWriter(fn, checked, allowsCodegen(stream.recipe))
-    const wrote = (blocks: Iterable<Block>): undefined => {
-      progress.items = writer.items
-      write(blocks)
-    }
-    fold(fn, stream, undefined, (_, item) => wrote(writer.add(item)), {
+    fold(fn, stream, undefined, (_, item) => write(writer.add(item), writer.items), {
       roomFor: (count) => writer.roomFor(count),
-      filled: (held) => wrote(writer.filled(held)),
+      filled: (held) => write(writer.filled(held), writer.items),
     })
-    write(writer.finish(stream.recipe))
+    write(writer.finish(stream.recipe), writer.items)
   })
 }
 
@@ -106,32 +97,71 @@ export async function writeNpy(
 ): Promise<void> {
   const fn = 'writeNpy'
   const { signal, ...checked } = checkOptions(fn, options, { ...RULES, signal: SIGNAL })
-  const progress = new Progress(checked.onProgress)
+  const report = reporter(checked)
   const whole = ownArray(fn, source)
-  const stream = toAsyncStream(fn, whole ? [whole] : (source as AsyncSource<unknown>))
-  const items = abortable(stream, signal).recipe.open()
-  let file: Replacement | undefined
-  try {
-    const codegen = allowsCodegen(stream.recipe)
-    const writer = whole ? undefined : new NpyWriter(fn, checked, codegen)
-    const target = (file = new Replacement(fn, checkPath(fn, path)))
-    const write = async (blocks: Iterable<Block>): Promise<void> => {
+  const stream = toAsyncStream(fn, whole ? [] : (source as AsyncSource<unknown>))
+  async function fill(file: Replacement, items: AsyncIterable<unknown>): Promise<void> {
+    async function write(blocks: Iterable<Block>, count: number): Promise<void> {
       for (const block of blocks) {
         signal?.throwIfAborted()
-        await target.write(block)
-        progress.wrote(block)
+        await file.write(block)
+        report(block, count)
       }
     }
-    for await (const item of items) {
-      progress.items++
-      await write(writer ? writer.add(item) : blocksOf(fn, whole!, checked))
-    }
-    await write(writer?.finish(stream.recipe) ?? [])
-    await file.flush()
-    signal?.throwIfAborted()
-    file.commit()
-  } finally {
-    file?.discard()
-    await items.return().catch(ignore)
+    if (whole) return write(blocksOf(fn, whole, checked), 1)
+    const writer = new NpyWriter(fn, checked, allowsCodegen(stream.recipe))
+    for await (const item of items) await write(writer.add(item), writer.items)
+    await write(writer.finish(stream.recipe), writer.items)
   }
+  await withItems(fn, abortable(stream, signal), (items) =>
+    replace(fn, path, (file) => fill(file, items), signal),
+  )
+}
+
+/**
+ * zlib is two to three times as fast as fflate. It has no synchronous stream, but parts that each end
+ * on a flush join into one, which an empty final block closes.
+ */
+const deflated: Deflater = function* (chunks) {
+  for (const bytes of chunks) yield deflateRawSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH })
+  yield Uint8Array.of(3, 0)
+}
+
+/** The blocks of a `.npz` file, each of about a megabyte at most. */
+export function npzBlocks(
+  fn: string,
+  arrays: NamedArrays,
+  options?: WriteNpzOptions,
+): Iterable<Block> {
+  const { members, compress } = prepareMembers(fn, arrays, options)
+  return zipBlocks(fn, members, compress ? deflated : undefined)
+}
+
+/**
+ * Writes arrays to a `.npz` file under their names, in bounded memory: they may be lazy, or files. It
+ * replaces the old file as {@link saveNpy} does.
+ *
+ * @example
+ * saveNpz('model.npz', { weights: ones([2, 2]), bias: zeros([2]) }, { compress: true })
+ * Object.keys(loadNpz('model.npz')) // => ['weights', 'bias']
+ */
+export function saveNpz(path: string | URL, arrays: NamedArrays, options?: WriteNpzOptions): void {
+  saveBlocks('saveNpz', path, npzBlocks('saveNpz', arrays, options))
+}
+
+/**
+ * Writes arrays to a `.safetensors` file under their names, in bounded memory: they may be lazy, or
+ * files. It replaces the old file as {@link saveNpy} does.
+ *
+ * @example
+ * saveSafetensors('model.safetensors', { bias: zeros([2]) }, { metadata: { format: 'pt' } })
+ * toNested(openSafetensors('model.safetensors').bias) // => [0, 0]
+ */
+export function saveSafetensors(
+  path: string | URL,
+  arrays: NamedArrays,
+  options?: WriteSafetensorsOptions,
+): void {
+  const { chunks } = prepare('saveSafetensors', arrays, options)
+  saveBlocks('saveSafetensors', path, endToEnd(chunks()))
 }

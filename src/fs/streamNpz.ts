@@ -1,6 +1,5 @@
 import { pipeline } from 'node:stream'
-import { setImmediate } from 'node:timers/promises'
-import { createInflateRaw } from 'node:zlib'
+import * as zlib from 'node:zlib'
 import type { NdArray } from '../array/types.js'
 import { operator } from '../async/operator.js'
 import { discard, ignore } from '../async/run.js'
@@ -9,19 +8,17 @@ import type { Decoding } from '../bytes/options.js'
 import { check, POSITIVE, TEXT } from '../check/rules.js'
 import { show } from '../check/show.js'
 import type { DType } from '../dtype/table.js'
-import { crcOf, endsEarly, failsChecksum, inflatesPast } from '../npy/extract.js'
+import { MemberCheck } from '../npy/extract.js'
 import { inMember, membersOf } from '../npy/members.js'
 import { checkReadOptions } from '../npy/options.js'
 import { readBatches, type StreamOptions } from '../npy/streamNpy.js'
-import { damaged, type Member } from '../npy/zip.js'
-import { sourceOf } from './file.js'
-import { WatchedFile } from './watchedFile.js'
+import type { Member } from '../npy/zip.js'
+import { CHUNK_BYTES, WatchedFile, type Region } from './file.js'
 
 const FN = 'streamNpz'
-const STEP_BYTES = 2 ** 18
 
 function findMember(file: WatchedFile, name: string): Member {
-  const members = membersOf(file.where, sourceOf(file.where, file))
+  const members = membersOf(file.where, file)
   // As in NumPy, the name may have its extension.
   const member = members.get(name) ?? [...members.values()].find((each) => each.name === name)
   if (member) return member
@@ -30,44 +27,31 @@ function findMember(file: WatchedFile, name: string): Member {
   )
 }
 
-async function* packedBytes(file: WatchedFile, member: Member): AsyncGenerator<Uint8Array> {
-  const [source, start] = [sourceOf(file.where, file), member.locate()]
-  for (let done = 0; done < member.packedSize; done += STEP_BYTES) {
-    // The reads are synchronous, so timers and signals need a turn between them.
-    await setImmediate()
-    yield source.read(start + done, Math.min(STEP_BYTES, member.packedSize - done))
-  }
-}
-
-async function* inflatedBytes(file: WatchedFile, member: Member): AsyncGenerator<Uint8Array> {
-  const inflater = createInflateRaw({ chunkSize: STEP_BYTES })
+/** What a stream of zlib's makes of `chunks`. `reword` gives the error for damage that it finds. */
+export async function* decompressed(
+  chunks: AsyncIterable<Uint8Array>,
+  format: 'createGunzip' | 'createInflateRaw',
+  reword: (cause: Error) => Error,
+): AsyncGenerator<Uint8Array> {
   try {
     // An error of either stage comes out of the last.
-    yield* pipeline(packedBytes(file, member), inflater, ignore)
+    yield* pipeline(chunks, zlib[format]({ chunkSize: CHUNK_BYTES }), ignore)
   } catch (cause) {
-    const { code, message } = cause as Error & { code?: string }
-    if (!code?.startsWith('Z_')) throw cause
-    throw damaged(file.where, `${show(member.name)}: ${message}`, cause)
+    throw (cause as { code?: string }).code?.startsWith('Z_') ? reword(cause as Error) : cause
   }
 }
 
 /** A member's own bytes. The last of them come only once all have passed the checksum. */
-async function* checkedBytes(file: WatchedFile, member: Member): AsyncGenerator<Uint8Array> {
-  let [crc, size] = [0, 0]
-  for await (const bytes of (member.isStored ? packedBytes : inflatedBytes)(file, member)) {
-    crc = crcOf(bytes, crc)
-    size += bytes.byteLength
-    if (size > member.size) throw inflatesPast(file.where, member)
-    if (size === member.size && crc !== member.crc) throw failsChecksum(file.where, member)
+export async function* memberChunks(file: Region, member: Member): AsyncGenerator<Uint8Array> {
+  const check = new MemberCheck(file.where, member)
+  const packed = file.part(member.locate(), member.packedSize).chunks()
+  const reword = (cause: Error): Error => check.damaged(`: ${cause.message}`, cause)
+  const chunks = member.isStored ? packed : decompressed(packed, 'createInflateRaw', reword)
+  for await (const bytes of chunks) {
+    check.add(bytes)
     yield bytes
   }
-  if (size < member.size) throw endsEarly(file.where, member, size)
-}
-
-/** The bytes of the member `name` of the archive at `path`, inflated and checked. */
-export function memberChunks(fn: string, path: unknown, name: string): AsyncGenerator<Uint8Array> {
-  const file = new WatchedFile(fn, path)
-  return checkedBytes(file, findMember(file, name))
+  check.end()
 }
 
 /**
@@ -104,5 +88,5 @@ export function streamNpz(
     yield* readBatches(inMember(file.where, member), chunks, checked, 'openNpz')
     // Bytes are left if damage has made the shape smaller, and only the checksum can tell.
     await discard(chunks)
-  })({ [Symbol.asyncIterator]: () => checkedBytes(file, member) })
+  })({ [Symbol.asyncIterator]: () => memberChunks(file, member) })
 }

@@ -2,51 +2,22 @@ import { adopt } from '../array/adopt.js'
 import { packed } from '../array/record.js'
 import type { ArrayOrList, NdArray } from '../array/types.js'
 import { descrOf, MAX_VALUES, NATIVE_ORDER } from '../bytes/format.js'
-import { packedBytes, storedOrder } from '../bytes/pieces.js'
+import { allBytes, packedBytes, storedOrder, type Encoded } from '../bytes/pieces.js'
 import type { OwnBytes } from '../bytes/source.js'
-import { widthOf, writeStrings } from '../bytes/strings.js'
+import { stringBytes, widthOf } from '../bytes/strings.js'
 import { show, showArray } from '../check/show.js'
 import { copyAs } from '../copy/copy.js'
 import { fromNested } from '../copy/fromNested.js'
-import { allocate, bufferOver } from '../dtype/buffer.js'
 import { isScalar } from '../dtype/convert.js'
-import { copyInto } from '../engine/move.js'
-import type { Order } from '../layout/shape.js'
 import { transpose } from '../view/dimensions.js'
 import { encodeHeader } from './header.js'
 
-/** A file whose size is known before any room is made for it. */
-export interface Prepared {
-  readonly byteLength: number
-  readonly encode: () => OwnBytes
-  /** The same bytes in turn, a block at a time. Each is valid until the next. */
-  readonly chunks: () => Iterable<Uint8Array>
-}
-
-function withHeader(
-  fn: string,
-  descr: string,
-  x: NdArray,
-  order: Order,
-  dataBytes: number,
-  fill: (body: Uint8Array) => void,
-): Prepared {
-  const header = encodeHeader(descr, x.shape, order)
-  const byteLength = header.length + dataBytes
-  function encode(): OwnBytes {
-    const bytes = allocate(fn, 'uint8', byteLength) as OwnBytes
-    bytes.set(header)
-    fill(bytes.subarray(header.length))
-    return bytes
-  }
+function withHeader(header: Uint8Array, dataBytes: number, data: Encoded['chunks']): Encoded {
   function* chunks(): Generator<Uint8Array> {
-    if (x.dtype === 'generic') yield encode()
-    else {
-      yield header
-      yield* packedBytes(fn, order === 'row-major' ? x : transpose(x))
-    }
+    yield header
+    yield* data()
   }
-  return { byteLength, encode, chunks }
+  return { byteLength: header.byteLength + dataBytes, chunks }
 }
 
 /** The elements of a generic array in one list, from which their dtype and width are settled. */
@@ -59,7 +30,7 @@ function itemsOf(fn: string, x: NdArray): unknown[] {
   return copyAs(fn, x).data as unknown[]
 }
 
-function prepareGeneric(fn: string, x: NdArray): Prepared {
+function prepareGeneric(fn: string, x: NdArray): Encoded {
   const items = itemsOf(fn, x)
   // With no items, strings are the choice that reads back as generic.
   const isText = items.length === 0 || typeof items[0] === 'string'
@@ -76,21 +47,17 @@ function prepareGeneric(fn: string, x: NdArray): Prepared {
   }
   const strings = items as string[]
   const width = widthOf(fn, strings)
-  return withHeader(fn, `${NATIVE_ORDER}U${width}`, x, x.order, 4 * width * x.length, (body) =>
-    writeStrings(strings, width, bufferOver('uint32', body) as Uint32Array),
-  )
+  const header = encodeHeader(`${NATIVE_ORDER}U${width}`, x.shape, x.order)
+  return withHeader(header, 4 * width * x.length, () => stringBytes(fn, strings, width))
 }
 
-export function prepare(fn: string, x: NdArray): Prepared {
-  const { dtype, shape } = x
-  if (dtype === 'generic') return prepareGeneric(fn, x)
+export function prepare(fn: string, x: NdArray): Encoded {
+  if (x.dtype === 'generic') return prepareGeneric(fn, x)
   const order = storedOrder(x)
-  return withHeader(fn, descrOf(dtype), x, order, x.byteLength!, (body) =>
-    copyInto(fn, packed(dtype, bufferOver(dtype, body), shape, order), x),
+  return withHeader(encodeHeader(descrOf(x.dtype), x.shape, order), x.byteLength!, () =>
+    packedBytes(fn, order === 'row-major' ? x : transpose(x)),
   )
 }
-
-export const encode = (fn: string, x: NdArray): OwnBytes => prepare(fn, x).encode()
 
 /**
  * The bytes of a `.npy` file with the viewed elements, in the array's order. A view of a file keeps
@@ -99,4 +66,5 @@ export const encode = (fn: string, x: NdArray): OwnBytes => prepare(fn, x).encod
  * @example
  * encodeNpy(array([1, 2, 3], { dtype: 'uint8' })).subarray(128) // => Uint8Array(3) [1, 2, 3]
  */
-export const encodeNpy = (x: ArrayOrList): OwnBytes => encode('encodeNpy', adopt('encodeNpy', x))
+export const encodeNpy = (x: ArrayOrList): OwnBytes =>
+  allBytes('encodeNpy', prepare('encodeNpy', adopt('encodeNpy', x)))

@@ -24,14 +24,33 @@ export function crcOf(bytes: Uint8Array, before: number = 0): number {
   return crc >>> 0
 }
 
-export const failsChecksum = (fn: string, { name }: Member): RangeError =>
-  damaged(fn, `${show(name)} fails its checksum`)
+/** Takes a member's bytes in turn, and throws as soon as they contradict its size or its CRC. */
+export class MemberCheck {
+  private crc = 0
+  size = 0
 
-export const inflatesPast = (fn: string, { name, size }: Member): RangeError =>
-  damaged(fn, `${show(name)}: it inflates past its ${size} bytes`)
+  constructor(
+    private readonly fn: string,
+    private readonly member: Member,
+  ) {}
 
-export const endsEarly = (fn: string, { name, size }: Member, found: number): RangeError =>
-  damaged(fn, `${show(name)} ends after ${found} of its ${size} bytes`)
+  add(bytes: Uint8Array): void {
+    const { size, crc } = this.member
+    this.size += bytes.byteLength
+    if (this.size > size) throw this.damaged(`: it inflates past its ${size} bytes`)
+    this.crc = crcOf(bytes, this.crc)
+    if (this.size === size && this.crc !== crc) throw this.damaged(' fails its checksum')
+  }
+
+  end(): void {
+    const { size } = this.member
+    if (this.size < size) throw this.damaged(` ends after ${this.size} of its ${size} bytes`)
+  }
+
+  damaged(why: string, cause?: unknown): RangeError {
+    return damaged(this.fn, show(this.member.name) + why, cause)
+  }
+}
 
 function* steps(source: ByteSource, start: number, size: number): Generator<Uint8Array> {
   for (let done = 0; done < size; done += READ_STEP) {
@@ -42,36 +61,34 @@ function* steps(source: ByteSource, start: number, size: number): Generator<Uint
   }
 }
 
-function inflate(fn: string, source: ByteSource, start: number, member: Member): Uint8Array {
-  const { name, size, packedSize } = member
+/** A member's bytes, in a buffer of their own, checked against its size and its CRC. */
+export function extract(fn: string, source: ByteSource, member: Member): Uint8Array {
+  const { name, size, packedSize, isStored } = member
+  const start = member.locate()
+  const check = new MemberCheck(fn, member)
+  if (isStored) {
+    const bytes = source.read(start, size)
+    check.add(bytes)
+    return bytes
+  }
   const bytes = allocate(`${fn}: ${show(name)}`, 'uint8', size) as Uint8Array
-  let [filled, taken, idle] = [0, 0, 0]
-  const inflater = new Inflate((chunk) => {
-    if (filled + chunk.length <= size) bytes.set(chunk, filled)
-    filled += chunk.length
-    if (chunk.length > 0) idle = 0
-  })
+  const ready: Uint8Array[] = []
+  const inflater = new Inflate((chunk) => chunk.length > 0 && ready.push(chunk))
+  let [taken, idle] = [0, 0]
   for (const step of steps(source, start, packedSize)) {
-    idle += step.length
     taken += step.length
     try {
       inflater.push(step, taken === packedSize)
     } catch (cause) {
-      throw damaged(fn, `${show(name)}: ${(cause as Error).message}`, cause)
+      throw check.damaged(`: ${(cause as Error).message}`, cause)
     }
-    if (filled > size) throw inflatesPast(fn, member)
+    idle = ready.length > 0 ? 0 : idle + step.length
     if (idle > MAX_IDLE_BYTES) break
+    for (const chunk of ready.splice(0)) {
+      check.add(chunk)
+      bytes.set(chunk, check.size - chunk.length)
+    }
   }
-  if (filled === size) return bytes
-  throw endsEarly(fn, member, filled)
-}
-
-/** A member's bytes, in a buffer of their own, checked against its size and its CRC. */
-export function extract(fn: string, source: ByteSource, member: Member): Uint8Array {
-  const start = member.locate()
-  const bytes = member.isStored
-    ? source.read(start, member.size)
-    : inflate(fn, source, start, member)
-  if (crcOf(bytes) === member.crc) return bytes
-  throw failsChecksum(fn, member)
+  check.end()
+  return bytes
 }

@@ -1,5 +1,6 @@
 // A .npy file is a magic string, a version, the length of the header, the header, and the elements.
 
+import type { ByteReader } from '../bytes/chunks.js'
 import { dataBytesOf, type Header } from '../bytes/readArray.js'
 import { hasMagic, hintFor, MAGIC } from '../bytes/signatures.js'
 import { littleEndianUint, startOf, truncated, type ByteSource } from '../bytes/source.js'
@@ -16,12 +17,12 @@ const MAX_HEADER_BYTES = 2 ** 20
 const KEYS = ['descr', 'fortran_order', 'shape']
 
 /** Enough bytes for {@link headerLength} in any version. No valid file is shorter. */
-export const PRELUDE_BYTES = 12
+const PRELUDE_BYTES = 12
 
 const textStart = (bytes: Uint8Array): number => (bytes[6] === 1 ? 10 : 12)
 
 /** The number of bytes before the elements, from the first {@link PRELUDE_BYTES}. */
-export function headerLength(fn: string, bytes: Uint8Array): number {
+function headerLength(fn: string, bytes: Uint8Array): number {
   if (!hasMagic(bytes)) {
     throw new TypeError(
       `${fn}: the input is not .npy, as it does not start with \\x93NUMPY${hintFor(bytes)}`,
@@ -76,6 +77,13 @@ export function checkSize(fn: string, header: Header, totalBytes: number): Heade
 export function readHeader(fn: string, source: ByteSource, options: ReadNpyOptions): Header {
   const length = Math.max(headerLength(fn, startOf(source, PRELUDE_BYTES)), PRELUDE_BYTES)
   return checkSize(fn, parseHeader(fn, startOf(source, length), options), source.size)
+}
+
+/** Takes the header from the start of a stream. */
+export async function headerBytes(fn: string, reader: ByteReader): Promise<Uint8Array> {
+  const prelude = await reader.read(PRELUDE_BYTES)
+  const more = await reader.read(Math.max(headerLength(fn, prelude) - PRELUDE_BYTES, 0))
+  return Uint8Array.from([...prelude, ...more])
 }
 
 /**

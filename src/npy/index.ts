@@ -6,7 +6,7 @@
 
 export { decodeNpy } from './decode.js'
 export { decodeNpz, type ReadNpzOptions } from './decodeNpz.js'
-export { describeNpy } from './describeNpy.js'
+export { describeNpy } from './decode.js'
 export { encodeNpy } from './encode.js'
 export { encodeNpz, type WriteNpzOptions } from './encodeNpz.js'
 export type { ReadNpyOptions } from './options.js'

@@ -10,7 +10,7 @@ import { POSITIVE } from '../check/rules.js'
 import { show } from '../check/show.js'
 import type { DType } from '../dtype/table.js'
 import { sizeOf } from '../layout/shape.js'
-import { headerLength, parseHeader, PRELUDE_BYTES } from './header.js'
+import { headerBytes, parseHeader } from './header.js'
 import { checkReadOptions, type ReadNpyOptions } from './options.js'
 
 export type StreamOptions = ReadNpyOptions & { readonly size?: number }
@@ -25,9 +25,7 @@ export async function* readBatches(
   others: string,
 ): AsyncGenerator<NdArray> {
   const reader = new ByteReader(fn, chunks)
-  const prelude = await reader.read(PRELUDE_BYTES)
-  const more = await reader.read(Math.max(headerLength(fn, prelude) - PRELUDE_BYTES, 0))
-  const header = parseHeader(fn, Uint8Array.from([...prelude, ...more]), options)
+  const header = parseHeader(fn, await headerBytes(fn, reader), options)
   const { shape, format } = header
   if (shape.length === 0) throw new RangeError(`${fn}: shape [] has no dimension to stream along`)
   const [length, ...inner] = shape

@@ -37,7 +37,7 @@ export type TimeUnit = keyof typeof UNITS
 export const TIME_UNIT: Rule<TimeUnit> = oneOf(Object.keys(UNITS) as TimeUnit[])
 
 /** What a descr such as `'<M8[10s]'` says. NumPy's bare `'M8'` has no unit. */
-export interface TimeType {
+interface TimeType {
   readonly descr: string
   readonly isDate: boolean
   readonly unit: TimeUnit | undefined

@@ -1,7 +1,7 @@
 import type { NdArray } from '../array/types.js'
 import { descrOf } from '../bytes/format.js'
-import { BLOCK_ELEMENTS, pieces, storedOrder } from '../bytes/pieces.js'
-import type { Block } from '../bytes/source.js'
+import { BLOCK_ELEMENTS, endToEnd, pieces, storedOrder } from '../bytes/pieces.js'
+import type { Block } from '../bytes/pieces.js'
 import { bytesOf, type Memory } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
 import type { Room } from '../engine/js/pipeline/rooms.js'
@@ -9,7 +9,7 @@ import type { Order } from '../layout/shape.js'
 import { Pile, type PileOptions } from '../stream/pile.js'
 import type { Link } from '../stream/stream.js'
 import { transpose } from '../view/dimensions.js'
-import { encode } from './encode.js'
+import { prepare } from './encode.js'
 import { encodeHeader, headerRoom } from './header.js'
 
 const NO_BLOCKS: readonly Block[] = []
@@ -93,8 +93,7 @@ export class NpyWriter {
 /** The blocks of a file that holds `x`. The options may change its dtype or its shape. */
 export function* blocksOf(fn: string, x: NdArray, options: PileOptions): Generator<Block> {
   if (x.dtype === 'generic' && options.dtype === undefined && options.shape === undefined) {
-    yield { bytes: encode(fn, x), position: 0 }
-    return
+    return yield* endToEnd(prepare(fn, x).chunks())
   }
   const order = options.shape ? 'row-major' : storedOrder(x)
   const item = order === 'row-major' ? x : transpose(x)

@@ -1,10 +1,20 @@
 // Reads a ZIP archive's directory. fflate's own reader needs the whole archive in memory, trusts the
 // sizes and counts that it finds and checks no CRC, and a damaged file must not hang or misread.
 
+import { hintFor, kindOf, SIGNATURE_BYTES } from '../bytes/signatures.js'
 import { littleEndianUint, startOf, type ByteSource } from '../bytes/source.js'
 import { show } from '../check/show.js'
-import { memberName } from './memberName.js'
-import { hintFor, kindOf, SIGNATURE_BYTES } from '../bytes/signatures.js'
+
+/** The upper half of code page 437, which ZIP uses where it does not use UTF-8. */
+const CP437 =
+  'ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐' +
+  '└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0'
+
+/** The name in the encoding that the member's flag states, as NumPy reads it. */
+const memberName = (bytes: Uint8Array, isUtf8: boolean): string =>
+  isUtf8
+    ? new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes)
+    : Array.from(bytes, (byte) => CP437[byte - 0x80] ?? String.fromCharCode(byte)).join('')
 
 /** What the directory claims of a member. */
 export interface Member {

@@ -1,18 +1,15 @@
 // Writes a ZIP archive of any size as blocks. fflate's writers lack ZIP64, and so stop at 4 GB.
 
-import type { Block } from '../bytes/source.js'
+import type { Encoded } from '../bytes/pieces.js'
 import { show } from '../check/show.js'
+import type { Block } from '../bytes/pieces.js'
 import { crcOf } from './extract.js'
 import { DEFLATED, HAS_UTF8_NAME, IN_ZIP64, SIGNATURE, STORED } from './zip.js'
 
 /** Bytes in turn. Each chunk is valid until the next. */
 type Chunks = Iterable<Uint8Array>
 
-export interface NewMember {
-  readonly name: string
-  readonly byteLength: number
-  readonly chunks: () => Chunks
-}
+export type NewMember = Encoded & { readonly name: string }
 
 /** Turns bytes into one raw deflate stream. */
 export type Deflater = (chunks: Chunks) => Chunks

@@ -5,7 +5,7 @@
  * @module ndpipe/parallel
  */
 
-export type { Engine } from './engine.js'
+export type { Engine } from './task.js'
 export type { Job } from './job.js'
 export { queue } from './queue/queue.js'
 export { serve } from './queue/serve.js'

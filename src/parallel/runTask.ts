@@ -10,11 +10,10 @@ import { batches } from '../traverse/blocks.js'
 import { readZarr } from '../zarr/readZarr.js'
 import { zarrBatches } from '../zarr/zarrBatches.js'
 import { zarrTiles } from '../zarr/zarrTiles.js'
+import { flat } from './cut.js'
 import { openFolder, type Admit } from './folder.js'
 import type { Job, LoadedJob } from './job.js'
-import { flat } from './cut.js'
-import { checkState, Refusal } from './state.js'
-import type { Part, Task } from './task.js'
+import { checkState, Refusal, type Part, type Task } from './task.js'
 
 const FN = 'runJob'
 const BATCH_ELEMENTS = 2 ** 18
@@ -22,7 +21,7 @@ const MAX_BATCH_ELEMENTS = 2 ** 22
 /** A state may be as large as a row, and is joined once for each batch. */
 const LEAST_BATCH_ROWS = 256
 /** A part is read once, in order, so a larger cache would only take memory. */
-export const CACHE = { cacheBytes: 2 ** 20 }
+const CACHE = { cacheBytes: 2 ** 20 }
 
 function rowsPerBatch(shape: Shape): number {
   const row = Math.max(sizeOf(shape.slice(1)), 1)

@@ -3,12 +3,12 @@ import { archiveOf, throwing } from '../bytes/named.js'
 import { unlessIndex } from '../bytes/options.js'
 import { readArray } from '../bytes/readArray.js'
 import { checkBytes, copiesOf, type Bytes } from '../bytes/source.js'
+import { storedFormat } from '../bytes/storedType.js'
 import { checkOptions } from '../check/rules.js'
 import { DTYPE, type DType } from '../dtype/table.js'
-import { readHeader } from './header.js'
-import { layoutOfTensor } from './tensor.js'
-
-const FN = 'decodeSafetensors'
+import type { Shape } from '../layout/shape.js'
+import { layoutOfTensor, readHeader, statedHeader, typeOfCode } from './header.js'
+import type { Metadata, Tensor } from './header.js'
 
 type Options = { readonly dtype?: DType }
 
@@ -34,13 +34,50 @@ export function decodeSafetensors(
 ): Record<string, NdArray>
 export function decodeSafetensors(bytes: Bytes): Record<string, NdArray>
 export function decodeSafetensors(bytes: Bytes, options?: Options): Record<string, NdArray> {
-  const source = copiesOf(checkBytes(FN, bytes))
-  const { dtype } = checkOptions(FN, unlessIndex(options), { dtype: DTYPE })
-  return archiveOf(readHeader(FN, source).tensors, (tensor) => {
+  const fn = 'decodeSafetensors'
+  const source = copiesOf(checkBytes(fn, bytes))
+  const { dtype } = checkOptions(fn, unlessIndex(options), { dtype: DTYPE })
+  return archiveOf(readHeader(fn, source).tensors, (tensor) => {
     try {
-      return readArray(FN, source, layoutOfTensor(FN, tensor, dtype))
+      return readArray(fn, source, layoutOfTensor(fn, tensor, dtype))
     } catch (error) {
       return throwing(error)
     }
   })
+}
+
+interface TensorDescription {
+  /** What it is read as, if it can be read. */
+  readonly dtype: DType | undefined
+  readonly shape: Shape
+  /** The format's name for its type, such as `'BF16'`. */
+  readonly stored: string
+}
+
+interface Description {
+  readonly tensors: Readonly<Record<string, TensorDescription>>
+  readonly metadata: Metadata
+  /** The size of the whole file. */
+  readonly byteLength: number
+}
+
+function describeTensor({ stored, shape }: Tensor): TensorDescription {
+  const type = typeOfCode(stored)
+  return { dtype: type && storedFormat(type, 'little').dtype, shape, stored }
+}
+
+/**
+ * What the header of a `.safetensors` says. The bytes need only reach to the end of the header.
+ *
+ * @example
+ * const bytes = encodeSafetensors({ w: zeros([100, 2]) }, { metadata: { format: 'pt' } })
+ * const { tensors, metadata } = describeSafetensors(bytes.subarray(0, 128))
+ * tensors.w // => { dtype: 'float64', shape: [100, 2], stored: 'F64' }
+ * metadata // => { format: 'pt' }
+ */
+export function describeSafetensors(bytes: Bytes): Description {
+  const fn = 'describeSafetensors'
+  const { tensors, metadata, byteLength } = statedHeader(fn, copiesOf(checkBytes(fn, bytes)))
+  const described = Array.from(tensors, ([name, tensor]) => [name, describeTensor(tensor)] as const)
+  return { tensors: Object.fromEntries(described), metadata, byteLength }
 }

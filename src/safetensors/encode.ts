@@ -1,14 +1,12 @@
 import type { NdArray } from '../array/types.js'
 import { checkNamedArrays, checkUnicode, type NamedArrays } from '../bytes/named.js'
-import { packedBytes } from '../bytes/pieces.js'
-import type { OwnBytes, Block } from '../bytes/source.js'
+import { allBytes, packedBytes, type Encoded } from '../bytes/pieces.js'
+import type { OwnBytes } from '../bytes/source.js'
 import { storedFormat, type RawDType } from '../bytes/storedType.js'
 import { checkOptions } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { allocate } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
-import { codeOfType } from './codes.js'
-import { LENGTH_BYTES, MAX_HEADER_BYTES, METADATA, METADATA_KEY } from './header.js'
+import { codeOfType, LENGTH_BYTES, MAX_HEADER_BYTES, METADATA, METADATA_KEY } from './header.js'
 
 /**
  * The options for writing `.safetensors`.
@@ -20,12 +18,6 @@ import { LENGTH_BYTES, MAX_HEADER_BYTES, METADATA, METADATA_KEY } from './header
 export interface WriteSafetensorsOptions {
   /** Free text to keep in the header. */
   readonly metadata?: Readonly<Record<string, string>>
-}
-
-/** A file whose arguments have been checked, and of which nothing has been read yet. */
-interface Prepared {
-  readonly byteLength: number
-  readonly blocks: Iterable<Block>
 }
 
 function codeFor(fn: string, name: string, { dtype }: NdArray): string {
@@ -55,21 +47,7 @@ function encodeHeader(fn: string, fields: readonly (readonly [string, unknown])[
   return bytes
 }
 
-function* blocksOf(fn: string, header: Uint8Array, arrays: readonly NdArray[]): Generator<Block> {
-  yield { bytes: header, position: 0 }
-  let position = header.byteLength
-  for (const x of arrays) {
-    const { decode, itemBytes } = storedFormat(x.dtype as RawDType, 'little')
-    for (const bytes of packedBytes(fn, x)) {
-      // On a big-endian machine this swaps them in place, which is the same in both directions.
-      decode(bytes, bytes.byteLength / itemBytes)
-      yield { bytes, position }
-      position += bytes.byteLength
-    }
-  }
-}
-
-export function prepare(fn: string, arrays: unknown, options: unknown): Prepared {
+export function prepare(fn: string, arrays: unknown, options: unknown): Encoded {
   const { metadata } = checkOptions(fn, options, { metadata: METADATA })
   for (const text of Object.entries(metadata ?? {}).flat()) checkUnicode(fn, text)
   const tensors = Array.from(checkNamedArrays(fn, arrays), ([name, x]) => {
@@ -84,8 +62,18 @@ export function prepare(fn: string, arrays: unknown, options: unknown): Prepared
     [METADATA_KEY, metadata],
     ...tensors.map(({ name, entry }) => [name, entry] as const),
   ])
-  const stored = inFile.map(({ x }) => x)
-  return { byteLength: header.byteLength + end, blocks: blocksOf(fn, header, stored) }
+  function* chunks(): Generator<Uint8Array> {
+    yield header
+    for (const { x } of inFile) {
+      const { decode, itemBytes } = storedFormat(x.dtype as RawDType, 'little')
+      for (const bytes of packedBytes(fn, x)) {
+        // On a big-endian machine this swaps them in place, which is the same in both directions.
+        decode(bytes, bytes.byteLength / itemBytes)
+        yield bytes
+      }
+    }
+  }
+  return { byteLength: header.byteLength + end, chunks }
 }
 
 /**
@@ -100,9 +88,5 @@ export function encodeSafetensors(
   arrays: NamedArrays,
   options?: WriteSafetensorsOptions,
 ): OwnBytes {
-  const fn = 'encodeSafetensors'
-  const { byteLength, blocks } = prepare(fn, arrays, options)
-  const file = allocate(fn, 'uint8', byteLength) as OwnBytes
-  for (const { bytes, position } of blocks) file.set(bytes, position)
-  return file
+  return allBytes('encodeSafetensors', prepare('encodeSafetensors', arrays, options))
 }

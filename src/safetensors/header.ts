@@ -1,12 +1,47 @@
 // A .safetensors file is the length of a header in 8 bytes, that header as JSON, and then the bytes
 // of the tensors, end to end. All is little-endian and row-major.
 
+import { checkStoredDType } from '../bytes/options.js'
+import { dataBytesOf, type Header as Layout } from '../bytes/readArray.js'
+import { hintFor, kindOf, SIGNATURE_BYTES } from '../bytes/signatures.js'
 import { littleEndianUint, startOf, truncated, type ByteSource } from '../bytes/source.js'
+import { storedFormat, type StoredType } from '../bytes/storedType.js'
 import { check, COUNT, listOf, TEXT, type Rule } from '../check/rules.js'
 import { isPlainObject, printable, show } from '../check/show.js'
-import type { Shape } from '../layout/shape.js'
-import { hintFor, kindOf, SIGNATURE_BYTES } from '../bytes/signatures.js'
+import type { DType } from '../dtype/table.js'
+import { checkShape, type Shape } from '../layout/shape.js'
 import { parseJson } from './json.js'
+
+/** The format's names for the types of elements. */
+const CODES: Readonly<Record<string, StoredType>> = {
+  F64: 'float64',
+  F32: 'float32',
+  F16: 'float16',
+  BF16: 'bfloat16',
+  F8_E4M3: 'float8_e4m3fn',
+  F8_E4M3FNUZ: 'float8_e4m3fnuz',
+  F8_E5M2: 'float8_e5m2',
+  F8_E5M2FNUZ: 'float8_e5m2fnuz',
+  F8_E8M0: 'float8_e8m0fnu',
+  I64: 'int64',
+  I32: 'int32',
+  I16: 'int16',
+  I8: 'int8',
+  U64: 'uint64',
+  U32: 'uint32',
+  U16: 'uint16',
+  U8: 'uint8',
+  BOOL: 'bool',
+  C64: 'complex64',
+}
+
+export const typeOfCode = (code: string): StoredType | undefined =>
+  Object.hasOwn(CODES, code) ? CODES[code] : undefined
+
+export const codeOfType = (type: string): string | undefined =>
+  type === 'uint8c' || type === 'binary'
+    ? 'U8'
+    : Object.keys(CODES).find((code) => CODES[code] === type)
 
 export type Metadata = Readonly<Record<string, string>>
 
@@ -20,7 +55,7 @@ export interface Tensor {
   readonly dataEnd: number
 }
 
-export interface Header {
+interface Header {
   readonly metadata: Metadata
   readonly tensors: ReadonlyMap<string, Tensor>
   /** Of the whole file. */
@@ -120,5 +155,25 @@ export function readHeader(fn: string, source: ByteSource): Header {
   if (header.byteLength === size) return header
   throw new RangeError(
     `${fn}: the offsets are damaged: they leave a gap of ${size - header.byteLength} bytes at the end`,
+  )
+}
+
+/** How to read a tensor. What is wrong with it here is its own fault, and spoils no other. */
+export function layoutOfTensor(
+  fn: string,
+  { name, stored, shape, dataStart, dataEnd }: Tensor,
+  wanted: DType | undefined,
+): Layout & { readonly type: StoredType } {
+  // Names are long, and differ at the end, where `show` would cut them.
+  const where = `${fn}: tensor ${printable(name)}`
+  const type = typeOfCode(stored)
+  if (!type) throw new TypeError(`${where} has dtype ${show(stored)}, which ndpipe lacks`)
+  const format = storedFormat(type, 'little')
+  checkStoredDType(where, format.dtype, wanted)
+  const header = { format, shape: checkShape(where, shape), order: 'row-major', dataStart } as const
+  if (dataBytesOf(header) === dataEnd - dataStart) return { ...header, type }
+  throw new RangeError(
+    `${where} does not fill its bytes exactly: ${stored}${show(shape)} takes ` +
+      `${dataBytesOf(header)}, and its offsets span ${dataEnd - dataStart}`,
   )
 }

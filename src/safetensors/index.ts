@@ -5,5 +5,5 @@
  */
 
 export { decodeSafetensors } from './decode.js'
-export { describeSafetensors } from './describe.js'
+export { describeSafetensors } from './decode.js'
 export { encodeSafetensors, type WriteSafetensorsOptions } from './encode.js'

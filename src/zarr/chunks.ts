@@ -9,9 +9,8 @@ import { fillValueOf, mayMisreadFill, unreadableFill } from './fillValue.js'
 import { checkStored, damaged, isCheckable } from './integrity.js'
 import { arrayFields, bytesAsText, isPlace, type Place } from './metadata.js'
 import { fetcher } from './shards.js'
-import { isPlain, stepsOf, type Chunk, type Steps } from './steps.js'
 import { dtypeOfZarr, type ZarrArray } from './store.js'
-import { loadZarrita } from './zarrita.js'
+import { isPlain, loadZarrita, stepsOf, type Chunk, type Steps } from './zarrita.js'
 
 export interface ChunkReader {
   /** Whether nobody else holds the memory of the chunks. If not, copy one before it may change. */

@@ -15,7 +15,7 @@ export interface Codec {
 }
 
 /** The array as a codec receives it when a chunk is written. */
-export interface Input {
+interface Input {
   /** As NumPy writes it, such as `'<f4'`, `'|S3'` or `'|O'`. */
   readonly descr: string
   readonly ndims: number

@@ -7,9 +7,8 @@ import { sameList } from '../layout/shape.js'
 import { checkCodecs, codecsIn, descrOfZarr, filterOf, unreadable, type Codec } from './codecs.js'
 import { arrayFields, fieldsOf, isPlace, metadataAt } from './metadata.js'
 import type { Fields, Metadata } from './metadata.js'
-import { hasV2Keys } from './steps.js'
 import type { ZarrArray } from './store.js'
-import { loadZarrita } from './zarrita.js'
+import { hasV2Keys, loadZarrita } from './zarrita.js'
 
 /** Chunks that share a key, with an index of where each lies. */
 export interface Sharding {

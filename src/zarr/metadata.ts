@@ -17,7 +17,7 @@ export interface Place {
 
 export const isPlace = (z: ZarrArray): z is ZarrArray & Place => 'resolve' in z && 'store' in z
 
-export type Version = 2 | 3
+type Version = 2 | 3
 
 /** The metadata of an array as it is stored, for what zarrita's reading of it loses. */
 export interface Metadata {

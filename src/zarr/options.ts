@@ -58,7 +58,7 @@ export type DecodeOption<Decode> = { readonly decode?: Decode }
 export const withCheckedDType = /* @__PURE__ */ new WeakSet<ZarrArray>()
 
 /** Checked options, with the dtype that the result has. */
-export type Reading = ZarrOptions & { readonly dtype: DType }
+type Reading = ZarrOptions & { readonly dtype: DType }
 
 export function checkReading(fn: string, z: ZarrArray, options: unknown, rules: Rules): Reading {
   checkZarr(fn, z)

@@ -1,78 +1,33 @@
 // Stored values to physical ones, and back.
 
 import type { NdArray } from '../array/types.js'
+import { lazyCast } from '../copy/cast.js'
 import { copyAs } from '../copy/copy.js'
-import { isTypedArray } from '../dtype/buffer.js'
 import { roundHalfEven } from '../dtype/convert.js'
 import { infoOf, type DType } from '../dtype/table.js'
-import { perDType } from '../engine/codegen.js'
-import { copyInto } from '../engine/move.js'
-import { cutFollowing, forEachPanel, type Track } from '../engine/panels.js'
-import { asStored, NAT, wrapped, type Packing } from './packing.js'
+import { add, multiply, subtract } from '../math/binaryFunctions.js'
+import { equal, less } from '../math/comparisons.js'
+import { where } from '../math/ternaryFunctions.js'
+import { asStored, NAT, type Packing } from './packing.js'
 
-function rescale(
-  rows: number,
-  count: number,
-  [to, from]: readonly Track[],
-  missing: number,
-  scale: number,
-  offset: number,
-): void {
-  const source = from.data as Float64Array
-  const target = to.data as Float64Array
-  const di = Math.trunc(from.step)
-  const dk = Math.trunc(to.step)
-  for (let row = 0; row < rows; row++) {
-    let i = Math.trunc(from.start + row * from.rowStep)
-    let k = Math.trunc(to.start + row * to.rowStep)
-    let left = count
-    for (; left % 4 > 0; left--, i += di, k += dk) {
-      target[k] = source[i] === missing ? NaN : source[i] * scale + offset
-    }
-    // Four at a time takes half as long.
-    for (; left > 0; left -= 4, i += di, k += dk) {
-      const a = source[i]
-      const b = source[(i += di)]
-      const c = source[(i += di)]
-      const d = source[(i += di)]
-      target[k] = a === missing ? NaN : a * scale + offset
-      target[(k += dk)] = b === missing ? NaN : b * scale + offset
-      target[(k += dk)] = c === missing ? NaN : c * scale + offset
-      target[(k += dk)] = d === missing ? NaN : d * scale + offset
-    }
-  }
+/** The types take any real dtype for this one. */
+type Reals = NdArray<'float64'>
+
+/** Integers that are stored with the other signedness, as they are meant. */
+function rewrapped(x: Reals, { span, least }: NonNullable<Packing['wrap']>): Reals {
+  return least < 0
+    ? where(less(x, -least), x, subtract(x, span))
+    : where(less(x, 0), add(x, span), x)
 }
 
-const rescalerFor = perDType(rescale)
-
-/** `x` as numbers in a typed array, with all done that {@link rescale} does not do. */
-function simplified(fn: string, x: NdArray, { missing, wrap }: Packing): NdArray {
-  const isNumbers = isTypedArray(x.data) && infoOf(x.dtype).family === 'number'
-  if (isNumbers && !wrap && missing.length <= 1) return x
-  const copy = copyAs(fn, x, 'float64')
-  const values = copy.data as Float64Array
-  for (let i = 0; i < values.length; i++) {
-    const value = wrap ? wrapped(values[i], wrap) : values[i]
-    values[i] = missing.includes(value) ? NaN : value
-  }
-  return copy
-}
-
-/** Copies stored elements to `out`. With a `packing`, that is float64, and gets physical values. */
-export function unpackInto(
-  fn: string,
-  out: NdArray,
-  stored: NdArray,
-  packing: Packing | undefined,
-): void {
-  if (!packing) return copyInto(fn, out, stored)
-  const { missing, scale, offset } = packing
-  const operands = [out, simplified(fn, stored, packing)]
-  const loop = rescalerFor(operands[1], stored.length)
-  forEachPanel(operands, cutFollowing(operands), (rows, count, tracks) => {
-    loop(rows, count, tracks, missing[0] ?? NaN, scale, offset)
-    return true
-  })
+/** The physical values of stored ones, as a lazy array. With no `packing` they are the same. */
+export function unpacked(fn: string, x: NdArray, packing: Packing | undefined): NdArray {
+  if (!packing) return x
+  const { missing, wrap, scale, offset } = packing
+  const floats = lazyCast(fn, x, 'float64') as Reals
+  const stored = wrap ? rewrapped(floats, wrap) : floats
+  const physical: Reals = add(multiply(stored, scale), offset)
+  return missing.reduce((y, mark) => where(equal(stored, mark), NaN, y), physical)
 }
 
 /**
@@ -92,7 +47,10 @@ export function checkExact(fn: string, x: NdArray, packing: Packing | undefined)
   }
 }
 
-/** The stored values for the physical ones in `x`, rounded as xarray does. NaN becomes `mark`. */
+/**
+ * The stored values for the physical ones in `x`, rounded as xarray does. NaN becomes `mark`. Lazy
+ * math would take three passes for this loop's one, and longer to set up than a small tile takes.
+ */
 export function packed(
   fn: string,
   x: NdArray,
@@ -100,7 +58,8 @@ export function packed(
   packing: Packing,
   mark: unknown,
 ): NdArray {
-  const { missing, wrap, scale, offset } = packing
+  const { missing, wrap, scale } = packing
+  const offset = packing.offset || 0
   const { kind, digits } = infoOf(dtype)
   const isFloat = kind === 'float'
   const least = wrap?.least ?? (kind === 'int' ? -(2 ** digits) : 0)
@@ -112,6 +71,8 @@ export function packed(
   checkExact(fn, x, packing)
   const copy = copyAs(fn, x, 'float64', 'row-major')
   const values = copy.data as Float64Array
+  // Most arrays have one mark, so most values need no look at the list.
+  const [lowMark, highMark] = [Math.min(...missing), Math.max(...missing)]
   for (let i = 0; i < values.length; i++) {
     const value = values[i]
     if (Number.isNaN(value)) {
@@ -119,18 +80,19 @@ export function packed(
       if (typeof mark === 'number') values[i] = mark
       continue
     }
-    const scaled = (value - (offset || 0)) / scale
+    const scaled = (value - offset) / scale
     const stored = isFloat ? asStored(dtype, scaled) : roundHalfEven(scaled)
     const fits = isFloat
       ? Number.isFinite(stored) === Number.isFinite(value)
       : stored >= least && stored < end
     if (!fits) throw misfit(value, `it would be stored as ${stored}`)
-    if (missing.includes(stored)) throw misfit(value, `${stored} is its mark for what is missing`)
+    if (stored >= lowMark && stored <= highMark && missing.includes(stored))
+      throw misfit(value, `${stored} is its mark for what is missing`)
     values[i] = stored
   }
-  const result = copyAs(fn, copy, dtype)
   // A float64 may not hold the mark of a 64-bit integer.
-  if (mark === undefined || typeof mark === 'number') return result
+  if (mark === undefined || typeof mark === 'number') return copy
+  const result = copyAs(fn, copy, dtype)
   for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) result.iset(i, mark)
   return result
 }

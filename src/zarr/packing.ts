@@ -6,8 +6,8 @@ import { infoOf, isIntegral, type DType } from '../dtype/table.js'
 import { encodingOf } from './encoding.js'
 import { exactInteger } from './fillValue.js'
 import { fromBase64, type Fields } from './metadata.js'
-import { hasV2Keys } from './steps.js'
 import { dtypeOfZarr, type ZarrArray } from './store.js'
+import { hasV2Keys } from './zarrita.js'
 
 /** How stored numbers become physical values. */
 export interface Packing {
@@ -58,7 +58,7 @@ function wrapOf(dtype: DType, unsigned: unknown): Packing['wrap'] {
   return { span, least: kind === 'int' ? 0 : -span / 2 }
 }
 
-export const wrapped = (value: number, { span, least }: NonNullable<Packing['wrap']>): number =>
+const wrapped = (value: number, { span, least }: NonNullable<Packing['wrap']>): number =>
   value < least ? value + span : value >= least + span ? value - span : value
 
 /** In version 2, xarray keeps `_FillValue` as the array's fill value, and a migration leaves it there. */

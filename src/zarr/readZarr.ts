@@ -3,11 +3,11 @@ import type { NdArray } from '../array/types.js'
 import { unlessIndex, type Decoding } from '../bytes/options.js'
 import { identity } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
+import { copyInto } from '../engine/move.js'
 import { slice } from '../view/slice.js'
 import { checkReading, READ_RULES, type DecodeOption, type ZarrOptions } from './options.js'
 import { placeOf, selectedShape, shareOf } from './region.js'
 import type { ArrayOf, ZarrArray } from './store.js'
-import { unpackInto } from './pack.js'
 import { gridOf, tilesIn } from './walk.js'
 
 type Options = Omit<ZarrOptions, 'part'>
@@ -37,8 +37,6 @@ export async function readZarr(z: ZarrArray, options?: Options): Promise<NdArray
   const grid = gridOf(fn, z, reading)
   const whole = blank(fn, reading.dtype, selectedShape(grid.selections), 'row-major')
   const tiles = tilesIn(fn, z, [grid, shareOf(grid.size)], reading, identity)
-  for await (const { pieces, x, packing } of tiles) {
-    unpackInto(fn, slice(whole, placeOf(pieces)), x, packing)
-  }
+  for await (const { pieces, x } of tiles) copyInto(fn, slice(whole, placeOf(pieces)), x)
   return whole
 }

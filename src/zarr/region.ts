@@ -46,16 +46,20 @@ export function rangeOf({ start, step, count }: Selection, origin: number = 0): 
   return step > 1 && count > 1 ? { ...range, step } : range
 }
 
-/** The part of a selection that lies in one chunk. */
-export interface Piece extends Selection {
-  /** The position of its chunk in the grid. */
-  readonly chunk: number
+/** A part of a selection. */
+interface Span extends Selection {
   /** How many selected positions come before it. */
   readonly before: number
 }
 
+/** The part that lies in one chunk. */
+export interface Piece extends Span {
+  /** The position of its chunk in the grid. */
+  readonly chunk: number
+}
+
 /** A selection along one dimension, cut at the edges of the chunks. No piece is empty. */
-export class Pieces {
+class Pieces {
   readonly length: number
 
   constructor(
@@ -93,7 +97,7 @@ export const termOf = (piece: Piece, origin: number = 0): number | Range =>
 export const coordsOf = (pieces: readonly Piece[]): number[] => pieces.map(({ chunk }) => chunk)
 
 /** Where the pieces of a tile lie within the selected shape. */
-export const placeOf = (pieces: readonly Piece[]): Range[] =>
+export const placeOf = (pieces: readonly Span[]): Range[] =>
   pieces
     .filter(({ dropped }) => !dropped)
     .map(({ before, count }) => ({ start: before, stop: before + count }))
@@ -123,4 +127,28 @@ export class Grid {
   inChunk(pieces: readonly Piece[]): (number | Range)[] {
     return pieces.map((piece, dim) => termOf(piece, piece.chunk * this.chunks[dim]))
   }
+}
+
+/**
+ * Halves selections at the edges of the chunks, until each section has at most `limit` elements or
+ * lies in one chunk. No two share a chunk.
+ */
+export function* sections(
+  selections: readonly (Selection | Span)[],
+  chunks: readonly number[],
+  limit: number,
+): Generator<readonly Span[]> {
+  const spans = selections.map((each) => ({ before: 0, ...each }))
+  const { cuts } = new Grid(selections, chunks)
+  const dim = cuts.findIndex(({ length }) => length > 1)
+  const size = sizeOf(selectedShape(selections))
+  if (size <= limit || dim < 0) {
+    if (size > 0) yield spans
+    return
+  }
+  const along = spans[dim]
+  const { start, before } = cuts[dim].at(Math.floor(cuts[dim].length / 2))
+  const rest = { ...along, start, count: along.count - before, before: along.before + before }
+  yield* sections(spans.with(dim, { ...along, count: before }), chunks, limit)
+  yield* sections(spans.with(dim, rest), chunks, limit)
 }

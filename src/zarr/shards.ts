@@ -6,8 +6,8 @@ import { sizeOf } from '../layout/shape.js'
 import type { Encoding, Sharding } from './encoding.js'
 import { CHECKSUM_BYTES, damaged, passesChecksum } from './integrity.js'
 import type { ByteRange, Place } from './metadata.js'
-import { isPlain } from './steps.js'
 import type { ZarrArray } from './store.js'
+import { isPlain } from './zarrita.js'
 
 /** An entry of an index is an offset and a length, as 64-bit integers. */
 const ENTRY_BYTES = 16
@@ -122,7 +122,7 @@ class Shard {
 }
 
 /** Gives the stored bytes of a chunk. `where` names it in errors. */
-export type Fetch = (where: string, coords: number[]) => Promise<Uint8Array | undefined>
+type Fetch = (where: string, coords: number[]) => Promise<Uint8Array | undefined>
 
 /** It keeps the index of each shard that it has met. */
 export function fetcher(

@@ -9,20 +9,19 @@ import { Stream } from '../stream/stream.js'
 import { slice } from '../view/slice.js'
 import { chunkReader, inChunk, type ChunkReader } from './chunks.js'
 import type { ZarrOptions } from './options.js'
-import { checkExact } from './pack.js'
+import { checkExact, unpacked } from './pack.js'
 import { countsTime, packingOf, type Packing } from './packing.js'
 import { coordsOf, counted, Grid, selectionsOf, type Piece, type Range } from './region.js'
 import { DEFAULT_CONCURRENCY, type ZarrArray } from './store.js'
 
-/** The part of a chunk that lies in a region, as it is stored. */
+/** The part of a chunk that lies in a region. */
 export interface Tile {
   /** Its piece of each dimension. */
   readonly pieces: readonly Piece[]
+  /** Lazy, if it has to be unpacked. */
   readonly x: NdArray
-  /** Whether nobody else holds its memory. */
+  /** Whether it has memory that nobody else holds. */
   readonly isOwner: boolean
-  /** What `decode` has to do to it. */
-  readonly packing: Packing | undefined
 }
 
 export const gridOf = (fn: string, z: ZarrArray, { region = [] }: ZarrOptions): Grid =>
@@ -52,7 +51,7 @@ export function tilesIn<A>(
         const chunk = adoptAny(inChunk(fn, coords), await read(coords))
         const x = slice(chunk, grid.inChunk(pieces))
         if (decode === undefined && (packing ?? countsTime(z))) checkExact(fn, x, packing)
-        return finish({ pieces, x, isOwner, packing })
+        return finish({ pieces, x: unpacked(fn, x, packing), isOwner: isOwner && !packing })
       }
     }
   }

@@ -6,12 +6,12 @@ import type { Decoding } from '../bytes/options.js'
 import { check, POSITIVE } from '../check/rules.js'
 import { identity } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
+import { copyInto } from '../engine/move.js'
 import { sizeOf } from '../layout/shape.js'
 import { slice } from '../view/slice.js'
 import { checkReading, STREAM_RULES, type DecodeOption, type ZarrOptions } from './options.js'
 import { counted, placeOf, selectedShape, shareOf, type Range } from './region.js'
 import type { ArrayOf, ZarrArray } from './store.js'
-import { unpackInto } from './pack.js'
 import { gridOf, tilesIn, type Tile } from './walk.js'
 
 /** Copies the part of a tile that lies within `rows` to their batch. True if more of it follows. */
@@ -20,12 +20,8 @@ function place(batch: NdArray, rows: Range, tile: Tile): boolean {
   const start = Math.max(own.start, rows.start)
   const stop = Math.min(own.stop, rows.stop)
   const from = (origin: number): Range => ({ start: start - origin, stop: stop - origin })
-  unpackInto(
-    'zarrBatches',
-    slice(batch, [from(rows.start), ...rest]),
-    slice(tile.x, [from(own.start)]),
-    tile.packing,
-  )
+  const target = slice(batch, [from(rows.start), ...rest])
+  copyInto('zarrBatches', target, slice(tile.x, [from(own.start)]))
   return own.stop > rows.stop
 }
 

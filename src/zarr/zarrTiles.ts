@@ -1,13 +1,12 @@
-import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import type { AsyncStream } from '../async/stream.js'
 import type { Decoding } from '../bytes/options.js'
+import { copyAs } from '../copy/copy.js'
 import type { DType } from '../dtype/table.js'
 import type { SliceRange, SliceSpec } from '../layout/slice.js'
 import { checkReading, STREAM_RULES, type DecodeOption, type ZarrOptions } from './options.js'
 import { shareOf, termOf, type Range } from './region.js'
 import { dtypeOfZarr, type ArrayOf, type ZarrArray } from './store.js'
-import { unpackInto } from './pack.js'
 import { gridOf, tilesIn, type Tile } from './walk.js'
 
 /** Options whose region, if there is one, drops no dimension. */
@@ -51,12 +50,8 @@ export function zarrTiles(z: ZarrArray, options?: ZarrOptions): AsyncStream<unkn
   const reading = checkReading(fn, z, options, STREAM_RULES)
   const grid = gridOf(fn, z, reading)
   const mustOwn = reading.dtype === dtypeOfZarr(z)
-  const own = ({ x, isOwner, packing }: Tile): NdArray => {
-    if (isOwner && mustOwn && !packing) return x
-    const copy = blank(fn, reading.dtype, x.shape, x.order)
-    unpackInto(fn, copy, x, packing)
-    return copy
-  }
+  const own = ({ x, isOwner }: Tile): NdArray =>
+    isOwner && mustOwn ? x : copyAs(fn, x, reading.dtype)
   const share = shareOf(grid.size, reading.part)
   return tilesIn(fn, z, [grid, share], { ...reading, mustOwn }, (tile) => [
     tile.pieces.map((piece) => termOf(piece)),

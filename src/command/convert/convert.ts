@@ -1,14 +1,15 @@
 import { parse as parsePath } from 'node:path'
 import { lazyCast } from '../../copy/cast.js'
 import { CSV_RULES, type CsvDType } from '../../csv/options.js'
-import { dtypes, type DType } from '../../dtype/table.js'
+import { dtypes } from '../../dtype/table.js'
 import { checkPath } from '../../fs/path.js'
-import { StillHeld } from '../../fs/rename.js'
+import { StillHeld } from '../../fs/replacement.js'
 import { parseSlice } from '../../layout/slice.js'
 import { TIME_UNIT } from '../../npy/times.js'
 import { CSV_FLAGS, CSV_USAGE, csvSettings } from '../csvFlags.js'
-import { asUsage, choiceOf, dashed, flagOf, parse, SWITCH, UsageError } from '../flags.js'
-import { WORD, WORDS, type Command, type Values } from '../flags.js'
+import { asUsage, choiceOf, dashed, flagOf } from '../flags.js'
+import { parse, SWITCH, UsageError, WORD, WORDS } from '../flags.js'
+import type { Command, Values } from '../flags.js'
 import { Scratch } from '../scratch.js'
 import { BYTE_FORMATS, isFolder, nameOfInput, withSource } from '../source.js'
 import { jsonOf, messageAbout, print, showProgress, warn } from '../terminal.js'
@@ -16,7 +17,7 @@ import { checkValues } from './casting.js'
 import { fromSource } from './fromSource.js'
 import { fromZarr } from './fromZarr.js'
 import type { Loaded, Request } from './loaded.js'
-import { formatNamedBy, FORMATS, write, type Format } from './output.js'
+import { formatNamedBy, FORMATS, write, type OutputFormat } from './output.js'
 import { Target } from './target.js'
 
 const USAGE = `Usage: ndpipe convert IN OUT [options]
@@ -65,13 +66,13 @@ const FLAGS = {
 
 type Flags = Values<typeof FLAGS>
 
-const ONLY_FOR: Partial<Record<keyof Flags, readonly Format[]>> = {
+const ONLY_FOR: Partial<Record<keyof Flags, readonly OutputFormat[]>> = {
   as: ['npz', 'safetensors', 'zarr'],
   chunks: ['zarr'],
   compress: ['npz', 'zarr'],
 }
 
-function checkFlagsFor(format: Format, flags: Flags): void {
+function checkFlagsFor(format: OutputFormat, flags: Flags): void {
   if (flags.raw && flags.decode) throw new UsageError('--raw and --decode exclude each other')
   for (const [flag, formats] of Object.entries(ONLY_FOR)) {
     if (flag in flags && !formats.includes(format)) {
@@ -87,17 +88,25 @@ function readingFor({ dtype, lossy }: Flags): CsvDType | undefined {
 }
 
 /** An ignored `--skip` or `--drop` would give a wrong array. */
-function checkFlagsOf(format: Format, flags: Flags, name: string): void {
+function checkFlagsOf(format: OutputFormat, flags: Flags, name: string): void {
   if (flags.raw && format !== 'zarr') throw new UsageError('--raw is for an input of Zarr')
+  if ((flags.field ?? flags.time) && (format === 'zarr' || format === 'safetensors')) {
+    throw new UsageError('--field and --time are for .npy and .npz')
+  }
   const stray = format !== 'csv' && Object.keys(CSV_FLAGS).find((flag) => flag in flags)
   if (!stray) return
   throw new UsageError(`--${dashed(stray)} is for an input of CSV, and ${name} is .${format}`)
 }
 
-async function load(path: string, to: Format, flags: Flags, request: Request): Promise<Loaded> {
+async function load(
+  path: string,
+  to: OutputFormat,
+  flags: Flags,
+  request: Request,
+): Promise<Loaded> {
   if (isFolder(path)) {
     checkFlagsOf('zarr', flags, request.name)
-    return fromZarr(checkPath('convert', path), request, { ...flags, isToZarr: to === 'zarr' })
+    return fromZarr(checkPath('convert', path), request, to === 'zarr')
   }
   return withSource(path, flags.from, (source) => {
     checkFlagsOf(source.format, flags, request.name)
@@ -105,12 +114,7 @@ async function load(path: string, to: Format, flags: Flags, request: Request): P
   })
 }
 
-async function castTo(
-  dtype: DType | undefined,
-  loaded: Loaded,
-  { lossy }: Flags,
-  name: string,
-): Promise<Loaded> {
+async function castTo(loaded: Loaded, { name, dtype, lossy }: Request): Promise<Loaded> {
   const { x } = loaded
   if (dtype === undefined || dtype === x.dtype) return loaded
   if (!lossy && (await checkValues(x, dtype)))
@@ -125,7 +129,7 @@ export const convert: Command = {
     if (paths.length !== 2) throw new UsageError('')
     const [input, output] = paths
     if (output === '-') throw new UsageError('OUT must be a file or a folder, not standard output')
-    const { member, slice, field, time, decode } = flags
+    const { field, time, decode } = flags
     const [name, format] = [nameOfInput(input), flags.to ?? formatNamedBy(output)]
     checkFlagsFor(format, flags)
     const csv = csvSettings(flags, readingFor(flags))(name)
@@ -134,9 +138,8 @@ export const convert: Command = {
     try {
       const isInPlace = target.is(input)
       const isInGroup = format === 'zarr' && target.isInGroup()
-      const request = { name, member, slice, npy: { field, time, decode }, csv, scratch, isInPlace }
-      const read = await load(input, format, flags, request)
-      const loaded = await castTo(flags.dtype, read, flags, name)
+      const request = { ...flags, name, npy: { field, time, decode }, csv, scratch, isInPlace }
+      const loaded = await castTo(await load(input, format, flags, request), request)
       // An array that is converted in place stays where its readers look for it.
       const isBare = isInGroup || (isInPlace && loaded.member === undefined)
       const hasNames = loaded.variable?.attributes._ARRAY_DIMENSIONS !== undefined

@@ -1,27 +1,16 @@
-import type { NdArray } from '../../array/types.js'
 import { show } from '../../check/show.js'
 import { openMatrix } from '../../csv/readCsv.js'
-import { sourceOf } from '../../fs/file.js'
+import type { WatchedFile } from '../../fs/file.js'
 import { openNpy } from '../../fs/openNpy.js'
 import { openNpz } from '../../fs/openNpz.js'
 import { openSafetensors } from '../../fs/openSafetensors.js'
 import { writeNpy } from '../../fs/save.js'
 import { memberChunks } from '../../fs/streamNpz.js'
-import { WatchedFile } from '../../fs/watchedFile.js'
 import { parseSlice, resolveSlice } from '../../layout/slice.js'
 import { readHeader } from '../../safetensors/header.js'
-import { slice } from '../../view/slice.js'
 import { checkIsTable } from '../csvFlags.js'
-import { UsageError } from '../flags.js'
-import { chosen, membersIn, tensorsIn } from '../members.js'
-import type { Source } from '../source.js'
-import type { Loaded, Request } from './loaded.js'
-
-/** Each page is read once, or for a few blocks in a row. */
-export const CACHE = { cacheBytes: 2 ** 23 }
-
-export const sliced = (x: NdArray, spec: string | undefined): NdArray =>
-  spec === undefined ? x : slice(x, spec)
+import { checkNoMember, chosen, membersIn, type Source } from '../source.js'
+import { CACHE, sliced, type Loaded, type Request } from './loaded.js'
 
 function fromSpool(spool: string, { npy, slice: spec }: Request): Loaded {
   const isAsStored = spec === undefined && Object.values(npy).every((value) => value === undefined)
@@ -41,14 +30,16 @@ function memberOf(
 }
 
 /** `openNpz` would check or inflate a member in one call, during which no signal is heard. */
-async function fromNpz(file: string, request: Request): Promise<Loaded> {
+async function fromNpz(file: WatchedFile, request: Request): Promise<Loaded> {
   const { name, npy, scratch } = request
   const members = membersIn(name, file)
   const member = memberOf(members, request)
-  if (!members.get(member)!.name.endsWith('.npy')) {
-    return { x: sliced(openNpz(file, npy)[member], request.slice), member }
+  const entry = members.get(member)!
+  if (!entry.name.endsWith('.npy')) {
+    return { x: sliced(openNpz(file.path, npy)[member], request.slice), member }
   }
-  return { ...fromSpool(await scratch.spool(memberChunks(name, file, member)), request), member }
+  const spool = await scratch.spool(memberChunks(file, entry))
+  return { ...fromSpool(spool.path, request), member }
 }
 
 /** The names of the columns that a slice keeps, if they are still columns. */
@@ -85,16 +76,15 @@ export async function fromSource(
 ): Promise<Loaded> {
   const { format, chunks, file } = source
   const { name, npy, scratch } = request
-  if (request.member !== undefined && (format === 'npy' || format === 'csv')) {
-    throw new UsageError(`${name} is one array, and has no members; --as names the output`)
-  }
+  if (format === 'npy' || format === 'csv')
+    checkNoMember(name, request.member, '; --as names the output')
   if (npy.field && request.isInPlace) throw wouldLose('the other fields')
   if (format === 'csv') return fromCsv(source, isGuess, request)
-  const path = file ?? (await scratch.spool(chunks))
-  if (format === 'npz') return fromNpz(path, request)
+  const whole = file ?? (await scratch.spool(chunks))
+  if (format === 'npz') return fromNpz(whole, request)
+  const { path } = whole
   if (format === 'npy') return { ...fromSpool(path, request), ...(file && { spool: undefined }) }
-  if (npy.field ?? npy.time) throw new UsageError('--field and --time are for .npy and .npz')
-  const member = memberOf(tensorsIn(name, path), request)
-  const { metadata } = readHeader(name, sourceOf(name, new WatchedFile(name, path)))
+  const { tensors, metadata } = readHeader(name, whole)
+  const member = memberOf(tensors, request)
   return { x: sliced(openSafetensors(path, CACHE)[member], request.slice), member, metadata }
 }

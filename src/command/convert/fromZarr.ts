@@ -4,11 +4,11 @@
 import { basename } from 'node:path'
 import type { NdArray } from '../../array/types.js'
 import { descrOf } from '../../bytes/format.js'
-import type { Block } from '../../bytes/source.js'
+import type { Block } from '../../bytes/pieces.js'
 import { bytesOf, type Memory } from '../../dtype/buffer.js'
 import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
 import { openNpy } from '../../fs/openNpy.js'
-import { Replacement } from '../../fs/replacement.js'
+import { replace } from '../../fs/replacement.js'
 import { subscriptsOf } from '../../layout/indexing.js'
 import { packedLayout, sizeOf, type Shape } from '../../layout/shape.js'
 import { parseSlice, resolveSlice, type Selection } from '../../layout/slice.js'
@@ -16,49 +16,23 @@ import { encodeHeader } from '../../npy/header.js'
 import { openFolder } from '../../parallel/folder.js'
 import { isPacked } from '../../zarr/packing.js'
 import { readZarr } from '../../zarr/readZarr.js'
-import { Pieces, rangeOf } from '../../zarr/region.js'
+import { rangeOf, sections } from '../../zarr/region.js'
 import { dtypeOfZarr, type ZarrArray } from '../../zarr/store.js'
-import { UsageError } from '../flags.js'
 import { showProgress } from '../terminal.js'
 import { arrayFolder } from '../zarrFolder.js'
-import { CACHE, sliced } from './fromSource.js'
-import type { Loaded, Request } from './loaded.js'
+import { CACHE, sliced, type Loaded, type Request } from './loaded.js'
 import { variableOf } from './variable.js'
 
 const BLOCK_BYTES = 2 ** 22
-
-/** A part of a selection, after `before` of its positions. */
-type Span = Selection & { readonly before: number }
-
-/** How each dimension is cut. A block takes as many chunks as fit, along the last dimensions first. */
-function spansOf(region: readonly Selection[], chunks: Shape, elements: number): Span[][] {
-  let room = elements / sizeOf(region.map(({ count }, dim) => Math.min(count, chunks[dim])))
-  const spans: Span[][] = []
-  for (let dim = region.length - 1; dim >= 0; dim--) {
-    const pieces = new Pieces(region[dim], chunks[dim])
-    const group = Math.max(Math.min(Math.floor(room), pieces.length), 1)
-    room /= group
-    spans[dim] = Array.from({ length: Math.ceil(pieces.length / group) }, (_, k) => {
-      const first = pieces.at(k * group)
-      const last = pieces.at(Math.min((k + 1) * group, pieces.length) - 1)
-      return { ...first, count: last.before + last.count - first.before }
-    })
-  }
-  return spans
-}
 
 /** The runs of a packed block, each with its position among the elements of an array of `shape`. */
 function* runsOf(block: NdArray, origin: readonly number[], shape: Shape): Generator<Block> {
   const { bytes: size } = infoOf(block.dtype)
   const bytes = bytesOf(block.data as unknown as Memory)
   const { strides } = packedLayout(shape, 'row-major')
-  const outer = block.shape.slice(
-    0,
-    Math.max(
-      block.shape.findLastIndex((n, dim) => n < shape[dim]),
-      0,
-    ),
-  )
+  // A run takes the last dimension that the block does not fill, and all that follow.
+  const last = block.shape.findLastIndex((n, dim) => n < shape[dim])
+  const outer = block.shape.slice(0, Math.max(last, 0))
   const length = (block.length / sizeOf(outer)) * size
   for (let run = 0; run < sizeOf(outer); run++) {
     const at = subscriptsOf(outer, run, 'row-major')
@@ -79,24 +53,19 @@ async function spoolRegion(
 ): Promise<void> {
   const shape = region.map(({ count }) => count)
   const header = encodeHeader(descrOf(dtype), shape, 'row-major')
-  const spans = spansOf(region, z.chunks, BLOCK_BYTES / infoOf(dtype).bytes)
-  const grid = spans.map(({ length }) => length)
-  const file = new Replacement('convert', path)
-  try {
+  await replace('convert', path, async (file) => {
     file.writeSync({ bytes: header, position: 0 })
-    for (let k = 0; k < sizeOf(grid); k++) {
-      showProgress(k / sizeOf(grid))
-      const place = subscriptsOf(grid, k, 'row-major').map((i, dim) => spans[dim][i])
-      const block = await readZarr(z, { region: place.map((span) => rangeOf(span)), decode })
-      const origin = place.map(({ before }) => before)
+    let done = 0
+    for (const section of sections(region, z.chunks, BLOCK_BYTES / infoOf(dtype).bytes)) {
+      showProgress(done / sizeOf(shape))
+      const block = await readZarr(z, { region: section.map((span) => rangeOf(span)), decode })
+      const origin = section.map(({ before }) => before)
       for (const { bytes, position } of runsOf(block, origin, shape)) {
         file.writeSync({ bytes, position: header.byteLength + position })
       }
+      done += block.length
     }
-    file.commit()
-  } finally {
-    file.discard()
-  }
+  })
 }
 
 /** A store is only walked forwards. The `rest` of a slice flips, drops and adds dimensions. */
@@ -117,15 +86,8 @@ function splitSlice(selections: readonly (Selection | 'new')[]): {
   return terms.every((term) => term === ':') ? { region } : { region, rest: terms.join() }
 }
 
-interface Options {
-  readonly isToZarr: boolean
-  readonly raw?: boolean
-  readonly dtype?: DType
-  readonly lossy?: boolean
-}
-
 /** Whether the attributes still hold after the cast, which they do if no stored value can change. */
-function keepsStored(z: ZarrArray, { dtype, lossy }: Options): boolean {
+function keepsStored(z: ZarrArray, { dtype, lossy }: Request): boolean {
   if (dtype === undefined || dtype === z.dtype) return true
   return isIntegral(dtype) && isIntegral(dtypeOfZarr(z)) && !lossy && !z.attrs?._Unsigned
 }
@@ -133,17 +95,15 @@ function keepsStored(z: ZarrArray, { dtype, lossy }: Options): boolean {
 export async function fromZarr(
   parent: string,
   request: Request,
-  options: Options,
+  isToZarr: boolean,
 ): Promise<Loaded> {
-  const { name, member, npy, scratch } = request
-  const { isToZarr, raw } = options
-  if (npy.field ?? npy.time) throw new UsageError('--field and --time are for .npy and .npz')
+  const { name, member, npy, raw, scratch } = request
   const folder = arrayFolder(name, parent, member)
   const z = await openFolder('convert', folder)
   const selections = resolveSlice(z.shape, parseSlice(request.slice ?? ''))
   const { region, rest } = splitSlice(selections)
   const named = folder === parent ? {} : { member: basename(folder) }
-  const decode = npy.decode ?? (raw || (isToZarr && keepsStored(z, options)) ? false : undefined)
+  const decode = npy.decode ?? (raw || (isToZarr && keepsStored(z, request)) ? false : undefined)
   const isDecoded = decode ?? isPacked('convert', z)
   const dtype = isDecoded ? 'float64' : dtypeOfZarr(z)
   if (dtype === 'generic') {
@@ -152,7 +112,7 @@ export async function fromZarr(
   }
   const variable =
     isToZarr && !raw
-      ? await variableOf(folder, z, selections, options.dtype ?? dtype, isDecoded)
+      ? await variableOf(folder, z, selections, request.dtype ?? dtype, isDecoded)
       : undefined
   const spool = scratch.newPath()
   await spoolRegion(spool, z, region, dtype, decode)

@@ -2,15 +2,21 @@
 
 import type { NdArray } from '../../array/types.js'
 import type { Settings } from '../../csv/options.js'
+import type { DType } from '../../dtype/table.js'
 import type { ReadNpyOptions } from '../../npy/options.js'
+import { slice } from '../../view/slice.js'
 import type { Scratch } from '../scratch.js'
 import type { Variable } from './variable.js'
 
+/** The flags that bear on reading, and what the readers need beside them. */
 export interface Request {
   /** That of the input, for messages. */
   readonly name: string
-  readonly member: string | undefined
-  readonly slice: string | undefined
+  readonly member?: string
+  readonly slice?: string
+  readonly raw?: boolean
+  readonly dtype?: DType
+  readonly lossy?: boolean
   readonly npy: ReadNpyOptions
   readonly csv: Settings
   readonly scratch: Scratch
@@ -32,3 +38,9 @@ export interface Loaded {
   /** A temporary .npy that holds exactly `x`, and can become the output as it is. */
   readonly spool?: string
 }
+
+/** Each page is read once, or for a few blocks in a row. */
+export const CACHE = { cacheBytes: 2 ** 23 }
+
+export const sliced = (x: NdArray, spec: string | undefined): NdArray =>
+  spec === undefined ? x : slice(x, spec)

@@ -1,12 +1,11 @@
 import { extname } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
 import type { NdArray } from '../../array/types.js'
-import type { Block } from '../../bytes/source.js'
+import { endToEnd, type Block } from '../../bytes/pieces.js'
 import { isObject } from '../../check/rules.js'
 import { show } from '../../check/show.js'
-import { Replacement } from '../../fs/replacement.js'
-import { writeNpy } from '../../fs/save.js'
-import { npzBlocks } from '../../fs/saveNamed.js'
+import { replace } from '../../fs/replacement.js'
+import { npzBlocks, writeNpy } from '../../fs/save.js'
 import { prepare } from '../../safetensors/encode.js'
 import { UsageError } from '../flags.js'
 import type { Scratch } from '../scratch.js'
@@ -16,13 +15,13 @@ import { toCsv } from './toCsv.js'
 import { toZarr, type ZarrLayout } from './toZarr.js'
 
 export const FORMATS = ['npy', 'npz', 'safetensors', 'zarr', 'csv', 'tsv'] as const
-export type Format = (typeof FORMATS)[number]
+export type OutputFormat = (typeof FORMATS)[number]
 
-export interface Output extends ZarrLayout {
-  readonly format: Format
+interface Output extends ZarrLayout {
+  readonly format: OutputFormat
 }
 
-export function formatNamedBy(path: string): Format {
+export function formatNamedBy(path: string): OutputFormat {
   const format = FORMATS.find((each) => extname(path).toLowerCase() === `.${each}`)
   if (format) return format
   throw new UsageError(
@@ -42,16 +41,10 @@ function checkElements(x: NdArray): void {
 }
 
 /** Each write is a turn of the event loop, in which a signal to stop is heard. */
-async function writeBlocks(path: string, blocks: Iterable<Block>): Promise<void> {
-  const file = new Replacement('convert', path)
-  try {
+const writeBlocks = (path: string, blocks: Iterable<Block>): Promise<void> =>
+  replace('convert', path, async (file) => {
     for (const block of blocks) await file.write(block)
-    await file.flush()
-    file.commit()
-  } finally {
-    file.discard()
-  }
-}
+  })
 
 /** Gives the path of the finished output. */
 export async function write(
@@ -71,7 +64,7 @@ export async function write(
   else if (format === 'npz') {
     await writeBlocks(path, npzBlocks('convert', arrays, { compress }))
   } else if (format === 'safetensors') {
-    await writeBlocks(path, prepare('convert', arrays, { metadata }).blocks)
+    await writeBlocks(path, endToEnd(prepare('convert', arrays, { metadata }).chunks()))
   } else if (format === 'zarr') await toZarr(path, x, variable, output)
   else await toCsv(path, x, names?.(), format === 'tsv' ? '\t' : ',')
   // A signal that came during the last synchronous step is heard in the next whole turn of the event loop,

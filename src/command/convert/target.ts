@@ -3,7 +3,7 @@
 import * as fs from 'node:fs'
 import { dirname, join } from 'node:path'
 import { checkPath, targetOf } from '../../fs/path.js'
-import { moveIn } from '../../fs/rename.js'
+import { moveIn } from '../../fs/replacement.js'
 import { childrenOf, consolidate, groupsAround, nodeIn } from '../zarrFolder.js'
 
 /** A rename replaces no folder, so the old one steps aside, under a name that a crash would keep. */

@@ -9,9 +9,8 @@ import { isFinite } from '../../math/logic.js'
 import { mapValues } from '../../math/mapValues.js'
 import { where } from '../../math/ternaryFunctions.js'
 import { abs } from '../../math/unaryFunctions.js'
-import type { Job } from '../../parallel/job.js'
 import { flat } from '../../parallel/cut.js'
-import { batchesOf } from '../../parallel/runTask.js'
+import type { Job } from '../../parallel/job.js'
 import { aggregate } from '../../reduce/combinators/aggregate.js'
 import { mergeable, type MergeableState } from '../../reduce/combinators/mergeable/mergeable.js'
 import { max, min } from '../../reduce/statistics/extremes.js'
@@ -26,7 +25,7 @@ const LONG_TEXT = /^(.{40}).+/su
 /** Dtypes that are faster to reduce as another. */
 const STAND_INS: Partial<Record<DType, DType>> = { bool: 'uint8', float16: 'float32' }
 
-export interface State {
+interface State {
   readonly length: number
   readonly figures: MergeableState
   readonly isWhole: boolean
@@ -117,10 +116,3 @@ export const summaryJob = {
   }),
   result: (state: State): Figures => ({ ...state, ...figures.result(state.figures) }),
 } satisfies Job<State, Figures>
-
-/** The state of a whole array, in this thread. */
-export function stateOf(x: NdArray): State {
-  let state = empty
-  for (const batch of batchesOf(flat(x))) state = summaryJob.concat(state, summaryJob.of(batch))
-  return state
-}

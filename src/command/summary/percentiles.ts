@@ -51,10 +51,8 @@ class Tally {
   constructor(readonly bounds: Bounds) {}
 
   add(values: Float64Array, most: number): void {
-    const {
-      counts,
-      bounds: { low, high },
-    } = this
+    const { counts } = this
+    const { low, high } = this.bounds
     const inside: number[] = []
     let [below, min, max] = [0, high, low]
     for (let i = 0; i < values.length; i++) {

@@ -1,17 +1,16 @@
 import { tmpdir } from 'node:os'
-import { Replay } from '../../bytes/replay.js'
+import { Replay } from '../../bytes/chunks.js'
 import { checkPath } from '../../fs/path.js'
-import { poolOf, thisThread } from '../../parallel/pool.js'
+import { THIS_THREAD, threads } from '../../parallel/threads.js'
 import { CSV_FLAGS, CSV_USAGE, csvSettings, TYPES_FLAG } from '../csvFlags.js'
-import { choiceOf, parse, SOME, SWITCH, UsageError, type Command } from '../flags.js'
+import { choiceOf, parse, POSITIVE, SWITCH, UsageError, type Command } from '../flags.js'
 import { Scratch } from '../scratch.js'
 import { isFolder, nameOfInput, withSource, type Source } from '../source.js'
 import { jsonOf, messageAbout, print, warn } from '../terminal.js'
-import type { Context, Entry } from './entry.js'
-import { summariseCsv } from './ofCsv.js'
-import { summariseNpz, summariseSafetensors, summariseZarr } from './ofMembers.js'
+import { summariseCsv, summariseNpz, summariseSafetensors, summariseZarr } from './ofFormats.js'
 import { summariseNpy } from './ofNpy.js'
 import { dataOf, linesOf } from './report.js'
+import type { Context, Entry } from './results.js'
 
 const USAGE = `Usage: ndpipe summary INPUT... [options]
 
@@ -19,7 +18,7 @@ Summarises each array or column: shape, dtype, NaN, min, max, sum, mean, std, pe
 histogram. An input is a .npy, an .npz, a .safetensors, a CSV, any of them gzipped, a Zarr folder,
 or - for standard input.
 
-  --workers N             compute on N threads
+  --workers N             compute on N threads, for a plain .npy, a .safetensors or Zarr
   --raw                   the stored values of packed Zarr, and not the physical ones
   --json                  print one JSON list, with an object for each array
 
@@ -29,7 +28,7 @@ ${CSV_USAGE}
 
 const FLAGS = {
   ...CSV_FLAGS,
-  workers: SOME,
+  workers: POSITIVE,
   json: SWITCH,
   raw: SWITCH,
   types: TYPES_FLAG,
@@ -67,7 +66,7 @@ export const summary: Command = {
     const [paths, { workers, json, raw = false, types, dtype, ...flags }] = parse(args, FLAGS)
     if (paths.length === 0) throw new UsageError('')
     const settingsFor = csvSettings(flags, dtype)
-    const pool = workers ? poolOf(workers) : thisThread
+    const engine = workers ? threads({ workers }) : THIS_THREAD
     const data: object[] = []
     let [gap, status]: [string[], number] = [[], 0]
     for (const path of paths) {
@@ -80,7 +79,13 @@ export const summary: Command = {
         gap = ['']
       }
       try {
-        await summariseInput(path, { name, pool, csv: { ...settingsFor(name), types }, raw, emit })
+        await summariseInput(path, {
+          name,
+          engine,
+          csv: { ...settingsFor(name), types },
+          raw,
+          emit,
+        })
         if (!hasResult) throw new Error('it holds no array that can be read')
       } catch (error) {
         const message = messageAbout(name, error)

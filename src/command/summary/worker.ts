@@ -1,4 +1,3 @@
-// The entry point from which threads load the summary's job and its task.
+// The entry point from which threads load the summary's job.
 
-export { statesOfRun } from './columns.js'
 export { summaryJob as default } from './job.js'

@@ -1,20 +1,51 @@
 import { SIGNAL } from '../../async/flow.js'
 import { ignore } from '../../async/run.js'
-import { ANYTHING, checkOptions, FUNCTION, POSITIVE } from '../../check/rules.js'
-import { printable } from '../../check/show.js'
-import { checkAddress } from './address.js'
-import {
-  answered,
-  connect,
-  DEFAULT_TIMEOUT_MS,
-  loadPeers,
-  PARTING_MS,
-  succeeds,
-} from './connection.js'
+import { ANYTHING, check, checkOptions, FUNCTION, listOf, POSITIVE } from '../../check/rules.js'
+import type { Rule } from '../../check/rules.js'
+import { isPlainObject, printable, show } from '../../check/show.js'
+import { loadJob, MODULE, nameOf, urlOf, type LoadedJob } from '../job.js'
+import { Refusal } from '../task.js'
+import { answered, checkAddress, connect } from './connection.js'
+import { DEFAULT_TIMEOUT_MS, loadPeers, PARTING_MS, succeeds } from './connection.js'
 import { ATTEMPTS, QUEUE } from './inbox.js'
-import { forget, processorOf, type Entry } from './processor.js'
-import { admitUnder } from './root.js'
-import { loadJobs, type Modules } from './served.js'
+import { admitUnder, forget, processorOf, type Entry } from './processor.js'
+
+type Modules = readonly (string | URL)[] | Readonly<Record<string, string | URL>>
+
+const LIST = listOf(MODULE, 'a list of the URLs or paths of modules, or an object of them by name')
+
+const MODULES: Rule<Modules> = {
+  expected: LIST.expected,
+  is: (value): value is Modules => LIST.is(isPlainObject(value) ? Object.values(value) : value),
+  within: (modules) => Object.keys(modules).length > 0,
+}
+
+/** Gives the function from a name to its job. A module is known by its file, and by any key. */
+async function loadJobs(fn: string, given: unknown): Promise<(name: string) => LoadedJob> {
+  const modules = check(fn, 'jobs', given, MODULES)
+  const keyed = LIST.is(modules) ? [] : Object.entries(modules)
+  const urls = new Map<string, string>()
+  for (const url of Object.values<string | URL>(modules).map(urlOf)) {
+    const name = nameOf(url)
+    if ((urls.get(name) ?? url) !== url) {
+      throw new RangeError(`${fn}: two jobs are called ${show(name)}; rename the file of one`)
+    }
+    urls.set(name, url)
+  }
+  for (const [key, module] of keyed) {
+    if ((urls.get(key) ?? urlOf(module)) !== urlOf(module)) {
+      throw new RangeError(`${fn}: two jobs are called ${show(key)}; give one another key`)
+    }
+    urls.set(key, urlOf(module))
+  }
+  const jobs = new Map<string, LoadedJob>()
+  for (const [name, url] of urls) jobs.set(name, await loadJob(fn, url))
+  return (name) => {
+    const job = jobs.get(name)
+    if (job) return job
+    throw new Refusal(`there is no job ${show(name)}; the jobs are ${[...jobs.keys()].join(', ')}`)
+  }
+}
 
 const FN = 'serve'
 const DEFAULT_LOCK_MS = 30_000

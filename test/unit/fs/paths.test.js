@@ -37,7 +37,7 @@ test('.. after a link is the parent of its target', async () => {
 })
 
 test('a save through links to nothing makes their target', () => {
-  fs.symlinkSync('../../new.npy', 'real/sub/second')
+  fs.symlinkSync('../new.npy', 'real/sub/second')
   fs.symlinkSync('cur/second', 'first')
   saveNpy('first', [1])
   holds(contentsOf('real/new.npy'), [1])

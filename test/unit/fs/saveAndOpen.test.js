@@ -10,9 +10,9 @@ import * as nd from 'ndpipe'
 import { loadNpy, loadNpz, openNpy, saveNpy, saveNpz, writeNpy } from 'ndpipe/fs'
 import { encodeNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
-import { equal, forAll, holds, match, ok, rejects, same, throws } from '../support/assert.js'
-import { npyBytes, npyHeader, node, ROOT, run, scratchFolder, script } from '../support/files.js'
-import { cases, largeShapes, REAL } from '../support/oracle.js'
+import { equal, forAll, holds, match, ok, rejects, same, throws } from '../../support/assert.js'
+import { npyBytes, npyHeader, node, ROOT, run, scratchFolder, script } from '../../support/files.js'
+import { cases, largeShapes, REAL } from '../../support/oracle.js'
 
 const { arange, array, map, pipe, reshape, rows, sum, zeros } = nd
 
