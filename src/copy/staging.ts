@@ -1,12 +1,21 @@
 // A file is cheap to read once from front to back, and a lazy array a block at a time. These bring
 // such an array into memory in that way, whatever its view and wherever the elements are going.
 
+import { blank, operandOf } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
 import { allocate, isBulk, type DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import { copyInto } from '../engine/move.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { forEachBlock } from '../layout/blocks.js'
-import { allDims, packedLayout, pickDims, sizeOf, type Layout } from '../layout/shape.js'
+import {
+  allDims,
+  packedLayout,
+  pickDims,
+  sizeOf,
+  type Layout,
+  type Order,
+} from '../layout/shape.js'
 
 /** Elements enough to repay the set-up of a copy, and few enough to stay in cache. */
 export const BLOCK_SIZE = 2 ** 15
@@ -47,4 +56,16 @@ export function readInto(fn: string, out: Operand, x: Operand): void {
   forEachBlock(forwards([x, out]), allDims(x.shape.length), BLOCK_SIZE, ([from, to]) =>
     copyInto(fn, relaid(out, to), stage(from)),
   )
+}
+
+/** A packed copy in memory, made by {@link readInto}. */
+export function readCopy(
+  fn: string,
+  x: Operand,
+  order: Order = 'row-major',
+  dtype: DType = x.dtype,
+): NdArray {
+  const out = blank(fn, dtype, x.shape, order, { codegen: x.codegen })
+  readInto(fn, operandOf(out), x)
+  return out
 }

@@ -1,9 +1,9 @@
 import { checkListable, isAccessor, isBulk, read, type Indexed } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
 import { dual, type Alone, type Result } from '../call/dual.js'
-import { blank, formOf } from '../array/record.js'
+import { formOf } from '../array/record.js'
 import type { ItemOf, NdArray, Nested } from '../array/types.js'
-import { readInto } from './staging.js'
+import { readCopy } from './staging.js'
 
 const listLoop = perDType((data: Indexed<unknown>, start: number, step: number, count: number) => {
   const list = new Array<unknown>(count)
@@ -37,9 +37,7 @@ const MIN_STAGED = 64
 function atHand(x: NdArray): NdArray {
   if (!isBulk(x.data) || x.length < MIN_STAGED || x.dtype === 'generic') return x
   checkListable('toNested', x.shape)
-  const held = blank('toNested', x.dtype, x.shape, 'row-major', { codegen: x.codegen })
-  readInto('toNested', held, x)
-  return held
+  return readCopy('toNested', x)
 }
 
 interface ToNested extends Result {

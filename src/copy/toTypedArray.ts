@@ -1,4 +1,4 @@
-import { blank, formOf, isReadonly } from '../array/record.js'
+import { formOf, isReadonly } from '../array/record.js'
 import type { DTypeIn, NdArray } from '../array/types.js'
 import { dual, type Bare, type Result } from '../call/dual.js'
 import { checkOptions } from '../check/rules.js'
@@ -7,7 +7,7 @@ import { PackedBuffer, type TypedArray } from '../dtype/packed.js'
 import { infoOf } from '../dtype/table.js'
 import { ORDER, packedLayout, type Order } from '../layout/shape.js'
 import { copyOf } from './copy.js'
-import { readInto } from './staging.js'
+import { readCopy } from './staging.js'
 
 const FN = 'toTypedArray'
 
@@ -47,12 +47,6 @@ function packedMemory(x: NdArray, order: Order): Memory | undefined {
   return shape.every((size, dim) => size === 1 || strides[dim] === wanted[dim]) ? data : undefined
 }
 
-function readCopy(x: NdArray, order: Order): NdArray {
-  const copy = blank(FN, x.dtype, x.shape, order, { codegen: x.codegen })
-  readInto(FN, copy, x)
-  return copy
-}
-
 function typedArrayOf(x: NdArray, order: Order): TypedArray {
   const { dtype, data, length } = x
   const { Storage, bytes } = infoOf(dtype)
@@ -64,7 +58,7 @@ function typedArrayOf(x: NdArray, order: Order): TypedArray {
   const memory = isReadonly(x) ? undefined : packedMemory(x, order)
   if (memory)
     return data instanceof Storage && data.length === length ? data : over(memory, x.offset)
-  const copy = isBulk(data) ? readCopy(x, order) : copyOf(FN, x, order)
+  const copy = isBulk(data) ? readCopy(FN, x, order) : copyOf(FN, x, order)
   return (copy.data instanceof PackedBuffer ? copy.data.storage : copy.data) as TypedArray
 }
 

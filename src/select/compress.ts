@@ -1,7 +1,6 @@
 import { ownArray } from '../array/adopt.js'
 import { formOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MOVE } from '../call/layoutPlans.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { fromNested } from '../copy/fromNested.js'
@@ -46,27 +45,22 @@ function gatheredAcross(x: NdArray, positions: Positions, dim: number, count: nu
  * toNested(compress(x, [false, true])) // => [[0, 4]]
  * toNested(compress(x, greater(x, 0))) // => [3, 4]
  */
-export const compress: Selector<Many<boolean | number | bigint>> = selector(
-  FN,
-  0,
-  (given) => {
-    const [sizes, positions] = readMask(given)
-    return (x, dim) => {
-      const [{ shape }, count] = [formOf(x), sizes.length]
-      if (sameList(sizes, shape.slice(dim, dim + count))) {
-        return count === 1
-          ? gathered(FN, x, positions, dim)
-          : gatheredAcross(x, positions, dim, count)
-      }
-      const [mask, there] =
-        count === 1
-          ? [`length ${sizes[0]}`, `size ${shape[dim]}`]
-          : [`shape ${show(sizes)}`, `sizes ${show(shape.slice(dim))}`]
-      const dims = count === 1 ? `dimension ${dim}` : `from dimension ${dim} on, an array`
-      throw new RangeError(
-        `${FN}: the mask has ${mask}, but ${dims} of shape ${show(shape)} has ${there}`,
-      )
+export const compress: Selector<Many<boolean | number | bigint>> = selector(FN, 0, (given) => {
+  const [sizes, positions] = readMask(given)
+  return (x, dim) => {
+    const [{ shape }, count] = [formOf(x), sizes.length]
+    if (sameList(sizes, shape.slice(dim, dim + count))) {
+      return count === 1
+        ? gathered(FN, x, positions, dim)
+        : gatheredAcross(x, positions, dim, count)
     }
-  },
-  MOVE,
-)
+    const [mask, there] =
+      count === 1
+        ? [`length ${sizes[0]}`, `size ${shape[dim]}`]
+        : [`shape ${show(sizes)}`, `sizes ${show(shape.slice(dim))}`]
+    const dims = count === 1 ? `dimension ${dim}` : `from dimension ${dim} on, an array`
+    throw new RangeError(
+      `${FN}: the mask has ${mask}, but ${dims} of shape ${show(shape)} has ${there}`,
+    )
+  }
+})

@@ -1,6 +1,5 @@
 import { blank, formOf, operandOf, packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MOVE } from '../call/layoutPlans.js'
 import type { Operand } from '../engine/operand.js'
 import { checkRank, sizeOf, type Order } from '../layout/shape.js'
 import { areStoredAlike, copyItems } from './items/copyItems.js'
@@ -35,7 +34,8 @@ export function gathered(
   dim: number,
   order: Order = x.order,
 ): NdArray {
-  const shape = formOf(x).shape.with(dim, positions.length)
+  const shape = formOf(x).shape.slice()
+  shape[dim] = positions.length
   const out = blank(fn, x.dtype, shape, order, { codegen: x.codegen })
   gatherInto(fn, operandOf(out), operandOf(x), positions, dim)
   return out
@@ -54,19 +54,14 @@ export function gathered(
  * toNested(gather(array([10, 20, 30]), [[0, 0], [2, 1]])) // => [[10, 10], [30, 20]]
  * toNested(gather(array([[0, 1], [2, 3]]), [array([1, 0]), array([0, 1])])) // => [2, 1]
  */
-export const gather: Selector<Choice> = selector(
-  FN,
-  0,
-  (given, isStep) => {
-    const picks = checkPicks(FN, given, isStep)
-    return (x, dim) => {
-      const shape = pickedShape(FN, x, dim, picks)
-      const [flat, positions] = locate(FN, x, dim, picks)
-      if (picks.shape.length === 1) return gathered(FN, flat, positions, dim)
-      checkRank(FN, shape.length)
-      const { data } = gathered(FN, flat, positions, dim, 'row-major')
-      return packed(x.dtype, data, shape, 'row-major', { codegen: x.codegen })
-    }
-  },
-  MOVE,
-)
+export const gather: Selector<Choice> = selector(FN, 0, (given, isStep) => {
+  const picks = checkPicks(FN, given, isStep)
+  return (x, dim) => {
+    const shape = pickedShape(FN, x, dim, picks)
+    const [flat, positions] = locate(FN, x, dim, picks)
+    if (picks.shape.length === 1) return gathered(FN, flat, positions, dim)
+    checkRank(FN, shape.length)
+    const { data } = gathered(FN, flat, positions, dim, 'row-major')
+    return packed(x.dtype, data, shape, 'row-major', { codegen: x.codegen })
+  }
+})

@@ -1,6 +1,5 @@
 import { blank, layoutOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MOVE } from '../call/layoutPlans.js'
 import { show } from '../check/show.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
@@ -51,13 +50,8 @@ function gatheredAlong(x: NdArray, positions: Positions, given: Shape, dim: numb
  * const x = array([[30, 10, 20], [5, 6, 4]])
  * toNested(gatherAlong(x, argsort(x))) // => [[10, 20, 30], [4, 5, 6]]
  */
-export const gatherAlong: Selector<Many<Index>> = selector(
-  FN,
-  -1,
-  (given, isStep) => {
-    const checked = checkIndices(FN, given)
-    const indices = isStep ? ownIndices(checked) : checked
-    return (x, dim) => gatheredAlong(x, resolve(FN, indices, x, dim), indices.shape, dim)
-  },
-  MOVE,
-)
+export const gatherAlong: Selector<Many<Index>> = selector(FN, -1, (given, isStep) => {
+  const checked = checkIndices(FN, given)
+  const indices = isStep ? ownIndices(checked) : checked
+  return (x, dim) => gatheredAlong(x, resolve(FN, indices, x, dim), indices.shape, dim)
+})

@@ -8,7 +8,14 @@ import { infoOf, type ElementOf, type OfKind } from '../dtype/table.js'
 import { subtract } from '../math/binaryFunctions.js'
 import { bisectorFor } from './bisect.js'
 import { checkOrdered } from './genericOrder.js'
-import { arrayFrom, checkVector, elementsOf, heldAs, inKindOf, kept } from './arguments/inputs.js'
+import {
+  arrayFrom,
+  checkVector,
+  elementsOf,
+  copyToMemory,
+  inKindOf,
+  kept,
+} from './arguments/inputs.js'
 import type { Lists, Many } from './arguments/inputs.js'
 import { dualByCount } from './arguments/selector.js'
 
@@ -29,7 +36,7 @@ function originOf(xs: NdArray): bigint {
 function distancesFrom(origin: bigint, x: NdArray): Float64Array {
   checkOrdered(FN, x.dtype)
   if (origin === 0n) return realsOf(x)
-  const wide = infoOf(x.dtype).family === 'bigint' ? x : heldAs(FN, x, 'float64')
+  const wide = infoOf(x.dtype).family === 'bigint' ? x : copyToMemory(FN, x, 'float64')
   return realsOf(subtract(wide, origin, { dtype: 'float64' }))
 }
 
@@ -62,7 +69,7 @@ function blend(out: Float64Array, at: Float64Array, xs: Float64Array, ys: Float6
 /** The real lines through the points: one, or one for each part of complex values. */
 function linesOf(ys: NdArray): Float64Array[] {
   if (infoOf(ys.dtype).kind !== 'complex') return [realsOf(ys)]
-  const { storage } = heldAs(FN, ys, 'complex128').data as ComplexBuffer
+  const { storage } = copyToMemory(FN, ys, 'complex128').data as ComplexBuffer
   return [0, 1].map((part) => storage.filter((_, i) => i % 2 === part) as Float64Array)
 }
 

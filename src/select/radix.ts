@@ -116,7 +116,7 @@ export class RadixOrder {
     const { keys, order } = this.sorted
     const isFloat = this.dtype === 'float64'
     const bias = this.dtype === 'uint64' ? 0 : SIGN
-    const turn = this.descending ? -1 : 0
+    const flip = this.descending ? -1 : 0
     for (let i = 0, at = 2 * first; i < length; i++, at += 2) {
       let upper = words[at + HIGH]
       let lower = words[at + 1 - HIGH]
@@ -129,8 +129,8 @@ export class RadixOrder {
         upper = ((size ^ sign) + (sign & +(lower === 0))) | 0
         lower = ((lower ^ sign) - sign) | 0
       }
-      keys[i] = isNaN ? -1 : upper ^ bias ^ turn
-      low[i] = isNaN ? -1 : lower ^ turn
+      keys[i] = isNaN ? -1 : upper ^ bias ^ flip
+      low[i] = isNaN ? -1 : lower ^ flip
       order[i] = i
     }
   }
@@ -155,3 +155,7 @@ export class RadixOrder {
     sorted.order.set(from.order.subarray(start, end), start)
   }
 }
+
+/** The stable order of some numbers, with NaN last. */
+export const orderOf = (keys: Float64Array): Uint32Array =>
+  new RadixOrder(keys.length, 'float64', false).of(wordsOf(keys), 0)

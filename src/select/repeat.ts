@@ -1,6 +1,5 @@
 import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { MOVE } from '../call/layoutPlans.js'
 import { check, COUNT, mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { readInto } from '../copy/staging.js'
@@ -87,12 +86,7 @@ function repeated(x: NdArray, counts: Positions, dim: number): NdArray {
  * toNested(repeat(array([1, 2]), 2)) // => [1, 1, 2, 2]
  * toNested(repeat(array([1, 2, 3]), [2, 0, 1])) // => [1, 1, 3]
  */
-export const repeat: Selector<Index | Many<Index>> = selector(
-  FN,
-  0,
-  (given) => {
-    const counts = checkCounts(given)
-    return (x, dim) => repeated(x, counts, dim)
-  },
-  MOVE,
-)
+export const repeat: Selector<Index | Many<Index>> = selector(FN, 0, (given) => {
+  const counts = checkCounts(given)
+  return (x, dim) => repeated(x, counts, dim)
+})

@@ -24,10 +24,11 @@ import { add, maximum, minimum, multiply } from '../math/binaryFunctions.js'
 import { COMBINATIONS, type Combination } from '../math/combinations.js'
 import { functionFor, widens } from '../math/operation.js'
 import { copyOfPositions } from './arguments/indices.js'
-import { heldAs, kept, type Many } from './arguments/inputs.js'
+import { copyToMemory, kept, type Many } from './arguments/inputs.js'
 import { checkPicks, locate, pickedShape, type Choice } from './arguments/picks.js'
 import { dualByCount } from './arguments/selector.js'
-import { writeItems, type Merge } from './items/writeItems.js'
+import type { Merge } from './items/copyItems.js'
+import { writeItems } from './items/writeItems.js'
 
 const FN = 'scatter'
 
@@ -82,7 +83,7 @@ function atHand(fn: string, x: NdArray, values: NdArray, merges: boolean): NdArr
   const isReady = dtype === values.dtype && isInMemory(formOf(values).access)
   return isReady && values.data !== x.data && isSafeFor(x, values)
     ? values
-    : heldAs(fn, values, dtype)
+    : copyToMemory(fn, values, dtype)
 }
 
 /** The values stretched to `picked`, and then with one dimension for all those of the indices. */
@@ -125,7 +126,7 @@ function writer(
   }
 }
 
-const copyOf = (x: NdArray): NdArray => heldAs(FN, x, x.dtype, x.order)
+const copyOf = (x: NdArray): NdArray => copyToMemory(FN, x, x.dtype, x.order)
 
 const copying = dualByCount(FN, 2, ([choice, values, options], isStep) => {
   const write = writer(FN, [choice, isStep ? kept(FN, values) : values, options], copyOf, isStep)

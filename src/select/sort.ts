@@ -1,5 +1,116 @@
-import type { Bare, SameArray } from '../call/dual.js'
-import { sorting, type SortOptions } from './sortLanes.js'
+import { blank, operandOf } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
+import { dual, type Bare, type Result, type SameArray } from '../call/dual.js'
+import { BOOLEAN, checkOptions, INTEGER } from '../check/rules.js'
+import { copyOf } from '../copy/copy.js'
+import { BLOCK_SIZE, readCopy, readInto } from '../copy/staging.js'
+import { allocate, bufferOver, isBulk, isTypedArray } from '../dtype/buffer.js'
+import type { NumberArray } from '../dtype/packed.js'
+import { infoOf } from '../dtype/table.js'
+import { mover } from '../engine/move.js'
+import { relaid, type Operand } from '../engine/operand.js'
+import { Walker } from '../engine/walker.js'
+import { axesOf, inMemoryOrder } from '../layout/axes.js'
+import { checkDim } from '../layout/shape.js'
+import { checkOrdered } from './genericOrder.js'
+import { countingSort, type LaneSort } from './sorting/countingSort.js'
+import { quicksortFor } from './sorting/quicksort.js'
+import { keyDTypeOf, sortByKeys, type Job, type Wanted } from './sorting/sortByKeys.js'
+
+/**
+ * The options of {@link sort} and {@link argsort}.
+ *
+ * @example
+ * const options: SortOptions = { dim: 0, descending: true }
+ * toNested(sort(array([[1, 4], [3, 2]]), options)) // => [[3, 4], [1, 2]]
+ */
+export interface SortOptions {
+  /** Default -1, the last. */
+  readonly dim?: number
+  /** Largest first. Ties still keep their order, and NaN is still last. */
+  readonly descending?: boolean
+}
+
+const isTypedNumbers = (x: Operand): boolean =>
+  isTypedArray(x.data) && infoOf(x.dtype).family === 'number'
+
+function forEachLane({ dim }: Job, out: Operand, x: Operand, sortLane: LaneSort): void {
+  const others = axesOf([x, out], 'row-major').filter((axis) => axis.dim !== dim)
+  for (const walker = new Walker(inMemoryOrder(others, 0), [x, out]); walker.advance();) {
+    sortLane(walker.offsets[0], walker.offsets[1])
+  }
+}
+
+/** In place. A lane whose elements are not neighbours goes through a buffer. */
+function quicksort({ fn, dim, length, descending }: Job, x: Operand): LaneSort {
+  const [data, step] = [x.data as NumberArray, x.strides[dim]]
+  const buffer = step === 1 ? data : data.slice(0, length)
+  const sorter = new (quicksortFor(x, data.length))(buffer)
+  if (step === 1) return (start) => sorter.sort(start, start + length, descending)
+  const move = mover(fn, x, x, data.length)
+  const buffered = { data: buffer, start: 0, step: 1, rowStep: 0 }
+  return (start) => {
+    const lane = { data, start, step, rowStep: 0 }
+    move(1, length, lane, buffered)
+    sorter.sort(0, length, descending)
+    move(1, length, buffered, lane)
+  }
+}
+
+/** The lanes are sorted in a copy. They may lie across a file, which is thus read in its own order. */
+function sortedValues(job: Job, x: NdArray): NdArray {
+  const { fn, dim, length, descending } = job
+  const result = isBulk(x.data) ? readCopy(fn, x, x.order) : copyOf(fn, x)
+  if (result.length === 0) return result
+  const out = operandOf(result)
+  if (isTypedNumbers(out)) {
+    forEachLane(job, out, out, countingSort(job, out, out) ?? quicksort(job, out))
+  } else if (infoOf(x.dtype).family === 'bigint' && length > BLOCK_SIZE && out.strides[dim] === 1) {
+    // Keys would take several times the memory of the lane, and equal bigints cannot be told apart.
+    forEachLane(job, out, out, (start) => {
+      const lane = (out.data as BigInt64Array).subarray(start, start + length).sort()
+      if (descending) lane.reverse()
+    })
+  } else sortByKeys(job, out, out)
+  return result
+}
+
+/** Reads a file as keys, if possible to the memory of `out`, where each lane's result will replace them. */
+function readKeys(fn: string, out: NdArray, x: NdArray): Operand {
+  const dtype = keyDTypeOf(x.dtype)
+  const data =
+    dtype === 'generic'
+      ? allocate(fn, dtype, x.length)
+      : bufferOver(dtype, out.data as Float64Array)
+  const keys = relaid({ dtype, data, codegen: x.codegen }, out)
+  readInto(fn, keys, x)
+  return keys
+}
+
+function sortedIndices(job: Job, x: NdArray): NdArray {
+  const result = blank(job.fn, 'float64', x.shape, x.order, { codegen: x.codegen })
+  if (result.length === 0) return result
+  const [out, keys] = [
+    operandOf(result),
+    isBulk(x.data) ? readKeys(job.fn, result, x) : operandOf(x),
+  ]
+  const byCounting = isTypedNumbers(keys) && countingSort(job, out, keys)
+  if (byCounting) forEachLane(job, out, keys, byCounting)
+  else sortByKeys(job, out, keys)
+  return result
+}
+
+const sorting = <F>(fn: string, wanted: Wanted): F =>
+  dual(fn, (given) => {
+    const options = checkOptions(fn, given, { dim: INTEGER, descending: BOOLEAN })
+    const { dim: along = -1, descending = false } = options
+    return (x) => {
+      const dim = checkDim(fn, along, x.shape)
+      checkOrdered(fn, x.dtype)
+      const job = { fn, wanted, dim, length: x.shape[dim], descending }
+      return wanted === 'values' ? sortedValues(job, x) : sortedIndices(job, x)
+    }
+  })
 
 /**
  * A copy with each lane along `dim` (default -1) in order. The sort is stable, and NaN comes last.
@@ -8,3 +119,15 @@ import { sorting, type SortOptions } from './sortLanes.js'
  * toNested(sort(array([[3, NaN, 1], [2, 5, 4]]))) // => [[1, 3, NaN], [2, 4, 5]]
  */
 export const sort: Bare<SortOptions, SameArray> = sorting('sort', 'values')
+
+interface Indices extends Result {
+  readonly type: NdArray<'float64'>
+}
+
+/**
+ * For each lane along `dim` (default -1), the indices that {@link sort} would take it in.
+ *
+ * @example
+ * toNested(argsort(array([5, 9, 5, 1]), { descending: true })) // => [1, 0, 2, 3]
+ */
+export const argsort: Bare<SortOptions, Indices> = sorting('argsort', 'indices')

@@ -129,15 +129,7 @@ export const ownIndices = ({ shape, values }: Indices): Indices => ({
 /** Whether all lie from 0 to `last`, which is below 2^31. Any other sets a sign bit, with no branch. */
 const withinFor = /*#__PURE__*/ perDType((values: Positions, last: number): boolean => {
   let signs = 0
-  let j = 0
-  for (; j < values.length % 4; j++) signs |= values[j] | (last - values[j])
-  for (; j < values.length; j += 4) {
-    const a = values[j]
-    const b = values[j + 1]
-    const c = values[j + 2]
-    const d = values[j + 3]
-    signs |= a | b | c | d | (last - a) | (last - b) | (last - c) | (last - d)
-  }
+  for (let j = 0; j < values.length; j++) signs |= values[j] | (last - values[j])
   return signs >= 0
 })
 

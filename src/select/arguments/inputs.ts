@@ -1,12 +1,12 @@
 // Arguments that hold data: a scalar, nested lists, a typed array or an ndarray.
 
 import { isArrayInput, ownArray } from '../../array/adopt.js'
-import { blank, formOf, operandOf, packed } from '../../array/record.js'
+import { formOf, operandOf } from '../../array/record.js'
 import type { ArrayInput, NdArray } from '../../array/types.js'
 import { show, showArray } from '../../check/show.js'
 import { copyOf } from '../../copy/copy.js'
 import { fromNested } from '../../copy/fromNested.js'
-import { readInto } from '../../copy/staging.js'
+import { readCopy } from '../../copy/staging.js'
 import { nestedOf } from '../../copy/toNested.js'
 import { isBulk, isTypedArray, type Indexed } from '../../dtype/buffer.js'
 import type { TypedArray } from '../../dtype/packed.js'
@@ -19,27 +19,22 @@ export type Lists<E> = readonly (E | Lists<E>)[]
 export type Many<E> = Lists<E> | TypedArray | ArrayInput
 
 /** A packed copy in memory. A file is read once. */
-export function heldAs(
+export function copyToMemory(
   fn: string,
   x: NdArray,
   dtype = x.dtype,
   order: Order = 'row-major',
 ): NdArray {
   if (dtype === x.dtype && !isBulk(x.data)) return copyOf(fn, x, order)
-  const out = blank(fn, dtype, formOf(x).shape, order, { codegen: x.codegen })
-  readInto(fn, operandOf(out), operandOf(x))
-  return out
+  return readCopy(fn, operandOf(x), order, dtype)
 }
 
 /** An argument as it is now, for a step to keep. */
 export function kept(fn: string, given: unknown): unknown {
   const x = ownArray(fn, given)
-  if (x) return heldAs(fn, x)
+  if (x) return copyToMemory(fn, x)
   return Array.isArray(given) ? nestedOf(fromNested(fn, given, { dtype: 'generic' })) : given
 }
-
-const isNumbers = (given: unknown): given is number[] =>
-  Array.isArray(given) && given.findIndex((item) => typeof item !== 'number') < 0
 
 /** The depth is limited, since a list may contain itself. */
 const firstIn = (given: unknown, depth: number = 64): unknown =>
@@ -55,8 +50,6 @@ function dtypeOfBigints(fn: string, given: unknown): DType | undefined {
 export function arrayFrom(fn: string, given: unknown): NdArray {
   const own = ownArray(fn, given)
   if (own) return own
-  if (isNumbers(given))
-    return packed('float64', new Float64Array(given), [given.length], 'row-major')
   const first = firstIn(given)
   const isGeneric = typeof first === 'string' || first instanceof Date
   if (typeof first === 'bigint') return fromNested(fn, given, { dtype: dtypeOfBigints(fn, given) })
@@ -91,4 +84,4 @@ export function runOf(x: NdArray): TypedArray | undefined {
  * that needs no accessor. They share the memory of `x` if they can.
  */
 export const elementsOf = <E>(fn: string, x: NdArray, dtype: DType): Indexed<E> =>
-  ((x.dtype === dtype && runOf(x)) || heldAs(fn, x, dtype).data) as Indexed<E>
+  ((x.dtype === dtype && runOf(x)) || copyToMemory(fn, x, dtype).data) as Indexed<E>

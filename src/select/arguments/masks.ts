@@ -47,7 +47,7 @@ function truthsOf(fn: string, list: Indexed<unknown>, count: number, first: numb
   return bytes
 }
 
-function joined(parts: readonly Positions[], List: List): Positions {
+function concatenated(parts: readonly Positions[], List: List): Positions {
   if (parts.length === 1) return parts[0]
   const all = new List(parts.reduce((total, part) => total + part.length, 0))
   let at = 0
@@ -74,7 +74,7 @@ function scanBlocks(fn: string, x: NdArray, layout: Layout, List: List): Positio
     parts.push(scan(bytes as Uint8Array, 0, count, first, List))
     first += count
   })
-  return joined(parts, List)
+  return concatenated(parts, List)
 }
 
 /** The row-major positions of the true elements of an array. */

@@ -2,10 +2,12 @@
 // cannot be told by its type, so it is told by the number of arguments.
 
 import { adopt, isArrayInput } from '../../array/adopt.js'
+import { isRecord } from '../../array/record.js'
 import type { ArrayOrList, AsNdArray, NdArray } from '../../array/types.js'
 import type { Plans } from '../../call/dual.js'
 import type { Explained, Explaining } from '../../call/explaining.js'
 import { snapshot } from '../../call/keys.js'
+import { MOVE } from '../../call/layoutPlans.js'
 import { checkOptions, INTEGER } from '../../check/rules.js'
 import { isPlainObject, show } from '../../check/show.js'
 import { isScalar } from '../../dtype/convert.js'
@@ -41,7 +43,8 @@ export function dualByCount<F>(fn: string, arity: 1 | 2, prepare: Prepare, plans
     }
     if (isPiped) return piped(args)
     const [subject, b, c, d] = args
-    return planned?.(subject, b, c, d) ?? call(subject, b, c, d)
+    // No plan serves an array of indices, and each of a new length would leave a key behind.
+    return (isRecord(b) ? undefined : planned?.(subject, b, c, d)) ?? call(subject, b, c, d)
   }) as F
 }
 
@@ -56,12 +59,11 @@ export type Selector<Choice> = Explaining<[choice: Choice], DimOptions> & {
   (choice: Choice, options?: DimOptions): <X extends ArrayOrList>(x: X) => AsNdArray<X>
 } & Explained<ArrayOrList, Choice, DimOptions>
 
-/** A function of an array, a choice along one of its dimensions, and `{ dim }`. */
+/** A function of an array, a choice along one of its dimensions, and `{ dim }`. It only moves elements. */
 export const selector = <F>(
   fn: string,
   defaultDim: number,
   prepare: (choice: unknown, isStep: boolean) => (x: NdArray, dim: number) => NdArray,
-  plans?: Plans,
 ): F =>
   dualByCount(
     fn,
@@ -74,5 +76,5 @@ export const selector = <F>(
         return select(x, checkDim(fn, dim, x.shape))
       }
     },
-    plans,
+    MOVE,
   )

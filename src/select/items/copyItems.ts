@@ -3,11 +3,11 @@
 
 import { isAccessor, isTypedArray, type Indexed } from '../../dtype/buffer.js'
 import { PackedBuffer } from '../../dtype/packed.js'
-import { perDType, type Subject } from '../../engine/codegen.js'
+import { perDType, template, type Subject } from '../../engine/codegen.js'
 import { unpacked } from '../../engine/move.js'
 import type { Operand } from '../../engine/operand.js'
 import { Walker } from '../../engine/walker.js'
-import { axesOf, inMemoryOrder, mergeAxes, unitAxis, type Axis } from '../../layout/axes.js'
+import { inMemoryOrder, mergeAxes, type Axis } from '../../layout/axes.js'
 import type { Layout } from '../../layout/shape.js'
 import type { Positions } from '../arguments/indices.js'
 
@@ -19,12 +19,15 @@ export interface Moves {
   readonly end: number
 }
 
-/** It is copied from its text, so it must refer to nothing outside itself. */
-function moveRuns(
+export type Merge = (old: unknown, value: unknown) => unknown
+
+/** Moves the panel at which the walk stands. A `merge` needs `to`. It is copied from its text. */
+function movePanel(
   target: Indexed<unknown>,
   source: Indexed<unknown>,
   { from, to, first, end }: Moves,
   { itemSteps, run, across, walker: { offsets } }: ItemWalk,
+  merge?: Merge,
 ): void {
   const count = run.size
   const outItem = itemSteps[0]
@@ -32,40 +35,43 @@ function moveRuns(
   const outStep = run.strides[0]
   const step = run.strides[1]
   // Below this length, a loop is done before a subarray has been made.
-  const isLong = count >= 48 && step === 1 && outStep === 1
+  const isLong = count >= 48 && step === 1 && outStep === 1 && merge === undefined
   const isBlock = isLong && ArrayBuffer.isView(source) && ArrayBuffer.isView(target)
-  const outRow = across.strides[0]
-  const row = across.strides[1]
-  let outStart = offsets[0]
-  let start = offsets[1]
-  for (let rows = across.size; rows > 0; rows--, outStart += outRow, start += row) {
+  for (let row = 0; row < across.size; row++) {
+    const outStart = offsets[0] + row * across.strides[0]
+    const start = offsets[1] + row * across.strides[1]
     if (count === 1 && from !== undefined && to === undefined) {
       for (let j = first, k = outStart + first * outItem; j < end; j++, k += outItem) {
         target[k] = source[start + from[j] * item]
       }
-      continue
-    }
-    if (count === 1 && from === undefined && to !== undefined) {
+    } else if (count === 1 && from === undefined && to !== undefined) {
       for (let j = first, i = start + first * item; j < end; j++, i += item) {
-        target[outStart + to[j] * outItem] = source[i]
+        const k = outStart + to[j] * outItem
+        target[k] = merge === undefined ? source[i] : merge(target[k], source[i])
       }
-      continue
-    }
-    for (let j = first; j < end; j++) {
-      let k = outStart + (to === undefined ? j : to[j]) * outItem
-      let i = start + (from === undefined ? j : from[j]) * item
-      if (isBlock) (target as Uint8Array).set((source as Uint8Array).subarray(i, i + count), k)
-      else for (let n = count; n > 0; n--, k += outStep, i += step) target[k] = source[i]
+    } else {
+      for (let j = first; j < end; j++) {
+        let k = outStart + (to === undefined ? j : to[j]) * outItem
+        let i = start + (from === undefined ? j : from[j]) * item
+        if (isBlock) (target as Uint8Array).set((source as Uint8Array).subarray(i, i + count), k)
+        else {
+          for (let n = count; n > 0; n--, k += outStep, i += step) {
+            target[k] = merge === undefined ? source[i] : merge(target[k], source[i])
+          }
+        }
+      }
     }
   }
 }
 
-type MoverFor = (x: Subject, elements: number) => typeof moveRuns
+export const MOVE_PANEL = /*#__PURE__*/ template(movePanel)
+
+type MoverFor = (x: Subject, elements: number) => typeof movePanel
 
 /** By the kind of typed array that holds the positions, and then by the dtype that is moved. */
 const movers: Record<string, MoverFor | undefined> = {}
 const moverFor = ({ from, to }: Moves): MoverFor =>
-  (movers[(from ?? to)![Symbol.toStringTag]] ??= perDType(moveRuns))
+  (movers[(from ?? to)![Symbol.toStringTag]] ??= perDType(movePanel))
 
 /** Whether {@link copyItems} can copy between these as they are stored. */
 export const areStoredAlike = (a: Operand, b: Operand): boolean =>
@@ -114,15 +120,23 @@ export interface ItemWalk {
   readonly elements: number
 }
 
+const UNIT: Axis = { dim: 0, size: 1, strides: [0, 0] }
+
 /** It follows the memory of the first layout. */
 export function itemWalk(both: readonly Layout[], dim: number, count: number): ItemWalk {
-  const others = axesOf(both, 'row-major').filter((axis) => axis.dim !== dim)
+  const others: Axis[] = []
+  let elements = count
+  for (let d = both[0].shape.length - 1; d >= 0; d--) {
+    const size = both[0].shape[d]
+    if (d === dim || size === 1) continue
+    others.push({ dim: d, size, strides: [both[0].strides[d], both[1].strides[d]] })
+    elements *= size
+  }
   const axes = others.length > 1 ? mergeAxes(inMemoryOrder(others, 0)) : others
   const itemSteps = [both[0].strides[dim], both[1].strides[dim]]
-  const elements = axes.reduce((product, { size }) => product * size, count)
   const isWithinItems = axes.length > 0 && Math.abs(axes[0].strides[0]) <= Math.abs(itemSteps[0])
-  const run = (isWithinItems && axes.shift()) || unitAxis(both)
-  const across = axes.shift() ?? unitAxis(both)
+  const run = (isWithinItems && axes.shift()) || UNIT
+  const across = axes.shift() ?? UNIT
   return { itemSteps, run, across, walker: new Walker(axes, both), elements }
 }
 
@@ -131,7 +145,7 @@ export function copyItems(out: Operand, x: Operand, dim: number, moves: Moves): 
   const count = moves.end - moves.first
   const both = asMoved(out, x, dim, count)
   const walk = itemWalk(both, dim, count)
-  const [target, source] = both.map(({ data }) => data as Indexed<unknown>)
+  const [target, source] = [both[0].data, both[1].data] as Indexed<unknown>[]
   const move = moverFor(moves)(both[1], walk.elements)
   while (walk.walker.advance()) move(target, source, moves, walk)
 }

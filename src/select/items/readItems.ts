@@ -1,13 +1,13 @@
 // Copying chosen items out of a file, a lazy array or an accessor, in one pass from front to back.
 
-import { BLOCK_SIZE, forwards, readInto, storedDims, stager } from '../../copy/staging.js'
+import { BLOCK_SIZE, forwards, readCopy, storedDims, stager } from '../../copy/staging.js'
 import { forEachBlock } from '../../layout/blocks.js'
-import { allocate, hasMemory, isBulk } from '../../dtype/buffer.js'
+import { hasMemory, isBulk } from '../../dtype/buffer.js'
 import { relaid, type Operand } from '../../engine/operand.js'
-import { allDims, narrow, packedLayout, sizeOf } from '../../layout/shape.js'
+import { allDims, narrow, sizeOf } from '../../layout/shape.js'
 import type { Positions } from '../arguments/indices.js'
 import { copyItems, type Moves } from './copyItems.js'
-import { RadixOrder, wordsOf } from '../radix.js'
+import { orderOf } from '../radix.js'
 
 /** Reading through this many unwanted elements is cheaper than starting another copy. */
 const MAX_GAP = 512
@@ -29,7 +29,7 @@ function inOrder(positions: Positions, last: number | undefined): Reads {
   for (let j = 0; j < end; j++) {
     keys[j] = last === undefined ? positions[j] : last - positions[end - 1 - j]
   }
-  const to = new RadixOrder(end, 'float64', false).of(wordsOf(keys), 0)
+  const to = orderOf(keys)
   return { from: keys.map((_, j) => keys[to[j]]), to, first: 0, end }
 }
 
@@ -45,17 +45,6 @@ function endOfSpan({ from, end }: Reads, first: number, itemSize: number, gap: n
 /** To sort a position takes as much memory as to hold this many elements, and far longer. */
 const ELEMENTS_TO_A_POSITION = 4
 
-/** All of `x`, in memory. */
-function heldWhole(fn: string, x: Operand): Operand {
-  const data = allocate(fn, x.dtype, sizeOf(x.shape))
-  const held = relaid(
-    { dtype: x.dtype, data, codegen: x.codegen },
-    packedLayout(x.shape, 'row-major'),
-  )
-  readInto(fn, held, x)
-  return held
-}
-
 /** Fills `out`, which is in memory and not empty, with the items of `x` at `positions`. */
 export function readItems(
   fn: string,
@@ -67,7 +56,7 @@ export function readItems(
   const isDense = isBulk(x.data) && sizeOf(x.shape) <= ELEMENTS_TO_A_POSITION * positions.length
   if (isDense && !isAscending(positions)) {
     const all = { from: positions, to: undefined, first: 0, end: positions.length }
-    return copyItems(out, heldWhole(fn, x), along, all)
+    return copyItems(out, readCopy(fn, x), along, all)
   }
   const layouts = forwards([x, out])
   const dim = storedDims(x).indexOf(along)

@@ -1,49 +1,15 @@
 // Writing items to chosen positions of an array, in the place of what is there or merged with it.
 
-import { isTypedArray, read, write, type Indexed } from '../../dtype/buffer.js'
+import { isTypedArray, read, write } from '../../dtype/buffer.js'
 import { coerce } from '../../dtype/convert.js'
-import { copyFor, shouldGenerate, template } from '../../engine/codegen.js'
+import { copyFor, shouldGenerate } from '../../engine/codegen.js'
 import { keyOf } from '../../engine/cache.js'
 import type { Operand } from '../../engine/operand.js'
-import { areStoredAlike, copyItems, itemWalk, type ItemWalk } from './copyItems.js'
+import { areStoredAlike, copyItems, itemWalk, MOVE_PANEL } from './copyItems.js'
+import type { ItemWalk, Merge } from './copyItems.js'
 import type { Positions } from '../arguments/indices.js'
 
-export type Merge = (old: unknown, value: unknown) => unknown
-
-/** It is copied from its text. */
-function mergeRuns(
-  target: Indexed<unknown>,
-  source: Indexed<unknown>,
-  to: Positions,
-  merge: Merge,
-  { itemSteps, run, across, walker: { offsets } }: ItemWalk,
-): void {
-  const count = run.size
-  const outItem = itemSteps[0]
-  const item = itemSteps[1]
-  const outStep = run.strides[0]
-  const step = run.strides[1]
-  for (let row = 0; row < across.size; row++) {
-    const outStart = offsets[0] + row * across.strides[0]
-    let start = offsets[1] + row * across.strides[1]
-    if (count === 1) {
-      for (let j = 0; j < to.length; j++, start += item) {
-        const k = outStart + to[j] * outItem
-        target[k] = merge(target[k], source[start])
-      }
-      continue
-    }
-    for (let j = 0; j < to.length; j++, start += item) {
-      for (let n = 0, k = outStart + to[j] * outItem; n < count; n++, k += outStep) {
-        target[k] = merge(target[k], source[start + n * step])
-      }
-    }
-  }
-}
-
-const MERGE_RUNS = template(mergeRuns)
-
-/** The same through accessors, and in lists, which do not narrow a value by themselves. */
+/** Writes a panel through accessors, or to a list, which does not narrow a value by itself. */
 function mergeOneByOne(
   fn: string,
   x: Operand,
@@ -78,9 +44,8 @@ export function writeItems(
   dim: number,
   merge: Merge | undefined,
 ): void {
-  if (!merge && areStoredAlike(x, values)) {
-    return copyItems(x, values, dim, { from: undefined, to, first: 0, end: to.length })
-  }
+  const moves = { from: undefined, to, first: 0, end: to.length }
+  if (!merge && areStoredAlike(x, values)) return copyItems(x, values, dim, moves)
   const walk = itemWalk([x, values], dim, to.length)
   if (!merge || !isTypedArray(x.data) || !isTypedArray(values.data)) {
     while (walk.walker.advance()) mergeOneByOne(fn, x, values, to, merge, walk)
@@ -89,8 +54,8 @@ export function writeItems(
   const loop = shouldGenerate(walk.elements, [x, values])
     ? copyFor(
         ['merge', x.dtype, values.dtype, to[Symbol.toStringTag], keyOf([merge])].join(),
-        MERGE_RUNS,
+        MOVE_PANEL,
       )
-    : mergeRuns
-  while (walk.walker.advance()) loop(x.data, values.data, to, merge, walk)
+    : MOVE_PANEL.original
+  while (walk.walker.advance()) loop(x.data, values.data, moves, walk, merge)
 }

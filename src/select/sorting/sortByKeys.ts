@@ -19,6 +19,8 @@ type BlockSort = (keys: DataBuffer, size: number) => DataBuffer
 export interface Job {
   readonly fn: string
   readonly wanted: Wanted
+  readonly dim: number
+  /** Of a lane. */
   readonly length: number
   readonly descending: boolean
 }
@@ -68,8 +70,9 @@ function genericSort({ fn, wanted, length, descending }: Job): BlockSort {
 export const keyDTypeOf = (dtype: DType): KeyDType | 'generic' =>
   dtype === 'int64' || dtype === 'uint64' || dtype === 'generic' ? dtype : 'float64'
 
-export function sortByKeys(job: Job, out: Operand, x: Operand, dim: number): void {
-  const { fn, wanted, length } = job
+/** `x` may lie in the memory of `out`, lane for lane. */
+export function sortByKeys(job: Job, out: Operand, x: Operand): void {
+  const { fn, wanted, dim, length } = job
   const dtype = keyDTypeOf(x.dtype)
   const stage = stager(fn, x, dtype)
   const sortBlock = dtype === 'generic' ? genericSort(job) : numberSort(job, dtype)

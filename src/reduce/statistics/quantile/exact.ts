@@ -1,16 +1,19 @@
 // Exact quantiles of an array, in bounded memory: it chooses among the ways to get them.
 
+import { blank } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { isAccessor } from '../../../dtype/buffer.js'
 import { infoOf } from '../../../dtype/table.js'
 import { PANEL_SIZE } from '../../../engine/limits.js'
+import { copyInto } from '../../../engine/move.js'
+import { relaid, type Operand } from '../../../engine/operand.js'
+import { allDims, packedLayout, pickDims } from '../../../layout/shape.js'
 import { onReals, reducedIn, reducerFor, sizeOfPart } from '../../machinery/reduction.js'
 import type { Statistic, Tally } from '../../machinery/reduction.js'
 import { finished } from '../../machinery/result.js'
 import { liesAcross, selectInBlocks } from './laneBlocks.js'
 import { MAX_HELD, narrowed } from './narrowing.js'
 import type { Ranks } from './ranks.js'
-import { resultFrom, resultByLanes } from './results.js'
 
 /**
  * When a file whose lanes lie across it is narrowed, rather than swept once for each block of lanes.
@@ -37,6 +40,27 @@ function shouldNarrow(x: NdArray, reduces: readonly boolean[], lanes: number): b
   return isCheaper && isAccessor(x.data) && liesAcross(x, reduces)
 }
 
+/**
+ * Gives the result for an input like `x`, which `fill` writes. It gets the dimensions of `x`, with
+ * size 1 for those that are reduced, and a last one for the quantiles.
+ */
+function resultFrom(
+  statistic: Statistic,
+  { shape, codegen }: NdArray,
+  fill: (out: Operand) => void,
+): unknown {
+  const { fn, options } = statistic
+  const reduces = reducedIn(statistic, shape)
+  const lanes = shape.map((size, dim) => (reduces[dim] ? 1 : size))
+  const first = Array.isArray(options.q) ? [options.q.length] : []
+  const rest = options.keepdims ? lanes : shape.filter((_, dim) => !reduces[dim])
+  const isScalar = first.length === 0 && options.dims === undefined && !options.keepdims
+  const result = blank(fn, 'float64', [...first, ...rest], 'row-major', { codegen })
+  const layout = packedLayout([first[0] ?? 1, ...lanes], 'row-major')
+  fill(relaid(result, pickDims(layout, [...allDims(shape.length + 1).slice(1), 0])))
+  return isScalar ? result.get() : result
+}
+
 /** `holding` gives the statistic that holds lanes of a given length. */
 export function* exactly(
   holding: (length: number) => Statistic,
@@ -59,7 +83,12 @@ export function* exactly(
     for (; !pass.done; pass = passes.next()) {
       yield { fn, options: { dims: options.dims }, reducers: onReals(pass.value) }
     }
-    if (pass.value) return resultByLanes(statistic, x, pass.value)
+    if (pass.value) {
+      const found = { dtype: 'float64', data: pass.value, codegen: x.codegen } as const
+      return resultFrom(statistic, x, (out) =>
+        copyInto(fn, out, relaid(found, packedLayout(out.shape, 'row-major'))),
+      )
+    }
   }
   return finished(yield holding(sizeOfPart(x.shape, reduces, 'reduced')))
 }

@@ -5,7 +5,7 @@ import type { Reducer } from '../../../engine/reducer.js'
 import { isListOf, isNumberList } from '../../machinery/lists.js'
 import { NO_STORE, Store } from '../pooled/store.js'
 
-/** Makes room for `count` more elements, and for `expected` in all. Gives the index of the first. */
+/** Makes space for `count` more elements, and for `expected` in all. Gives the index of the first. */
 function extend(held: Store, count: number, expected: number = 0): number {
   const { length } = held
   held.reserve(Math.max(length + count, expected))

@@ -7,6 +7,7 @@ import { infoOf } from '../../../dtype/table.js'
 import { copyInto } from '../../../engine/move.js'
 import { relaid, type Operand } from '../../../engine/operand.js'
 import { packedLayout, pickDims, sizeOf, type Layout } from '../../../layout/shape.js'
+import { quicksortFor } from '../../../select/sorting/quicksort.js'
 import { blockReader } from '../../machinery/blockReader.js'
 import { MAX_HELD } from './narrowing.js'
 import type { Ranks } from './ranks.js'
@@ -49,6 +50,7 @@ export function selectInBlocks(
   const lanes = Math.min(atOnce, sizeOf(x.shape) / length)
   const results = allocate(fn, 'float64', lanes * count) as Float64Array
   const held = allocate(fn, 'float64', lanes * length) as Float64Array
+  const sorter = new (quicksortFor({ dtype: 'float64', codegen: x.codegen }, sizeOf(x.shape)))(held)
   const over = (data: Float64Array, { shape }: Layout): Operand =>
     relaid({ dtype: 'float64', data, codegen: x.codegen }, packedLayout(shape, 'row-major'))
 
@@ -57,7 +59,7 @@ export function selectInBlocks(
       const block = pickDims(from, laneLast)
       copyInto(fn, over(held, block), relaid(source, block))
       for (let start = 0, at = 0, end = sizeOf(from.shape); start < end; start += length) {
-        ranks.select(results, at, held, start, length)
+        ranks.select(results, at, sorter, start, length)
         at += count
       }
       const place = pickDims(to, [...kept, reduces.length])

@@ -7,7 +7,7 @@ import type { NdArray } from '../../../array/types.js'
 import { allocate, isAccessor, isTypedArray } from '../../../dtype/buffer.js'
 import { infoOf } from '../../../dtype/table.js'
 import type { Reducer } from '../../../engine/reducer.js'
-import { partition } from './partition.js'
+import { Quicksort } from '../../../select/sorting/quicksort.js'
 import type { Ranks } from './ranks.js'
 import { Sieve } from './sieve.js'
 
@@ -29,7 +29,7 @@ interface Bin {
 
 const total = (counts: Float64Array): number => counts.reduce((a, b) => a + b, 0)
 
-/** As many bits as there is room to count by. */
+/** As many bits as the counts have space for. */
 const bitsFor = (bins: number, most: number): number =>
   Math.min(Math.max(Math.floor(Math.log2(MAX_COUNTS / bins)), 4), most)
 
@@ -59,7 +59,7 @@ class Narrowing {
     this.sieve = new Sieve(this.isSingle)
   }
 
-  /** The number of bits for the next pass over `bins` bins, and room for their counts. */
+  /** The number of bits for the next pass over `bins` bins, and a buffer for their counts. */
   nextCounts(bins: number): [bits: number, counts: Float64Array] {
     const most = this.used === 0 && !this.isSingle ? 20 : 16
     const bits = bitsFor(bins, Math.min(most, this.significant - this.used))
@@ -73,7 +73,7 @@ class Narrowing {
     const parts: Bin[] = []
     this.bins.forEach((bin, n) => {
       const only = valueIn?.(n)
-      if (only !== undefined) return settle(bin, only)
+      if (only !== undefined) return fillPlaces(bin, only)
       const { places, found } = bin
       for (let k = 0, passed = 0, next = 0; next < places.length; k++) {
         const digit = digitAt(k, digits, bin.prefix, this.used)
@@ -97,7 +97,7 @@ class Narrowing {
     this.used += bits
     this.bins = parts
     if (this.used < this.significant) return
-    for (const bin of parts.splice(0)) settle(bin, this.valueOf(bin.prefix))
+    for (const bin of parts.splice(0)) fillPlaces(bin, this.valueOf(bin.prefix))
   }
 
   /** A pass that counts. False if it did not meet the elements of the last. */
@@ -124,8 +124,9 @@ class Narrowing {
     const ends = Float64Array.from(starts)
     yield this.sieve.sifting((bin, value) => void (data[ends[bin]++] = value))
     if (this.bins.some(({ size }, n) => starts[n] + size !== ends[n])) return false
+    const sorter = new Quicksort(data)
     this.bins.splice(0).forEach(({ size, places, found, at }, n) => {
-      partition(data, starts[n], starts[n] + size, places)
+      sorter.select(starts[n], starts[n] + size, places)
       places.forEach((place, k) => (found[at + k] = data[starts[n] + place]))
     })
     return true
@@ -142,7 +143,7 @@ class Narrowing {
   }
 }
 
-const settle = ({ places, found, at }: Bin, value: number): void =>
+const fillPlaces = ({ places, found, at }: Bin, value: number): void =>
   places.forEach((_, k) => (found[at + k] = value))
 
 /**

@@ -1,6 +1,7 @@
 import type { NdArray } from '../../../array/types.js'
 import { check, either, listOf, type Rule } from '../../../check/rules.js'
 import type { Reducer } from '../../../engine/reducer.js'
+import { Quicksort } from '../../../select/sorting/quicksort.js'
 import { defineWith, RULES as USUAL_RULES, single } from '../../machinery/define.js'
 import { asList } from '../../machinery/lists.js'
 import {
@@ -74,7 +75,7 @@ const ordering = (
     if (relativeError) return by(sketching(fn, relativeError, ranks, give))
     const quantiles: number[] = []
     const finish = ({ data, start, length }: Store): unknown => {
-      ranks.select(quantiles, 0, data, start, length)
+      ranks.select(quantiles, 0, new Quicksort(data), start, length)
       return give(quantiles)
     }
     const held = (expected: number): Statistic => by(holding(fn, finish, expected))

@@ -1,8 +1,9 @@
 // The quantiles that a call wants, and the places in a sorted lane that they come from.
 
 import type { Indexed } from '../../../dtype/buffer.js'
+import type { NumberArray } from '../../../dtype/packed.js'
+import type { Quicksort } from '../../../select/sorting/quicksort.js'
 import type { Between } from './interpolation.js'
-import { partition } from './partition.js'
 
 export class Ranks {
   /** The positions in `qs`, by ascending value. */
@@ -52,23 +53,24 @@ export class Ranks {
     }
   }
 
-  /** Writes the quantiles of the lane at `data[start]`, whose elements it reorders. */
-  select(out: Indexed<number>, at: number, data: Float64Array, start: number, size: number): void {
+  /** Writes the quantiles of the lane at `sorter.data[start]`, whose elements it reorders. */
+  select(out: Indexed<number>, at: number, sorter: Quicksort, start: number, size: number): void {
+    const { data } = sorter
     const length = this.skipNaN ? dropNaN(data, start, size) : hasNaN(data, start, size) ? 0 : size
     const places = this.placesIn(length)
-    partition(data, start, start + length, places)
+    sorter.select(start, start + length, places)
     for (let n = 0; n < places.length; n++) this.elements[n] = data[start + places[n]]
     this.interpolate(out, at, length, this.elements)
   }
 }
 
-function hasNaN(data: Float64Array, start: number, length: number): boolean {
+function hasNaN(data: NumberArray, start: number, length: number): boolean {
   for (let i = start; i < start + length; i++) if (data[i] !== data[i]) return true
   return false
 }
 
 /** Closes the gaps, and gives the length that is left. */
-function dropNaN(data: Float64Array, start: number, length: number): number {
+function dropNaN(data: NumberArray, start: number, length: number): number {
   let end = start
   for (let i = start; i < start + length; i++) {
     const value = data[i]

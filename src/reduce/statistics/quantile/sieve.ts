@@ -17,68 +17,13 @@ export interface Level {
 /** Takes an element that has reached a bin. `rest` is the next 32 of its bits. */
 export type Sink = (bin: number, value: number, rest: number) => void
 
-/** These bits are all set in a NaN of either width, and only then does adding the lowest carry. */
-const EXPONENT = 0x7f800000
-const CARRY = 0x00800000
-
-// The two loops that see every element. They take `count` high words, `size` apart from `at` on.
-
-/** Counts them by their digits. False if none can be that of a NaN. */
-function countDigits(
-  counts: Float64Array,
-  base: number,
-  shift: number,
-  words: Int32Array,
-  at: number,
-  size: number,
-  count: number,
-): boolean {
-  let carried = 0
-  for (; count % 4 > 0; count--, at += size) {
-    counts[base + (words[at] >>> shift)]++
-    carried |= (words[at] & EXPONENT) + CARRY
-  }
-  for (; count > 0; count -= 4, at = (at + size) | 0) {
-    const a = words[at]
-    const b = words[(at = (at + size) | 0)]
-    const c = words[(at = (at + size) | 0)]
-    const d = words[(at = (at + size) | 0)]
-    counts[(base + (a >>> shift)) | 0]++
-    counts[(base + (b >>> shift)) | 0]++
-    counts[(base + (c >>> shift)) | 0]++
-    counts[(base + (d >>> shift)) | 0]++
-    carried |= ((a & EXPONENT) + CARRY) | ((b & EXPONENT) + CARRY)
-    carried |= ((c & EXPONENT) + CARRY) | ((d & EXPONENT) + CARRY)
-  }
-  return carried < 0
-}
-
-/** Lists in `passed` the positions of those whose digit has a link, and gives their number. */
-function findLinked(
-  passed: Int32Array,
-  links: Int32Array,
-  base: number,
-  shift: number,
-  words: Int32Array,
-  at: number,
-  size: number,
-  count: number,
-): number {
-  let found = 0
-  for (const end = at + size * count; at < end; at = (at + size) | 0) {
-    if (links[(base + (words[at] >>> shift)) | 0] !== 0) passed[found++] = at
-  }
-  return found
-}
-
-/** Room for a run of elements, and the same memory as words. */
+/** Takes runs of elements into a buffer, where it reads their bits as words. */
 export class Sieve {
   private readonly values: Float32Array | Float64Array
   private readonly words: Int32Array
   /** How many words an element has, and which of them is the high one. */
   private readonly size: number
   private readonly first: number
-  private readonly passed = new Int32Array(PANEL_SIZE)
   readonly levels: Level[] = []
 
   constructor(isSingle: boolean) {
@@ -100,28 +45,17 @@ export class Sieve {
 
   private count(counts: Float64Array, base: number, shift: number, count: number): void {
     const { values, words, size, first } = this
-    if (!countDigits(counts, base, shift, words, first, size, count)) return
     for (let n = 0, at = first; n < count; n++, at += size) {
-      counts[base + (words[at] >>> shift)] -= +(values[n] !== values[n])
+      counts[base + (words[at] >>> shift)] += +(values[n] === values[n])
     }
   }
 
   private sift(sink: Sink, lane: number, count: number): void {
-    const { values, words, size, first, levels, passed } = this
-    const [top] = levels
-    const found = findLinked(
-      passed,
-      top.links,
-      lane << top.bits,
-      32 - top.bits,
-      words,
-      first,
-      size,
-      count,
-    )
-    for (let k = 0; k < found; k++) {
-      const at = passed[k]
-      const value = values[at >> (size - 1)]
+    const { values, words, size, first, levels } = this
+    const [{ bits: topBits, links: topLinks }] = levels
+    for (let n = 0, at = first; n < count; n++, at += size) {
+      if (topLinks[(lane << topBits) + (words[at] >>> (32 - topBits))] === 0) continue
+      const value = values[n]
       let high = words[at]
       let low = size === 1 ? 0 : words[at ^ 1]
       let bin = lane

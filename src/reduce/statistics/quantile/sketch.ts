@@ -62,24 +62,12 @@ class Sketch extends Table {
   }
 }
 
-/** So many elements get their keys before any is counted, which keeps both loops tight. */
-const BATCH = 1024
-let keys: Int32Array | undefined
+type Add = (sketch: Sketch, scale: Scale, x: ArrayLike<number>, ...run: number[]) => void
 
-type ToKeys = (
-  to: Int32Array,
-  sketch: Sketch,
-  scale: Scale,
-  x: ArrayLike<number>,
-  ...run: number[]
-) => number
-
-/** Gives the number of keys. Infinities, whose keys are no integers, it counts by itself. */
-const keysFor = perDType<ToKeys>((to, sketch, { width, one }, x, i, step, count) => {
+const addFor = /*#__PURE__*/ perDType<Add>((sketch, { width, one }, x, i, step, count) => {
   const perUnit = 1 / width
   let least = Infinity
   let greatest = -Infinity
-  let length = 0
   for (let n = 0; n < count; n++, i += step) {
     const value = +x[i]
     const size = Math.abs(value)
@@ -87,13 +75,12 @@ const keysFor = perDType<ToKeys>((to, sketch, { width, one }, x, i, step, count)
       least = Math.min(least, value)
       greatest = Math.max(greatest, value)
     }
-    if (size === 0) to[length++] = 0
-    else if (size < Infinity)
-      to[length++] = (1 - 2 * +(value < 0)) * ((Math.log(size) * perUnit + one + 0.5) | 0)
-    else if (size === Infinity) sketch.count(value, 1)
+    if (size === 0) sketch.count(0, 1)
+    else if (size < Infinity) {
+      sketch.count((1 - 2 * +(value < 0)) * ((Math.log(size) * perUnit + one + 0.5) | 0), 1)
+    } else if (size === Infinity) sketch.count(value, 1)
   }
   sketch.reach(least, greatest)
-  return length
 })
 
 function estimate(sketch: Sketch, scale: Scale, ranks: Ranks, out: Indexed<number>): void {
@@ -152,17 +139,9 @@ export function sketching(
     start: [...NO_STORE, Infinity, -Infinity],
     isPooled: true,
     fold(subject, elements) {
-      const toKeys = keysFor(subject, elements)
-      const batch = (keys ??= new Int32Array(BATCH))
-      return (state, slot, x, i, step, count) => {
-        const sketch = new Sketch(fn, state, slot)
-        for (let done = 0; done < count; done += BATCH) {
-          const part = Math.min(count - done, BATCH)
-          const length = toKeys(batch, sketch, scale, x, i + done * step, step, part)
-          for (let n = 0; (n = sketch.countKnown(batch, n, length)) < length; n++)
-            sketch.count(batch[n], 1)
-        }
-      }
+      const add = addFor(subject, elements)
+      return (state, slot, x, i, step, count) =>
+        add(new Sketch(fn, state, slot), scale, x, i, step, count)
     },
     merge(state, slot, other, from) {
       const [sketch, next] = [new Sketch(fn, state, slot), new Sketch(fn, other, from)]

@@ -2,17 +2,34 @@ import type { NumberArray } from '../../dtype/packed.js'
 import { perDType } from '../../engine/codegen.js'
 
 /**
- * Sorts the values of lanes of numbers, with no scratch memory. It is several times as fast as the
- * built-in sort, because a partition takes no branch on a comparison. It is copied from its text.
+ * Quicksort and quickselect on the lanes of a typed array, with no scratch memory. It is several
+ * times as fast as the built-in sort, because a partition takes no branch on a comparison. It is
+ * copied from its text.
  */
-class LaneSorter {
-  constructor(
-    private readonly data: NumberArray,
-    private readonly descending: boolean,
-  ) {}
+export class Quicksort {
+  /** The places that a selection wants, and the first of them that it has not passed. */
+  declare private places: readonly number[] | undefined
+  declare private next: number
+  declare readonly data: NumberArray
+
+  constructor(data: NumberArray) {
+    this.data = data
+    this.places = undefined
+    this.next = 0
+  }
+
+  /**
+   * Orders a lane without NaN so far that each of the ascending `places`, counted from `start`, holds
+   * what a sort would put there. That takes linear time.
+   */
+  select(start: number, end: number, places: readonly number[] | undefined): void {
+    this.places = places
+    this.next = 0
+    this.quicksort(start, end, start, 3 * (32 - Math.clz32(end - start)))
+  }
 
   /** The only equal values that a sort could be seen to reorder are the zeros, so they are put back. */
-  sort(start: number, stop: number): void {
+  sort(start: number, stop: number, descending: boolean): void {
     const { data } = this
     let end = start
     let negativeZeros = 0
@@ -28,8 +45,8 @@ class LaneSorter {
     if (end < stop) data.fill(NaN, end, stop)
     const zeros = negativeZeros > 0 && data.subarray(start, end).filter((value) => value === 0)
     if (falls === end - start - 1) this.reverse(start, end)
-    else if (falls > 0) this.quicksort(start, end, start, 2 * (32 - Math.clz32(end - start)))
-    if (this.descending) this.reverse(start, end)
+    else if (falls > 0) this.select(start, end, undefined)
+    if (descending) this.reverse(start, end)
     if (zeros) data.set(zeros, data.indexOf(0, start))
   }
 
@@ -42,9 +59,19 @@ class LaneSorter {
     }
   }
 
+  /** Whether a wanted place lies in this part of the lane. Parts come in ascending order. */
+  private isWanted(start: number, end: number): boolean {
+    const { places } = this
+    if (places === undefined) return true
+    while (this.next < places.length && places[this.next] < start) this.next++
+    return this.next < places.length && places[this.next] < end
+  }
+
+  /** Orders a part of the lane that starts at `first`. */
   private quicksort(start: number, end: number, first: number, depth: number): void {
     const { data } = this
     while (end - start > 10) {
+      if (!this.isWanted(start - first, end - first)) return
       // Pivots that keep failing would take quadratic time.
       if (depth-- === 0) return void data.subarray(start, end).sort()
       const middle = this.medianAt(start, end)
@@ -52,7 +79,7 @@ class LaneSorter {
       data[middle] = data[start]
       // Nothing here is below the element before. If that equals the pivot, its equals are done.
       const hasEquals = start > first && data[start - 1] === pivot
-      const split = this.partition(start + 1, end, pivot, hasEquals)
+      const split = hasEquals ? this.splitEqual(start + 1, end, pivot) : this.splitBelow(start + 1, end, pivot)
       data[start] = data[split - 1]
       data[split - 1] = pivot
       if (!hasEquals) this.quicksort(start, split - 1, first, depth)
@@ -74,22 +101,33 @@ class LaneSorter {
     const b = data[start + 2 * quarter]
     const c = data[start + 3 * quarter]
     const rises = +(a < b)
-    const turns = rises ^ +(b < c)
-    return start + quarter * (2 + turns * (1 - 2 * (rises ^ +(a < c))))
+    const bends = rises ^ +(b < c)
+    return start + quarter * (2 + bends * (1 - 2 * (rises ^ +(a < c))))
   }
 
   /** Moves what is below the pivot to the front, and gives the end of that. */
-  private partition(start: number, end: number, pivot: number, withEquals: boolean): number {
+  private splitBelow(split: number, end: number, pivot: number): number {
     const { data } = this
-    let split = start
-    for (let i = start; i < end; i++) {
+    for (let i = split; i < end; i++) {
       const value = data[i]
       data[i] = data[split]
       data[split] = value
-      split += withEquals ? +(value <= pivot) : +(value < pivot)
+      split += +(value < pivot)
+    }
+    return split
+  }
+
+  /** The same for what equals it. One loop for both would be half again as slow. */
+  private splitEqual(split: number, end: number, pivot: number): number {
+    const { data } = this
+    for (let i = split; i < end; i++) {
+      const value = data[i]
+      data[i] = data[split]
+      data[split] = value
+      split += +(value === pivot)
     }
     return split
   }
 }
 
-export const laneSorterFor = perDType(LaneSorter)
+export const quicksortFor = /*#__PURE__*/ perDType(Quicksort)
