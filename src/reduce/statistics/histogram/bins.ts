@@ -1,14 +1,57 @@
-// Counting into the bins of a histogram.
+// The bins of a histogram: their edges, and counting into them.
 
+import { show } from '../../../check/show.js'
+import { allocate, type Indexed } from '../../../dtype/buffer.js'
 import { perDType } from '../../../engine/codegen.js'
 import type { Reducer } from '../../../engine/reducer.js'
-import type { Indexed } from '../../../dtype/buffer.js'
 import { isCountList } from '../../machinery/lists.js'
-import { NO_STORE, Store } from '../pooled/store.js'
+import { checkStateSize, NO_STORE, Store } from '../pooled/store.js'
+
+const FN = 'histogram'
+
+/** Undefined if float64 has too few numbers between the ends. */
+function cut(count: number, low: number, high: number): Float64Array | undefined {
+  // Halves have a finite difference.
+  const unit = Number.isFinite(high - low) ? 1 : 2
+  const width = (high / unit - low / unit) / count
+  const edges = allocate(FN, 'float64', count + 1) as Float64Array
+  edges[0] = low
+  for (let k = 1; k <= count; k++) {
+    edges[k] = k === count ? high : unit * (low / unit + k * width)
+    if (!(edges[k] > edges[k - 1])) return undefined
+  }
+  return edges
+}
+
+/** By 0.5 each way, or by more where numbers are too far apart for that to help. */
+function cutWider(count: number, low: number, high: number): Float64Array | undefined {
+  const by = (margin: number): Float64Array | undefined =>
+    cut(count, Math.max(low - margin, -Number.MAX_VALUE), Math.min(high + margin, Number.MAX_VALUE))
+  return by(0.5) ?? by(4 * count * Number.EPSILON * Math.max(-low, high))
+}
+
+/**
+ * The edges of `count` bins. A range of no width is widened. So is one that is too narrow to cut,
+ * if it comes from the elements and not from the caller.
+ */
+export function evenEdges(
+  count: number,
+  [low, high]: readonly number[],
+  from: 'elements' | 'caller',
+): Float64Array {
+  // The edges and the counts, each as state and as result.
+  checkStateSize(FN, 4 * count)
+  const mayWiden = low === high || from === 'elements'
+  const edges = cut(count, low, high) ?? (mayWiden ? cutWider(count, low, high) : undefined)
+  if (edges) return edges
+  throw new RangeError(
+    `${FN}: float64 cannot cut the range ${show([low, high])} into ${count} bins`,
+  )
+}
 
 /** A count for each of `size` bins. */
 function countsAt(size: number, state: Indexed<number>, slot: number): Store {
-  const counts = new Store('histogram', state, slot)
+  const counts = new Store(FN, state, slot)
   counts.reserve(size)
   counts.resize(size)
   return counts

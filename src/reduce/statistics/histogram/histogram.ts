@@ -16,10 +16,9 @@ import {
 import { finished } from '../../machinery/result.js'
 import type { ReduceOptions, Reducing } from '../../machinery/types.js'
 import { extreme } from '../extremes.js'
-import { checkRoom, NO_STORE, type Store } from '../pooled/store.js'
+import { checkStateSize, NO_STORE, type Store } from '../pooled/store.js'
 import { holding } from '../quantile/held.js'
-import { binning, countFor } from './bins.js'
-import { evenEdges } from './edges.js'
+import { binning, countFor, evenEdges } from './bins.js'
 
 export interface HistogramOptions extends ReduceOptions {
   /** The number of bins of one width (default 10), or the edges of the bins. */
@@ -79,7 +78,10 @@ function withEdges(options: Options, edges: Float64Array): Statistic {
         for (let n = 0; n < length; n++) counts[at + n] = data[start + n]
       }),
     *passes({ shape }) {
-      checkRoom(FN, (edges.length - 1) * sizeOfPart(shape, reducedIn(statistic, shape), 'kept'))
+      checkStateSize(
+        FN,
+        (edges.length - 1) * sizeOfPart(shape, reducedIn(statistic, shape), 'kept'),
+      )
       return finished(yield statistic)
     },
   }

@@ -3,7 +3,7 @@
 
 import { allocate, type Indexed } from '../../../dtype/buffer.js'
 
-/** The first fields of a slot: its buffer, where it starts, its room and its number of entries. */
+/** The first fields of a slot: its buffer, where it starts, its capacity and its number of entries. */
 export const NO_STORE = [0, 0, 0, 0] as const
 
 /** A typed array costs as much to make as hundreds of numbers do to copy, so small stores share one. */
@@ -27,7 +27,7 @@ export type Pooled = Indexed<number> & { pool?: Pool }
 export const lengthAt = (state: Indexed<unknown>, slot: number): number => state[slot + 3] as number
 
 /** Refuses at once a state that would take many small steps to run out of memory. */
-export function checkRoom(fn: string, numbers: number): void {
+export function checkStateSize(fn: string, numbers: number): void {
   if (numbers <= MAX_NUMBERS) return
   throw new RangeError(`${fn}: the ${numbers} numbers of its state do not fit in memory`)
 }
@@ -37,7 +37,7 @@ export class Store {
   declare data: Float64Array
   declare start: number
   /** In numbers. */
-  declare room: number
+  declare capacity: number
   /** In entries, which may each be several numbers. */
   declare length: number
   declare protected readonly fn: string
@@ -49,9 +49,9 @@ export class Store {
     this.state = state
     this.slot = slot
     this.start = Math.trunc(state[slot + 1])
-    this.room = Math.trunc(state[slot + 2])
+    this.capacity = Math.trunc(state[slot + 2])
     this.length = Math.trunc(state[slot + 3])
-    this.data = this.room > 0 ? state.pool!.buffers[Math.trunc(state[slot])] : slab
+    this.data = this.capacity > 0 ? state.pool!.buffers[Math.trunc(state[slot])] : slab
   }
 
   /** If each entry is one number. */
@@ -63,39 +63,39 @@ export class Store {
     this.state[this.slot + 3] = this.length = length
   }
 
-  /** Makes room for `numbers`, or for up to `most` where that saves moving again soon. */
+  /** Grows to hold `numbers`, or up to `most` where that saves moving again soon. */
   reserve(numbers: number, most: number = Infinity): void {
-    const { data, start, room } = this
-    if (numbers <= room) return
-    this.renew(Math.max(numbers, Math.min(2 * room, most)))
-    if (room > SMALL) this.data.set(data)
-    else for (let i = 0; i < room; i++) this.data[this.start + i] = data[start + i]
+    const { data, start, capacity } = this
+    if (numbers <= capacity) return
+    this.reallocate(Math.max(numbers, Math.min(2 * capacity, most)))
+    if (capacity > SMALL) this.data.set(data)
+    else for (let i = 0; i < capacity; i++) this.data[this.start + i] = data[start + i]
   }
 
-  /** Goes to new room, which holds zeros. The old numbers stay where they were. */
-  protected renew(room: number): void {
+  /** Moves to new memory, which holds zeros. The old numbers stay where they were. */
+  protected reallocate(capacity: number): void {
     const { state, slot } = this
-    if (room > SMALL) {
-      this.data = allocate(this.fn, 'float64', room) as Float64Array
+    if (capacity > SMALL) {
+      this.data = allocate(this.fn, 'float64', capacity) as Float64Array
       this.start = 0
     } else {
-      if (slabTop + room > slab.length) [slab, slabTop] = [new Float64Array(SLAB), 0]
+      if (slabTop + capacity > slab.length) [slab, slabTop] = [new Float64Array(SLAB), 0]
       this.data = slab
       this.start = slabTop
-      slabTop += room
+      slabTop += capacity
     }
     const pool = poolOf(state)
     const place = this.placeIn(pool)
     pool.buffers[place] = this.data
     state[slot] = place
     state[slot + 1] = this.start
-    state[slot + 2] = this.room = room
+    state[slot + 2] = this.capacity = capacity
   }
 
   /** A new buffer takes the place of one that nothing needs any more. */
   private placeIn({ buffers, only }: Pool): number {
     if (only === this.state) return 0
-    if (this.room > SMALL) return Math.trunc(this.state[this.slot])
+    if (this.capacity > SMALL) return Math.trunc(this.state[this.slot])
     const { length } = buffers
     return length > 0 && buffers[length - 1] === this.data ? length - 1 : length
   }

@@ -15,9 +15,8 @@ import {
 import { finished } from '../../machinery/result.js'
 import type { CommonOptions, ReducingWith } from '../../machinery/types.js'
 import { admitter } from '../pooled/pairs.js'
-import { checkRoom, lengthAt, NO_STORE } from '../pooled/store.js'
-import { ENTRY } from './entries.js'
-import { leading, type Leaders } from './leaders.js'
+import { checkStateSize, lengthAt, NO_STORE } from '../pooled/store.js'
+import { ENTRY, keepingBest, type Heap } from './heap.js'
 
 export interface TopKOptions extends CommonOptions {
   /** Default -1. */
@@ -43,11 +42,11 @@ function present(tally: Tally, make: Maker, k: number): { values: NdArray; indic
   const ranks = indices.data as Float64Array
   const admit = admitter(FN, dtype)
   for (let slot = 0; slot < slots; slot++) {
-    const leaders = reducer.finish(state, slot * width, 0) as Leaders
+    const heap = reducer.finish(state, slot * width, 0) as Heap
     let at = (slot - (slot % step)) * length + (slot % step)
-    for (let n = leaders.length - 1; n >= leaders.length - length; n--, at += step) {
-      writeAt(access, values.data, at, n < 0 ? NaN : admit(leaders.valueAt(n)))
-      ranks[at] = n < 0 ? NaN : leaders.rankAt(n)
+    for (let n = heap.length - 1; n >= heap.length - length; n--, at += step) {
+      writeAt(access, values.data, at, n < 0 ? NaN : admit(heap.valueAt(n)))
+      ranks[at] = n < 0 ? NaN : heap.rankAt(n)
     }
   }
   return { values, indices }
@@ -76,15 +75,15 @@ export const topK: ReducingWith<'topK', number, TopKOptions> = defineWith({
         fn: FN,
         options: { ...options, k },
         reducers: {
-          ...onReals(leading({ k, sign, isBig: false })),
-          bigint: leading({ k, sign, isBig: true }),
+          ...onReals(keepingBest({ k, sign, isBig: false })),
+          bigint: keepingBest({ k, sign, isBig: true }),
         },
         along: dim,
         present: (tally, make) => present(tally, make, k),
         arrays: 2,
         *passes({ shape, length }) {
           const lanes = sizeOfPart(shape, reducedIn(statistic, shape), 'kept')
-          checkRoom(FN, ENTRY * Math.min(length, lanes * k || 0))
+          checkStateSize(FN, ENTRY * Math.min(length, lanes * k || 0))
           return finished(yield statistic)
         },
       }

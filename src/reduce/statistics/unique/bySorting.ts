@@ -1,12 +1,11 @@
 // Where most elements are distinct, a table of them is far larger than the cache. A sort of them
 // all takes no more memory, and a fraction of the time.
 
-import { blank } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
+import { readCopy } from '../../../copy/staging.js'
 import { isTypedArray } from '../../../dtype/buffer.js'
 import { infoOf } from '../../../dtype/table.js'
-import { copyInto } from '../../../engine/move.js'
-import { RadixOrder, wordsOf } from '../../../select/radix.js'
+import { orderOf } from '../../../select/radix.js'
 import type { Listing } from './distinct.js'
 
 const FEWEST = 2 ** 15
@@ -29,10 +28,8 @@ export function isMostlyDistinct(x: NdArray): boolean {
 
 /** The number of distinct elements, and their listing. */
 export function bySorting(fn: string, x: NdArray, skipNaN: boolean): [number, Listing] {
-  const copy = blank(fn, 'float64', x.shape, 'row-major', { codegen: x.codegen })
-  copyInto(fn, copy, x)
-  const keys = copy.data as Float64Array
-  const order = new RadixOrder(keys.length, 'float64', false).of(wordsOf(keys), 0)
+  const keys = readCopy(fn, x, 'row-major', 'float64').data as Float64Array
+  const order = orderOf(keys)
   const sorted = new Float64Array(keys.length)
   for (let i = 0; i < order.length; i++) sorted[i] = keys[order[i]]
 

@@ -13,8 +13,7 @@ import { admitter } from '../pooled/pairs.js'
 import { lengthAt } from '../pooled/store.js'
 import { bySorting, isMostlyDistinct } from './bySorting.js'
 import { distinguishing, type Listing } from './distinct.js'
-import { GENERICS } from './generic.js'
-import { BIGINTS, COMPLEXES, NUMBERS } from './keyings.js'
+import { BIGINTS, COMPLEXES, GENERICS, NUMBERS } from './keys.js'
 
 const FN = 'unique'
 

@@ -1,14 +1,40 @@
-// The elements of a generic array as keys: a number that stands for the element, and its kind.
+// The elements of each family as the two numbers of a key in a hash table.
 
 import { show } from '../../../check/show.js'
+import { isComplex } from '../../../dtype/convert.js'
+import type { Complex } from '../../../dtype/packed.js'
 import { genericOrder } from '../../../select/genericOrder.js'
-import { isCountList } from '../../machinery/lists.js'
+import { isCountList, isListOf, isNumberList } from '../../machinery/lists.js'
+import { bigintOf, nearestTo, restOf } from '../pooled/pairs.js'
 import { poolOf, type Pool } from '../pooled/store.js'
 import type { Distinct, Keying } from './distinct.js'
 
-const FN = 'unique'
+/** A bool is 0 or 1. */
+export const NUMBERS: Keying<number> = {
+  reads: 'float64',
+  count: (table, value, times, rank) => table.count(+value, 0, times, rank),
+  valueOf: (_, key) => key,
+  fromPlain: (plain) => (isNumberList(plain) ? plain : undefined),
+}
 
-/** Stored states have these numbers. */
+export const BIGINTS: Keying<bigint> = {
+  reads: 'int64',
+  count(table, value, times, rank) {
+    const key = nearestTo(value)
+    table.count(key, restOf(value, key), times, rank)
+  },
+  valueOf: (_, key, rest) => bigintOf(key, rest),
+  fromPlain: (plain) => (isListOf(plain, (item) => typeof item === 'bigint') ? plain : undefined),
+}
+
+export const COMPLEXES: Keying<Complex> = {
+  reads: 'complex128',
+  count: (table, { re, im }, times, rank) => table.count(re, im, times, rank),
+  valueOf: (_, re, im) => ({ re, im }),
+  fromPlain: (plain) => (isListOf(plain, isComplex) ? plain : undefined),
+}
+
+/** The key of a generic element is a number that stands for it, and one of these kinds, which are stored. */
 const NUMBER = 0
 const BOOLEAN = 1
 const DATE = 2
@@ -35,7 +61,7 @@ function kindOf(value: unknown): number {
   if (typeof value === 'bigint') return BIGINT
   if (typeof value === 'boolean') return BOOLEAN
   if (value instanceof Date) return DATE
-  throw new TypeError(`${FN}: can order numbers, strings or dates, got ${show(value)}`)
+  throw new TypeError(`unique: can order numbers, strings or dates, got ${show(value)}`)
 }
 
 function placeOf({ list, places }: Names, name: string | bigint): number {
@@ -95,7 +121,7 @@ export const GENERICS: Keying<unknown> = {
     const { data } = table
     const entries = table.entries()
     const values = Array.from(entries, (at) => valueOf(table, data[at + 1], data[at + 2]))
-    return values.length > 0 ? genericOrder(FN, values, false).map((n) => entries[n]) : []
+    return values.length > 0 ? genericOrder('unique', values, false).map((n) => entries[n]) : []
   },
   toPlain,
   fromPlain,
