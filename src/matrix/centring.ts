@@ -15,7 +15,7 @@ const MAX_COLUMNS = 512
 /** It holds a block of the widest table twice: as it is, and centred. */
 const MEMORY_BYTES = 3 * 2 ** 20
 
-/** For each column, its first element and the mean distance from that. Nothing is lost far from 0. */
+/** For each column, an origin, as a rule its first element, and the mean distance from that. Nothing is lost far from 0. */
 export interface Centres {
   readonly origins: Float64Array
   readonly means: Float64Array
@@ -58,7 +58,38 @@ export function plainCentre(x: Buffered, elements: number, skipNaN: boolean): Ce
   return (rows, from, centres, out) => centre(skipNaN, rows, from, centres, out)
 }
 
-/** The same arithmetic on packed float64 rows, two columns at a time. `means` must hold zeros. */
+/**
+ * Distances near the largest float can overflow, and so can their sum. This centres such a column
+ * once more, with the mean itself for its origin.
+ */
+export function recentre(
+  skipNaN: boolean,
+  ...[rows, from, centres, out]: Parameters<Centre>
+): void {
+  const { origins, means } = centres
+  const data = from.data as Indexed<number>
+  const at = (row: number, j: number): number =>
+    data[from.start + row * from.rowStep + j * from.step]
+  const hasNaN = (j: number): boolean => {
+    for (let row = 0; row < rows; row++) if (Number.isNaN(at(row, j))) return true
+    return false
+  }
+  const columns = [...means.keys()]
+  const overflowed = columns.filter((j) => !Number.isFinite(means[j]) && (skipNaN || !hasNaN(j)))
+  if (overflowed.length === 0) return
+  const kept = [...Array(rows).keys()].filter(
+    (row) => !skipNaN || !columns.some((j) => Number.isNaN(at(row, j))),
+  )
+  for (const j of overflowed) {
+    origins[j] = kept.reduce((sum, row) => sum + at(row, j) / kept.length, 0)
+    means[j] = 0
+    kept.forEach(
+      (row, n) => (out.data[out.start + n * columns.length + j] = at(row, j) - origins[j]),
+    )
+  }
+}
+
+/** The plain loop's arithmetic on packed float64 rows, two columns at a time. `means` must hold zeros. */
 function emitCentring(): Assembler {
   const e = new Assembler(5)
   const [block, rows, rowBytes, means, out] = [0, 1, 2, 3, 4].map((n) => e.parameter(n))
@@ -66,10 +97,10 @@ function emitCentring(): Assembler {
   const load = (base: Code, at: Code): Code => access('v128.load', plus(base, at), 0)
   const store = (base: Code, at: Code, value: Code): void =>
     e.do(access('v128.store', plus(base, at), 0, value))
-  function loop(end: Code, step: Code, turn: (at: Code) => void): void {
+  function loop(end: Code, step: Code, body: (at: Code) => void): void {
     const at = e.let(int(0), 'i32')
     e.while(op('i32.lt_s', at, end), () => {
-      turn(at)
+      body(at)
       e.advance(at, step)
     })
   }

@@ -9,7 +9,8 @@ import { plainScratch } from '../engine/scratch.js'
 import { RUN } from '../engine/wasm/product.js'
 import { packedLayout } from '../layout/shape.js'
 import { arithmeticFor } from './arithmetic.js'
-import { centringMachineFor, plainCentre, vectorCentre, type Centres } from './centring.js'
+import { centringMachineFor, plainCentre, recentre, vectorCentre } from './centring.js'
+import type { Centres } from './centring.js'
 import { matrixOf, type Multiplier } from './matrix.js'
 import { multiplierFor } from './multiplier.js'
 import { isWide, MAX_STAGED } from './wideFiles.js'
@@ -89,8 +90,8 @@ export class MomentReader {
     const machine = centringMachineFor(x, total, columns)
     const scratch = machine?.scratch ?? plainScratch()
     scratch.during(() => {
-      const room = scratch.take('float64', most * columns)
-      const deviations = { data: room.data, offset: room.start }
+      const buffer = scratch.take('float64', most * columns)
+      const deviations = { data: buffer.data, offset: buffer.start }
       const quickly = machine && vectorCentre(fn, machine, x, [most, columns])
       const plainly = plainCentre(x, total * columns, skipNaN)
       for (let first = 0; first < total; first += height) {
@@ -101,12 +102,13 @@ export class MomentReader {
           step: strides[1],
           rowStep: strides[0],
         }
-        moments.count = (quickly ?? plainly)(rows, from, moments, room)
+        moments.count = (quickly ?? plainly)(rows, from, moments, buffer)
         // A NaN shows in the mean of its column.
         if (quickly && skipNaN && moments.means.includes(NaN)) {
-          moments.count = plainly(rows, from, moments, room)
+          moments.count = plainly(rows, from, moments, buffer)
         }
         if (moments.count === 0) continue
+        if (!moments.means.every(Number.isFinite)) recentre(skipNaN, rows, from, moments, buffer)
         this.multiplierOf(moments.count, x.codegen)(products, deviations, deviations)
         take(moments)
       }

@@ -12,12 +12,12 @@ import type { Reducing, SpreadOptions } from '../machinery/types.js'
 const FN = 'covariance'
 
 /**
- * State: the count; for each column its first element, and then for each the mean distance from
+ * State: the count; for each column an origin, and then for each the mean distance from
  * that; and row by row the upper triangle of the products of deviations. Stored states have this.
  */
 const widthFor = (columns: number): number => 1 + 2 * columns + (columns * (columns + 1)) / 2
 
-/** Takes in further rows, by Chan's formula as `variance` does. It uses up their `means`. */
+/** Takes in further rows, by Chan's formula as `variance` does. Their `means` become half the gaps. */
 function join(state: Indexed<number>, slot: number, moments: Moments): void {
   const { count, origins, means: gaps, products, startOf } = moments
   const columns = gaps.length
@@ -27,13 +27,24 @@ function join(state: Indexed<number>, slot: number, moments: Moments): void {
   state[slot] = before + count
   for (let i = 0, origin = slot + 1, mean = origin + columns; i < columns; i++, origin++, mean++) {
     if (before === 0) state[origin] = origins[i]
-    gaps[i] = origins[i] - state[origin] + (gaps[i] - state[mean])
-    state[mean] += gaps[i] * share
+    const gap = origins[i] - state[origin] + (gaps[i] - state[mean])
+    if (Number.isFinite(gap)) {
+      state[mean] += gap * share
+      gaps[i] = gap / 2
+    } else {
+      // The gap between two finite means can overflow. Half of it cannot, nor can the new mean.
+      const [earlier, later] = [state[origin] + state[mean], origins[i] + gaps[i]]
+      state[origin] = earlier * (1 - share) + later * share
+      state[mean] = 0
+      gaps[i] = later / 2 - earlier / 2
+    }
   }
+  const weight = 4 * before * share
   for (let i = 0, at = slot + 1 + 2 * columns; i < columns; i++) {
-    const weight = before * share * gaps[i]
+    // The first rows have no gap, however far their mean is from its origin.
+    const half = before === 0 ? 0 : gaps[i]
     for (let j = i, from = startOf(i); j < columns; j++) {
-      state[at++] += products[from++] + weight * gaps[j]
+      state[at++] += products[from++] + half * gaps[j] * weight
     }
   }
 }

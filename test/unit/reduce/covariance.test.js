@@ -107,6 +107,30 @@ test('too few rows, NaN and infinities', () => {
   equal([covariance([]).shape, covariance(nd.zeros([3, 0])).shape], [[0, 0], [0, 0]]) // prettier-ignore
 })
 
+test('values near the largest float give an infinity or a number, in one block or merged', () => {
+  const M = 1.7e308
+  const { of, concat, result } = nd.mergeable(covariance)
+  const rowByRow = (x) => result(nd.toArray(nd.batches(x, 1)).map(of).reduce(concat))
+  const check = (actual, between, own) => {
+    equal([actual.get(0, 0), actual.get(1, 0)], [Infinity, actual.get(0, 1)])
+    close([actual.get(0, 1) / between, actual.get(1, 1) / own], [1, 1], 1e-9)
+  }
+  const small = 1e-100
+  const opposite = [[M, small], [-M, 3 * small]] // prettier-ignore
+  const lone = [[M, small], [0, 3 * small], [0, 2 * small]] // prettier-ignore
+  for (const [rows, between, own] of [
+    [opposite, -M * small, small ** 2],
+    [lone, (-M / 3) * small, (2 / 3) * small ** 2],
+  ]) {
+    check(covariance(rows), between, own)
+    check(rowByRow(array(rows)), between, own)
+    check(covariance([[1, NaN], ...rows], { skipNaN: true }), between, own)
+    check(covariance(range(5000).flatMap(() => rows)), between, own)
+  }
+  holds(covariance([[M, 1], [-M, 3]]), [[Infinity, -Infinity], [-Infinity, 1]]) // prettier-ignore
+  holds(rowByRow(array([[M, 1], [-M, 1]])), [[Infinity, 0], [0, 0]]) // prettier-ignore
+})
+
 test('a small call gives the same again and again, and in the dtype asked for', () => {
   const [x, y] = [1, 2].map((seed) => rough([3, 3], 'float64', seed))
   const expected = [x, y].map((each) => plainOf(covariance(each)))
