@@ -26,21 +26,21 @@ const failing = (error: unknown) => (): never => {
   throw error
 }
 
-/** Outcomes that are put in any order, and taken by one consumer in the order of their turns. */
-class Turns<A> {
+/** Outcomes that are put in any order, and taken by one consumer in the order of their positions. */
+class ReorderBuffer<A> {
   private readonly ready = new Map<number, Outcome<A>>()
   private wake = ignore
-  private turn = 0
+  private next = 0
 
-  put(turn: number, outcome: Outcome<A>): void {
-    this.ready.set(turn, outcome)
-    if (turn === this.turn) this.wake()
+  put(position: number, outcome: Outcome<A>): void {
+    this.ready.set(position, outcome)
+    if (position === this.next) this.wake()
   }
 
   async take(): Promise<IteratorResult<A, undefined>> {
-    if (!this.ready.has(this.turn)) await new Promise<void>((resolve) => (this.wake = resolve))
-    const outcome = this.ready.get(this.turn)!
-    this.ready.delete(this.turn++)
+    if (!this.ready.has(this.next)) await new Promise<void>((resolve) => (this.wake = resolve))
+    const outcome = this.ready.get(this.next)!
+    this.ready.delete(this.next++)
     return outcome()
   }
 }
@@ -54,13 +54,13 @@ export async function* overlapped<A, B>(
   f: (item: A) => B,
   { concurrency = 1, ordered = true }: ConcurrencyOptions,
 ): AsyncGenerator<Awaited<B>> {
-  const results = new Turns<Awaited<B>>()
+  const results = new ReorderBuffer<Awaited<B>>()
   let [started, finished, consumed] = [0, 0, 0]
   let [isPulling, isOver] = [false, false]
 
-  const end = (turn: number, outcome: Outcome<never>): void => {
+  const end = (position: number, outcome: Outcome<never>): void => {
     isOver = true
-    results.put(turn, outcome)
+    results.put(position, outcome)
   }
   const call = async (item: A, position: number): Promise<void> => {
     try {
@@ -118,7 +118,7 @@ export async function* interleaved<A, B>(
   inner: (item: A) => Promise<Run<B>>,
   concurrency: number,
 ): AsyncGenerator<B> {
-  const offers = new Turns<[item: B, onTaken: () => void]>()
+  const offers = new ReorderBuffer<[item: B, onTaken: () => void]>()
   let offered = 0
   const offer = (item: B): Promise<void> =>
     new Promise((onTaken) => offers.put(offered++, () => ({ value: [item, onTaken] })))

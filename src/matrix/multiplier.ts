@@ -5,7 +5,7 @@ import type { Machine } from '../engine/wasm/machine.js'
 import { productMachineFor, vectorProduct } from '../engine/wasm/product.js'
 import { plainProduct } from './arithmetic.js'
 import { blockingOf } from './blocking.js'
-import { Holding } from './holding.js'
+import { Staging } from './staging.js'
 import { trackOf, workIn } from './matrix.js'
 import type { Multiplier, Product } from './matrix.js'
 import { unrolled } from './unrolled.js'
@@ -13,10 +13,10 @@ import { unrolled } from './unrolled.js'
 function inBlocks(fn: string, product: Product, machine?: Machine): Multiplier {
   const { out, a, b, arithmetic, times, isSymmetric } = product
   const most = blockingOf(product)
-  const holding = new Holding(fn, product, machine)
-  const holdLeft = holding.operand('a', most.rows, most.depth)
-  const holdRight = holding.operand('b', most.depth, most.columns)
-  const sums = holding.sums(most.rows, most.columns)
+  const staging = new Staging(fn, product, machine)
+  const stageLeft = staging.operand('a', most.rows, most.depth)
+  const stageRight = staging.operand('b', most.depth, most.columns)
+  const sums = staging.sums(most.rows, most.columns)
   const { prepare, multiply } = machine
     ? vectorProduct(machine, arithmetic.dtype, most)
     : plainProduct(arithmetic, [out, a, b], workIn(product) * times)
@@ -43,9 +43,9 @@ function inBlocks(fn: string, product: Product, machine?: Machine): Multiplier {
         const block = sums.open(rows, columns, target, first > 0)
         for (let k = first; k < end; k += most.depth) {
           const depth = Math.min(most.depth, end - k)
-          if (leftHeld !== i * total + k) left = holdLeft(aAt, i, k, rows, depth)
+          if (leftHeld !== i * total + k) left = stageLeft(aAt, i, k, rows, depth)
           if (rightHeld !== j * total + k || isSymmetric) {
-            right = isUpper ? turned(left) : holdRight(bAt, k, j, depth, columns)
+            right = isUpper ? turned(left) : stageRight(bAt, k, j, depth, columns)
             prepare?.(depth, columns, right)
           }
           leftHeld = i * total + k

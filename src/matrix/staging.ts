@@ -16,7 +16,7 @@ export const isAtHand = (x: Buffered, { arithmetic }: Product): boolean =>
   isTypedArray(x.data) && converter('', x.dtype, arithmetic.dtype) === identity
 
 /** Gives a block where it can be multiplied, until the next. */
-export type Holder = (...args: Parameters<Finder>) => DirectTrack
+export type Stager = (...args: Parameters<Finder>) => DirectTrack
 
 /** Where the sums of one block of the result are made. */
 export interface Sums {
@@ -24,8 +24,8 @@ export interface Sums {
   close(rows: number, columns: number, block: Track): void
 }
 
-/** The rooms of one product: in the memory of the kernels, or without them in buffers of their own. */
-export class Holding {
+/** The buffers of one product: in the memory of the kernels, or without them on the heap. */
+export class Staging {
   constructor(
     private readonly fn: string,
     private readonly product: Product,
@@ -33,45 +33,45 @@ export class Holding {
   ) {}
 
   /** For blocks of one operand up to this size. They are copied in the order in which they lie. */
-  operand(side: 'a' | 'b', mostRows: number, mostColumns: number): Holder {
+  operand(side: 'a' | 'b', mostRows: number, mostColumns: number): Stager {
     const x = this.product[side]
     if (this.stays(x)) return (at, row, column) => trackOf(x, at, row, column) as DirectTrack
     if (liesInRows(x)) return this.inRows(x, mostRows, mostColumns, side === 'b')
     const transposed = { ...x, rows: x.columns, columns: x.rows, rowStep: x.step, step: x.rowStep }
-    const hold = this.inRows(transposed, mostColumns, mostRows, side === 'a')
-    return (at, row, column, rows, columns) => turned(hold(at, column, row, columns, rows))
+    const stage = this.inRows(transposed, mostColumns, mostRows, side === 'a')
+    return (at, row, column, rows, columns) => turned(stage(at, column, row, columns, rows))
   }
 
   sums(mostRows: number, mostColumns: number): Sums {
     const { out, a } = this.product
     if (this.stays(out)) return { open: (_, __, block) => block as DirectTrack, close() {} }
-    const [room, held] = this.roomFor(out, mostRows, mostColumns)
+    const [buffer, held] = this.bufferFor(out, mostRows, mostColumns)
     const load = a.columns > RUN ? mover(this.fn, out, held, this.total) : undefined
     const store = mover(this.fn, held, out, this.total)
     return {
       open(rows, columns, block, isBegun) {
-        // Sums that are added to need room for the spare lanes of a vector. Others are one copy.
-        room.rowStep = load ? Math.ceil(columns / REACH) * REACH : columns
-        if (isBegun) load!(rows, columns, block, room)
-        return room
+        // Sums that are added to need space for the spare lanes of a vector. Others are one copy.
+        buffer.rowStep = load ? Math.ceil(columns / REACH) * REACH : columns
+        if (isBegun) load!(rows, columns, block, buffer)
+        return buffer
       },
-      close: (rows, columns, block) => store(rows, columns, room, block),
+      close: (rows, columns, block) => store(rows, columns, buffer, block),
     }
   }
 
-  private inRows(x: Matrix, mostRows: number, mostColumns: number, isReadDown: boolean): Holder {
+  private inRows(x: Matrix, mostRows: number, mostColumns: number, isReadDown: boolean): Stager {
     const { fn, total } = this
-    const [room, held] = this.roomFor(x, mostRows, mostColumns)
+    const [buffer, held] = this.bufferFor(x, mostRows, mostColumns)
     const ahead = isWide(x, mostRows) ? readingAhead(fn, x, held.dtype) : undefined
     const move = mover(fn, ahead ? held : x, held, total)
     return (at, row, column, rows, count) => {
       const from = ahead?.(at, row, column, rows, count) ?? trackOf(x, at, row, column)
       // Rows that touch are one copy. But a power of two apart, they compete for the cache.
       const touch = from.rowStep === count && !(isReadDown && count % 256 === 0)
-      room.rowStep = touch ? count : count - (count % 4) + REACH
-      if (!isComputed(from.data)) move(rows, count, from, room)
-      else copyInto(fn, operandAt(held, rows, count, room), operandAt(x, rows, count, from))
-      return room
+      buffer.rowStep = touch ? count : count - (count % 4) + REACH
+      if (!isComputed(from.data)) move(rows, count, from, buffer)
+      else copyInto(fn, operandAt(held, rows, count, buffer), operandAt(x, rows, count, from))
+      return buffer
     }
   }
 
@@ -83,16 +83,16 @@ export class Holding {
     return !this.machine && isAtHand(x, this.product)
   }
 
-  private roomFor({ codegen }: Matrix, rows: number, columns: number): [DirectTrack, Buffered] {
+  private bufferFor({ codegen }: Matrix, rows: number, columns: number): [DirectTrack, Buffered] {
     const { dtype } = this.product.arithmetic
     const size = (rows + REACH) * (columns + REACH)
-    const room = this.machine?.scratch.take(dtype, size) ?? {
+    const buffer = this.machine?.scratch.take(dtype, size) ?? {
       data: allocate(this.fn, carrierOf(dtype), size) as Indexed<unknown>,
       start: 0,
       step: 1,
       rowStep: 0,
     }
-    return [room, { dtype, data: room.data, codegen }]
+    return [buffer, { dtype, data: buffer.data, codegen }]
   }
 }
 

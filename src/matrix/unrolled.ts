@@ -2,7 +2,7 @@
 
 import { generate, repeat, shouldGenerate } from '../engine/codegen.js'
 import type { DType } from '../dtype/table.js'
-import { isAtHand } from './holding.js'
+import { isAtHand } from './staging.js'
 import { workIn, type Matrix, type Multiplier, type Product } from './matrix.js'
 
 /** The most multiplications that are written out. Kernels take over from here. */

@@ -14,7 +14,7 @@ import {
   elementsOf,
   copyToMemory,
   inKindOf,
-  kept,
+  snapshotOf,
 } from './arguments/inputs.js'
 import type { Lists, Many } from './arguments/inputs.js'
 import { dualByCount } from './arguments/selector.js'
@@ -127,7 +127,7 @@ export const interpolate: {
 } = dualByCount(FN, 2, (args, isStep) => {
   if (args[2] !== undefined) throw new TypeError(`${FN}: it takes no options, got ${show(args[2])}`)
   const [x, y] = ['xs', 'ys'].map((name, k) =>
-    checkVector(FN, name, arrayFrom(FN, isStep ? kept(FN, args[k]) : args[k])),
+    checkVector(FN, name, arrayFrom(FN, isStep ? snapshotOf(FN, args[k]) : args[k])),
   )
   if (x.length !== y.length || x.length === 0) {
     throw new RangeError(

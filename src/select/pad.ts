@@ -6,12 +6,12 @@ import { MOVE } from '../call/layoutPlans.js'
 import { ANYTHING, check, checkOptions, COUNT, either, listOf, oneOf } from '../check/rules.js'
 import type { Rule } from '../check/rules.js'
 import { show } from '../check/show.js'
+import { readInto } from '../copy/staging.js'
 import { admit, numericAdmission, type Scalar } from '../dtype/convert.js'
 import { copyInto } from '../engine/move.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { checkShape, narrow, type Layout, type Shape } from '../layout/shape.js'
-import { gatherInto } from './gather.js'
 
 const FN = 'pad'
 
@@ -55,10 +55,6 @@ const walk = (layout: Layout, dim: number, start: number, size: number, step: nu
   strides: layout.strides.with(dim, step * layout.strides[dim]),
 })
 
-/** Part of `x`, as the only item along a new first dimension. */
-const asItem = (x: NdArray, { shape, strides, offset }: Layout): Operand =>
-  relaid(x, { shape: [1, ...shape], strides: [x.data.length, ...strides], offset })
-
 /** Fills `line` along `dim`, from what it has in the first `size` positions. */
 function extend(out: NdArray, line: Layout, dim: number, size: number, mode: Mode): void {
   const repeats = mode === 'edge' || size === 1
@@ -98,8 +94,7 @@ function padded(x: NdArray, pairs: readonly Pair[], mode: Mode, value: unknown):
     (layout, [before], dim) => narrow(layout, dim, before, x.shape[dim]),
     out,
   )
-  // Gathered as one item, the array is copied a whole row at a time, and a file in its own order.
-  gatherInto(FN, asItem(out, filled), asItem(x, x), Int32Array.of(0), 0)
+  if (x.length > 0) readInto(FN, relaid(out, filled), x)
   if (mode === 'constant' && !constant) return out
   // Each dimension extends all that is filled so far, and that makes the corners.
   for (const [dim, [before, after]] of pairs.entries()) {

@@ -24,7 +24,7 @@ import { add, maximum, minimum, multiply } from '../math/binaryFunctions.js'
 import { COMBINATIONS, type Combination } from '../math/combinations.js'
 import { functionFor, widens } from '../math/operation.js'
 import { copyOfPositions } from './arguments/indices.js'
-import { copyToMemory, kept, type Many } from './arguments/inputs.js'
+import { copyToMemory, snapshotOf, type Many } from './arguments/inputs.js'
 import { checkPicks, locate, pickedShape, type Choice } from './arguments/picks.js'
 import { dualByCount } from './arguments/selector.js'
 import type { Merge } from './items/copyItems.js'
@@ -129,7 +129,12 @@ function writer(
 const copyOf = (x: NdArray): NdArray => copyToMemory(FN, x, x.dtype, x.order)
 
 const copying = dualByCount(FN, 2, ([choice, values, options], isStep) => {
-  const write = writer(FN, [choice, isStep ? kept(FN, values) : values, options], copyOf, isStep)
+  const write = writer(
+    FN,
+    [choice, isStep ? snapshotOf(FN, values) : values, options],
+    copyOf,
+    isStep,
+  )
   return (subject) => write(adopt(FN, subject))
 })
 

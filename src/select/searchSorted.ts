@@ -11,7 +11,7 @@ import {
   checkVector,
   elementsOf,
   inKindOf,
-  kept,
+  snapshotOf,
   runOf,
   type Many,
 } from './arguments/inputs.js'
@@ -76,7 +76,7 @@ export const searchSorted: Explaining<[values: Key | Many<Key>], Options> & {
   ): Piped<V, (sorted: Many<Key>) => Places<V>>
 } = dualByCount(FN, 1, ([given, options], isStep) => {
   const { side } = checkOptions(FN, options, RULES)
-  const values = arrayFrom(FN, isStep ? kept(FN, given) : given)
+  const values = arrayFrom(FN, isStep ? snapshotOf(FN, given) : given)
   checkOrdered(FN, values.dtype)
   return (sorted) => {
     const places = placesIn(

@@ -30,7 +30,7 @@ export function copyToMemory(
 }
 
 /** An argument as it is now, for a step to keep. */
-export function kept(fn: string, given: unknown): unknown {
+export function snapshotOf(fn: string, given: unknown): unknown {
   const x = ownArray(fn, given)
   if (x) return copyToMemory(fn, x)
   return Array.isArray(given) ? nestedOf(fromNested(fn, given, { dtype: 'generic' })) : given

@@ -7,7 +7,7 @@ import { HIGH, wordsOf } from '../../../select/radix.js'
 import { runCopier } from './held.js'
 
 /** How the bins of one pass were cut into those of the next. The bins of the first are the lanes. */
-export interface Level {
+interface Level {
   /** How many more bits it looks at. They are an element's digit. */
   readonly bits: number
   /** For each bin and digit, 1 more than the number of the next bin, or 0 to drop the element. */
@@ -15,7 +15,7 @@ export interface Level {
 }
 
 /** Takes an element that has reached a bin. `rest` is the next 32 of its bits. */
-export type Sink = (bin: number, value: number, rest: number) => void
+type Sink = (bin: number, value: number, rest: number) => void
 
 /** Takes runs of elements into a buffer, where it reads their bits as words. */
 export class Sieve {
