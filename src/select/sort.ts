@@ -87,6 +87,26 @@ function readKeys(fn: string, out: NdArray, x: NdArray): Operand {
   return keys
 }
 
+/** Up to this many elements in all, an insertion sort is done before keys have been made. */
+const MAX_INSERTED = 64
+
+/** Writes the indices of each lane of `x`, which does not lie in the memory of `out`. */
+function insertionSort({ dim, length, descending }: Job, out: Operand, x: Operand): LaneSort {
+  const [values, indices] = [x.data, out.data] as NumberArray[]
+  const [step, outStep, sign] = [x.strides[dim], out.strides[dim], descending ? -1 : 1]
+  return (from, to) => {
+    for (let i = 0; i < length; i++) {
+      const key = sign * values[from + i * step]
+      let at = to + i * outStep
+      for (; at > to && !Number.isNaN(key); at -= outStep) {
+        if (sign * values[from + indices[at - outStep] * step] <= key) break
+        indices[at] = indices[at - outStep]
+      }
+      indices[at] = i
+    }
+  }
+}
+
 function sortedIndices(job: Job, x: NdArray): NdArray {
   const result = blank(job.fn, 'float64', x.shape, x.order, { codegen: x.codegen })
   if (result.length === 0) return result
@@ -94,8 +114,9 @@ function sortedIndices(job: Job, x: NdArray): NdArray {
     operandOf(result),
     isBulk(x.data) ? readKeys(job.fn, result, x) : operandOf(x),
   ]
-  const byCounting = isTypedNumbers(keys) && countingSort(job, out, keys)
-  if (byCounting) forEachLane(job, out, keys, byCounting)
+  const sortLane =
+    isTypedNumbers(x) && (x.length <= MAX_INSERTED ? insertionSort : countingSort)(job, out, keys)
+  if (sortLane) forEachLane(job, out, keys, sortLane)
   else sortByKeys(job, out, keys)
   return result
 }

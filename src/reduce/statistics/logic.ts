@@ -6,29 +6,15 @@ import { define } from '../machinery/define.js'
 import { onReals, type Statistic } from '../machinery/reduction.js'
 import type { Reducing } from '../machinery/types.js'
 
-type Search = (x: Indexed<unknown>, i: number, step: number, count: number) => boolean
-
-// One loop for both, which tests what is wanted at each turn, is up to half again as slow.
-
-const hasTrue = perDType<Search>((x, i, step, count) => {
-  let left = count
-  for (; left % 4 > 0; left--, i += step) if (x[i] !== 0) return true
-  for (; left > 0; left -= 4, i += step) {
-    if (x[i] !== 0 || x[(i += step)] !== 0) return true
-    if (x[(i += step)] !== 0 || x[(i += step)] !== 0) return true
-  }
-  return false
-})
-
-const hasFalse = perDType<Search>((x, i, step, count) => {
-  let left = count
-  for (; left % 4 > 0; left--, i += step) if (x[i] === 0) return true
-  for (; left > 0; left -= 4, i += step) {
-    if (x[i] === 0 || x[(i += step)] === 0) return true
-    if (x[(i += step)] === 0 || x[(i += step)] === 0) return true
-  }
-  return false
-})
+/** Whether a run has an element whose truth is `wanted`. */
+const searchFor = /*#__PURE__*/ perDType(
+  (wanted: boolean, x: Indexed<unknown>, i: number, step: number, count: number): boolean => {
+    if (wanted) {
+      for (let n = 0; n < count; n++, i += step) if (x[i] !== 0) return true
+    } else for (let n = 0; n < count; n++, i += step) if (x[i] === 0) return true
+    return false
+  },
+)
 
 /** State: 1 once an element has been found whose truth is `wanted`. */
 function finding(wanted: boolean): Statistic['reducers'] {
@@ -40,8 +26,9 @@ function finding(wanted: boolean): Statistic['reducers'] {
       if ((value !== 0) === wanted) state[slot] = 1
     },
     fold(subject, elements): Fold<unknown, number> {
-      const has = (wanted ? hasTrue : hasFalse)(subject, elements)
-      return (state, slot, x, i, step, count) => void (state[slot] ||= +has(x, i, step, count))
+      const has = searchFor(subject, elements)
+      return (state, slot, x, i, step, count) =>
+        void (state[slot] ||= +has(wanted, x, i, step, count))
     },
     merge: (state, slot, other, from) => void (state[slot] ||= other[from]),
     finish: (state, slot) => (state[slot] === 1) === wanted,
