@@ -1,3 +1,5 @@
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- it types the disposer */
+
 import { ASYNC_DISPOSE, type AsyncClosable } from '../stream/protocols.js'
 
 /** How long a run that has all it needs waits for a source that is still busy with a pull. */

@@ -1,3 +1,5 @@
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- it types the disposer */
+
 import { INSPECT } from '../text/print.js'
 import { ASYNC_DISPOSE, type AsyncClosable } from '../stream/protocols.js'
 import { describe, type Link } from '../stream/stream.js'

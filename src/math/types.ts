@@ -143,9 +143,9 @@ type Outer<A, B> =
 /** Integers of up to 32 bits become float64. */
 type Floated<D extends DType> = D extends Exclude<IntegerDType, 'int64' | 'uint64'> ? 'float64' : D
 
-/** `Floated`, where a generic dtype that cannot be such an integer stays as it is. */
-export type FloatedWhen<When, D extends DType> =
-  Fits<When, D, Floated<DType>> extends true ? D : Floated<D>
+/** `D` if it is one of `Kept`, even where it is generic, and otherwise float64. */
+export type FloatedWhen<When, D extends DType, Kept = Floated<DType>> =
+  Fits<When, D, Kept> extends true ? D : D extends Kept ? D : 'float64'
 
 type BesideNumber<D extends DType, X> = X extends number ? Floated<D> : D
 

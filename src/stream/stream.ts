@@ -1,3 +1,5 @@
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging -- it types the disposer */
+
 import { INSPECT } from '../text/print.js'
 import type { HostIterator, NdArray } from '../array/types.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'

@@ -69,6 +69,8 @@ typeOf(pipe(bytes, nd.rows, nd.reduce(bytes, add)).dtype).is<nd.DType>()
 // @ts-expect-error: a number stands there only beside the list that `map` passes
 nd.sqrt(bytes, 2)
 
+typeOf(nd.convolve(big, big)).is<NdArray<'float64'>>()
+
 typeOf(nd.sum(bytes)).is<number>()
 typeOf(pipe(big, nd.sum)).is<bigint>()
 typeOf(pipe(waves, nd.mean())).is<Complex>()

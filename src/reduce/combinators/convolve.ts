@@ -8,7 +8,7 @@ import { copyAs } from '../../copy/copy.js'
 import { provenNumeric } from '../../copy/numeric.js'
 import { commonDType } from '../../dtype/promotion.js'
 import type { CommonWhen } from '../../dtype/promotionTypes.js'
-import { infoOf } from '../../dtype/table.js'
+import { infoOf, type OfKind } from '../../dtype/table.js'
 import { allDims, pickDims } from '../../layout/shape.js'
 import { multiply } from '../../math/binaryFunctions.js'
 import type { FloatedWhen } from '../../math/types.js'
@@ -47,7 +47,9 @@ function convolved(x: NdArray, kernel: NdArray, options: Padding): NdArray {
   return sum(multiply(lanes, weights), { dims: last, dtype: dtype as 'float64' })
 }
 
-type Convolved<X, K> = NdArrayOf<FloatedWhen<X, CommonWhen<X, DTypeOf<X>, DTypeOf<K>>>>
+type Convolved<X, K> = NdArrayOf<
+  FloatedWhen<X, CommonWhen<X, DTypeOf<X>, DTypeOf<K>>, OfKind<'float' | 'complex'>>
+>
 
 /**
  * The convolution with a kernel that has the leading dimensions of the array, so a 2-D one blurs each

@@ -71,10 +71,9 @@ test('disposing of a stream closes the run that it steps through, and no other',
 })
 
 testWhere(globalThis.Iterator, 'the iterator helpers', () => {
+  const rows = nd.rows(x)[Symbol.iterator]()
   equal(
-    nd
-      .rows(x)
-      [Symbol.iterator]()
+    rows
       .drop(1)
       .map((row) => nd.sum(row))
       .toArray(),
