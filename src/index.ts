@@ -52,7 +52,7 @@ export { chunksOf, drop, dropWhile, enumerate, filter } from './stream/operators
 export { map, scan, take, takeWhile, tap } from './stream/operators.js'
 export { spread } from './stream/spread.js'
 export type { Stream } from './stream/stream.js'
-export { count, every, find, first, forEach, reduce, some, toArray } from './stream/terminals.js'
+export { count, every, find, forEach, reduce, some, toArray } from './stream/terminals.js'
 
 export { batches, tileEntries, tiles, windowEntries, windows } from './traverse/blocks.js'
 export { cells, entries, indices, values, type Cell } from './traverse/elements.js'
@@ -98,6 +98,8 @@ export { argsort, sort, type SortOptions } from './select/sort.js'
 export { mapWindows, windowView } from './select/windows.js'
 
 export type { ReduceOptions, ReductionValue as Reduction } from './reduce/machinery/types.js'
+export { defineReduction, type ReductionSpec } from './reduce/defineReduction.js'
+export { first, last } from './reduce/ends.js'
 export { covariance } from './reduce/statistics/covariance.js'
 export { dot } from './reduce/statistics/dot.js'
 export { argmax, argmin, max, min } from './reduce/statistics/extremes.js'

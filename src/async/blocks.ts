@@ -1,6 +1,6 @@
 // The functions that take a stream of blocks, for async sources.
 
-import type { Explaining, IfKnown } from '../call/explaining.js'
+import type { Explaining, IfKnown, Piped } from '../call/explaining.js'
 import type { DType } from '../dtype/table.js'
 import { CUMULATIVE } from '../reduce/combinators/running/cumulative.js'
 import { DIFF } from '../reduce/combinators/running/diff.js'
@@ -12,6 +12,7 @@ import type {
   LaneOptions,
 } from '../reduce/combinators/running/types.js'
 import type { OfPrefixes, OfWindows, RollingOptions } from '../reduce/combinators/running/types.js'
+import type { Item, OfArray } from '../reduce/machinery/types.js'
 import { BATCHES, WINDOWS, type BatchArgs, type WindowArgs } from '../traverse/blocks.js'
 import { bothForms } from '../traverse/joined/blockwise.js'
 import { runOnBlocks, type Input, type Joined } from './joining.js'
@@ -40,6 +41,18 @@ export const batches: Viewing<BatchArgs> = bothForms(BATCHES, runOnBlocks)
 
 type Along<R, D, S> = AsyncStream<AlongLanes<R, D, Joined<S>>>
 
+interface OfFunction<Before extends unknown[], Options, R> {
+  <S extends Input, B extends Item, D extends DType = never>(
+    source: S,
+    ...args: [...Before, f: OfArray<Joined<S>, B>, options?: Options & LaneOptions<D>]
+  ): Along<() => B, D, S>
+  <S extends Input, B extends Item, D extends DType = never>(
+    ...args: [...Before, f: OfArray<Joined<S>, B>, options?: Options & LaneOptions<D>]
+  ): Piped<B, (source: S) => Along<() => B, D, S>>
+  /** It adds no call. The compiler reports the last overload, and this one names a wrong option. */
+  (...args: [...Before, r: R, options?: Options & LaneOptions]): unknown
+}
+
 /**
  * The reduction of each complete window of the blocks joined along dimension 0, in blocks.
  *
@@ -58,7 +71,7 @@ export const rolling: Explaining<[size: number, r: unknown], RollingOptions> & {
     r: R,
     options?: RollingOptions<D>,
   ): <S extends Input>(source: S) => Along<R, D, S>
-} = bothForms(ROLLING, runOnBlocks)
+} & OfFunction<[size: number], RollingOptions, OfWindows> = bothForms(ROLLING, runOnBlocks)
 
 /**
  * The reduction of each prefix of the blocks joined along dimension 0, in blocks.
@@ -76,7 +89,7 @@ export const cumulative: Explaining<[r: unknown], LaneOptions> & {
     r: R,
     options?: LaneOptions<D>,
   ): <S extends Input>(source: S) => Along<R, D, S>
-} = bothForms(CUMULATIVE, runOnBlocks)
+} & OfFunction<[], unknown, OfPrefixes> = bothForms(CUMULATIVE, runOnBlocks)
 
 type Differenced<O, S> = AsyncStream<Differences<O, Joined<S>>>
 

@@ -14,7 +14,7 @@ export { scan, take, takeWhile, tap, through, zip } from './operators.js'
 export type { ConcurrencyOptions } from './overlap.js'
 export type { AsyncSource } from './sources.js'
 export type { AsyncStream } from './stream.js'
-export { collect, count, every, find, first, forEach, reduce, some } from './terminals.js'
+export { collect, count, every, find, first, forEach, last, reduce, some } from './terminals.js'
 export { toArray, toReadableStream } from './terminals.js'
 export {
   aggregate,

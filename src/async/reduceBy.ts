@@ -1,7 +1,8 @@
 import { ownArray } from '../array/adopt.js'
+import type { Piped } from '../call/explaining.js'
 import { groupingWith, type GroupingJob } from '../reduce/combinators/reduceBy/job.js'
-import type { Grouped, Labels } from '../reduce/combinators/reduceBy/types.js'
-import type { ReductionValue } from '../reduce/machinery/types.js'
+import type { Grouped, Keyed, Labels } from '../reduce/combinators/reduceBy/types.js'
+import type { OfArray, ReductionValue } from '../reduce/machinery/types.js'
 import { visitAll } from './eager.js'
 import type { Input, Joined } from './joining.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -32,4 +33,13 @@ export const reduceBy: {
     labels: L,
     r: R,
   ): <S extends Input>(source: S) => Promise<Grouped<L, R, Joined<S>>>
+  <S extends Input, L extends Labels, B>(
+    source: S,
+    labels: L,
+    f: OfArray<Joined<S>, B>,
+  ): Promise<Keyed<L, B>>
+  <S extends Input, L extends Labels, B>(
+    labels: L,
+    f: OfArray<Joined<S>, B>,
+  ): Piped<B, (source: S) => Promise<Keyed<L, B>>>
 } = groupingWith(run)

@@ -3,6 +3,8 @@
 import type { IfKnown } from '../call/explaining.js'
 import { checkNoMore, passes } from '../check/calls.js'
 import { check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
+import { endOf, first as firstOf, last as lastOf, type EndOptions } from '../reduce/ends.js'
+import type { DTypeOfItem, Outcome, ReductionValue } from '../reduce/machinery/types.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
 import { bareOrCalled, counter, type Counting } from '../stream/operator.js'
 import type { Arithmetic, Start, Total } from '../stream/operators.js'
@@ -12,6 +14,7 @@ import { after, visitAll } from './eager.js'
 import { optionsAfter } from './operator.js'
 import type { ItemOfSource } from './operators.js'
 import { forEachOverlapped } from './overlap.js'
+import { asynchronous } from './reducing.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
 
 type Terminal<A, B> = (source: AsyncSource<A>) => Promise<B>
@@ -122,24 +125,50 @@ export const count: Count = counter((source: AsyncSource<unknown>) =>
   fold('count', source, 0, (n) => n + 1),
 )
 
+type Ended<S, O> = Promise<
+  [O] extends [undefined]
+    ? ItemOfSource<S> | undefined
+    : Outcome<'element', O, unknown, DTypeOfItem<ItemOfSource<S>>>
+>
+
+interface Ending<O> extends ReductionValue<'element', O> {
+  <S extends AsyncSource<unknown>>(source: S): Ended<S, O>
+}
+
+interface End extends ReductionValue<'element', undefined> {
+  <
+    S extends AsyncSource<unknown> | EndOptions | undefined = undefined,
+    const O extends EndOptions | undefined = undefined,
+  >(
+    source?: S,
+    options?: O,
+  ): S extends AsyncSource<unknown> ? Ended<S, NoInfer<O>> : Ending<S>
+}
+
 /**
- * The first item, or `undefined`.
+ * The first item, or `undefined`. With options, or as a value, it is a reduction.
  *
  * @example
  * await first([7, 8]) // => 7
  */
-export const first: <S extends AsyncSource<unknown> | undefined = undefined>(
-  source?: S,
-) => S extends undefined
-  ? <A>(source: AsyncSource<A>) => Promise<A | undefined>
-  : Promise<ItemOfSource<S> | undefined> = bareOrCalled(
-  'first',
+export const first: End = endOf(
+  asynchronous(firstOf),
   search(
     'first',
     () => true,
     true,
     (found) => found[0],
   ),
+)
+
+/**
+ * The last item, or `undefined`. With options, or as a value, it is a reduction.
+ *
+ * @example
+ * await last([7, NaN], { skipNaN: true }) // => 7
+ */
+export const last: End = endOf(asynchronous(lastOf), (source: AsyncSource<unknown>) =>
+  fold('last', source, undefined as unknown, (_, item) => item),
 )
 
 /**

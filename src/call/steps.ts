@@ -23,6 +23,8 @@ export interface Step extends Known {
   readonly counts?: boolean
   /** It is element-wise, with these further operands: of a lazy array it gives its expression. */
   readonly operands?: readonly NdArray[]
+  /** The name and the arguments of such a step, which a stored state needs. */
+  readonly call?: readonly [fn: string, ...args: unknown[]]
   /** One of those is a caller's list, which it reads afresh at each call. */
   readonly readsList?: boolean
   /** It gives a view. */

@@ -34,6 +34,6 @@ export const cast: Explaining<[dtype: string], { readonly casting?: Casting }> &
       checkCast('cast', x.dtype, dtype, casting)
       return x.lazy ? lazyCast('cast', x, dtype) : copyAs('cast', x, dtype)
     }
-    return known(run, { operands: [] })
+    return known(run, { operands: [], call: ['cast', dtype] })
   },
 )

@@ -112,6 +112,13 @@ export const isEven = (lane: Layout): boolean => runStepOf(lane, 'row-major') !=
 /** Whether a call on one item, of up to a panel, would fold each of these lanes as one run. */
 export const isOneRun = (lane: Layout): boolean => isEven(lane) || sizeOf(lane.shape) <= SMALL
 
+/** Whether a fold that follows memory might hand a caller's reducer the `reduced` dimensions out of order. */
+export function wouldReorder({ callers }: Reducer, x: Layout, reduced: readonly number[]): boolean {
+  const steps =
+    callers && reduced.filter((dim) => x.shape[dim] > 1).map((dim) => Math.abs(x.strides[dim]))
+  return steps?.some((step, k) => k > 0 && (step === 0 || step >= steps[k - 1])) ?? false
+}
+
 export function folding(fn: string, input: Input, destinations: readonly Destination[]): Work {
   const { x, weights, areItems } = input
   const reducers = destinations.map(({ reducer }) => reducer)
@@ -124,7 +131,8 @@ export function folding(fn: string, input: Input, destinations: readonly Destina
     : areItems || sizeOf(x.shape) <= PANEL_SIZE
       ? PANEL_SIZE
       : ACROSS.rows
-  const isWhole = sizeOf(lane.shape) <= mostInOneRun
+  const isWhole =
+    sizeOf(lane.shape) <= mostInOneRun || reducers.some((each) => wouldReorder(each, x, reduced))
 
   function workOn(expression: Expression, lead: Operand): Work {
     const layouts: Placed[] = operandsOf(expression)

@@ -47,6 +47,8 @@ interface Arithmetic<T, S> {
   skips?(this: void, value: T): boolean
   /** In the place of that, for a sum with weights: the product of an element that is NaN counts as 0. */
   readonly zeroesNaN?: boolean
+  /** Set if its functions are a caller's. They need the elements in row-major order, and may call ndpipe. */
+  readonly callers?: { readonly merges: boolean; readonly fields: readonly string[] | undefined }
   readonly needsRanks?: boolean
   readonly needsElements?: boolean
 }
@@ -70,6 +72,8 @@ interface Bulk<T, S> {
   fold?(this: void, x: Subject, elements: number): Fold<T, S>
   /** The same where it `skips`. Without this, `fold` gets the stretches between what is skipped. */
   foldSkipping?(this: void, x: Subject, elements: number): Fold<T, S>
+  /** The same reducer as code of its own, for work that repays that. */
+  generated?(this: void): Reducer<T, S>
   /** Its `fold` also takes a `ComplexBuffer` for `data`, and reads the parts where they lie. */
   readonly foldsPacked?: boolean
   /** For one that needs whole rows, in the place of `add` and `fold`. They may be a file, or lazy. */

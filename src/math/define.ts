@@ -106,6 +106,7 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     return {
       onNumbers: isArithmetic ? { f: onNumbers, b: others[0], c: others[1] } : undefined,
       operands: args.filter(isRecord),
+      call: [fn, ...args, ...(options ? [options] : [])],
       readsList: !areFixed,
     }
   }

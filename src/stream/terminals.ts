@@ -96,21 +96,6 @@ interface Count extends Counting {
 export const count: Count = counter((source: Iterable<unknown>) => countOf('count', source))
 
 /**
- * The first item, or `undefined` if there is none.
- *
- * @example
- * first([7, 8]) // => 7
- */
-export const first: <S extends Iterable<unknown> | undefined = undefined>(
-  source?: S,
-) => S extends Iterable<unknown>
-  ? ItemOf<S> | undefined
-  : <A>(source: Iterable<A>) => A | undefined = bareOrCalled(
-  'first',
-  (source: Iterable<unknown>) => headOf('first', source)[0],
-)
-
-/**
  * The first item that passes, or `undefined`.
  *
  * @example

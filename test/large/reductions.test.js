@@ -13,6 +13,15 @@ test('a million groups', () => {
   same(printed(code), '1000000 { n: 1, mean: 7 }')
 })
 
+test('a million groups of a user’s reduction, and of a function', () => {
+  const code = `const k = nd.arange(1e6)
+    const add = ({ n, total }, v) => ({ n: n + 1, total: total + v })
+    const own = nd.defineReduction({ name: 'own', start: { n: 0, total: 0 }, add, finish: (s) => s.total / s.n })
+    const groups = nd.reduceBy(k, k, nd.aggregate({ own, twice: (group) => 2 * group.get(0) }))
+    console.log(groups.size, groups.get(7))`
+  same(printed(code), '1000000 { own: 7, twice: 14 }')
+})
+
 test('the centroids of a million voxels', () => {
   const code = `const points = nd.reshape(nd.arange(3e6), [1e6, 3])
     const centroids = nd.reduceBy(points, nd.arange(1e6), nd.mean({ dims: 0 }))

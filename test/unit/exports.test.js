@@ -7,7 +7,7 @@ import { equal, ok } from '../support/assert.js'
 import { inRoot } from '../support/files.js'
 
 const STREAMS = `chunksOf collect concat count drop dropWhile enumerate every filter find first flatMap
-  forEach map reduce scan some spread take takeWhile tap through toArray zip`
+  forEach last map reduce scan some spread take takeWhile tap through toArray zip`
 
 const REDUCTIONS = `aggregate all any argmax argmin covariance cumulative diff dot histogram max mean
   median min product quantile reduceBy rolling std sum topK unique variance`
@@ -29,7 +29,7 @@ const NAMES = {
     atan2 hypot floorDivide copySign logAddExp nextAfter xor isInfinite signBit real imag conj
     bitwiseAnd bitwiseOr bitwiseXor bitwiseNot leftShift rightShift
     gatherAlong interpolate matmul nonzero repeat roll scatter searchSorted
-    randomIntegers randomNormal randomUniform convolve mapWindows windowView
+    randomIntegers randomNormal randomUniform convolve defineReduction mapWindows windowView
     ${REDUCTIONS} mergeable`,
   'ndpipe/async': `${STREAMS} ${REDUCTIONS} batches prefetch toReadableStream windows withSignal`,
   'ndpipe/npy': 'decodeNpy decodeNpz describeNpy encodeNpy encodeNpz streamNpy',

@@ -7,16 +7,20 @@ import { inputDType } from '../reducer.js'
 import { warming, type LaneWork, type Stretch } from './lanes.js'
 import { started, type Reducer } from '../reducer.js'
 
+/** Whether a reducer takes elements in any order, and if not, whether it can merge. */
+type Way = 'any order' | 'in order' | 'no merge'
+
 /**
  * A lane is cut into blocks of one window, counted from its start, so that the bits do not depend on
  * the stretches. Each window is a suffix of one block and a prefix of the next, so it takes one merge
  * and no subtraction. The state of a lane is the suffix from each position, then the prefix, and
- * last a slot that stays as it started.
+ * last a slot that stays as it started. Without a merge, each window is folded in the prefix.
  */
 function rollLanes(
   { add, merge, finish, skips, start }: Reducer,
   state: Indexed<unknown>,
   size: number,
+  way: Way,
   { lanes, count, position, resumes, input, output, slots }: Stretch,
 ): void {
   const data = input.data as Accessor<unknown> & Indexed<unknown>
@@ -26,12 +30,25 @@ function rollLanes(
   const step = Math.trunc(input.step)
   const outStep = Math.trunc(output.step)
   const width = start.length
+  const isOrdered = way !== 'any order'
   const firstPhase = Math.trunc(position % size)
   for (let lane = 0; lane < lanes; lane++) {
     const suffixes = Math.trunc(slots.start + lane * slots.rowStep) * (size + 2) * width
     const prefix = suffixes + size * width
     const origin = Math.trunc(input.start + lane * input.rowStep)
     let k = Math.trunc(output.start + lane * output.rowStep)
+    if (way === 'no merge') {
+      for (let n = 0; n < count; n++, k += outStep) {
+        for (let field = 0; field < width; field++) state[prefix + field] = start[field]
+        for (let j = 0, i = origin + n * step; j < size; j++, i += step) {
+          const value = gets ? data.get(i) : data[i]
+          if (!skips?.(value)) add!(state, prefix, value, j)
+        }
+        if (sets) out.set(finish(state, prefix, 0), k)
+        else out[k] = finish(state, prefix, 0)
+      }
+      continue
+    }
     for (let block = -firstPhase, phase = firstPhase; block < count; block += size, phase = 0) {
       const rank = position + block
       const rebuilds = phase === 0 || !resumes
@@ -40,9 +57,11 @@ function rollLanes(
           state[field] = state[field + width]
         for (let j = size - 1, i = origin + (block + j) * step; j >= phase; j--, i -= step) {
           const slot = suffixes + j * width
-          for (let field = slot; field < slot + width; field++) state[field] = state[field + width]
+          const from = isOrdered ? prefix : slot + width
+          for (let field = 0; field < width; field++) state[slot + field] = state[from + field]
           const value = gets ? data.get(i) : data[i]
           if (!skips?.(value)) add!(state, slot, value, rank + j)
+          if (isOrdered && j < size - 1) merge(state, slot, state, slot + width, 0)
         }
       }
       const end = Math.min(size, count - block)
@@ -57,7 +76,7 @@ function rollLanes(
         }
         if (j < phase) continue
         const slot = suffixes + j * width
-        merge(state, slot, state, prefix, 0)
+        if (j > 0 || !isOrdered) merge(state, slot, state, prefix, 0)
         const result = finish(state, slot, rank + j)
         if (sets) out.set(result, k)
         else out[k] = result
@@ -75,6 +94,7 @@ export const windowWork = (
   dtype: DType,
   gives: DType,
   size: number,
+  way: Way,
 ): LaneWork => ({
   reads: inputDType(reducer, dtype),
   gives,
@@ -83,6 +103,6 @@ export const windowWork = (
     const { add, merge, finish, skips } = reducer
     const loopFor = warming(ROLL_LANES, this, [add, merge, finish, skips], x)
     const state = started(reducer, slots * (size + 2), 'rolling')
-    return (stretch) => loopFor(stretch)(reducer, state, size, stretch)
+    return (stretch) => loopFor(stretch)(reducer, state, size, way, stretch)
   },
 })

@@ -1,7 +1,8 @@
 import { checkOptions, FINITE, mustBe } from '../../check/rules.js'
 import { isPlainObject, show } from '../../check/show.js'
 import { isOptions } from '../../stream/sources.js'
-import { defineWith, reductionOf, RULES } from '../machinery/define.js'
+import { defineWith, RULES } from '../machinery/define.js'
+import { reductionOf } from '../machinery/reductionOf.js'
 import type { Reduction } from '../machinery/reduction.js'
 import type { Aggregating } from '../machinery/types.js'
 
@@ -45,7 +46,8 @@ function prepare(members: unknown, options: unknown): Reduction {
 
 /**
  * A reduction that does several in one pass, and gives their results under the same keys. The
- * options apply to each member that does not set them itself.
+ * options apply to each member that does not set them itself. On an array, a member may be any function
+ * of it: with `dims` that gets each lane, and with `skipNaN` the other elements, in one dimension.
  *
  * @example
  * pipe(array([1, NaN, 5]), aggregate({ count, mean, top: max }, { skipNaN: true })) // => { count: 2, mean: 3, top: 5 }

@@ -1,14 +1,14 @@
 // Turns what checks the arguments of a reduction into a public function: bare, called or piped, and
 // a value.
 
-import { ownArray } from '../../array/adopt.js'
+import { adopt, ownArray } from '../../array/adopt.js'
 import { intact, isRecord } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { isMapCall } from '../../call/dual.js'
 import { plansOf, type Run } from '../../call/plans.js'
 import { known, stepOf, type Step } from '../../call/steps.js'
 import { BOOLEAN, checkOptions, either, INTEGER, INTEGERS } from '../../check/rules.js'
-import { isObject, mustBe, type Checked, type Rule, type Rules } from '../../check/rules.js'
+import { isObject, type Checked, type Rule, type Rules } from '../../check/rules.js'
 import { isTypedArray } from '../../dtype/buffer.js'
 import { DTYPE, type DType } from '../../dtype/table.js'
 import { isOptions } from '../../stream/sources.js'
@@ -18,7 +18,7 @@ import { numbersIn, numbersOf, reduceNumbers } from './ofRun.js'
 import { isSmall } from './ofRun.js'
 import { intakeOf } from './ofStream.js'
 import { hasArray, plansOfCalls, plansOfStep, reducesAlone } from './plans.js'
-import type { Reduction, Statistic } from './reduction.js'
+import { isPlain, type Reduction, type Statistic } from './reduction.js'
 
 const RESULT_DTYPE: Rule<Exclude<DType, 'generic'>> = {
   expected: "a dtype other than 'generic', such as 'float32'",
@@ -53,9 +53,11 @@ export function single<R extends Rules>(
   make: (options: Checked<R>) => Omit<Statistic, 'fn' | 'options'> & Partial<Statistic>,
 ): Reduction {
   const options = checkOptions(fn, given, rules)
+  const alone = { fn, options, ...make(options) }
   return {
     fn,
-    statistics: [{ fn, options, ...make(options) }],
+    statistics: [alone],
+    alone,
     assemble: (results, first = 0) => results[first],
     withDefaults: ({ ddof, ...defaults }) =>
       single(fn, { ...defaults, ...('ddof' in rules && { ddof }), ...options }, rules, make),
@@ -77,19 +79,15 @@ const COUNTING: Definition = {
   prepare: () => single('count', undefined, RULES, () => ({ reducers: COUNT })),
 }
 
-/** The reduction that the argument `name` of `fn` stands for. */
-export function reductionOf(fn: string, name: string, value: unknown): Reduction {
+/** The reduction that the argument `name` of `fn` is, if it is one. */
+export function definedBy(fn: string, name: string, value: unknown): Reduction | undefined {
   const step: ReducingStep | undefined = stepOf(value)
   if (step?.definition?.arity) {
     const own = step.definition.fn
     throw new TypeError(`${fn}: ${name} is ${own} without its argument; call it, as in ${own}(…)`)
   }
   const definition = step?.counts ? COUNTING : step?.definition
-  const reduction = step?.reduction ?? (definition && bareOf(definition))
-  if (reduction) return reduction
-  const { name: own } = typeof value === 'function' ? value : { name: '' }
-  const expected = 'one of the reductions of ndpipe, such as mean or std({ ddof: 1 })'
-  throw new TypeError(mustBe(fn, name, expected, value) + (own && ` named ${own}`))
+  return step?.reduction ?? (definition && bareOf(definition))
 }
 
 const reductionIn = (f: unknown): Reduction | undefined => {
@@ -129,7 +127,9 @@ export function calling(
   const { fn, arity, isPiped = (args) => isOptions(args[arity]) } = definition
   // Equal arguments give the same step, so that the calls which are handed it find their plans.
   const steps = plansOf((args, isHot) => {
-    const step = isHot || args.some(hasArray) ? undefined : stepFor(definition.prepare(...args))
+    const reduction = isHot || args.some(hasArray) ? undefined : definition.prepare(...args)
+    // A key does not tell one callback from another.
+    const step = reduction && isPlain(reduction) ? stepFor(reduction) : undefined
     return step && (() => step)
   })
   const reductionFor = (a: unknown, b: unknown): Reduction =>
@@ -152,29 +152,31 @@ const asValue = (f: object, reduction: Reduction, step?: Step): object =>
 export const withDefinition = <F extends object>(f: F, definition: Definition, step?: Step): F =>
   known(f, { ...step, definition } satisfies ReducingStep as Step)
 
-function reduce(reduction: Reduction, input: unknown): unknown {
+export function reduce(reduction: Reduction, input: unknown): unknown {
   const numbers = isTypedArray(input) ? numbersOf(input) : undefined
   const result = numbers && reduceNumbers(reduction, numbers)
   if (result !== undefined) return result
-  const x = Array.isArray(input) ? undefined : ownArray(reduction.fn, input)
+  const { fn, statistics } = reduction
+  const needsArray = Array.isArray(input) && statistics.some(({ callback }) => callback)
+  const x = needsArray ? adopt(fn, input) : Array.isArray(input) ? undefined : ownArray(fn, input)
   return x ? reduceArray(reduction, x) : intakeOf(reduction, input).result()
 }
 
-function stepWith(reduction: Reduction, planned: Run): object {
+function stepWith(reduction: Reduction, planned: Run, run: typeof reduce): object {
   const step = (input: unknown): unknown =>
     (isRecord(input) ? planned(input) : undefined) ??
-    reduce(reduction, checkInput(reduction.fn, input))
+    run(reduction, checkInput(reduction.fn, input))
   return asValue(step, reduction, {
     reduces: (dtype, shape) => reducesAlone(reduction, dtype, shape),
   })
 }
 
-/** The public function. `F` comes from the declaration. */
-export function defineWith<F>(definition: Definition): F {
+/** The public function, which does `run` where it has no plan. `F` comes from the declaration. */
+export function defineWith<F>(definition: Definition, run: typeof reduce = reduce): F {
   const { fn, arity } = definition
   const planned = plansOfCalls((args) => definition.prepare(...checkArity(fn, args, arity + 1)))
-  const general = calling(definition, reduce, (reduction) =>
-    stepWith(reduction, plansOfStep(reduction, planned)),
+  const general = calling(definition, run, (reduction) =>
+    stepWith(reduction, plansOfStep(reduction, planned), run),
   )
   function ofArguments(...args: unknown[]): unknown {
     const [x, a, b] = args

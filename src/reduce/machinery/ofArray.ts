@@ -7,10 +7,11 @@ import { isAccessor } from '../../dtype/buffer.js'
 import { isInMemory } from '../../engine/access.js'
 import { copyInto } from '../../engine/move.js'
 import { isComputed } from '../../engine/operand.js'
+import { innerOf, mappedFor, rowsFor } from './inParts.js'
 import { addBlock, destinationOf } from './ofBlock.js'
 import { ofLanes } from './ofLanes.js'
 import { isSmall, numbersIn, reduceNumbers, refiller } from './ofRun.js'
-import { inputOf, type Reduction, type Statistic, type Tally } from './reduction.js'
+import { inputOf, isPlain, type Reduction, type Statistic, type Tally } from './reduction.js'
 import { finished, resultOf, rounded } from './result.js'
 import { tallyOf } from './tally.js'
 
@@ -27,6 +28,11 @@ export function talliesOf(
   { fn, statistics }: Pick<Reduction, 'fn' | 'statistics'>,
   x: NdArray,
 ): Tally[] {
+  if (!isPlain({ statistics })) {
+    return statistics.flatMap((each) =>
+      talliesOf({ fn, statistics: [innerOf(each)] }, rowsFor(each, x)),
+    )
+  }
   const tallies = statistics.map((statistic) => tallyOf(statistic, x))
   if (isSmall(x)) {
     const held = inMemory(fn, x)
@@ -44,12 +50,19 @@ function* passesOf(
   x: NdArray,
   isAlone: boolean,
 ): Generator<Statistic, unknown, Tally> {
+  const { fn, callback, flow } = statistic
+  if (callback) return callback.whole(x)
+  if (flow)
+    return reduceInPasses(
+      { fn, statistics: [flow.inner], assemble: ([result]) => result },
+      mappedFor(statistic, x),
+    )
   if (statistic.passes) return yield* statistic.passes(x, isAlone)
   return ofLanes(statistic, x, isAlone) ?? finished(yield statistic)
 }
 
 /** Each pass serves all the statistics that need one more. */
-function reduceInPasses(reduction: Reduction, x: NdArray): unknown {
+function reduceInPasses(reduction: Omit<Reduction, 'withDefaults'>, x: NdArray): unknown {
   const { fn, statistics } = reduction
   const runs = statistics.map((each) => passesOf(each, x, statistics.length === 1))
   const turns = runs.map((run) => run.next())
@@ -68,5 +81,7 @@ export function reduceArray(reduction: Reduction, given: NdArray): unknown {
   const numbers = numbersIn(x)
   const result = numbers && reduceNumbers(reduction, numbers, x.ndims)
   if (result !== undefined) return result
-  return isSmall(x) ? resultOf(reduction, talliesOf(reduction, x)) : reduceInPasses(reduction, x)
+  return isSmall(x) && isPlain(reduction)
+    ? resultOf(reduction, talliesOf(reduction, x))
+    : reduceInPasses(reduction, x)
 }

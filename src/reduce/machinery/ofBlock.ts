@@ -60,13 +60,18 @@ export function destinationOf(
   }
 }
 
+const keptIn = ({ slots }: Destination): string => slots.strides.map(Boolean).join()
+
 export function addBlock(fn: string, x: Operand, destinations: readonly Weighted[]): void {
-  const plain = destinations.filter(({ reducer, weights }) => !reducer.foldRows && !weights)
-  if (plain.length > 0) foldInto(fn, { x }, plain)
-  for (const each of destinations)
-    if (each.weights) foldInto(fn, { x, weights: each.weights }, [each])
-  for (const { reducer, state, slots } of destinations) {
-    reducer.foldRows?.(state, slots.offset, x)
+  // A shared pass is cut for the slots of the first, which would disorder a caller's other slots.
+  const isAlone = (each: Weighted): unknown =>
+    each.weights ??
+    (each.reducer.callers && destinations.some((other) => keptIn(other) !== keptIn(each)))
+  const shared = destinations.filter((each) => !each.reducer.foldRows && !isAlone(each))
+  if (shared.length > 0) foldInto(fn, { x }, shared)
+  for (const each of destinations) {
+    if (isAlone(each)) foldInto(fn, { x, weights: each.weights }, [each])
+    each.reducer.foldRows?.(each.state, each.slots.offset, x)
   }
 }
 

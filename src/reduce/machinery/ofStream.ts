@@ -6,6 +6,7 @@ import { isRecord, packed, view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { lazyCast } from '../../copy/cast.js'
 import { isTypedArray } from '../../dtype/buffer.js'
+import type { DType } from '../../dtype/table.js'
 import type { Room } from '../../engine/js/pipeline/rooms.js'
 import { PANEL_SIZE } from '../../engine/limits.js'
 import { narrow } from '../../layout/shape.js'
@@ -14,10 +15,11 @@ import { Pile } from '../../stream/pile.js'
 import { toStream } from '../../stream/sources.js'
 import { allowsCodegen, type Link } from '../../stream/stream.js'
 import { expandDims } from '../../view/dimensions.js'
+import { checkInParts, rowsFor } from './inParts.js'
 import { reduceArray, talliesOf } from './ofArray.js'
 import { appended } from './ofBlock.js'
 import { reduceNumbers } from './ofRun.js'
-import { inputOf, type Reduction, type Tally } from './reduction.js'
+import { inputOf, isPlain, type Reduction, type Tally } from './reduction.js'
 import { resultOf } from './result.js'
 import { BATCH, Scalars } from './scalars.js'
 
@@ -36,12 +38,15 @@ export class Intake implements Terminal {
   /** The rows that the tallies have had. */
   private rows = 0
   private codegen: boolean
+  /** That of the rows, once there have been some. */
+  dtype: DType | undefined
 
   /** A list has no `recipe`. */
   constructor(
     private readonly reduction: Reduction,
     private readonly recipe?: Link,
   ) {
+    checkInParts(reduction.fn, reduction)
     this.codegen = !recipe || allowsCodegen(recipe)
   }
 
@@ -152,11 +157,17 @@ export class Intake implements Terminal {
   private take(given: NdArray): void {
     const rows = inputOf(this.reduction, given)
     const { tallies, reduction } = this
-    const { fn } = reduction
-    if (tallies && rows.length > 0 && rows.dtype !== tallies[0].dtype) {
-      throw new TypeError(`${fn}: generic items hold both ${tallies[0].dtype} and ${rows.dtype}`)
+    const { fn, statistics } = reduction
+    this.dtype ??= rows.dtype
+    if (rows.length > 0 && rows.dtype !== this.dtype) {
+      throw new TypeError(`${fn}: generic items hold both ${this.dtype} and ${rows.dtype}`)
     }
-    this.tallies = tallies ? appended(fn, tallies, rows) : talliesOf(reduction, rows)
+    if (!tallies) this.tallies = talliesOf(reduction, rows)
+    else if (isPlain(reduction)) this.tallies = appended(fn, tallies, rows)
+    else
+      this.tallies = statistics.flatMap((each, k) =>
+        appended(fn, [tallies[k]], rowsFor(each, rows)),
+      )
     this.rows += rows.shape[0]
   }
 }

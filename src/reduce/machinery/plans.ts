@@ -16,7 +16,14 @@ import { restart } from '../../engine/reducer.js'
 import type { Shape } from '../../layout/shape.js'
 import { destinationOf } from './ofBlock.js'
 import { isSmall, refiller, type Refill } from './ofRun.js'
-import { aloneIn, givesScalar, type Reduction, type Statistic, type Tally } from './reduction.js'
+import {
+  aloneIn,
+  givesScalar,
+  isPlain,
+  type Reduction,
+  type Statistic,
+  type Tally,
+} from './reduction.js'
 import { finisher } from './result.js'
 import { outlineOf, tallyOf } from './tally.js'
 
@@ -98,7 +105,7 @@ const assembling =
 
 /** The plan for arrays like `x`. Its second argument is the weights of a statistic that is alone. */
 export function planOf(reduction: Reduction, x: unknown, isHot: boolean): Run | undefined {
-  if (!isRecord(x)) return undefined
+  if (!isRecord(x) || !isPlain(reduction)) return undefined
   const { fn, statistics } = reduction
   const whole = reducesAlone(reduction, x.dtype, x.shape)
   if (whole && !whole.shape && (!whole.weights || isOurs(whole.weights))) {

@@ -12,6 +12,8 @@ import type { ReduceOptions, Rounding, SpreadOptions } from './types.js'
 /** Gives a new packed array of zeros, in row-major order. */
 export type Maker = (dtype: DType, shape: Shape) => NdArray
 
+export type Unary = (input: unknown) => unknown
+
 /** One thing to compute, with its arguments: `mean({ dims: 0 })`, say. */
 export interface Statistic {
   readonly fn: string
@@ -19,6 +21,10 @@ export interface Statistic {
   readonly options: ReduceOptions & Rounding & Readonly<Record<string, unknown>>
   /** For each family of elements that it takes. */
   readonly reducers: Partial<Record<Family, Reducer>>
+  /** In their place, a caller's function of an array, and the result that the options make of it. */
+  readonly callback?: { readonly f: Unary; readonly whole: (x: NdArray) => unknown }
+  /** In their place, element-wise steps, and the statistic that gets their results. */
+  readonly flow?: { readonly before: readonly Unary[]; readonly inner: Statistic }
   /** In their place, for whole rows of real numbers. It refuses a shape that it cannot take. */
   ofRows?(this: void, shape: Shape): Reducer
   /** The one dimension that it works along, if it has no `dims`. */
@@ -59,6 +65,8 @@ export interface Tally {
 export interface Reduction {
   readonly fn: string
   readonly statistics: readonly Statistic[]
+  /** Its one statistic, if the result is just that of this. */
+  readonly alone?: Statistic
   /** The result, from that of each statistic. Its own start at `results[first]`. */
   assemble(results: readonly unknown[], first?: number): unknown
   /** The same reduction, with these options where it has none. It may have no use for `ddof`. */
@@ -66,7 +74,8 @@ export interface Reduction {
 }
 
 /** Tells apart the statistics that differ in more than their weights. Stored states have this text. */
-export const signatureOf = ({ fn, options }: Statistic): string => {
+export function signatureOf({ fn, options, reducers }: Statistic): string {
+  const fields = reducers.number?.callers?.fields
   const names = Object.keys(options).filter(
     (name) => name !== 'concatenate' && options[name] !== false,
   )
@@ -76,11 +85,14 @@ export const signatureOf = ({ fn, options }: Statistic): string => {
       ? `${name}: [${value}]`
       : `${name}: ${value}`
   }
-  return `${fn}(${names.sort().map(textOf).join(', ')})`
+  return `${fn}(${names.sort().map(textOf).join(', ')})${fields ? ` of ${JSON.stringify(fields)}` : ''}`
 }
 
 /** Whether each dimension is reduced. */
-export function reducedIn({ fn, options, along }: Statistic, shape: Shape): boolean[] {
+export function reducedIn(
+  { fn, options, along }: Pick<Statistic, 'fn' | 'options' | 'along'>,
+  shape: Shape,
+): boolean[] {
   const given = along ?? options.dims
   if (given === undefined) return shape.map(() => true)
   const dims = checkDims(fn, typeof given === 'number' ? [given] : given, shape)
@@ -103,16 +115,26 @@ export function sizeOfPart(
   return size
 }
 
-/** The statistic of a reduction that is no aggregate. */
-export const aloneIn = ({ fn, statistics }: Reduction): Statistic | undefined =>
-  statistics[0].fn === fn ? statistics[0] : undefined
+export const aloneIn = ({ alone }: Reduction): Statistic | undefined => alone
+
+/** Whether all its statistics have reducers, which take the elements as they are. */
+export const isPlain = ({ statistics }: Pick<Reduction, 'statistics'>): boolean =>
+  statistics.every(({ callback, flow }) => !callback && !flow)
+
+/** Whether it is plain, and runs no code of a caller's, so that calls may share a state. */
+export const isClosed = (reduction: Reduction): boolean =>
+  isPlain(reduction) && !reduction.statistics.some(({ reducers }) => reducers.number?.callers)
 
 /** Whether it gives one value for an array of `ndims` dimensions. */
-export const givesScalar = ({ options, present, weights }: Statistic, ndims: number): boolean =>
-  !present && (weights ? ndims === 1 : options.dims === undefined && !options.keepdims)
+export const givesScalar = (
+  { options, present, weights, callback, flow }: Statistic,
+  ndims: number,
+): boolean =>
+  !(present ?? callback ?? flow) &&
+  (weights ? ndims === 1 : options.dims === undefined && !options.keepdims)
 
 export const takesAnything = ({ statistics }: Reduction): boolean =>
-  statistics.every(({ reducers }) => reducers.unknown)
+  statistics.every(({ reducers, callback }) => reducers.unknown ?? callback)
 
 /** `x` in a dtype that the reduction takes: generic elements must mostly prove to be numbers. */
 export const inputOf = (reduction: Reduction, x: NdArray): NdArray =>
@@ -147,15 +169,20 @@ function giving(fn: string, reducer: Reducer, from: DType, to: DType): Reducer {
 
 /**
  * The reducer for elements of `dtype`, as the options have it. Without the `shape` of the input, the
- * result counts as an array.
+ * result counts as an array. If the work `generates` code, so may the reducer.
  */
-export function reducerFor(statistic: Statistic, dtype: DType, shape?: Shape): Reducer {
+export function reducerFor(
+  statistic: Statistic,
+  dtype: DType,
+  shape?: Shape,
+  generates?: boolean,
+): Reducer {
   const { fn, reducers, options, ofRows, present } = statistic
   const { family, kind } = infoOf(dtype)
   let reducer = (ofRows && shape ? onReals(ofRows(shape)) : reducers)[family]
   if (!reducer) throw new TypeError(`${fn}: not defined for dtype ${dtype}`)
   const flat = shape && givesScalar(statistic, shape.length) ? undefined : reducer.flat?.(dtype)
-  reducer = flat ?? reducer
+  reducer = flat ?? ((generates && reducer.generated?.()) || reducer)
   const gives = reducer.gives ?? dtype
   // A total of 64-bit integers may not fit their own dtype.
   const to = options.dtype ?? (flat && infoOf(gives).family === 'bigint' ? gives : undefined)

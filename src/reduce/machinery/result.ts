@@ -22,7 +22,7 @@ const converted = (fn: string, x: NdArray, dtype: DType): NdArray =>
   isIntegral(dtype) ? mapArrays(fn, [x], identity, { dtype }) : copyAs(fn, x, dtype)
 
 /** A result in the dtype that the options ask for. Of several arrays, that is for the first. */
-export function rounded(statistic: Statistic, result: unknown): unknown {
+export function rounded(statistic: Pick<Statistic, 'fn' | 'options'>, result: unknown): unknown {
   const { fn, options } = statistic
   const { dtype } = options
   if (!dtype) return result

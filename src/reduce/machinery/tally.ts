@@ -2,9 +2,10 @@
 
 import { show } from '../../check/show.js'
 import { isTypedArray } from '../../dtype/buffer.js'
+import { shouldGenerate } from '../../engine/codegen.js'
 import { started, withPoolOf } from '../../engine/reducer.js'
 import type { Operand } from '../../engine/operand.js'
-import type { Shape } from '../../layout/shape.js'
+import { sizeOf, type Shape } from '../../layout/shape.js'
 import { reducedIn, reducerFor, sizeOfPart, type Statistic, type Tally } from './reduction.js'
 
 /** What a tally needs to know of its array. */
@@ -27,7 +28,9 @@ export function withShape(
 
 /** A tally that has no state yet, and so has allocated nothing. */
 export function outlineOf(statistic: Statistic, { dtype, shape, codegen }: Like): Tally {
-  const reducer = reducerFor(statistic, dtype, shape)
+  const generates =
+    statistic.reducers.number?.generated && shouldGenerate(sizeOf(shape), [{ codegen }])
+  const reducer = reducerFor(statistic, dtype, shape, generates)
   const reduces = reducedIn(statistic, shape)
   return withShape({ statistic, reducer, dtype, codegen, reduces, state: [] }, shape)
 }
@@ -76,6 +79,7 @@ export function merged(first: Tally, second: Tally): Tally {
   const { merge, start, isPooled } = first.reducer
   const both = grown(first, second.shape[0])
   const [sharesSlots] = first.reduces
+  if (second.shape[0] === 0) return both
   const [base, shift] = sharesSlots ? [0, first.count] : [first.slots * start.length, 0]
   for (let i = 0, end = second.slots * start.length; i < end; i += start.length) {
     if (sharesSlots || isPooled) merge(both.state, base + i, second.state, i, shift)

@@ -12,7 +12,14 @@ import type {
   NdArray,
 } from '../../array/types.js'
 import type { MapExtras } from '../../call/dual.js'
-import type { BareCall, Explained, Explaining, IfKnown, Result } from '../../call/explaining.js'
+import type {
+  Apply,
+  BareCall,
+  Explained,
+  Explaining,
+  IfKnown,
+  Result,
+} from '../../call/explaining.js'
 import type { DTypeOfValue, Scalar } from '../../dtype/convert.js'
 import type { Concrete, Fits, Opaque } from '../../dtype/genericTypes.js'
 import type { TypedArray } from '../../dtype/packed.js'
@@ -174,7 +181,9 @@ export type Outcome<
 export type ResultOf<R, D extends DType, Shared = undefined, Flat = false> =
   R extends ReductionValue<infer K, infer O, infer A>
     ? Outcome<K, Merged<O, Shared>, A, D, Flat>
-    : never
+    : R extends (x: never) => infer B
+      ? Applied<Exclude<B, OfArray<never>>, Shared>
+      : never
 
 type IsFlat<X> = X extends ArrayInput ? false : Fits<X, ItemOf<X>, Scalar>
 
@@ -249,7 +258,60 @@ export type ReducingWith<K extends Kind, Argument, Options = CommonOptions> = Ex
     argument: A,
     options?: O,
   ): IfKnown<O, Options & Rounding, Prepared<K, NoInfer<O>, A>>
-} & Explained<InputFor<K, unknown>, Argument, Options & Rounding>
+} & Explained<InputFor<K, unknown>, Argument, Options & Rounding> & {
+    readonly '~reduction': 'lacks its argument'
+  }
 
-export type Members = Readonly<Record<string, ReductionValue>>
-export type Aggregating = ReducingWith<'aggregate', Members, SpreadOptions>
+/** Any function of an array. With a property beside its signature, a generic flow would not learn `X`. */
+export type OfArray<X, B = unknown> = (x: X) => B
+
+/** What such a function gives, if it gives `B` for each part that the options `O` make. */
+export type Applied<B, O> = O extends { readonly dims: unknown } | { readonly keepdims: true }
+  ? NdArray<DTypeOption<O, [B] extends [ArrayInput] ? DTypeIn<B> : DTypeOfValue<Leaf<B>>>>
+  : B
+
+/** Where the input is not known yet, a function has to state its own. */
+export type Members<X = never> = Readonly<
+  Record<string, ReductionValue | (OfArray<X> & { readonly '~reduction'?: never })>
+>
+
+export type Aggregating = Explaining<[members: Members], SpreadOptions & Rounding> & {
+  <
+    X extends ArrayInput,
+    const A extends Members<AsNdArray<X>>,
+    const O extends (SpreadOptions & Rounding) | undefined = undefined,
+  >(
+    x: X,
+    members: A,
+    options?: O,
+  ): Reduced<'aggregate', O, A, X>
+} & ReducingWith<'aggregate', Members, SpreadOptions>
+
+interface Eventually<O> extends Result {
+  readonly type: this['input'] extends AsyncIterable<unknown>
+    ? Promise<Outcome<'real', O, unknown, DType>>
+    : Outcome<'real', O, unknown, DType>
+}
+
+interface Defined<O> extends ReductionValue<'real', O> {
+  <X extends Input | AsyncIterable<Item>>(x: X): Apply<Eventually<O>, X>
+}
+
+/** What `defineReduction` gives. It is as `Reducing`, but also takes an async source. */
+export interface DefinedReduction extends ReductionValue<'real', undefined> {
+  <
+    const X extends Input | AsyncIterable<Item> | (ReduceOptions & Rounding) | undefined =
+      undefined,
+    const O extends (ReduceOptions & Rounding) | number | undefined = undefined,
+  >(
+    x?: X,
+    options?: O,
+    ...extras: O extends number ? [list: MapExtras[1]] : []
+  ): BareCall<
+    X,
+    Input | AsyncIterable<Item>,
+    ReduceOptions & Rounding,
+    Eventually<NoInfer<O> extends number ? undefined : NoInfer<O>>,
+    Defined<X>
+  >
+}

@@ -1,24 +1,25 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { isComplex } from '../../dtype/convert.js'
 import type { Complex } from '../../dtype/packed.js'
-import { perDType } from '../../engine/codegen.js'
-import type { Fold, Reducer } from '../../engine/reducer.js'
+import type { Reducer } from '../../engine/reducer.js'
 import { multiply } from '../../math/complex.js'
-import { define } from '../machinery/define.js'
-import { combining, ofBigints } from '../machinery/reducers.js'
+import { defineReduction } from '../defineReduction.js'
+import { define, definitionOf } from '../machinery/define.js'
+import { ofBigints } from '../machinery/reducers.js'
 import { onReals } from '../machinery/reduction.js'
 import type { Reducing } from '../machinery/types.js'
 
-const productFold = perDType<Fold<number, number>>((state, slot, x, i, step, count) => {
-  let product = state[slot]
-  for (let n = 0; n < count; n++, i += step) product *= x[i]
-  state[slot] = product
+const times = (a: number, b: number): number => a * b
+const defined = defineReduction({ name: 'product', start: 1, add: times, merge: times })
+
+/** The order of factors does not matter, and ours call nothing, so it may go wherever the others do. */
+const unordered = (reducer: Reducer): Reducer => ({
+  ...reducer,
+  callers: undefined,
+  generated: () => unordered(reducer.generated!()),
 })
 
-const realProduct: Reducer<number, number> = {
-  ...combining<number>('float64', 'float64', 1, (a, b) => a * b),
-  fold: productFold,
-}
+const realProduct = unordered(definitionOf(defined).prepare().statistics[0].reducers.number!)
 
 const complexAt = (state: Indexed<number>, slot: number): Complex => ({
   re: state[slot],

@@ -52,7 +52,7 @@ export const ASYNC = {
   through: counted(() => A.through((items) => items)),
   prefetch: counted(() => A.prefetch(2)),
   withSignal: counted(() => A.withSignal(new AbortController().signal)),
-  ...alike('collect count first toArray', (f, { x }) => f(rows(x))),
+  ...alike('collect count first last toArray', (f, { x }) => f(rows(x))),
   ...alike('every forEach', (f, { x }) => pipe(rows(x), f(isFull))),
   ...alike('some find', (f, { x }) => pipe(rows(x), f(isEmpty))),
   reduce: [

@@ -7,6 +7,8 @@ const { collect, count, filter, map, pipe, rows, sum, toArray, values } = nd
 
 const alike = alikeIn(nd)
 
+const cubes = nd.defineReduction({ name: 'cubes', start: 0, add: (s, v) => s + v * v * v })
+
 const MATH = {
   ...alike(
     `abs ceil cos exp floor log negate:negative round sign sin sqrt square tanh tan asin:arcsin
@@ -252,6 +254,8 @@ const STREAMS = {
       ),
   ],
   first: [({ x }) => nd.first(values(x))],
+  last: [({ x }) => nd.last(x, { dims: -1 }), 'x[..., -1].copy()'],
+  defineReduction: [({ x }) => cubes(x), '(x * x * x).sum()'],
 }
 
 export const ROOT = { ...MATH, ...ARRAYS, ...SELECTION, ...REDUCTIONS, ...TRAVERSALS, ...STREAMS }

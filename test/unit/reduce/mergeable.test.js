@@ -91,7 +91,7 @@ test('states that do not belong together are refused', () => {
     RangeError,
     /^mergeable: dot can do this job only/,
   )
-  throws(() => mergeable((y) => sum(y)), TypeError, /^mergeable: r must be/)
+  throws(() => mergeable((y) => sum(y)), TypeError, /^mergeable: .*defineReduction/)
 })
 
 const storedBy = (version) =>

@@ -229,13 +229,7 @@ test('count refuses the options of a reduction, but not what a list passes to it
 })
 
 test('what is no reduction is refused by name', () => {
-  const own = (x) => sum(x)
-  throws(
-    () => aggregate({ a: own }),
-    TypeError,
-    /^aggregate: member 'a' must be one of the reductions.* named own/,
-  )
-  throws(() => aggregate({ a: nd.sqrt }), TypeError, /^aggregate: member 'a' must be/)
+  throws(() => aggregate({ a: 'sum' }), TypeError, /^aggregate: member 'a' must be/)
   throws(() => aggregate({ a: nd.topK }), TypeError, /member 'a' is topK without its argument/)
   for (const members of [{}, [sum], undefined]) {
     throws(() => aggregate([1], members, {}), TypeError, /^aggregate: the members must be/)

@@ -9,6 +9,8 @@ import { restore, store, type MergeableState, type Opened } from './storedState.
 
 const FN = 'mergeable'
 
+const likeOf = ([{ dtype, outline }]: Opened[]): Like => ({ ...outline, dtype })
+
 function checkAlike(a: Like, b: Like): void {
   if (a.dtype !== b.dtype) {
     throw new TypeError(`${FN}: the parts must have one dtype, got ${a.dtype} and ${b.dtype}`)
@@ -48,10 +50,10 @@ export function joined(reduction: Reduction, a?: Opened[], b?: Opened[]): Mergea
     const only = a ?? b
     only?.forEach(restore)
     const copies = only?.map(({ fields }) => fields.slice())
-    return store(reduction, only?.[0].outline, copies)
+    return store(reduction, only && likeOf(only), copies)
   }
-  const { dtype, shape, codegen } = a[0].outline
-  checkAlike(a[0].outline, b[0].outline)
+  const { dtype, shape, codegen } = likeOf(a)
+  checkAlike(likeOf(a), likeOf(b))
   const both = { dtype, shape: shape.with(0, shape[0] + b[0].outline.shape[0]), codegen }
   const states = a.map((opened, k) => joinedFields(opened, b[k]))
   return store(reduction, both, states)

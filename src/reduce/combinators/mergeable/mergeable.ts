@@ -4,14 +4,15 @@ import { blank, isRecord } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { plansOf } from '../../../call/plans.js'
 import type { DType } from '../../../dtype/table.js'
-import { reductionOf } from '../../machinery/define.js'
+import { checkInParts, innerOf } from '../../machinery/inParts.js'
+import { reductionOf } from '../../machinery/reductionOf.js'
 import { talliesOf } from '../../machinery/ofArray.js'
 import { refiller, type Refill } from '../../machinery/ofRun.js'
 import { intakeOf } from '../../machinery/ofStream.js'
 import { canRefill } from '../../machinery/plans.js'
-import { inputOf, type Reduction, type Tally } from '../../machinery/reduction.js'
+import { inputOf, isClosed, type Reduction, type Tally } from '../../machinery/reduction.js'
 import { resultOf } from '../../machinery/result.js'
-import type { Input, ReductionValue, ResultOf } from '../../machinery/types.js'
+import type { Input, OfArray, ReductionValue, ResultOf } from '../../machinery/types.js'
 import { storedFields } from './fields.js'
 import { joined } from './joined.js'
 import { open, restore, store, type MergeableState } from './storedState.js'
@@ -33,31 +34,38 @@ export interface Mergeable<Result> extends Monoid<MergeableState> {
   readonly result: (state: MergeableState) => Result
 }
 
-/** Undefined for a stream with no items. */
-function talliesOfPart(reduction: Reduction, part: unknown): Tally[] | undefined {
+/** A stream with no items has no tallies. */
+function talliesOfPart(
+  reduction: Reduction,
+  part: unknown,
+): [Tally[] | undefined, DType | undefined] {
   const x = ownArray(FN, part)
   if (x?.ndims === 0)
     throw new RangeError(`${FN}: a part needs a dimension to join along, got shape []`)
-  const hasWeights = reduction.statistics.some(({ weights }) => weights)
+  const hasWeights = reduction.statistics.some((each) => innerOf(each).weights)
   if (hasWeights && !(x && x.ndims > 1)) {
     throw new RangeError(`${FN}: dot can do this job only for arrays of two or more dimensions`)
   }
-  return x ? talliesOf(reduction, inputOf(reduction, x)) : intakeOf(reduction, part).close()
+  const input = x && inputOf(reduction, x)
+  if (input) return [talliesOf(reduction, input), input.dtype]
+  const intake = intakeOf(reduction, part)
+  return [intake.close(), intake.dtype]
 }
 
-const stateOf = (reduction: Reduction, tallies: readonly Tally[] | undefined): MergeableState =>
-  store(reduction, tallies?.[0], tallies?.map(storedFields))
+const stateOf = (reduction: Reduction, tallies?: readonly Tally[], dtype?: DType): MergeableState =>
+  store(reduction, tallies && { ...tallies[0], dtype: dtype! }, tallies?.map(storedFields))
 
 const plannedState = /*#__PURE__*/ plansOf(([part, r], isHot) => {
   if (!canRefill(part)) return undefined
   const reduction = reductionOf(FN, 'r', r)
-  const tallies = talliesOfPart(reduction, part)!
+  if (!isClosed(reduction)) return undefined
+  const [tallies = [], dtype] = talliesOfPart(reduction, part)
   // A closure here would keep `part` alive in the plan.
   const refills: Refill[] = []
   for (const tally of tallies) refills.push(refiller(tally, part, isHot ? Infinity : 1))
   return (x) => {
     for (const refill of refills) refill(x as NdArray)
-    return stateOf(reduction, tallies)
+    return stateOf(reduction, tallies, dtype)
   }
 })
 
@@ -76,14 +84,21 @@ const talliesIn = (reduction: Reduction, state: unknown): Tally[] =>
  */
 export function mergeable<R extends ReductionValue, D extends DType = 'float64'>(
   r: R,
-): Mergeable<ResultOf<R, D>> {
+): Mergeable<ResultOf<R, D>>
+export function mergeable<B>(flow: OfArray<NdArray<'float64'>, B>): Mergeable<B>
+export function mergeable(r: unknown): Mergeable<unknown> {
   const reduction = reductionOf(FN, 'r', r)
+  checkInParts(FN, reduction)
+  const lone = reduction.statistics.find(
+    (each) => innerOf(each).reducers.number?.callers?.merges === false,
+  )
+  if (lone) throw new TypeError(`${FN}: ${lone.fn} has no merge, so its parts cannot be joined`)
   return {
     empty: Object.freeze(store(reduction)),
     of: (part) =>
       ((isRecord(part) ? plannedState(part, r) : undefined) as MergeableState | undefined) ??
-      stateOf(reduction, talliesOfPart(reduction, part)),
+      stateOf(reduction, ...talliesOfPart(reduction, part)),
     concat: (first, second) => joined(reduction, open(reduction, first), open(reduction, second)),
-    result: (state) => resultOf(reduction, talliesIn(reduction, state)) as ResultOf<R, D>,
+    result: (state) => resultOf(reduction, talliesIn(reduction, state)),
   }
 }

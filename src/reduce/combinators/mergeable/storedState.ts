@@ -1,12 +1,15 @@
 // The state of a reduction as plain data. It waits in queues and files between releases, so its
 // format has a version, and it is checked like any input from outside.
 
+import { isRecord } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
+import { stepOf } from '../../../call/steps.js'
 import { isObject, mustBe, TEXT } from '../../../check/rules.js'
 import { show } from '../../../check/show.js'
-import { read } from '../../../dtype/buffer.js'
 import { checkDType, type DType } from '../../../dtype/table.js'
 import { checkShape } from '../../../layout/shape.js'
+import { valuesOf } from '../../../stream/sources.js'
+import { innerOf, likeFor } from '../../machinery/inParts.js'
 import { isListOf } from '../../machinery/lists.js'
 import {
   signatureOf,
@@ -43,26 +46,39 @@ export interface MergeableState {
 
 /** The state of one statistic, whose outline has been checked, and whose fields have not. */
 export interface Opened {
+  /** That of the parts, which a flow may change for its outline. */
+  readonly dtype: DType
   readonly outline: Tally
   readonly fields: readonly Stored[]
 }
 
 const SIGNATURES = /*#__PURE__*/ new WeakMap<Statistic, string>()
 
-const signaturesOf = ({ statistics }: Reduction): string[] =>
-  statistics.map((statistic) => {
-    const { weights } = statistic
-    let signature = SIGNATURES.get(statistic)
-    if (!signature) SIGNATURES.set(statistic, (signature = signatureOf(statistic)))
-    return weights ? `${signature} with ${digestOf(weights)}` : signature
-  })
+function argumentText(arg: unknown): string {
+  if (isRecord(arg)) return `${arg.dtype}${show(arg.shape)} ${digestOf(arg)}`
+  return isObject(arg) ? JSON.stringify(arg, Object.keys(arg).sort()) : show(arg)
+}
 
-/** FNV-1a of the weights as text. */
-function digestOf({ data, offset, strides, length }: NdArray): string {
+function textOf(statistic: Statistic): string {
+  const { weights, flow } = statistic
+  if (flow) {
+    const calls = flow.before.map((f) => stepOf(f)!.call!)
+    const steps = calls.map(([fn, ...args]) => `${fn}(${args.map(argumentText).join(', ')})`)
+    return `flow(${steps.join(', ')}, ${textOf(flow.inner)})`
+  }
+  let signature = SIGNATURES.get(statistic)
+  if (!signature) SIGNATURES.set(statistic, (signature = signatureOf(statistic)))
+  return weights ? `${signature} with ${digestOf(weights)}` : signature
+}
+
+const signaturesOf = ({ statistics }: Reduction): string[] => statistics.map(textOf)
+
+/** FNV-1a of the elements as text. */
+function digestOf(x: NdArray): string {
   let hash = 0x811c9dc5
-  for (let i = 0; i < length; i++) {
-    const text = `${String(read(data, offset + i * strides[0]))},`
-    for (const letter of text) hash = Math.imul(hash ^ letter.charCodeAt(0), 0x01000193)
+  for (const element of valuesOf(x, 'row-major')) {
+    for (const letter of `${String(element)},`)
+      hash = Math.imul(hash ^ letter.charCodeAt(0), 0x01000193)
   }
   return (hash >>> 0).toString(16)
 }
@@ -112,9 +128,12 @@ export function open(reduction: Reduction, given: unknown): Opened[] | undefined
   if (shape.length === 0 || states.length !== statistics.length) throw damaged('it is incomplete')
   const like = { dtype, shape, codegen: stored.codegen !== false }
   return statistics.map((statistic, k) => {
-    const [outline, fields] = [outlineOf(statistic, like), states[k] as Stored[]]
+    const [outline, fields] = [
+      outlineOf(innerOf(statistic), likeFor(statistic, like)),
+      states[k] as Stored[],
+    ]
     const needed = outline.slots * widthOf(outline.reducer)
-    if (fields.length === needed) return { outline, fields }
+    if (fields.length === needed) return { dtype, outline, fields }
     throw damaged(`shape ${show(shape)} needs ${needed} fields, not ${fields.length}`)
   })
 }

@@ -48,16 +48,17 @@ function placesIn(layout: Layout, step: number = layout.strides[0]): Places {
 }
 
 function scatterRows(
-  { add, skips }: Reducer,
+  { add, skips, callers }: Reducer,
   fold: Fold | undefined,
   state: Indexed<unknown>,
   data: Indexed<unknown>,
   { count, ids, ranks: rowRanks }: Stretch,
   [input, slots, ranks]: readonly Places[],
 ): void {
-  // Many rows at a time stay in cache while their columns take turns.
-  for (let first = 0; first < count; first += 256) {
-    const end = Math.min(first + 256, count)
+  // Many rows at a time stay in cache while their columns take turns, unless that would disorder a slot.
+  const atOnce = callers && new Set(slots.offsets).size < slots.offsets.length ? 1 : 256
+  for (let first = 0; first < count; first += atOnce) {
+    const end = Math.min(first + atOnce, count)
     for (let k = 0; k < input.offsets.length; k++) {
       const field = Math.trunc(slots.offsets[k])
       const place = ranks.offsets[k]
@@ -77,7 +78,7 @@ const SCATTER_ROWS = template(scatterRows)
 
 /** One for each run of `reduceBy`, since it keeps buffers from block to block. */
 export class Distributor {
-  private room: Operand['data'] = []
+  private readonly rooms: Partial<Record<Operand['dtype'], Operand['data']>> = {}
 
   /** `elements` is how many there will be in all. */
   constructor(private readonly elements: number) {}
@@ -128,9 +129,11 @@ export class Distributor {
     const { dtype, codegen, shape } = block
     const { length } = rows
     if (rows[length - 1] - rows[0] < length) return relaid(block, narrow(block, 0, rows[0], length))
-    if (this.room.length < sizeOf(shape)) this.room = allocate(FN, dtype, sizeOf(shape))
+    const { rooms } = this
+    if ((rooms[dtype]?.length ?? 0) < sizeOf(shape))
+      rooms[dtype] = allocate(FN, dtype, sizeOf(shape))
     const layout = packedLayout(shape.with(0, length), 'row-major')
-    const items = relaid({ dtype, codegen, data: this.room }, layout)
+    const items = relaid({ dtype, codegen, data: rooms[dtype]! }, layout)
     gatherInto(FN, items, block, rows, 0)
     return items
   }

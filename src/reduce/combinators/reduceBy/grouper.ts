@@ -1,21 +1,29 @@
 // A reduction of each group, under way. Each statistic has one flat state for all the groups.
 
+import { view } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { BLOCK_SIZE, storedDims } from '../../../copy/staging.js'
 import { forEachBlock } from '../../../layout/blocks.js'
 import { infoOf } from '../../../dtype/table.js'
+import { wouldReorder } from '../../../engine/fold.js'
 import { started, withPoolOf } from '../../../engine/reducer.js'
-import type { Operand } from '../../../engine/operand.js'
-import { allDims, sizeOf, subscriptLayout } from '../../../layout/shape.js'
+import { allDims, narrow, sizeOf, subscriptLayout } from '../../../layout/shape.js'
+import { gathered } from '../../../select/gather.js'
 import { blockReader } from '../../machinery/blockReader.js'
+import { innerOf, likeFor, rowsFor } from '../../machinery/inParts.js'
 import { maker } from '../../machinery/maker.js'
 import { addBlock, destinationOf } from '../../machinery/ofBlock.js'
-import { givesScalar, type Reduction, type Tally } from '../../machinery/reduction.js'
+import {
+  givesScalar,
+  type Reduction,
+  type Statistic,
+  type Tally,
+} from '../../machinery/reduction.js'
 import { finisher, type Finisher } from '../../machinery/result.js'
-import { outlineOf, tallyOf, withRoom, withShape, type Like } from '../../machinery/tally.js'
+import { outlineOf, withRoom, withShape, withState, type Like } from '../../machinery/tally.js'
 import { Distributor, fieldsOf, WIDE } from './distribute.js'
-import { Groups, sortedByGroup } from './groups.js'
-import { numberingOf, type Label } from './numbering.js'
+import { Groups, sortedByGroup, type Stretch } from './groups.js'
+import { numberingOf, placesOf, type Label } from './numbering.js'
 
 const FN = 'reduceBy'
 
@@ -26,6 +34,9 @@ const WIDE_BLOCK_BYTES = 2 ** 22
 const MAX_ARRAYS = 2 ** 23
 
 const AT_ONCE = 256
+
+/** The elements that are gathered at once for a caller's function, unless one group has more. */
+const MAX_GATHERED = 2 ** 22
 
 /** The most elements that it takes at once. */
 export const blockSizeOf = ({ dtype, shape }: Like): number =>
@@ -47,7 +58,9 @@ function put(map: Map<Label, unknown>, label: Label | Label[], value: unknown): 
 export class Grouper {
   private readonly groups: Groups
   private readonly distributor: Distributor
-  private tallies: readonly Tally[]
+  /** Those that have a tally: all but a caller's functions. */
+  private readonly statistics: readonly Statistic[]
+  private readonly tallies: Tally[]
   /** The group of every row, if some slots have to be sorted by that in the end. */
   private readonly ids: Int32Array | undefined
 
@@ -60,49 +73,69 @@ export class Grouper {
     const [rows] = whole.shape
     this.groups = new Groups(numberingOf(keys, whole.codegen), rows)
     this.distributor = new Distributor(sizeOf(whole.shape))
-    this.tallies = reduction.statistics.map((statistic) => {
-      const outline = outlineOf(statistic, whole)
-      return isByRow(outline) ? tallyOf(statistic, whole) : outline
+    this.statistics = reduction.statistics.filter(({ callback }) => !callback)
+    this.tallies = this.statistics.map((each) => {
+      const outline = outlineOf(innerOf(each), likeFor(each, whole))
+      return isByRow(outline) ? withState(outline) : outline
     })
-    this.ids = this.tallies.some(isByRow) ? new Int32Array(rows) : undefined
+    const sorts = this.tallies.some(isByRow) || this.tallies.length < reduction.statistics.length
+    this.ids = sorts ? new Int32Array(rows) : undefined
   }
 
   /** Takes in the next rows, of which the first is number `firstRow`. It reads them as they lie. */
   add(x: NdArray, firstRow: number): void {
-    const read = blockReader(FN, x)
-    const needsWholeRows = this.tallies.some(({ reducer }) => reducer.foldRows)
-    const dims = needsWholeRows ? allDims(x.ndims) : storedDims(x)
-    const layouts = [x, ...x.shape.map((_, dim) => subscriptLayout(x.shape, dim))]
-    forEachBlock(layouts, dims, blockSizeOf(x), ([layout, ...subscripts]) => {
-      const [row, ...rest] = subscripts.map(({ offset }) => offset)
-      this.addBlock(read(layout), firstRow + row, rest)
+    const inputs = this.statistics.map((each) => rowsFor(each, x))
+    const distinct = [...new Set(inputs)]
+    const reads = distinct.map((input) => blockReader(FN, input))
+    const needsRows = ({ reducer, reduces }: Tally): unknown =>
+      reducer.foldRows ??
+      wouldReorder(
+        reducer,
+        x,
+        allDims(x.ndims).filter((dim) => reduces[dim]),
+      )
+    const dims = this.tallies.some(needsRows) ? allDims(x.ndims) : storedDims(x)
+    const subscripts = x.shape.map((_, dim) => subscriptLayout(x.shape, dim))
+    forEachBlock([...subscripts, ...distinct], dims, blockSizeOf(x), (layouts) => {
+      const [row, ...rest] = layouts.slice(0, x.ndims).map(({ offset }) => offset)
+      const stretch = this.stretchOf(firstRow + row, layouts[0].shape[0])
+      if (sizeOf(layouts[0].shape) === 0) return
+      for (const [n, input] of distinct.entries()) {
+        const block = reads[n](layouts[x.ndims + n])
+        const own = this.tallies.filter((_, k) => inputs[k] === input)
+        const origin = [firstRow + row, ...rest]
+        addBlock(
+          FN,
+          block,
+          own.filter(isByRow).map((tally) => destinationOf(tally, block.shape, origin)),
+        )
+        const part = { block, stretch, origin: [0, ...rest], groups: this.groups.numbering.size }
+        this.distributor.distribute(
+          own.filter((tally) => !isByRow(tally)),
+          part,
+        )
+      }
     })
   }
 
-  private addBlock(block: Operand, row: number, rest: readonly number[]): void {
-    const stretch = this.groups.within(row, block.shape[0])
+  /** Finds the groups of some rows, and makes room for them. */
+  private stretchOf(row: number, count: number): Stretch {
+    const stretch = this.groups.within(row, count)
     const groups = this.groups.numbering.size
     this.checkRoom(groups)
-    this.ids?.set(stretch.ids.subarray(0, stretch.count), row)
-    // A state of a few fields for each group grows in long steps, since copies would be most of the work.
-    const roomFor = ({ slots }: Tally): number =>
-      slots * (slots < WIDE ? this.groups.sizes.length : groups)
-    this.tallies = this.tallies.map((tally) =>
-      isByRow(tally) ? tally : withRoom(tally, roomFor(tally)),
-    )
-    if (sizeOf(block.shape) === 0) return
-    const destinations = this.tallies
-      .filter(isByRow)
-      .map((tally) => destinationOf(tally, block.shape, [row, ...rest]))
-    addBlock(FN, block, destinations)
-    const byGroup = this.tallies.filter((tally) => !isByRow(tally))
-    this.distributor.distribute(byGroup, { block, stretch, origin: [0, ...rest], groups })
+    this.ids?.set(stretch.ids.subarray(0, count), row)
+    for (const [k, tally] of this.tallies.entries()) {
+      // A state of a few fields for each group grows in long steps, since copies would be most of the work.
+      const room = tally.slots * (tally.slots < WIDE ? this.groups.sizes.length : groups)
+      if (!isByRow(tally)) this.tallies[k] = withRoom(tally, room)
+    }
+    return stretch
   }
 
   private checkRoom(groups: number): void {
     const ndims = this.whole.shape.length
-    const arrays = this.reduction.statistics.reduce(
-      (total, each) => total + (givesScalar(each, ndims) ? 0 : (each.arrays ?? 1)),
+    const arrays = this.tallies.reduce(
+      (total, { statistic: each }) => total + (givesScalar(each, ndims) ? 0 : (each.arrays ?? 1)),
       0,
     )
     if (groups * arrays <= MAX_ARRAYS) return
@@ -111,12 +144,15 @@ export class Grouper {
     )
   }
 
-  result(): Map<Label, unknown> {
+  /** A caller's function needs `x`, which is all the rows. */
+  result(x?: NdArray): Map<Label, unknown> {
     const { numbering } = this.groups
-    const resultsOf = this.tallies.map((tally) =>
-      isByRow(tally) ? this.resultsByRow(tally) : this.resultsByGroup(tally, fieldsOf(tally)),
-    )
     const ascending = numbering.ascending()
+    const resultsOf = this.reduction.statistics.map((statistic) => {
+      if (statistic.callback) return this.resultsOfCalls(statistic.callback.whole, x!, ascending)
+      const tally = this.tallies[this.statistics.indexOf(statistic)]
+      return isByRow(tally) ? this.resultsByRow(tally) : this.resultsByGroup(tally, fieldsOf(tally))
+    })
     const byLabel = new Map<Label, unknown>()
     const [labels, values, results]: unknown[][] = [[], [], []]
     // Apart from the Map, the reads of many groups can wait for memory at the same time.
@@ -130,6 +166,30 @@ export class Grouper {
       for (let n = 0; n < count; n++) put(byLabel, labels[n] as Label, values[n])
     }
     return byLabel
+  }
+
+  /** Gathers many groups at a time, in ascending order, so that a file is read only a few times. */
+  private resultsOfCalls(
+    f: (group: NdArray) => unknown,
+    x: NdArray,
+    ascending: ArrayLike<number>,
+  ): (id: number) => unknown {
+    const places = placesOf(ascending)
+    const { rows, starts } = sortedByGroup(
+      this.ids!.map((id) => places[id]),
+      x.shape[0],
+      places.length,
+    )
+    const rowsAtOnce = Math.ceil((MAX_GATHERED * rows.length) / Math.max(x.length, 1))
+    let [held, from, to] = [x, 0, 0]
+    return (id) => {
+      const [start, end] = [starts[places[id]], starts[places[id] + 1]]
+      if (end > to) {
+        ;[from, to] = [start, Math.max(end, start + rowsAtOnce)]
+        held = gathered(FN, x, rows.subarray(from, to), 0)
+      }
+      return f(view(held, narrow(held, 0, start - from, end - start), true))
+    }
   }
 
   /** Finishes the slots of a group, which start at field `width` times its place. */

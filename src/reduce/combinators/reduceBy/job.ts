@@ -10,11 +10,13 @@ import { narrow, sizeOf, type Shape } from '../../../layout/shape.js'
 import type { Link } from '../../../stream/stream.js'
 import { Backlog } from '../../../traverse/joined/backlog.js'
 import { Joiner } from '../../../traverse/joined/joiner.js'
-import { checkArity, reductionOf } from '../../machinery/define.js'
+import { checkArity } from '../../machinery/define.js'
+import { checkInParts } from '../../machinery/inParts.js'
+import { reductionOf } from '../../machinery/reductionOf.js'
 import { inMemory } from '../../machinery/ofArray.js'
 import { isSmall } from '../../machinery/ofRun.js'
 import { canRefill } from '../../machinery/plans.js'
-import { inputOf } from '../../machinery/reduction.js'
+import { inputOf, isClosed } from '../../machinery/reduction.js'
 import { blockSizeOf, Grouper } from './grouper.js'
 import type { Label } from './numbering.js'
 import { smallPlan } from './small.js'
@@ -53,7 +55,8 @@ const misfit = (shape: Shape, labels: number): RangeError =>
 
 /** The labels are no part of the key. So the plan gives a function, which takes them too. */
 const planned = /*#__PURE__*/ plansOf(([x, r], isHot) => {
-  const plan = canRefill(x) && smallPlan(reductionOf(FN, 'r', r), x, isHot)
+  const reduction = reductionOf(FN, 'r', r)
+  const plan = canRefill(x) && isClosed(reduction) && smallPlan(reduction, x, isHot)
   return plan ? () => plan : undefined
 })
 
@@ -66,13 +69,13 @@ function ofArray(r: unknown, keys: readonly NdArray[], given: NdArray): Results 
   if (plan) return plan(given, inMemory(FN, labels)) as Results
   const reduction = reductionOf(FN, 'r', r)
   const x = inputOf(reduction, given)
-  if (areScalars && isSmall(x)) {
+  if (areScalars && isSmall(x) && isClosed(reduction)) {
     const held = inMemory(FN, x)
     return smallPlan(reduction, held, false)(held, inMemory(FN, labels)) as Results
   }
   const grouper = new Grouper(reduction, keys, x)
   grouper.add(x, 0)
-  return grouper.result()
+  return grouper.result(x)
 }
 
 /** It cuts the rows anew, as the joined array would be cut, so that the bits are those of that. */
@@ -89,6 +92,7 @@ class BlockGrouper {
     private readonly keys: readonly NdArray[],
     last: Link,
   ) {
+    checkInParts(FN, reductionOf(FN, 'r', r))
     this.joiner = new Joiner(FN, last)
   }
 

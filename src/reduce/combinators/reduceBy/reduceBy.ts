@@ -22,6 +22,7 @@ function run(job: GroupingJob, input: unknown): unknown {
  * Group by: a Map from each label, in ascending order, to the reduction of the items along dimension
  * 0 that have it. It reads an array, or a stream of its blocks, once, and holds no group. A list of
  * arrays is several keys, and gives nested Maps. Of equal dates, the first is the label.
+ * Any other function of an array gets a read-only copy of each group, and takes no stream.
  *
  * @example
  * const means = reduceBy(array([[1, 2], [5, 5], [3, 4]]), ['b', 'a', 'b'], mean({ dims: [0] }))

@@ -1,7 +1,7 @@
 import { prefixWork } from '../../../engine/running/prefixes.js'
-import { inputOf, reducerFor } from '../../machinery/reduction.js'
+import { inputOf, isClosed } from '../../machinery/reduction.js'
 import { defineLanewise, lanewise } from './lanewise.js'
-import { checkReduction, LANE_RULES } from './statistics.js'
+import { checkReduction, LANE_RULES, passOf, reducerOn } from './statistics.js'
 import { sweeper } from './sweep.js'
 import type { Accumulating } from './types.js'
 
@@ -14,15 +14,16 @@ export const CUMULATIVE = lanewise(FN, 1, (r, options) => {
     dim,
     overlap: 0,
     admit: (x) => inputOf(reduction, x),
-    start(course) {
-      const { dtype } = course.like
-      const outputs = reduction.statistics.map((statistic) => {
-        const reducer = reducerFor(statistic, dtype)
-        return [prefixWork(reducer, dtype, reducer.gives ?? dtype)]
-      })
-      const sweep = sweeper(FN, { size: undefined, outputs }, course)
-      return (x, position) => reduction.assemble(sweep(x, position))
-    },
+    isClosed: isClosed(reduction),
+    start: (given) =>
+      passOf(reduction, given, (statistics, course) => {
+        const { dtype } = course.like
+        const outputs = statistics.map((statistic) => {
+          const reducer = reducerOn(statistic, course)
+          return [prefixWork(reducer, dtype, reducer.gives ?? dtype)]
+        })
+        return sweeper(FN, { size: undefined, outputs }, course)
+      }),
   }
 })
 

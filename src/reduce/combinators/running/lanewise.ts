@@ -34,6 +34,8 @@ export interface Running {
   /** `x` in a dtype that it takes. */
   admit(x: NdArray): NdArray
   start(course: Course): Pass
+  /** False if a pass runs a caller's code, and so cannot be kept for the next call. */
+  readonly isClosed?: boolean
   /** Why its results cannot be joined as the blocks of a stream are, if they cannot. */
   readonly unjoinable?: string
 }
@@ -130,7 +132,9 @@ export const defineLanewise = <F>(definition: Lanewise): F =>
     plansOf(([x, ...rest], isHot) => {
       if (isHot || !isRecord(x)) return undefined
       const { dtype, shape, order, codegen } = x
-      const pass = passOver(definition.prepare(...rest).running, { dtype, shape, order, codegen })
+      const { running } = definition.prepare(...rest)
+      if (running.isClosed === false) return undefined
+      const pass = passOver(running, { dtype, shape, order, codegen })
       return (a) => pass(a as NdArray, 0)
     }),
   )

@@ -1,17 +1,20 @@
-import { blank } from '../../../array/record.js'
+import { blank, view } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { check, COUNT, mustBe, POSITIVE } from '../../../check/rules.js'
+import { copyOf } from '../../../copy/copy.js'
 import { resultConverter } from '../../../dtype/convert.js'
-import { infoOf, type DType } from '../../../dtype/table.js'
+import { infoOf } from '../../../dtype/table.js'
 import { gapWork } from '../../../engine/running/gaps.js'
 import type { LaneWork } from '../../../engine/running/lanes.js'
 import { windowWork } from '../../../engine/running/windows.js'
 import { copyInto } from '../../../engine/move.js'
 import { relaid } from '../../../engine/operand.js'
-import { inputOf, reducerFor, type Statistic } from '../../machinery/reduction.js'
-import { quantilesIn } from '../../statistics/quantile/interpolation.js'
-import { defineLanewise, lanewise } from './lanewise.js'
-import { checkReduction, LANE_RULES } from './statistics.js'
+import { innerOf } from '../../machinery/inParts.js'
+import { inMemory } from '../../machinery/ofArray.js'
+import { inputOf, isClosed, reducerFor, type Statistic } from '../../machinery/reduction.js'
+import { applied } from '../../machinery/reductionOf.js'
+import { defineLanewise, lanewise, type Course } from './lanewise.js'
+import { checkReduction, LANE_RULES, passOf, quantilesOf, reducerOn } from './statistics.js'
 import { sweeper } from './sweep.js'
 import type { Rolling } from './types.js'
 import { quantileWork } from './windowQuantile.js'
@@ -19,22 +22,23 @@ import { quantileWork } from './windowQuantile.js'
 const FN = 'rolling'
 const RULES = { ...LANE_RULES, minCount: COUNT }
 
-/** For each array that a statistic gives of elements of `dtype`, the work that writes it. */
+/** For each array that a statistic gives, the work that writes it. */
 function outputsOf(
   statistic: Statistic,
-  dtype: DType,
+  course: Course,
   size: number,
   minCount: number,
 ): LaneWork[][] {
   const { fn, options } = statistic
-  const reducer = reducerFor(statistic, dtype)
+  const { dtype } = course.like
+  const reducer = reducerOn(statistic, course)
   const gives = options.dtype ?? reducer.gives ?? dtype
   const { skips: isGap } = reducerFor({ ...statistic, options: { skipNaN: true } }, dtype)
   const hasGaps = minCount > 0 && isGap !== undefined
   if (hasGaps && !['float', 'complex'].includes(infoOf(gives).kind)) {
     throw new TypeError(`${FN}: minCount needs a result that can be NaN, but ${fn} gives ${gives}`)
   }
-  const quantiles = quantilesIn(statistic)
+  const quantiles = quantilesOf(statistic)
   if (quantiles) {
     const [{ between }, convert] = [quantiles, resultConverter(FN, 'float64', gives)]
     const least = options.skipNaN ? Math.max(minCount, 1) : size
@@ -42,13 +46,32 @@ function outputsOf(
       .flat()
       .map((q) => [quantileWork({ q, between, convert, size, least }, dtype, gives)])
   }
-  const work = windowWork(reducer, dtype, gives, size)
+  const way = !reducer.callers ? 'any order' : reducer.callers.merges ? 'in order' : 'no merge'
+  const work = windowWork(reducer, dtype, gives, size, way)
   return [hasGaps ? [work, gapWork(isGap, dtype, gives, size, minCount)] : [work]]
 }
 
 const listedIn = (statistic: Statistic): readonly number[] | undefined => {
-  const q = quantilesIn(statistic)?.q
+  const q = quantilesOf(statistic)?.q
   return typeof q === 'number' ? undefined : q
+}
+
+/** A caller's function of each window. It may keep them, so they lie in no buffer that we reuse. */
+function ofWindows(
+  { callback, options }: Statistic,
+  given: NdArray,
+  { dim, isStream }: Course,
+  size: number,
+  minCount: number,
+): unknown {
+  const x = isStream ? copyOf(FN, given) : inMemory(FN, given)
+  const { shape, strides, offset } = x
+  const origins = shape.with(dim, Math.max(shape[dim] - size + 1, 0))
+  const all = view(x, { shape: [...origins, size], strides: [...strides, strides[dim]], offset })
+  const { f } = callback!
+  const unlessFew = (window: unknown): unknown =>
+    (window as NdArray).length < minCount ? NaN : f(window)
+  return applied(FN, minCount > 0 ? unlessFew : f, { ...options, dims: -1 }, all)
 }
 
 /** The results for a list of `q`, along a new first dimension. */
@@ -68,28 +91,27 @@ export const ROLLING = lanewise(FN, 2, (given, r, options) => {
   if (minCount > size) {
     throw new RangeError(mustBe(FN, 'minCount', `at most the size, ${size}`, minCount))
   }
-  const { statistics } = reduction
-  const lists = statistics.map(listedIn)
+  const lists = reduction.statistics.map(innerOf).map(listedIn)
   if (lists.some((list) => list?.length === 0))
     throw new RangeError(`${FN}: the list of q is empty`)
-  const hasLists = lists.some(Boolean)
-  const resultsOf = (outs: NdArray[]): unknown[] =>
-    hasLists
-      ? lists.map((list) => (list ? stacked(outs.splice(0, list.length)) : outs.shift()))
-      : outs
   return {
     fn: FN,
     dim,
     overlap: size - 1,
     admit: (x) => inputOf(reduction, x),
-    start(course) {
-      const outputs = statistics.flatMap((each) =>
-        outputsOf(each, course.like.dtype, size, minCount),
-      )
-      const sweep = sweeper(FN, { size, outputs }, course)
-      return (x, position) => reduction.assemble(resultsOf(sweep(x, position)))
-    },
-    unjoinable: hasLists
+    isClosed: isClosed(reduction),
+    start: (whole) =>
+      passOf(reduction, whole, (statistics, course) => {
+        if (statistics[0].callback)
+          return (x) => [ofWindows(statistics[0], x, course, size, minCount)]
+        const outputs = statistics.flatMap((each) => outputsOf(each, course, size, minCount))
+        const [sweep, own] = [sweeper(FN, { size, outputs }, course), statistics.map(listedIn)]
+        return (x, position) => {
+          const outs = sweep(x, position)
+          return own.map((list) => (list ? stacked(outs.splice(0, list.length)) : outs.shift()))
+        }
+      }),
+    unjoinable: lists.some(Boolean)
       ? 'a list of q adds a first dimension, which the blocks of a stream cannot have; ' +
         'use aggregate({ low: quantile(0.1), high: quantile(0.9) })'
       : undefined,
@@ -101,8 +123,11 @@ export const ROLLING = lanewise(FN, 2, (given, r, options) => {
  * say. A value has no effect once it has left the window. The time does not grow with `size`, but as
  * its logarithm for `median` and `quantile`. Of a stream of blocks it yields blocks.
  *
+ * Any other function gets each window as a read-only array, without its NaN if there is a `minCount`.
+ *
  * @example
  * toNested(rolling(array([1, NaN, 3, 5]), 2, mean({ skipNaN: true }))) // => [1, 3, 4]
  * pipe([[1, 9], [2, 3]], rolling(3, median), map(toNested), toArray) // => [[2, 3]]
+ * toNested(rolling(array([1, 4, 9]), 2, (w) => w.get(1) - w.get(0))) // => [3, 5]
  */
 export const rolling: Rolling = defineLanewise(ROLLING)

@@ -1,16 +1,29 @@
 // What `rolling` and `cumulative` ask of a reduction.
 
 import { checkOptions, INTEGER, type Checked, type Rules } from '../../../check/rules.js'
-import { COMMON_RULES, reductionOf } from '../../machinery/define.js'
-import type { Reduction, Statistic } from '../../machinery/reduction.js'
+import { shouldGenerate } from '../../../engine/codegen.js'
+import type { Reducer } from '../../../engine/reducer.js'
+import { sizeOf } from '../../../layout/shape.js'
+import { COMMON_RULES } from '../../machinery/define.js'
+import { checkInParts, innerOf, likeFor, rowsFor } from '../../machinery/inParts.js'
+import { reductionOf } from '../../machinery/reductionOf.js'
+import { isPlain, reducerFor, type Reduction, type Statistic } from '../../machinery/reduction.js'
 import { quantilesIn } from '../../statistics/quantile/interpolation.js'
+import type { Course, Pass } from './lanewise.js'
 
 export const LANE_RULES = { dim: INTEGER, dtype: COMMON_RULES.dtype }
+
+/** A caller's reduction may be named `median` too. */
+export const quantilesOf = (statistic: Statistic): ReturnType<typeof quantilesIn> =>
+  statistic.reducers.number?.callers ? undefined : quantilesIn(statistic)
 
 function checkStatistic(fn: string, statistic: Statistic): void {
   const { fn: name, options, reducers } = statistic
   const isRolling = fn === 'rolling'
-  const isAble = quantilesIn(statistic) ? isRolling : reducers.number?.add && !statistic.present
+  const isAble =
+    (statistic.callback ?? quantilesOf(statistic))
+      ? isRolling
+      : reducers.number?.add && !statistic.present
   if (!isAble) {
     const hint = isRolling ? `; use pipe(x, windows([size]), map(${name}), collect)` : ''
     throw new TypeError(
@@ -31,9 +44,37 @@ export function checkReduction<R extends typeof LANE_RULES & Rules>(
   given: unknown,
   rules: R,
 ): [Reduction, Checked<R>] {
-  const reduction = reductionOf(fn, 'r', r)
-  for (const statistic of reduction.statistics) checkStatistic(fn, statistic)
+  const reduction = reductionOf(fn, 'r', r, true)
+  if (fn !== 'rolling') checkInParts(fn, reduction)
+  for (const statistic of reduction.statistics) checkStatistic(fn, innerOf(statistic))
   const options = checkOptions(fn, given, rules)
   const { dtype }: Checked<typeof LANE_RULES> = options
   return [dtype ? reduction.withDefaults({ dtype }) : reduction, options]
+}
+
+export const reducerOn = (statistic: Statistic, { like, isStream }: Course): Reducer =>
+  reducerFor(
+    statistic,
+    like.dtype,
+    undefined,
+    statistic.reducers.number?.generated &&
+      shouldGenerate(isStream ? Infinity : sizeOf(like.shape), [like]),
+  )
+
+/** The pass of a reduction, from that of statistics which share their elements. */
+export function passOf(
+  reduction: Reduction,
+  course: Course,
+  passFor: (statistics: readonly Statistic[], course: Course) => Pass<unknown[]>,
+): Pass {
+  const { statistics } = reduction
+  if (isPlain(reduction)) {
+    const pass = passFor(statistics, course)
+    return (x, position) => reduction.assemble(pass(x, position))
+  }
+  const passes = statistics.map((each) =>
+    passFor([innerOf(each)], { ...course, like: likeFor(each, course.like) }),
+  )
+  return (x, position) =>
+    reduction.assemble(statistics.map((each, k) => passes[k](rowsFor(each, x), position)[0]))
 }

@@ -2,12 +2,19 @@
 
 import type { DTypeOption, NdArrayOf } from '../../../array/types.js'
 import type { MapExtras } from '../../../call/dual.js'
-import type { BareCall, Explaining, Result } from '../../../call/explaining.js'
+import type { BareCall, Explaining, Piped, Result } from '../../../call/explaining.js'
 import type { DType } from '../../../dtype/table.js'
 import type { FloatedWhen } from '../../../math/types.js'
 import type { Stream } from '../../../stream/stream.js'
 import type { ArrayOf, IfStream, Whole, WholeOrBlocks } from '../../../traverse/joined/types.js'
-import type { DTypeOfItem, Kind, ReductionValue, ResultOf } from '../../machinery/types.js'
+import type {
+  DTypeOfItem,
+  Kind,
+  Item,
+  OfArray,
+  ReductionValue,
+  ResultOf,
+} from '../../machinery/types.js'
 
 export interface LaneOptions<D extends DType = DType> {
   /** Default 0. */
@@ -64,6 +71,19 @@ export type Rolling = Explaining<[size: number, r: unknown], RollingOptions> & {
     r: R,
     options?: RollingOptions<D>,
   ): <X extends WholeOrBlocks>(x: X) => Along<R, D, X>
+} & OfFunction<[size: number], RollingOptions, OfWindows>
+
+/** The forms for a function of an array, such as a `flow`, that comes after the arguments `Before`. */
+interface OfFunction<Before extends unknown[], Options, R> {
+  <X extends WholeOrBlocks, B extends Item, D extends DType = never>(
+    x: X,
+    ...args: [...Before, f: OfArray<ArrayOf<X>, B>, options?: Options & LaneOptions<D>]
+  ): Along<() => B, D, X>
+  <X extends WholeOrBlocks, B extends Item, D extends DType = never>(
+    ...args: [...Before, f: OfArray<ArrayOf<X>, B>, options?: Options & LaneOptions<D>]
+  ): Piped<B, (x: X) => Along<() => B, D, X>>
+  /** It adds no call. The compiler reports the last overload, and this one names a wrong option. */
+  (...args: [...Before, r: R, options?: Options & LaneOptions]): unknown
 }
 
 export type Accumulating = Explaining<[r: unknown], LaneOptions> & {
@@ -81,7 +101,7 @@ export type Accumulating = Explaining<[r: unknown], LaneOptions> & {
     r: R,
     options?: LaneOptions<D>,
   ): <X extends WholeOrBlocks>(x: X) => Along<R, D, X>
-}
+} & OfFunction<[], unknown, OfPrefixes>
 
 type Differenced<O, X> = X extends Whole
   ? Differences<O, X>
