@@ -4,7 +4,8 @@ import { hintFor } from '../bytes/signatures.js'
 import { checkBytes } from '../bytes/source.js'
 import type { Settings } from './options.js'
 
-const PIECE_BYTES = 2 ** 16
+/** With larger pieces, so many rows outlive a collection that V8 may make all later ones as old objects. */
+const PIECE_BYTES = 2 ** 14
 /** The most characters in one row. Past it, a missing line end or quote would fill the memory. */
 export const MAX_ROW_LENGTH = 2 ** 25
 

@@ -56,6 +56,8 @@ test.before(async () => {
 test.before.each(() => void (notes = []))
 test.after(() => worker.close().then(() => redis.stop()))
 
+test('await using closes a worker', () => same(worker[Symbol.asyncDispose], worker.close))
+
 test('a state may be falsy, and one that JSON would change is refused at the first try', async () => {
   same(await run('zero'), 0)
   same(await run('nothing'), null)

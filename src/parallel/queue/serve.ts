@@ -3,6 +3,7 @@ import { ignore } from '../../async/run.js'
 import { ANYTHING, check, checkOptions, FUNCTION, listOf, POSITIVE } from '../../check/rules.js'
 import type { Rule } from '../../check/rules.js'
 import { isPlainObject, printable, show } from '../../check/show.js'
+import { ASYNC_DISPOSE, type AsyncClosable } from '../../stream/protocols.js'
 import { loadJob, MODULE, nameOf, urlOf, type LoadedJob } from '../job.js'
 import { Refusal } from '../task.js'
 import { answered, checkAddress, connect } from './connection.js'
@@ -78,13 +79,13 @@ const RULES = {
 
 /**
  * Starts a worker, which takes one part at a time from a {@link queue}. It resolves once the worker is
- * ready, which then keeps the process alive, and waits for a Redis that goes away. `close` lets it end
- * its part first.
+ * ready, which then keeps the process alive, and waits for a Redis that goes away. `close`, or the end
+ * of an `await using`, lets it finish its part first.
  *
  * @example
  * await serve({ url: 'redis://127.0.0.1:6379', jobs: ['absent.js'] }) // throws serve: there is no module
  */
-export async function serve(options: Options): Promise<{ close(): Promise<void> }> {
+export async function serve(options: Options): Promise<{ close(): Promise<void> } & AsyncClosable> {
   const checked = checkOptions(FN, options, RULES) as Options
   const { lock = DEFAULT_LOCK_MS, signal, onNote } = checked
   const url = checkAddress(FN, checked.url)
@@ -129,5 +130,5 @@ export async function serve(options: Options): Promise<{ close(): Promise<void> 
     throw error
   }
   signal?.addEventListener('abort', onAbort)
-  return { close }
+  return { close, [ASYNC_DISPOSE]: close } as { close: typeof close } & AsyncClosable
 }
