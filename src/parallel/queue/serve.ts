@@ -130,5 +130,5 @@ export async function serve(options: Options): Promise<{ close(): Promise<void> 
     throw error
   }
   signal?.addEventListener('abort', onAbort)
-  return { close, [ASYNC_DISPOSE]: close } as { close: typeof close } & AsyncClosable
+  return { close, ...({ [ASYNC_DISPOSE]: close } as object as AsyncClosable) }
 }
