@@ -1,4 +1,5 @@
 import * as nd from 'ndpipe'
+import { STORED_ORDER } from './storedOrder.js'
 
 const reals = nd.array([
   [1.5, -0, NaN],
@@ -62,4 +63,28 @@ export const STORED_JOINS = {
     bigints,
     2,
   ],
+}
+
+const rms = nd.defineReduction({
+  name: 'rms',
+  start: { n: 0, squares: 0 },
+  add: ({ n, squares }, v) => ({ n: n + 1, squares: squares + v * v }),
+  merge: (a, b) => ({ n: a.n + b.n, squares: a.squares + b.squares }),
+  finish: ({ n, squares }) => Math.sqrt(squares / n),
+})
+const plus = (a, b) => a + b
+const total = nd.defineReduction({ name: 'total', start: 0, add: plus, merge: plus })
+
+/** The same for test/stored/0.4/reductions.json, which has every kind of state in one file. */
+export const STORED_04 = {
+  ...STORED_JOINS,
+  ...STORED_ORDER,
+  'bigints by lanes': [aggregate(ordered, { dims: 0 }), nd.array([2n ** 20n, -3n, 5n]), 2],
+  covariance: [nd.covariance({ ddof: 1 }), finite],
+  product: [product, finite],
+  'product by lanes': [product({ dims: 0, skipNaN: true }), reals, 2],
+  ends: [aggregate({ first: nd.first, last: nd.last }, { dims: 0 }), reals, 2],
+  flow: [nd.flow(nd.square, mean, nd.sqrt), finite],
+  "a user's record": [rms({ dims: 0 }), finite, 2],
+  "a user's number": [total({ skipNaN: true }), reals],
 }

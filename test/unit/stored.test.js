@@ -4,15 +4,16 @@
 import { copyFileSync, readdirSync, readFileSync, utimesSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { FileSystemStore } from '@zarrita/storage'
-import { concatenate, fromJSON } from 'ndpipe'
+import { concatenate, fromJSON, mergeable } from 'ndpipe'
 import { toArray } from 'ndpipe/async'
 import { fromHandle, loadNpy, loadNpz, openSafetensors } from 'ndpipe/fs'
 import { describeSafetensors } from 'ndpipe/safetensors'
-import { zarrBatches } from 'ndpipe/zarr'
+import { openZarr, readZarr, zarrBatches } from 'ndpipe/zarr'
 import { test } from 'uvu'
 import * as zarr from 'zarrita'
 import { equal, holds } from '../support/assert.js'
 import { inRoot, scratchFolder } from '../support/files.js'
+import { STORED_04 } from '../support/storedReductions.js'
 
 const GRID = [
   [1.5, NaN, -Infinity],
@@ -40,37 +41,62 @@ for (const version of readdirSync(inRoot('test/stored'))) {
   })
 }
 
-const of03 = (name) => inRoot('test/stored/0.3', name)
+const HANDLES_03 = {
+  tensor: [6, 5, 4],
+  bfloat16: GRID.flat(),
+  float8: [1.875, 2],
+  decoded: [1.5, NaN],
+  decodedMember: GRID,
+}
 
-test('0.3: its .safetensors, and an archive that was deflated in parts', () => {
-  const { flags, grid, wave } = openSafetensors(of03('model.safetensors'))
-  holds(flags, [true, false])
-  holds(grid, GRID)
-  holds(wave, [{ re: 1, im: -2 }])
-  equal(describeSafetensors(readFileSync(of03('model.safetensors'))).metadata, { format: 'pt' })
-  holds(loadNpz(of03('deflated.npz')).grid, GRID)
-  holds(loadNpz(of03('deflated.npz')).words, ['a', 'é'])
+for (const [version, expected] of [
+  ['0.3', HANDLES_03],
+  ['0.4', { ...HANDLES_03, npy: GRID, unverified: ['é'] }],
+]) {
+  const stored = (name) => inRoot('test/stored', version, name)
+
+  test(`${version}: its .safetensors, and an archive that was deflated in parts`, () => {
+    const model = stored('model.safetensors')
+    const { flags, grid, wave } = openSafetensors(model)
+    holds(flags, [true, false])
+    holds(grid, GRID)
+    holds(wave, [{ re: 1, im: -2 }])
+    equal(describeSafetensors(readFileSync(model)).metadata, { format: 'pt' })
+    holds(loadNpz(stored('deflated.npz')).grid, GRID)
+    holds(loadNpz(stored('deflated.npz')).words, ['a', 'é'])
+  })
+
+  test(`${version}: its handles of a tensor, of short floats and of decoded values`, () => {
+    const folder = scratchFolder()
+    const handles = JSON.parse(readFileSync(stored('formatHandles.json'), 'utf8'))
+    equal(Object.keys(handles).sort(), Object.keys(expected).sort())
+    for (const [kind, values] of Object.entries(expected)) {
+      const { file, path: old } = handles[kind]
+      // Git does not keep the time of a file.
+      const path = join(folder, basename(old))
+      copyFileSync(stored(basename(old)), path)
+      utimesSync(path, file.modified / 1000, file.modified / 1000)
+      holds(fromHandle({ ...handles[kind], path }), values)
+    }
+  })
+}
+
+test('0.4: a Zarr array that it packed, and what convert made of that', async () => {
+  for (const name of ['packed.zarr', 'converted.zarr']) {
+    const z = await openZarr(new FileSystemStore(inRoot('test/stored/0.4', name)))
+    holds(await readZarr(z), [274.25, NaN, 200])
+    holds(await readZarr(z, { decode: false }), [5, -32767, -292])
+    equal(z.attrs.units, 'K')
+  }
 })
 
-test('0.3: its handles of a tensor, of short floats and of decoded values', () => {
-  const folder = scratchFolder()
-  const handles = JSON.parse(readFileSync(of03('formatHandles.json'), 'utf8'))
-  const expected = {
-    tensor: [6, 5, 4],
-    bfloat16: GRID.flat(),
-    float8: [1.875, 2],
-    decoded: [1.5, NaN],
-    decodedMember: GRID,
-  }
-  equal(Object.keys(handles).sort(), Object.keys(expected).sort())
-  for (const [kind, values] of Object.entries(expected)) {
-    const { file, path: old } = handles[kind]
-    // Git does not keep the time of a file.
-    const path = join(folder, basename(old))
-    copyFileSync(of03(basename(old)), path)
-    utimesSync(path, file.modified / 1000, file.modified / 1000)
-    holds(fromHandle({ ...handles[kind], path }), values)
-  }
+test('0.4: the states of product, of a flow and of reductions that a user defined', () => {
+  const states = JSON.parse(readFileSync(inRoot('test/stored/0.4/reductions.json'), 'utf8'))
+  const resultOf = (name) => mergeable(STORED_04[name][0]).result(states[name])
+  equal(resultOf('product'), 1080)
+  equal(resultOf('flow'), Math.sqrt(136 / 6))
+  equal(resultOf("a user's number"), Infinity)
+  holds(resultOf("a user's record"), [Math.sqrt(35 / 3), Math.sqrt(101 / 3)])
 })
 
 test.run()

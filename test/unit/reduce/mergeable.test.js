@@ -7,7 +7,7 @@ import { equal, forAll, holds, match, same, throws } from '../../support/assert.
 import { inRoot } from '../../support/files.js'
 import { agree, forAllInputs, optionDraws, optionsFor } from '../../support/statistics.js'
 import { plain, reductionsFor } from '../../support/statistics.js'
-import { STORED_JOINS, STORED_REDUCTIONS } from '../../support/storedReductions.js'
+import { STORED_04, STORED_JOINS, STORED_REDUCTIONS } from '../../support/storedReductions.js'
 
 const { array, mean, mergeable, sum, zeros } = nd
 
@@ -124,12 +124,13 @@ test('a stored product that had wrapped opens as it was, and joins new states', 
 for (const [version, samples] of [
   ['0.2', STORED_REDUCTIONS],
   ['0.3', STORED_JOINS],
+  ['0.4', STORED_04],
 ]) {
   test(`the states that ${version} wrote open, and join new ones`, () => {
     const states = storedBy(version)
     equal(Object.keys(states), Object.keys(samples))
     for (const [name, [r, x]] of Object.entries(samples)) {
-      if (name === WRAPPED) continue
+      if (version === '0.3' && name === WRAPPED) continue
       const { of, concat, result } = mergeable(r)
       equal(plain(result(states[name])), plain(r(x)), name)
       agree(
