@@ -1,7 +1,10 @@
 // The functions that take a stream of blocks, for async sources.
 
+import { ownArray } from '../array/adopt.js'
 import type { Explaining, IfKnown, Piped } from '../call/explaining.js'
 import type { DType } from '../dtype/table.js'
+import { groupingWith, type GroupingJob } from '../reduce/combinators/reduceBy/job.js'
+import type { Grouped, Keyed, Labels } from '../reduce/combinators/reduceBy/types.js'
 import { CUMULATIVE } from '../reduce/combinators/running/cumulative.js'
 import { DIFF } from '../reduce/combinators/running/diff.js'
 import { ROLLING } from '../reduce/combinators/running/rolling.js'
@@ -12,11 +15,43 @@ import type {
   LaneOptions,
 } from '../reduce/combinators/running/types.js'
 import type { OfPrefixes, OfWindows, RollingOptions } from '../reduce/combinators/running/types.js'
-import type { Item, OfArray } from '../reduce/machinery/types.js'
+import type { Item, OfArray, ReductionValue } from '../reduce/machinery/types.js'
 import { BATCHES, WINDOWS, type BatchArgs, type WindowArgs } from '../traverse/blocks.js'
-import { bothForms } from '../traverse/joined/blockwise.js'
-import { runOnBlocks, type Input, type Joined } from './joining.js'
+import { bothForms, Feeder, flattened, type BlockJob } from '../traverse/joined/blockwise.js'
+import type { ArrayOf, Block, JoinedFrom, Whole } from '../traverse/joined/types.js'
+import { after, attempting, END, SKIP, visitAll } from './eager.js'
+import { operator, withPositions } from './operator.js'
+import type { Puller, Run } from './run.js'
+import { toAsyncStream, type AsyncSource, type ItemOfSource } from './sources.js'
 import type { AsyncStream } from './stream.js'
+
+/** What `feeder` makes of the items of `source`, which is pulled only when nothing is ready. */
+function fed(source: Run<unknown>, feeder: Feeder): Puller<unknown> {
+  let ready: Iterator<unknown> = [].values()
+  let isOver = false
+  const take = (item: IteratorResult<unknown>): typeof SKIP => {
+    isOver = item.done === true
+    ready = flattened(isOver ? feeder.end() : feeder.add(item.value))
+    return SKIP
+  }
+  return attempting(() => {
+    const item = ready.next()
+    return !item.done ? item.value : isOver ? END : after(source.pull(), take)
+  })
+}
+
+/** An array is a stream of one block. */
+function runOnBlocks(fn: string, job: BlockJob, input: unknown): AsyncStream<unknown> {
+  const x = ownArray(fn, input)
+  const blocks = toAsyncStream(fn, x ? [x] : (input as AsyncSource<unknown>))
+  const step = operator(fn, (source) => fed(source, new Feeder(fn, job, blocks.recipe)))
+  return withPositions(step(blocks), () => false)
+}
+
+type Input = Whole | AsyncSource<Block>
+
+/** The array that a source stands for. */
+type Joined<S> = S extends Whole ? ArrayOf<S> : JoinedFrom<ItemOfSource<S>>
 
 type Viewing<Args extends unknown[]> = Explaining<[Args[0]], NonNullable<Args[1]>> & {
   <S extends Input>(source: S, ...args: Args): AsyncStream<Joined<S>>
@@ -109,3 +144,40 @@ export const diff: <
   ? Differenced<O, S>
   : IfKnown<Exclude<S, Input>, DiffOptions, <T extends Input>(source: T) => Differenced<S, T>> =
   bothForms(DIFF, runOnBlocks)
+
+async function runGrouping(job: GroupingJob, input: unknown): Promise<unknown> {
+  const x = ownArray('reduceBy', input)
+  if (x) return job.ofArray(x)
+  const { recipe } = toAsyncStream('reduceBy', input as AsyncSource<unknown>)
+  const grouper = job.ofBlocks(recipe)
+  await visitAll(recipe.open(), (item) => grouper.add(item))
+  return grouper.result()
+}
+
+/**
+ * Group by, for the blocks joined along dimension 0: a Map from each label to the reduction of the
+ * items that have it. There is a label for each item of all the blocks.
+ *
+ * @example
+ * Array.from(await reduceBy([[1, 2], [3]], ['b', 'a', 'b'], sum)) // => [['a', 2], ['b', 4]]
+ */
+export const reduceBy: {
+  <S extends Input, L extends Labels, R extends ReductionValue>(
+    source: S,
+    labels: L,
+    r: R,
+  ): Promise<Grouped<L, R, Joined<S>>>
+  <L extends Labels, R extends ReductionValue>(
+    labels: L,
+    r: R,
+  ): <S extends Input>(source: S) => Promise<Grouped<L, R, Joined<S>>>
+  <S extends Input, L extends Labels, B>(
+    source: S,
+    labels: L,
+    f: OfArray<Joined<S>, B>,
+  ): Promise<Keyed<L, B>>
+  <S extends Input, L extends Labels, B>(
+    labels: L,
+    f: OfArray<Joined<S>, B>,
+  ): Piped<B, (source: S) => Promise<Keyed<L, B>>>
+} = groupingWith(runGrouping)

@@ -1,18 +1,12 @@
 // Operators that govern when a source is pulled: ahead of the consumer, several at once, or no more.
 
 import { checkNoMore } from '../check/calls.js'
-import { check, checkOptions, FUNCTION, hasMethod, POSITIVE, type Rule } from '../check/rules.js'
+import { check, checkOptions, hasMethod, POSITIVE, type Rule } from '../check/rules.js'
 import { identity } from '../dtype/convert.js'
 import { yieldsPositions } from '../stream/stream.js'
 import { itemwise } from './eager.js'
-import {
-  operator,
-  optionsAfter,
-  selector,
-  withPositions,
-  type AsyncOperator,
-  type AsyncSelector,
-} from './operator.js'
+import { checkCallback, operator, optionsAfter, selector, withPositions } from './operator.js'
+import type { AsyncOperator, AsyncSelector } from './operator.js'
 import { CONCURRENCY_RULES, interleaved, overlapped, type ConcurrencyOptions } from './overlap.js'
 import { DONE, ignore, type Run } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -30,8 +24,7 @@ export function map<A, B>(
   options?: ConcurrencyOptions,
   ...extra: []
 ): AsyncOperator<A, Awaited<B>> {
-  checkNoMore('map', extra)
-  check('map', 'the callback', f, FUNCTION)
+  checkCallback('map', f, extra)
   const limits = checkOptions('map', options, CONCURRENCY_RULES)
   const { concurrency = 1 } = limits
   return operator('map', (source) =>
@@ -57,6 +50,8 @@ async function* inTurn<A, B>(
   }
 }
 
+type Expanding<A, B> = (item: A) => AsyncSource<B> | PromiseLike<AsyncSource<B>>
+
 /**
  * Yields the items of `f(item)` for each item in turn. With `concurrency`, that many of those
  * sources are open at once, and `ordered: false` mixes their items as they come.
@@ -64,16 +59,9 @@ async function* inTurn<A, B>(
  * @example
  * await pipe([1, 2], flatMap((v) => [v, -v]), toArray) // => [1, -1, 2, -2]
  */
-export function flatMap<A, B>(
-  f: (item: A) => AsyncSource<B> | PromiseLike<AsyncSource<B>>,
-  options?: ConcurrencyOptions,
-): AsyncOperator<A, B>
-export function flatMap<A, B>(
-  f: (item: A) => AsyncSource<B> | PromiseLike<AsyncSource<B>>,
-  ...rest: unknown[]
-): AsyncOperator<A, B> {
+export function flatMap<A, B>(f: Expanding<A, B>, options?: ConcurrencyOptions): AsyncOperator<A, B>
+export function flatMap<A, B>(f: Expanding<A, B>, ...rest: unknown[]): AsyncOperator<A, B> {
   const options = optionsAfter('flatMap', f, rest)
-  check('flatMap', 'the callback', f, FUNCTION)
   const { concurrency = 1, ordered = true } = checkOptions('flatMap', options, CONCURRENCY_RULES)
   const flatten = ordered ? inTurn : interleaved
   let arePositions: boolean | undefined

@@ -1,5 +1,6 @@
 import { isMapCall } from '../call/dual.js'
 import { checkNoMore } from '../check/calls.js'
+import { check, FUNCTION } from '../check/rules.js'
 import type { Link } from '../stream/stream.js'
 import { ignore, Run, type Ending, type Puller } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -67,11 +68,16 @@ export const selector = (
   body: (source: Run<unknown>) => Puller<unknown>,
 ): AsyncSelector => operator(label, body, true) as AsyncSelector
 
-/** The options that follow a callback, which are the last argument. */
+export function checkCallback(fn: string, f: unknown, extra: readonly unknown[]): void {
+  checkNoMore(fn, extra)
+  check(fn, 'the callback', f, FUNCTION)
+}
+
+/** Checks a callback, and gives the options that follow it, which are the last argument. */
 export function optionsAfter(fn: string, f: unknown, rest: readonly unknown[]): unknown {
-  if (isMapCall([f, ...rest])) return undefined
-  checkNoMore(fn, rest.slice(1))
-  return rest[0]
+  const [options, ...extra] = isMapCall([f, ...rest]) ? [] : rest
+  checkCallback(fn, f, extra)
+  return options
 }
 
 /** The same stream, with its own answer to whether its items are positions. */

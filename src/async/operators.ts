@@ -1,43 +1,35 @@
 // The operators of stream/operators.ts for async sources. Every callback may return a promise.
 
-import type { ItemOf } from '../array/types.js'
 import { checkNoMore, passes } from '../check/calls.js'
-import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
+import { check, LIMIT, POSITIVE } from '../check/rules.js'
 import { bareOrCalled } from '../stream/operator.js'
 import type { Arithmetic, Start, Total } from '../stream/operators.js'
 import { yieldsPositions } from '../stream/stream.js'
 import { after, itemwise, SKIP } from './eager.js'
-import {
-  operator,
-  selector,
-  withPositions,
-  type AsyncOperator,
-  type AsyncSelector,
-  type Open,
-} from './operator.js'
+import { checkCallback, operator, selector, withPositions } from './operator.js'
+import type { AsyncOperator, AsyncSelector } from './operator.js'
 import type { Puller, Run } from './run.js'
-import { toAsyncStream, type AsyncSource } from './sources.js'
+import { toAsyncStream, type AsyncSource, type ItemOfSource } from './sources.js'
 import type { AsyncStream } from './stream.js'
 
-export type ItemOfSource<S> =
-  S extends ReadableStream<infer A> ? A : S extends AsyncIterable<infer A> ? A : Awaited<ItemOf<S>>
-
-function withCallback<A, B>(
+/** An operator whose callback picks or watches items. `F` comes from the declaration. */
+function selecting<F>(
   fn: string,
-  f: unknown,
-  body: (source: Run<A>, open: Open) => Puller<B>,
-): AsyncOperator<A, B> {
-  check(fn, 'the callback', f, FUNCTION)
-  return operator(fn, body)
+  body: (source: Run<unknown>, f: (item: unknown) => unknown) => Puller<unknown>,
+): F {
+  return ((f: (item: unknown) => unknown, ...extra: unknown[]) => {
+    checkCallback(fn, f, extra)
+    return selector(fn, (source) => body(source, f))
+  }) as F
 }
 
-function selectingBy<A>(
-  fn: string,
-  f: unknown,
-  body: (source: Run<A>) => Puller<A>,
-): AsyncOperator<A, A> {
-  check(fn, 'the callback', f, FUNCTION)
-  return operator(fn, body, true)
+export type Combining<A, B> = (total: B, item: A) => B | PromiseLike<B>
+
+type Selecting = <A>(f: (item: A) => unknown) => AsyncOperator<A, A>
+
+interface Narrowing {
+  <A, B extends A>(test: (item: A) => item is B): AsyncOperator<A, B>
+  <A>(test: (item: A) => unknown): AsyncOperator<A, A>
 }
 
 /**
@@ -46,14 +38,9 @@ function selectingBy<A>(
  * @example
  * await pipe([1, 2, 3], filter(async (v) => v !== 2), toArray) // => [1, 3]
  */
-export function filter<A, B extends A>(keep: (item: A) => item is B): AsyncOperator<A, B>
-export function filter<A>(keep: (item: A) => unknown): AsyncOperator<A, A>
-export function filter<A>(keep: (item: A) => unknown, ...extra: []): AsyncOperator<A, A> {
-  checkNoMore('filter', extra)
-  return selectingBy('filter', keep, (source) =>
-    itemwise<A, A>(source, (item) => after(keep(item), (result) => (passes(result) ? item : SKIP))),
-  )
-}
+export const filter: Narrowing = selecting('filter', (source, keep) =>
+  itemwise(source, (item) => after(keep(item), (result) => (passes(result) ? item : SKIP))),
+)
 
 /**
  * Calls `f` on each item as it passes, and waits for it.
@@ -63,12 +50,9 @@ export function filter<A>(keep: (item: A) => unknown, ...extra: []): AsyncOperat
  * await pipe([1, 2], tap((v) => seen.push(v)), first) // => 1
  * seen // => [1]
  */
-export const tap = <A>(f: (item: A) => unknown, ...extra: []): AsyncOperator<A, A> => {
-  checkNoMore('tap', extra)
-  return selectingBy('tap', f, (source) =>
-    itemwise<A, A>(source, (item) => after(f(item), () => item)),
-  )
-}
+export const tap: Selecting = selecting('tap', (source, f) =>
+  itemwise(source, (item) => after(f(item), () => item)),
+)
 
 /**
  * Yields the accumulator after each item.
@@ -80,17 +64,10 @@ export function scan<B extends Start>(
   initial: B,
   f: Arithmetic<NoInfer<B>>,
 ): <A>(source: AsyncSource<A>) => AsyncStream<Total<B, A>>
-export function scan<A, B>(
-  initial: B,
-  f: (total: B, item: A) => B | PromiseLike<B>,
-): AsyncOperator<A, B>
-export function scan<A, B>(
-  initial: B,
-  f: (total: B, item: A) => B | PromiseLike<B>,
-  ...extra: []
-): AsyncOperator<A, B> {
-  checkNoMore('scan', extra)
-  return withCallback('scan', f, (source) => {
+export function scan<A, B>(initial: B, f: Combining<A, B>): AsyncOperator<A, B>
+export function scan<A, B>(initial: B, f: Combining<A, B>, ...extra: []): AsyncOperator<A, B> {
+  checkCallback('scan', f, extra)
+  return operator('scan', (source) => {
     let total = initial
     return itemwise<A, B>(source, (item) => after(f(total, item), (next) => (total = next)))
   })
@@ -134,17 +111,12 @@ export const drop = (n: number, ...extra: []): AsyncSelector => {
  * @example
  * await pipe([1, 9, 3], takeWhile((v) => v < 5), toArray) // => [1]
  */
-export function takeWhile<A, B extends A>(test: (item: A) => item is B): AsyncOperator<A, B>
-export function takeWhile<A>(test: (item: A) => unknown): AsyncOperator<A, A>
-export function takeWhile<A>(test: (item: A) => unknown, ...extra: []): AsyncOperator<A, A> {
-  checkNoMore('takeWhile', extra)
-  return selectingBy('takeWhile', test, async function* (source) {
-    for await (const item of source) {
-      if (!passes(await test(item))) return
-      yield item
-    }
-  })
-}
+export const takeWhile: Narrowing = selecting('takeWhile', async function* (source, test) {
+  for await (const item of source) {
+    if (!passes(await test(item))) return
+    yield item
+  }
+})
 
 /**
  * The items from the first that fails on.
@@ -152,13 +124,10 @@ export function takeWhile<A>(test: (item: A) => unknown, ...extra: []): AsyncOpe
  * @example
  * await pipe([1, 9, 3], dropWhile((v) => v < 5), toArray) // => [9, 3]
  */
-export const dropWhile = <A>(test: (item: A) => unknown, ...extra: []): AsyncOperator<A, A> => {
-  checkNoMore('dropWhile', extra)
-  return selectingBy('dropWhile', test, async function* (source) {
-    let dropping = true
-    for await (const item of source) if (!(dropping &&= passes(await test(item)))) yield item
-  })
-}
+export const dropWhile: Selecting = selecting('dropWhile', async function* (source, test) {
+  let dropping = true
+  for await (const item of source) if (!(dropping &&= passes(await test(item)))) yield item
+})
 
 /**
  * Pairs each item with its position.
@@ -184,14 +153,10 @@ export const enumerate: <S extends AsyncSource<unknown> | undefined = undefined>
  * @example
  * await pipe([1, 2, 3], chunksOf(2), toArray) // => [[1, 2], [3]]
  */
-export const chunksOf = (
-  n: number,
-  ...extra: []
-): (<A>(source: AsyncSource<A>) => AsyncStream<A[]>) => {
+export function chunksOf(n: number, ...extra: []): <A>(source: AsyncSource<A>) => AsyncStream<A[]> {
   checkNoMore('chunksOf', extra)
-  return operator(`chunksOf(${check('chunksOf', 'n', n, POSITIVE)})`, async function* <
-    A,
-  >(source: Run<A>) {
+  check('chunksOf', 'n', n, POSITIVE)
+  return operator(`chunksOf(${n})`, async function* <A>(source: Run<A>) {
     const chunk: A[] = []
     for await (const item of source) if (chunk.push(item) === n) yield chunk.splice(0)
     if (chunk.length > 0) yield chunk
@@ -260,8 +225,8 @@ export const through = <A, B>(
   stage: (source: AsyncIterableIterator<A>) => AsyncSource<B>,
   ...extra: []
 ): AsyncOperator<A, B> => {
-  checkNoMore('through', extra)
-  return withCallback('through', stage, async function* (source, open) {
+  checkCallback('through', stage, extra)
+  return operator('through', async function* (source, open) {
     yield* open(stage(source))
   })
 }

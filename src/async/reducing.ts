@@ -16,8 +16,7 @@ import type {
 } from '../reduce/machinery/types.js'
 import type { ReduceOptions, ReductionValue, Rounding } from '../reduce/machinery/types.js'
 import { visitAll } from './eager.js'
-import type { ItemOfSource } from './operators.js'
-import { toAsyncStream, type AsyncSource } from './sources.js'
+import { toAsyncStream, type AsyncSource, type ItemOfSource } from './sources.js'
 
 type Input<K, A = unknown> = ArrayInput | AsyncSource<ItemFor<K, A>>
 

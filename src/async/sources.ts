@@ -1,3 +1,4 @@
+import type { ItemOf } from '../array/types.js'
 import { hasMethod, mustBe } from '../check/rules.js'
 import { claim, isIterable, toStream } from '../stream/sources.js'
 import { isNodeStream, openNodeStream } from './nodeStream.js'
@@ -13,6 +14,9 @@ import { AsyncStream, type AsyncRecipe } from './stream.js'
  * await toArray(source) // => [1, 2]
  */
 export type AsyncSource<A> = AsyncIterable<A> | Iterable<A | PromiseLike<A>> | ReadableStream<A>
+
+export type ItemOfSource<S> =
+  S extends ReadableStream<infer A> ? A : S extends AsyncIterable<infer A> ? A : Awaited<ItemOf<S>>
 
 /** Through a reader, because not every browser makes these async iterable. */
 function openWebStream<A>(source: ReadableStream<A>): Run<A> {

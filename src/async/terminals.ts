@@ -1,8 +1,8 @@
 // The terminals of stream/terminals.ts for async sources. Each gives a promise.
 
 import type { IfKnown } from '../call/explaining.js'
-import { checkNoMore, passes } from '../check/calls.js'
-import { check, checkOptions, FUNCTION, POSITIVE } from '../check/rules.js'
+import { passes } from '../check/calls.js'
+import { checkOptions, POSITIVE } from '../check/rules.js'
 import { endOf, first as firstOf, last as lastOf, type EndOptions } from '../reduce/ends.js'
 import type { DTypeOfItem, Outcome, ReductionValue } from '../reduce/machinery/types.js'
 import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
@@ -11,19 +11,20 @@ import type { Arithmetic, Start, Total } from '../stream/operators.js'
 import { Pile } from '../stream/pile.js'
 import { allowsCodegen } from '../stream/stream.js'
 import { after, visitAll } from './eager.js'
-import { optionsAfter } from './operator.js'
-import type { ItemOfSource } from './operators.js'
+import { checkCallback, optionsAfter } from './operator.js'
+import type { Combining } from './operators.js'
 import { forEachOverlapped } from './overlap.js'
 import { asynchronous } from './reducing.js'
-import { toAsyncStream, type AsyncSource } from './sources.js'
+import { toAsyncStream, type AsyncSource, type ItemOfSource } from './sources.js'
 
 type Terminal<A, B> = (source: AsyncSource<A>) => Promise<B>
+type Test<A> = (item: A) => unknown
 
 async function fold<A, B>(
   fn: string,
   source: AsyncSource<A>,
   initial: B,
-  f: (total: B, item: A) => B | PromiseLike<B>,
+  f: Combining<A, B>,
 ): Promise<B> {
   let total = initial
   const keep = (next: B): void => void (total = next)
@@ -31,20 +32,17 @@ async function fold<A, B>(
   return total
 }
 
-/** Gives `report` a list of the first item whose test comes out as `wanted`, or an empty list. */
-function search<A, B>(
+/** A list of the first item whose test comes out as `wanted`, or an empty list. */
+async function firstWhere<A>(
   fn: string,
-  test: (item: A) => unknown,
-  wanted: boolean,
-  report: (found: A[]) => B,
-): Terminal<A, B> {
-  check(fn, 'the callback', test, FUNCTION)
-  return async (source) => {
-    for await (const item of toAsyncStream(fn, source)) {
-      if (passes(await test(item)) === wanted) return report([item])
-    }
-    return report([])
+  source: AsyncSource<A>,
+  test: Test<A>,
+  wanted = true,
+): Promise<A[]> {
+  for await (const item of toAsyncStream(fn, source)) {
+    if (passes(await test(item)) === wanted) return [item]
   }
+  return []
 }
 
 /**
@@ -57,17 +55,9 @@ export function reduce<B extends Start>(
   initial: B,
   f: Arithmetic<NoInfer<B>>,
 ): <A>(source: AsyncSource<A>) => Promise<Total<B, A>>
-export function reduce<A, B>(
-  initial: B,
-  f: (total: B, item: A) => B | PromiseLike<B>,
-): Terminal<A, B>
-export function reduce<A, B>(
-  initial: B,
-  f: (total: B, item: A) => B | PromiseLike<B>,
-  ...extra: []
-): Terminal<A, B> {
-  checkNoMore('reduce', extra)
-  check('reduce', 'the callback', f, FUNCTION)
+export function reduce<A, B>(initial: B, f: Combining<A, B>): Terminal<A, B>
+export function reduce<A, B>(initial: B, f: Combining<A, B>, ...extra: []): Terminal<A, B> {
+  checkCallback('reduce', f, extra)
   return (source) => fold('reduce', source, initial, f)
 }
 
@@ -86,7 +76,6 @@ export function forEach<A>(
 ): Terminal<A, void>
 export function forEach<A>(f: (item: A) => unknown, ...rest: unknown[]): Terminal<A, void> {
   const options = optionsAfter('forEach', f, rest)
-  check('forEach', 'the callback', f, FUNCTION)
   const { concurrency = 1 } = checkOptions('forEach', options, { concurrency: POSITIVE })
   return async (source) => {
     const items = toAsyncStream('forEach', source).recipe.open()
@@ -151,14 +140,8 @@ interface End extends ReductionValue<'element', undefined> {
  * @example
  * await first([7, 8]) // => 7
  */
-export const first: End = endOf(
-  asynchronous(firstOf),
-  search(
-    'first',
-    () => true,
-    true,
-    (found) => found[0],
-  ),
+export const first: End = endOf(asynchronous(firstOf), (source: AsyncSource<unknown>) =>
+  firstWhere('first', source, () => true).then(([item]) => item),
 )
 
 /**
@@ -178,10 +161,10 @@ export const last: End = endOf(asynchronous(lastOf), (source: AsyncSource<unknow
  * await pipe([1, 4, 9], find((v) => v > 2)) // => 4
  */
 export function find<A, B extends A>(test: (item: A) => item is B): Terminal<A, B | undefined>
-export function find<A>(test: (item: A) => unknown): Terminal<A, A | undefined>
-export function find<A>(test: (item: A) => unknown, ...extra: []): Terminal<A, A | undefined> {
-  checkNoMore('find', extra)
-  return search('find', test, true, (found) => found[0])
+export function find<A>(test: Test<A>): Terminal<A, A | undefined>
+export function find<A>(test: Test<A>, ...extra: []): Terminal<A, A | undefined> {
+  checkCallback('find', test, extra)
+  return async (source) => (await firstWhere('find', source, test))[0]
 }
 
 /**
@@ -190,9 +173,9 @@ export function find<A>(test: (item: A) => unknown, ...extra: []): Terminal<A, A
  * @example
  * await pipe([1, 4], some((v) => v > 2)) // => true
  */
-export const some = <A>(test: (item: A) => unknown, ...extra: []): Terminal<A, boolean> => {
-  checkNoMore('some', extra)
-  return search('some', test, true, (found) => found.length > 0)
+export const some = <A>(test: Test<A>, ...extra: []): Terminal<A, boolean> => {
+  checkCallback('some', test, extra)
+  return async (source) => (await firstWhere('some', source, test)).length > 0
 }
 
 /**
@@ -201,9 +184,9 @@ export const some = <A>(test: (item: A) => unknown, ...extra: []): Terminal<A, b
  * @example
  * await pipe([1, 4], every((v) => v > 2)) // => false
  */
-export const every = <A>(test: (item: A) => unknown, ...extra: []): Terminal<A, boolean> => {
-  checkNoMore('every', extra)
-  return search('every', test, false, (found) => found.length === 0)
+export const every = <A>(test: Test<A>, ...extra: []): Terminal<A, boolean> => {
+  checkCallback('every', test, extra)
+  return async (source) => (await firstWhere('every', source, test, false)).length === 0
 }
 
 /** As for the `collect` of the core. */

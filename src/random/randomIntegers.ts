@@ -80,11 +80,6 @@ function wideDraws(twister: Twister, low: bigint, range: bigint): () => bigint {
   }
 }
 
-/** Replaces each float64 in the memory of `data` by its sum with `low`. */
-function addInPlace(data: BigInt64Array, offsets: Float64Array, low: bigint): void {
-  for (let i = 0; i < data.length; i++) data[i] = BigInt.asIntN(64, low + BigInt(offsets[i]))
-}
-
 function integers(
   shape: Shape,
   dtype: Whole,
@@ -106,7 +101,8 @@ function integers(
   else {
     const offsets = new Float64Array(data.buffer)
     narrowDraws(twister, 0, Number(range), 32)(offsets)
-    addInPlace(data, offsets, low)
+    // Each offset is replaced, in the same memory, by its sum with `low`.
+    for (let i = 0; i < data.length; i++) data[i] = BigInt.asIntN(64, low + BigInt(offsets[i]))
   }
   return out
 }

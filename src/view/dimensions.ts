@@ -83,13 +83,8 @@ export const squeeze: BareWithDims<Dims, SameArray> = dual(
           `squeeze: dims must have size 1, got ${show(dims)} for shape ${show(x.shape)}`,
         )
       }
-      return view(
-        x,
-        pickDims(
-          x,
-          all.filter((dim) => !dropped.includes(dim)),
-        ),
-      )
+      const kept = all.filter((dim) => !dropped.includes(dim))
+      return view(x, pickDims(x, kept))
     }
   },
   VIEW,
@@ -146,10 +141,8 @@ export const diagonal: Bare<DiagonalOptions, SameArray> = dual(
       const [row, column] = checkDims('diagonal', dims, x.shape)
       const [down, right] = k < 0 ? [-k, 0] : [0, k]
       const length = Math.max(Math.min(x.shape[row] - down, x.shape[column] - right), 0)
-      const rest = pickDims(
-        x,
-        allDims(x.ndims).filter((dim) => dim !== row && dim !== column),
-      )
+      const others = allDims(x.ndims).filter((dim) => dim !== row && dim !== column)
+      const rest = pickDims(x, others)
       return view(x, {
         shape: [...rest.shape, length],
         strides: [...rest.strides, x.strides[row] + x.strides[column]],
