@@ -57,7 +57,10 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
       private readonly offset: number,
       private readonly length: number,
       private readonly step: number & readonly number[],
-    ) {}
+    ) {
+      // V8 then knows that it is an object, and need not allocate it to find out.
+      return this
+    }
 
     next(): IteratorResult<unknown> {
       const n = this.n++, done = n >= this.length, { data } = this
@@ -114,47 +117,49 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
 
     /* eslint-disable prefer-rest-params -- A rest parameter would make these too long to inline. */
 
-    // V8 inlines 920 bytes of bytecode into one function. At rank 2 this has 146, so that a callback
-    // with four of them just fits into a fused loop.
+    // V8 inlines 920 bytes of bytecode into one function, so a callback with four of these at rank 2
+    // just fits into a fused loop. And it hoists no check out of a loop with a branch that has never run.
+    // So in a typed array, bad subscripts give index -1, and the array's own bounds check is the way out.
 
     get(i: number, j: number, k: number, l: number): unknown {
-      if (
-        rank > 0 && (rank === 1 ? j : rank === 2 ? k : l) === undefined && #head in this &&
-        typeof i === 'number' && i === i >>> 0 &&
-        (rank < 2 || (typeof j === 'number' && j === j >>> 0)) &&
-        (rank < 3 || (typeof k === 'number' && k === k >>> 0))
-      ) {
-        const head = this.#head, data = this.#data
-        const at = this.#offset
-        if (i < head.size0 && (rank < 2 || j < head.size1) && (rank < 3 || k < head.size2) && at + head.high < data.length) {
-          const index = rank === 1 ? at + i * head.stride0
+      if (rank > 0 && #head in this) {
+        const head = this.#head, data = this.#data, at = this.#offset
+        const index =
+          (access > 0 && access < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
+          (rank === 1 ? j : rank === 2 ? k : l) === undefined &&
+          typeof i === 'number' && i === i >>> 0 && i < head.size0 &&
+          (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
+          (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2))
+            ? rank === 1 ? at + i * head.stride0
             : rank === 2 ? at + i * head.stride0 + j * head.stride1
             : at + i * head.stride0 + j * head.stride1 + k * head.stride2
-          return access === 0 ? read(data, index) : access < 10 ? data[index] : data.get(index)
-        }
+            : -1
+        if (access > 0 && access < 10) {
+          const value = data[index]
+          if (value !== undefined) return value
+        } else if (index >= 0) return access === 0 ? read(data, index) : data.get(index)
       }
       return this.checkedGet(...arguments)
     }
 
     set(i: number, j: number, k: number, l: number): this {
-      const value = rank === 1 ? j : rank === 2 ? k : l
-      if (
-        rank > 0 && arguments.length === rank + 1 && #head in this &&
-        typeof i === 'number' && i === i >>> 0 &&
-        (rank < 2 || (typeof j === 'number' && j === j >>> 0)) &&
-        (rank < 3 || (typeof k === 'number' && k === k >>> 0))
-      ) {
-        const head = this.#head, data = this.#data
-        const at = this.#offset
-        if (
-          i < head.size0 && (rank < 2 || j < head.size1) && (rank < 3 || k < head.size2) && at + head.high < data.length &&
+      if (rank > 0 && #head in this) {
+        const head = this.#head, data = this.#data, at = this.#offset
+        const value = rank === 1 ? j : rank === 2 ? k : l
+        const index =
+          (access > 0 && access < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
+          arguments.length === rank + 1 &&
+          typeof i === 'number' && i === i >>> 0 && i < head.size0 &&
+          (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
+          (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2)) &&
           (access === 10 ? typeof value === 'boolean' && !head.form.traits.readonly
             : access === 0 ? head.dtype === 'generic' && !head.form.traits.readonly
             : access < 9 && typeof value === 'number' && value >= head.least && (access < 3 || value <= head.most))
-        ) {
-          const index = rank === 1 ? at + i * head.stride0
+            ? rank === 1 ? at + i * head.stride0
             : rank === 2 ? at + i * head.stride0 + j * head.stride1
             : at + i * head.stride0 + j * head.stride1 + k * head.stride2
+            : -1
+        if (access > 0 && access < 10 ? data[index] !== undefined : index >= 0) {
           if (access === 0) write(data, index, value)
           else if (access < 10) data[index] = value
           else data.set(value, index)
@@ -193,6 +198,9 @@ const numberOf = ({ shape, access }: Form): number =>
 /** The class for a form, which inherits from `shared`. */
 export function classOf(form: Form, shared: object): RecordClass {
   const n = numberOf(form)
-  if (!CLASSES[n]) Object.setPrototypeOf((CLASSES[n] = classFor(n % 4, n >> 2)).prototype, shared)
+  if (CLASSES[n]) return CLASSES[n]
+  Object.setPrototypeOf((CLASSES[n] = classFor(n % 4, n >> 2)).prototype, shared)
+  // Once the public fields have held other kinds of value, V8 no longer checks what is put in them.
+  Object.assign(new CLASSES[n](form.head, [], 0), { data: 0, shape: 0, strides: 0, offset: null })
   return CLASSES[n]
 }

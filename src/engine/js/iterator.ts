@@ -26,9 +26,15 @@ export function nested(values: readonly string[], [count, ...inner]: Shape): rea
 
 /**
  * V8 allocates a value that may be either an item or undefined, as that of a plain result is. So a
- * result makes its item only when that is read, by which time the loop has tested `done`.
+ * result makes its item only when that is read, by which time the loop has tested `done`. Without
+ * `return this`, V8 would not know that the result is an object, and would allocate it to find out.
  */
-function iteratorSource({ code, values }: Literal, ndims: number, along: number): string {
+function iteratorSource(
+  { code, values }: Literal,
+  ndims: number,
+  along: number,
+  isOneRun: boolean,
+): string {
   const dims = Array.from({ length: ndims }, (_, dim) => dim).filter((dim) =>
     code.includes(`s${dim}`),
   )
@@ -38,6 +44,7 @@ function iteratorSource({ code, values }: Literal, ndims: number, along: number)
     class Result {
       constructor(done, from, i${subs}) {
         this.done = done; this.from = from; this.i = i; ${dims.map((dim) => `this.s${dim} = s${dim};`).join(' ')}
+        return this;
       }
       get value() {
         if (this.done) return undefined;
@@ -47,12 +54,13 @@ function iteratorSource({ code, values }: Literal, ndims: number, along: number)
     }
     return class {
       constructor(outer, count, step, [${captured}]) {
-        this.outer = outer; this.subs = outer.subs; this.count = this.n = count; this.step = step; this.i = 0;
+        this.outer = outer; this.subs = outer.subs; this.count = count; this.step = step;
+        this.nextRun(); this.n--; this.i -= step;
         ${repeat(values.length, (n) => `this.c${n} = c${n};`)}
       }
       next() {
         let done = false;
-        if (++this.n < this.count) this.i += this.step; else done = !this.nextRun();
+        if (++this.n < this.count) this.i += this.step; else done = ${isOneRun || '!this.nextRun()'};
         return new Result(done, this, this.i${dims.map((dim) => (dim === along ? ', this.n' : `, this.subs[${dim}]`)).join('')});
       }
       nextRun() {
@@ -79,8 +87,10 @@ export function generatedPositions<A>(
 ): IterableIterator<A> {
   const [run = unitAxis([layout]), ...outer] = axesOf([layout], order)
   const ndims = layout.shape.length
-  const Iterator = generate<Generated<A>>(`iterator ${item.kind} ${run.dim} ${item.code}`, () =>
-    iteratorSource(item, ndims, run.dim),
+  const isOneRun = outer.length === 0
+  const Iterator = generate<Generated<A>>(
+    `iterator ${item.kind} ${run.dim} ${isOneRun} ${item.code}`,
+    () => iteratorSource(item, ndims, run.dim, isOneRun),
   )
   return asIterator(
     new Iterator(
