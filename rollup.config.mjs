@@ -29,7 +29,9 @@ const runsCode = (node) =>
   typeof node === 'object' &&
   node !== null &&
   !/Function|Class/.test(node.type) &&
-  (/^(Call|New|Member|Spread|Binary)/.test(node.type) || Object.values(node).some(runsCode))
+  (/^(Call|New|Member|Spread|Binary)/.test(node.type) ||
+    node.expressions?.length > 0 ||
+    Object.values(node).some(runsCode))
 
 /**
  * Most exports are made by a factory, as in `const rows = dual(…)`. None has a side effect, and

@@ -4,6 +4,7 @@
 import type { NdArray } from '../array/types.js'
 import type { DType } from '../dtype/table.js'
 import type { Known } from '../engine/js/pipeline/stages.js'
+import type { reduceLanes } from '../engine/lanes.js'
 import type { Reducer } from '../engine/reducer.js'
 import type { Order, Shape } from '../layout/shape.js'
 
@@ -16,6 +17,8 @@ export interface Reducing {
   readonly reduces: readonly boolean[]
   /** That of its result, unless that is a scalar. */
   readonly shape?: Shape
+  /** The step brings this, so that a program with no math need not carry the compiler. */
+  readonly reduceLanes: typeof reduceLanes
 }
 
 export interface Step extends Known {

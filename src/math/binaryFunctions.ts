@@ -110,7 +110,7 @@ export const pow: Binary<'arithmetic'> = define('pow', 2, {
         ? negativePower('an integer', b)
         : b > 64n && a * a > 1n
           ? Number(a) ** Number(b)
-          : a ** b,
+          : powerBySquaring((x, y) => x * y, 1n, a, b),
   },
 })
 

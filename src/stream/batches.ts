@@ -7,7 +7,6 @@ import { stepOf } from '../call/steps.js'
 import { isOneRun } from '../engine/fold.js'
 import { hasFormula } from '../engine/js/lower.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
-import { reduceLanes } from '../engine/lanes.js'
 import { BATCH_SIZE } from '../engine/limits.js'
 import { relaid } from '../engine/operand.js'
 import { hasNumericState } from '../engine/reducer.js'
@@ -66,7 +65,7 @@ export function batchesOf(
 
   const how = reducing(all, outer, stages[done].callback!)
   if (!how || !hasNumericState(how.reducer) || how.reducer.foldRows) return undefined
-  const { reducer, weights, shape } = how
+  const { reducer, weights, shape, reduceLanes } = how
   if (shape ? done + 1 < stages.length : hasFormula(lanesOf(fn, all, outer, how))) return undefined
   const reduces = [...region.origins.shape.map(() => false), ...how.reduces]
   if (

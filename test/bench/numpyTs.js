@@ -60,11 +60,11 @@ export async function againstNumpyTs(name, setUp, target) {
 }
 
 /** Of all the races since the last such report. */
-export function reportMean() {
+export function reportMean(target = { speed: 1 }) {
   for (const [when, list] of Object.entries(ratios)) {
     if (list.length === 0) return
     const mean = Math.exp(nd.mean(list.splice(0).map(Math.log)))
     const name = `the geometric mean of those, ${when === 'warm' ? when : 'in the first ten runs'}`
-    report(name, { ndpipe: mean, 'numpy-ts': 1 }, { 'numpy-ts': { speed: 1 } })
+    report(name, { ndpipe: mean, 'numpy-ts': 1 }, { 'numpy-ts': target })
   }
 }

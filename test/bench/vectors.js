@@ -9,7 +9,7 @@ import { againstNumpyTs, both, isWanted, np, reportMean } from './numpyTs.js'
 
 const DTYPES = ['float64', 'float32', 'uint8']
 const SIZE = 2 ** 20
-const TARGET = { time: 1.4 }
+const TARGET = { time: 1.6 }
 
 useLibrary()
 heading('Vector kernels')

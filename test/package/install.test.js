@@ -226,6 +226,13 @@ test('array, rows and toArrayEach bundle to at most 16 kB gzipped', () => {
   ok(length <= 16_000, `${length} bytes`)
 })
 
+test('a pipe with no math does not carry the emitter of WebAssembly', () => {
+  const emits = (names) =>
+    bundle(`export { ${names} } from 'ndpipe'`).outputFiles[0].text.includes('v128')
+  ok(!emits('array, pipe, flow, rows, windows, map, filter, collect, slice'))
+  ok(emits('array, pipe, sum'))
+})
+
 test('the core pulls in no dependency but fp-ts', () => {
   const inputs = Object.keys(bundle(`export * from 'ndpipe'`).metafile.inputs)
   ok(inputs.some((path) => path.includes('fp-ts')))

@@ -11,6 +11,7 @@ import { isInMemory } from '../../engine/access.js'
 import { compile } from '../../engine/compile.js'
 import { expressionOf, weighted } from '../../engine/expression.js'
 import { folding } from '../../engine/fold.js'
+import { reduceLanes } from '../../engine/lanes.js'
 import { UNROLLED } from '../../engine/limits.js'
 import { restart } from '../../engine/reducer.js'
 import type { Shape } from '../../layout/shape.js'
@@ -39,7 +40,7 @@ export function reducesAlone(
   if (present || options.dtype || (weights && weights.length !== shape.at(-1))) return undefined
   const { reducer, reduces, resultShape } = outlineOf(statistic, { dtype, shape, codegen: true })
   const isScalar = givesScalar(statistic, shape.length)
-  return { reducer, weights, reduces, shape: isScalar ? undefined : resultShape }
+  return { reducer, weights, reduces, shape: isScalar ? undefined : resultShape, reduceLanes }
 }
 
 /** Whether a plan can repeat what `talliesOf` does with `x`. */
