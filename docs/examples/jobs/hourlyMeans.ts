@@ -1,17 +1,12 @@
-import { compress, divide, floor, mapValues, mean, multiply, reduceBy } from 'ndpipe'
+import { divide, floor, mean, multiply, reduceBy } from 'ndpipe'
 import { readTable } from 'ndpipe/csv'
 
 const HOUR = 3_600_000
 
 /** A Map from each station to a Map from the start of each hour to its mean temperature. */
 export async function hourlyMeans(bytes: AsyncIterable<Uint8Array>) {
-  const { time, station, temperature } = await readTable(bytes, {
-    types: { time: 'date', temperature: 'float64' },
-  })
+  const types = { time: 'date', station: 'text', temperature: 'float64' } as const
+  const { time, station, temperature } = await readTable(bytes, { types })
   const hour = multiply(floor(divide(time, HOUR)), HOUR)
-  const meansAt = (name: unknown) => {
-    const here = mapValues(station, (each) => each === name, { dtype: 'bool' })
-    return reduceBy(compress(temperature, here), compress(hour, here), mean({ skipNaN: true }))
-  }
-  return new Map(Array.from(new Set(station), (name) => [name, meansAt(name)]))
+  return reduceBy(temperature, [station, hour], mean({ skipNaN: true }))
 }
