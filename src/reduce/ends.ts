@@ -116,7 +116,7 @@ export const first: End = endOf(
  *
  * @example
  * last([7, 8]) // => 8
- * [...reduceBy(array([1, 2, 3]), ['a', 'a', 'b'], last)] // => [['a', 2], ['b', 3]]
+ * Array.from(reduceBy(array([1, 2, 3]), ['a', 'a', 'b'], last)) // => [['a', 2], ['b', 3]]
  */
 export const last: End = endOf(
   define('last', () => ending('last')),

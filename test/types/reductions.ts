@@ -141,8 +141,6 @@ export const ofAnyList = nd.add(nd.min(parsed), 1)
 aggregate(['a', 'b'], { n: count, mean })
 // @ts-expect-error: no result is generic
 sum(bytes, { dtype: 'generic' })
-// @ts-expect-error: only our own reductions are values
-aggregate({ own: (x: Bytes) => sum(x) })
 // @ts-expect-error: it lacks its argument
 nd.reduceBy(bytes, [1], nd.topK)
 // @ts-expect-error: its state is not a few numbers

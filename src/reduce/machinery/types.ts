@@ -182,7 +182,7 @@ export type ResultOf<R, D extends DType, Shared = undefined, Flat = false> =
   R extends ReductionValue<infer K, infer O, infer A>
     ? Outcome<K, Merged<O, Shared>, A, D, Flat>
     : R extends (x: never) => infer B
-      ? Applied<Exclude<B, OfArray<never>>, Shared>
+      ? Applied<Exclude<B, (x: never) => unknown>, Shared>
       : never
 
 type IsFlat<X> = X extends ArrayInput ? false : Fits<X, ItemOf<X>, Scalar>
@@ -216,7 +216,7 @@ type InputFor<K, A> = ArrayInput | Iterable<ItemFor<K, A>>
 
 /** A reduction with all its arguments but the input. */
 export interface Prepared<K extends Kind, O, A = unknown> extends ReductionValue<K, O, A> {
-  <X extends InputFor<K, A>>(x: X): Reduced<K, O, A, X>
+  <X extends InputFor<K, A>>(this: Receiver, x: X): Reduced<K, O, A, X>
 }
 
 /** A reduction that needs only its input. It has one signature, so that the dtype survives `pipe`. */
@@ -228,6 +228,7 @@ export interface Reducing<K extends Kind, Options = ReduceOptions> extends Reduc
     const X extends InputFor<K, unknown> | (Options & Rounding) | undefined = undefined,
     const O extends (Options & Rounding) | number | undefined = undefined,
   >(
+    this: Receiver,
     x?: X,
     options?: O,
     ...extras: O extends number ? [list: MapExtras[1]] : []
@@ -255,6 +256,7 @@ export type ReducingWith<K extends Kind, Argument, Options = CommonOptions> = Ex
     options?: O,
   ): Reduced<K, O, A, X>
   <const A extends Argument, const O extends (Options & Rounding) | undefined = undefined>(
+    this: Receiver,
     argument: A,
     options?: O,
   ): IfKnown<O, Options & Rounding, Prepared<K, NoInfer<O>, A>>
@@ -262,8 +264,14 @@ export type ReducingWith<K extends Kind, Argument, Options = CommonOptions> = Ex
     readonly '~reduction': 'lacks its argument'
   }
 
-/** Any function of an array. With a property beside its signature, a generic flow would not learn `X`. */
-export type OfArray<X, B = unknown> = (x: X) => B
+/**
+ * Any function of an array but our reductions, which have overloads of their own. Only `this` tells
+ * them apart: with a property beside the signature, a generic flow would not learn `X`.
+ */
+export type OfArray<X, B = unknown> = (this: 'no reduction', x: X) => B
+
+/** The `this` of any ordinary call. */
+type Receiver = void | null | object
 
 /** What such a function gives, if it gives `B` for each part that the options `O` make. */
 export type Applied<B, O> = O extends { readonly dims: unknown } | { readonly keepdims: true }
@@ -272,7 +280,7 @@ export type Applied<B, O> = O extends { readonly dims: unknown } | { readonly ke
 
 /** Where the input is not known yet, a function has to state its own. */
 export type Members<X = never> = Readonly<
-  Record<string, ReductionValue | (OfArray<X> & { readonly '~reduction'?: never })>
+  Record<string, ReductionValue | (((x: X) => unknown) & { readonly '~reduction'?: never })>
 >
 
 export type Aggregating = Explaining<[members: Members], SpreadOptions & Rounding> & {

@@ -106,7 +106,7 @@ test('reduceBy names what is wrong', () => {
   for (const labels of [zeros([2, 1]), 'ab', undefined]) {
     throws(() => reduceBy(x, labels, sum), TypeError, /^reduceBy: labels must be a list or a 1-D/)
   }
-  throws(() => reduceBy([1], Math.max), TypeError, /^reduceBy: r must be .* named max/)
+  throws(() => reduceBy([1], 'max'), TypeError, /^reduceBy: r must be .* function of an array/)
   throws(() => reduceBy(x, [1, 2]), TypeError, /^reduceBy: r must be/)
   throws(() => reduceBy(x, [1, 2], sum, { dim: 1 }), TypeError, /^reduceBy: too many arguments/)
 })
@@ -216,7 +216,7 @@ test('rolling and cumulative name what is wrong', () => {
   throws(() => rolling(2, sum, { dims: 0 }), TypeError, /^rolling: unknown option 'dims'/)
   throws(() => cumulative(zeros([3]), sum, { dim: 1 }), RangeError, /^cumulative: /)
   throws(() => cumulative(zeros([]), sum), RangeError, /^cumulative: /)
-  throws(() => cumulative(zeros([3]), nd.add), TypeError, /^cumulative: r must be/)
+  throws(() => cumulative(zeros([3]), nd.add), TypeError, /^cumulative: .* defineReduction$/)
 })
 
 test.run()
