@@ -65,7 +65,8 @@ export function tabulate(fn: string, shape: Shape, f: Tabulated, options: MakeOp
     write(out.data, index, admit(rule, value, where))
   }
   const { family, kind } = infoOf(rule.dtype)
-  const numbers = family === 'number' && isTypedArray(out.data) ? out.data : undefined
+  const numbers =
+    family === 'number' && isTypedArray(out.data) ? (out.data as Indexed<number>) : undefined
   const fill = shouldGenerate(out.length, [out])
     ? copyFor(`fromFunction ${rule.dtype} ${last} ${keyOf([f])}`, FILL_RUN)
     : fillRun
@@ -75,17 +76,7 @@ export function tabulate(fn: string, shape: Shape, f: Tabulated, options: MakeOp
   for (let from = 1; walker.advance(); from = 0) {
     for (let dim = 0; dim < last; dim++) subs[dim] = walker.subs[dim]
     const start = walker.offsets[0]
-    fill(
-      f,
-      subs,
-      from,
-      shape[last],
-      start,
-      strides[last],
-      numbers as never,
-      kind === 'float',
-      place,
-    )
+    fill(f, subs, from, shape[last], start, strides[last], numbers, kind === 'float', place)
   }
   return out
 }

@@ -52,7 +52,9 @@ function parse(text: string): unknown {
 }
 
 /**
- * Reads what `toJSON` wrote, ours or stdlib's, from the object or from its text.
+ * Reads what `toJSON` wrote, ours or stdlib's, from the object or from its text. In stdlib's JSON
+ * an infinity has become NaN, and a view that is both transposed and partly flipped has the wrong
+ * order unless it was copied first.
  *
  * @example
  * const text = JSON.stringify(array([1, Infinity]))

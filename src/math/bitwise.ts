@@ -25,8 +25,9 @@ function bitwise<F>(fn: string, arity: 1 | 2, operation: Bitwise): F {
 }
 
 /**
- * `a & b`, for integers and bools. In all the bit functions, whole numbers with no array among them
- * count as `int64`, and give a number.
+ * `a & b`, for integers and bools. All the bit functions keep the dtype, 64 bits included. Whole
+ * numbers with no array among them count as `int64`, and give a number. `bitwiseAnd(mask, 1)` is
+ * refused, because a bool array and a number promote to `float64`.
  *
  * @example
  * bitwiseAnd(Uint8Array.of(12, 10), 6) // => Uint8Array(2) [4, 2]
@@ -82,7 +83,7 @@ const shiftedLeft = (a: bigint, b: bigint): bigint => (b >= 0n && b < 64n ? a <<
 
 /**
  * `a << b`, for integers. Beside a plain number, a result that does not fit is an error. Otherwise
- * bits that leave the dtype are lost, and a negative shift gives 0.
+ * bits that leave the dtype are lost, and a shift that is negative or too wide gives 0.
  *
  * @example
  * leftShift(Uint8Array.of(1, 3), 1) // => Uint8Array(2) [2, 6]

@@ -49,9 +49,10 @@ function checkLength(name: string, length: number, expected: number, why: string
 
 /**
  * Makes a function that picks a kernel by the dtypes of its arguments, as stdlib's does. `types`
- * lists `nargs` dtypes for each signature, by name or by stdlib's number. `kernels` and `data` have one entry for each, though one
- * kernel may serve all, and `data` may be null. The function returns its output, or a list of them.
- * An input that overlaps an output is copied first, unless the two coincide element for element.
+ * lists `nargs` dtypes for each signature, by name or by stdlib's number. `kernels` and `data` have
+ * one entry for each, though one kernel may serve all, and `data` may be null. The function returns
+ * its output, or a list of them. A kernel gets ndpipe's arrays over the caller's buffers. An input
+ * that overlaps an output is copied first, unless the two coincide element for element.
  *
  * @example
  * const scale = dispatch(unary, ['float64', 'float64', 'int8', 'int8'], [(v: number) => v / 2, (v: number) => v >> 1], 2, 1, 1)

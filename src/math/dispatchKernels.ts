@@ -55,7 +55,7 @@ function run(fn: string, count: number, arrays: unknown, callback: unknown): voi
 
 /**
  * A kernel for {@link dispatch}: writes `f` of each element of `x` to `y`, in the order of `y`.
- * The input is broadcast, and may overlap the output.
+ * The input is broadcast, unlike in stdlib, and may overlap the output.
  *
  * @example
  * const y = zeros([2])

@@ -1,9 +1,30 @@
-// The relatives of `exp` and `log`, which are in unaryFunctions.ts.
-
 import * as complex from './complex.js'
 import { define } from './define.js'
+import * as float32 from './float32.js'
 import type { Binary, Unary } from './types.js'
 import { fractional } from './unaryFunctions.js'
+
+/**
+ * e to the power `x`.
+ *
+ * @example
+ * exp([0]) // => [1]
+ */
+export const exp: Unary<'float'> = fractional('exp', Math.exp, complex.exp, {
+  vector: float32.vectorExp,
+  exceptions: { float32: float32.exp },
+})
+
+/**
+ * The natural logarithm.
+ *
+ * @example
+ * log([1, 0]) // => [0, -Infinity]
+ */
+export const log: Unary<'float'> = fractional('log', Math.log, complex.log, {
+  vector: float32.vectorLog,
+  exceptions: { float32: float32.log },
+})
 
 /**
  * The logarithm to base 2.

@@ -3,18 +3,16 @@
 import { define } from './define.js'
 import type { Binary, Unary } from './types.js'
 
+const connective = (fn: string, boolean: (a: boolean, b: boolean) => boolean): Binary<'bool'> =>
+  define(fn, 2, { gives: 'bool', conditions: 2, vector: (v, a, b) => v.op(fn, a, b), boolean })
+
 /**
  * Whether both are true or not zero.
  *
  * @example
  * and([true, true, false], [1, 0, 1]) // => [true, false, false]
  */
-export const and: Binary<'bool'> = define('and', 2, {
-  gives: 'bool',
-  conditions: 2,
-  vector: (v, a, b) => v.op('and', a, b),
-  boolean: (a, b) => a && b,
-})
+export const and: Binary<'bool'> = connective('and', (a, b) => a && b)
 
 /**
  * Whether either is true or not zero.
@@ -22,12 +20,7 @@ export const and: Binary<'bool'> = define('and', 2, {
  * @example
  * or([true, false, false], [0, 2, 0]) // => [true, true, false]
  */
-export const or: Binary<'bool'> = define('or', 2, {
-  gives: 'bool',
-  conditions: 2,
-  vector: (v, a, b) => v.op('or', a, b),
-  boolean: (a, b) => a || b,
-})
+export const or: Binary<'bool'> = connective('or', (a, b) => a || b)
 
 /**
  * Whether exactly one is true or not zero.
@@ -35,12 +28,7 @@ export const or: Binary<'bool'> = define('or', 2, {
  * @example
  * xor([true, true, false], [1, 0, 0]) // => [false, true, false]
  */
-export const xor: Binary<'bool'> = define('xor', 2, {
-  gives: 'bool',
-  conditions: 2,
-  vector: (v, a, b) => v.op('xor', a, b),
-  boolean: (a, b) => !a !== !b,
-})
+export const xor: Binary<'bool'> = connective('xor', (a, b) => !a !== !b)
 
 /**
  * Whether it is false or zero.

@@ -1,11 +1,27 @@
-// Circular and hyperbolic functions, and their inverses. `sin`, `cos` and `tanh` are in
-// unaryFunctions.ts.
+// Circular and hyperbolic functions, and their inverses.
 
 import * as complex from './complex.js'
 import * as inverse from './complexInverses.js'
 import { define } from './define.js'
+import * as float32 from './float32.js'
 import type { Binary, Unary } from './types.js'
 import { fractional } from './unaryFunctions.js'
+
+/**
+ * The sine of an angle in radians.
+ *
+ * @example
+ * sin([0, Math.PI / 2]) // => [0, 1]
+ */
+export const sin: Unary<'float'> = fractional('sin', Math.sin, complex.sin)
+
+/**
+ * The cosine of an angle in radians.
+ *
+ * @example
+ * cos([0, Math.PI]) // => [1, -1]
+ */
+export const cos: Unary<'float'> = fractional('cos', Math.cos, complex.cos)
 
 /**
  * The tangent of an angle in radians.
@@ -79,6 +95,17 @@ export const sinh: Unary<'float'> = fractional('sinh', Math.sinh, complex.sinh)
 export const cosh: Unary<'float'> = fractional('cosh', Math.cosh, complex.cosh)
 
 /**
+ * The hyperbolic tangent.
+ *
+ * @example
+ * tanh([0, Infinity]) // => [0, 1]
+ */
+export const tanh: Unary<'float'> = fractional('tanh', Math.tanh, complex.tanh, {
+  vector: float32.vectorTanh,
+  exceptions: { float32: float32.tanh },
+})
+
+/**
  * The inverse of {@link sinh}.
  *
  * @example
@@ -95,7 +122,7 @@ export const asinh: Unary<'float'> = fractional('asinh', Math.asinh, inverse.asi
 export const acosh: Unary<'float'> = fractional('acosh', Math.acosh, inverse.acosh)
 
 /**
- * The inverse of `tanh`. A real beyond ±1 gives NaN.
+ * The inverse of {@link tanh}. A real beyond ±1 gives NaN.
  *
  * @example
  * atanh([0, 1]) // => [0, Infinity]

@@ -1,6 +1,5 @@
 import { identity, roundHalfEven } from '../dtype/convert.js'
 import type { Complex } from '../dtype/packed.js'
-import * as float32 from './float32.js'
 import * as complex from './complex.js'
 import { define } from './define.js'
 import type { Operation } from './operation.js'
@@ -68,7 +67,7 @@ export const sign: Unary = define('sign', 1, {
 })
 
 /**
- * `x * x`. Integers wrap.
+ * `x * x`. Integers wrap, and `bool` stays `bool`.
  *
  * @example
  * square([3, -4]) // => [9, 16]
@@ -89,60 +88,8 @@ export const square: Unary = define('square', 1, {
  * @example
  * sqrt(Uint8Array.of(4, 9)) // => Float64Array(2) [2, 3]
  */
-export const sqrt: Unary<'float'> = define('sqrt', 1, {
-  gives: 'float',
+export const sqrt: Unary<'float'> = fractional('sqrt', Math.sqrt, complex.sqrt, {
   vector: (v, x) => v.op('sqrt', x),
-  number: Math.sqrt,
-  complex: complex.sqrt,
-})
-
-/**
- * e to the power `x`.
- *
- * @example
- * exp([0]) // => [1]
- */
-export const exp: Unary<'float'> = fractional('exp', Math.exp, complex.exp, {
-  vector: float32.vectorExp,
-  exceptions: { float32: float32.exp },
-})
-
-/**
- * The natural logarithm.
- *
- * @example
- * log([1, 0]) // => [0, -Infinity]
- */
-export const log: Unary<'float'> = fractional('log', Math.log, complex.log, {
-  vector: float32.vectorLog,
-  exceptions: { float32: float32.log },
-})
-
-/**
- * The sine of an angle in radians.
- *
- * @example
- * sin([0, Math.PI / 2]) // => [0, 1]
- */
-export const sin: Unary<'float'> = fractional('sin', Math.sin, complex.sin)
-
-/**
- * The cosine of an angle in radians.
- *
- * @example
- * cos([0, Math.PI]) // => [1, -1]
- */
-export const cos: Unary<'float'> = fractional('cos', Math.cos, complex.cos)
-
-/**
- * The hyperbolic tangent.
- *
- * @example
- * tanh([0, Infinity]) // => [0, 1]
- */
-export const tanh: Unary<'float'> = fractional('tanh', Math.tanh, complex.tanh, {
-  vector: float32.vectorTanh,
-  exceptions: { float32: float32.tanh },
 })
 
 /**
@@ -170,7 +117,7 @@ export const ceil: Unary = rounding('ceil', { number: Math.ceil })
 export const trunc: Unary = rounding('trunc', { number: Math.trunc })
 
 /**
- * Rounds to the nearest integer. As in NumPy, a half goes to the even one.
+ * Rounds to the nearest integer. As in NumPy, a half goes to the even one. It keeps the dtype.
  *
  * @example
  * round([0.5, 1.5, 2.6]) // => [0, 2, 3]
@@ -213,7 +160,7 @@ export const imag: Unary<'real'> = define('imag', 1, {
 })
 
 /**
- * The complex conjugate.
+ * The complex conjugate. It keeps the dtype.
  *
  * @example
  * conj({ re: 1, im: 2 }) // => { re: 1, im: -2 }

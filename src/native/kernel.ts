@@ -23,7 +23,8 @@ function memoryOf(x: NdArray, position: number): TypedArray {
 
 /**
  * Makes a kernel for `dispatch` from a native function, which it calls with each array's typed
- * array and then its metadata.
+ * array and then its metadata. It copies nothing, so it refuses `generic`, file-backed and lazy
+ * arrays, and buffers that are plain arrays or accessors.
  *
  * @example
  * const received: unknown[] = []

@@ -38,7 +38,8 @@ const DESCRIPTION: Described = {
 }
 
 /**
- * stdlib's `abs`: ours, with the dtype also as one of stdlib's objects.
+ * stdlib's `abs`: ours, with the dtype also as one of stdlib's objects. `complex64` gives `float32`,
+ * where stdlib gives `float64`. `abs.types` is stdlib's list, though it takes more.
  *
  * @example
  * ndarray2array(abs(array([-1.5]), { dtype: 'generic' })) // => [1.5]

@@ -35,7 +35,7 @@ function list(kind: string = 'all'): DType[] {
 }
 
 /**
- * stdlib's `dtypes`: all, or those of one of its kinds. Each is also a property.
+ * stdlib's `dtypes`: all, or those of one of its kinds. Each is also a property, as a string.
  *
  * @example
  * dtypes('signed_integer_and_generic') // => ['int16', 'int32', 'int8', 'generic']

@@ -22,7 +22,8 @@ type Callback<X, R, This> = (this: This, value: ElementIn<X>, indices: number[],
 type Mapped<D extends DType, R> = NdArray<D, ElementAs<D, R>>
 
 /**
- * stdlib's `forEach`: calls `f` with each element, its subscripts and the array.
+ * stdlib's `forEach`: calls `f` with each element, its subscripts and the array. Like `map`, it
+ * goes in the array's `order`, where stdlib follows the memory.
  *
  * @example
  * const seen: number[] = []
@@ -41,7 +42,8 @@ export function forEach<X extends ArrayInput, This = undefined>(
 
 /**
  * stdlib's `map`: a new array of `f` of each element, its subscripts and the array. It has the
- * dtype of `x` unless the options give another, and converts the results as a typed array does.
+ * dtype of `x` unless the options give another. A result that is not numeric, or out of an integer's
+ * range, is an error, where stdlib stores NaN or wraps.
  *
  * @example
  * ndarray2array(map(array([5, 6]), { dtype: 'int8' }, (value) => value / 2)) // => [2, 3]

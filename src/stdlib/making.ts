@@ -13,6 +13,10 @@ const isPlainList = (source: unknown): boolean => isIndexed(source) && !isTypedA
 /**
  * stdlib's `array`. Unlike ours, it makes any plain array `float64` unless told otherwise.
  *
+ * Unlike stdlib's, it checks each value of a list, and refuses what is ragged or not numeric. A
+ * read-only source stays so unless it is copied. With `order: 'column-major'`, nested lists are read
+ * as they are written, a copy keeps each element at its subscripts, and an ndarray may be reshaped.
+ *
  * @example
  * array([true, false]).toString() // => "ndarray( 'float64', new Float64Array( [ 1, 0 ] ), [ 2 ], [ 1 ], 0, 'row-major' )"
  */
@@ -36,7 +40,7 @@ type Stdlibs<S, O> = S extends readonly unknown[]
   : Made<S, O>
 
 /**
- * stdlib's `zeros`: ours, with the shape also as one number.
+ * stdlib's `zeros`: ours, with the shape also as one number. It also takes `bool` and `binary`.
  *
  * @example
  * zeros(3, { dtype: 'int8' }).shape // => [3]

@@ -2,10 +2,10 @@
 
 import { check, checkOptions, either, INTEGER, INTEGERS } from '../check/rules.js'
 import { show } from '../check/show.js'
-import { dual, type Bare, type BareWithDims, type Dual, type SameArray } from '../call/dual.js'
-import { VIEW } from '../call/layoutPlans.js'
+import type { Bare, BareWithDims, Dual, SameArray } from '../call/dual.js'
 import { formOf, layoutOf, view } from '../array/record.js'
 import { allDims, checkDim, checkDims, checkRank, pickDims } from '../layout/shape.js'
+import { viewing } from './viewing.js'
 
 type Dims = number | readonly number[]
 
@@ -21,8 +21,9 @@ const dimList = (fn: string, dims: unknown): number[] | undefined =>
  * toNested(transpose(array([[1, 2, 3], [4, 5, 6]]))) // => [[1, 4], [2, 5], [3, 6]]
  * transpose(zeros([2, 3, 4]), [2, 0, 1]).shape // => [4, 2, 3]
  */
-export const transpose: BareWithDims<readonly number[], SameArray> = dual(
+export const transpose: BareWithDims<readonly number[], SameArray> = viewing(
   'transpose',
+  { needs: 0 },
   (given) => {
     const dims = given === undefined ? given : [...check('transpose', 'dims', given, INTEGERS)]
     return (x) => {
@@ -34,8 +35,6 @@ export const transpose: BareWithDims<readonly number[], SameArray> = dual(
       )
     }
   },
-  VIEW,
-  /* needs */ 0,
 )
 
 /**
@@ -45,24 +44,19 @@ export const transpose: BareWithDims<readonly number[], SameArray> = dual(
  * @example
  * toNested(flip(array([[1, 2], [3, 4]]), -1)) // => [[2, 1], [4, 3]]
  */
-export const flip: BareWithDims<Dims, SameArray> = dual(
-  'flip',
-  (given) => {
-    const dims = dimList('flip', given)
-    return (x) => {
-      const { shape, strides: own } = formOf(x)
-      const strides = own.slice()
-      let offset = x.offset
-      for (const dim of dims ? checkDims('flip', dims, shape) : allDims(shape.length)) {
-        offset += Math.max(shape[dim] - 1, 0) * strides[dim]
-        strides[dim] *= -1
-      }
-      return view(x, { shape, strides, offset })
+export const flip: BareWithDims<Dims, SameArray> = viewing('flip', { needs: 0 }, (given) => {
+  const dims = dimList('flip', given)
+  return (x) => {
+    const { shape, strides: own } = formOf(x)
+    const strides = own.slice()
+    let offset = x.offset
+    for (const dim of dims ? checkDims('flip', dims, shape) : allDims(shape.length)) {
+      offset += Math.max(shape[dim] - 1, 0) * strides[dim]
+      strides[dim] *= -1
     }
-  },
-  VIEW,
-  /* needs */ 0,
-)
+    return view(x, { shape, strides, offset })
+  }
+})
 
 /**
  * A view without the given dimensions of size 1, or without any.
@@ -71,25 +65,20 @@ export const flip: BareWithDims<Dims, SameArray> = dual(
  * squeeze(zeros([1, 3, 1])).shape // => [3]
  * squeeze(zeros([1, 3, 1]), 0).shape // => [3, 1]
  */
-export const squeeze: BareWithDims<Dims, SameArray> = dual(
-  'squeeze',
-  (given) => {
-    const dims = dimList('squeeze', given)
-    return (x) => {
-      const all = allDims(x.ndims)
-      const dropped = checkDims('squeeze', dims ?? all.filter((dim) => x.shape[dim] === 1), x.shape)
-      if (dropped.some((dim) => x.shape[dim] !== 1)) {
-        throw new RangeError(
-          `squeeze: dims must have size 1, got ${show(dims)} for shape ${show(x.shape)}`,
-        )
-      }
-      const kept = all.filter((dim) => !dropped.includes(dim))
-      return view(x, pickDims(x, kept))
+export const squeeze: BareWithDims<Dims, SameArray> = viewing('squeeze', { needs: 0 }, (given) => {
+  const dims = dimList('squeeze', given)
+  return (x) => {
+    const all = allDims(x.ndims)
+    const dropped = checkDims('squeeze', dims ?? all.filter((dim) => x.shape[dim] === 1), x.shape)
+    if (dropped.some((dim) => x.shape[dim] !== 1)) {
+      throw new RangeError(
+        `squeeze: dims must have size 1, got ${show(dims)} for shape ${show(x.shape)}`,
+      )
     }
-  },
-  VIEW,
-  /* needs */ 0,
-)
+    const kept = all.filter((dim) => !dropped.includes(dim))
+    return view(x, pickDims(x, kept))
+  }
+})
 
 /**
  * A view with a new dimension of size 1, which is dimension `dim` of the result.
@@ -97,22 +86,18 @@ export const squeeze: BareWithDims<Dims, SameArray> = dual(
  * @example
  * expandDims(zeros([2, 3]), -1).shape // => [2, 3, 1]
  */
-export const expandDims: Dual<[dim: number], SameArray> = dual(
-  'expandDims',
-  (given) => {
-    check('expandDims', 'dim', given, INTEGER)
-    return (x) => {
-      checkRank('expandDims', x.ndims + 1)
-      const dim = checkDim('expandDims', given, x.shape, x.ndims + 1)
-      // Any stride would do. This one leaves a contiguous array contiguous.
-      const inner = x.order === 'row-major' ? dim : dim - 1
-      const stride = inner >= 0 && inner < x.ndims ? x.strides[inner] * x.shape[inner] : 1
-      const strides = x.strides.slice(0, x.ndims).toSpliced(dim, 0, stride)
-      return view(x, { shape: x.shape.toSpliced(dim, 0, 1), strides, offset: x.offset })
-    }
-  },
-  VIEW,
-)
+export const expandDims: Dual<[dim: number], SameArray> = viewing('expandDims', {}, (given) => {
+  check('expandDims', 'dim', given, INTEGER)
+  return (x) => {
+    checkRank('expandDims', x.ndims + 1)
+    const dim = checkDim('expandDims', given, x.shape, x.ndims + 1)
+    // Any stride would do. This one leaves a contiguous array contiguous.
+    const inner = x.order === 'row-major' ? dim : dim - 1
+    const stride = inner >= 0 && inner < x.ndims ? x.strides[inner] * x.shape[inner] : 1
+    const strides = x.strides.slice(0, x.ndims).toSpliced(dim, 0, stride)
+    return view(x, { shape: x.shape.toSpliced(dim, 0, 1), strides, offset: x.offset })
+  }
+})
 
 interface DiagonalOptions {
   /** How far above the main diagonal, or below it if negative. */
@@ -122,33 +107,29 @@ interface DiagonalOptions {
 }
 
 /**
- * A view of the diagonal of two dimensions, by default the last two. It takes their place at the
- * end of the shape.
+ * A view of the diagonal of two dimensions, by default the last two, where NumPy takes the first
+ * two. It takes their place at the end of the shape.
  *
  * @example
  * toNested(diagonal(array([[1, 2], [3, 4]]))) // => [1, 4]
  * toNested(diagonal(array([[1, 2], [3, 4]]), { k: 1 })) // => [2]
  */
-export const diagonal: Bare<DiagonalOptions, SameArray> = dual(
-  'diagonal',
-  (options) => {
-    const pair = { ...INTEGERS, expected: 'two integers', within: (d: number[]) => d.length === 2 }
-    const given = checkOptions('diagonal', options, { k: INTEGER, dims: pair })
-    const { k = 0, dims = [-2, -1] } = given
-    return (x) => {
-      if (x.ndims < 2)
-        throw new RangeError(`diagonal: needs 2 dimensions, got shape ${show(x.shape)}`)
-      const [row, column] = checkDims('diagonal', dims, x.shape)
-      const [down, right] = k < 0 ? [-k, 0] : [0, k]
-      const length = Math.max(Math.min(x.shape[row] - down, x.shape[column] - right), 0)
-      const others = allDims(x.ndims).filter((dim) => dim !== row && dim !== column)
-      const rest = pickDims(x, others)
-      return view(x, {
-        shape: [...rest.shape, length],
-        strides: [...rest.strides, x.strides[row] + x.strides[column]],
-        offset: x.offset + (length && down * x.strides[row] + right * x.strides[column]),
-      })
-    }
-  },
-  VIEW,
-)
+export const diagonal: Bare<DiagonalOptions, SameArray> = viewing('diagonal', {}, (options) => {
+  const pair = { ...INTEGERS, expected: 'two integers', within: (d: number[]) => d.length === 2 }
+  const given = checkOptions('diagonal', options, { k: INTEGER, dims: pair })
+  const { k = 0, dims = [-2, -1] } = given
+  return (x) => {
+    if (x.ndims < 2)
+      throw new RangeError(`diagonal: needs 2 dimensions, got shape ${show(x.shape)}`)
+    const [row, column] = checkDims('diagonal', dims, x.shape)
+    const [down, right] = k < 0 ? [-k, 0] : [0, k]
+    const length = Math.max(Math.min(x.shape[row] - down, x.shape[column] - right), 0)
+    const others = allDims(x.ndims).filter((dim) => dim !== row && dim !== column)
+    const rest = pickDims(x, others)
+    return view(x, {
+      shape: [...rest.shape, length],
+      strides: [...rest.strides, x.strides[row] + x.strides[column]],
+      offset: x.offset + (length && down * x.strides[row] + right * x.strides[column]),
+    })
+  }
+})

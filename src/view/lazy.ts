@@ -4,7 +4,7 @@ import { viewPlans } from '../call/layoutPlans.js'
 
 /**
  * A read-only view on which element-wise functions give lazy arrays. Those hold no values: whoever
- * reads one computes what it reads, a panel at a time. Without a `dtype`, a callback is also called
+ * reads one computes what it reads, a block at a time. Without a `dtype`, a callback is also called
  * once at the start, to settle that.
  *
  * @example

@@ -1,8 +1,7 @@
 // Views under a shape that the caller gives.
 
 import { reshaped } from '../copy/copy.js'
-import { dual, type Dual, type SameArray } from '../call/dual.js'
-import { VIEW } from '../call/layoutPlans.js'
+import type { Dual, SameArray } from '../call/dual.js'
 import { computed } from '../array/lazy.js'
 import type { NdArray } from '../array/types.js'
 import { expressionOf } from '../engine/expression.js'
@@ -11,6 +10,7 @@ import { check, INTEGERS } from '../check/rules.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { reshapeLayout, resolveShape } from '../layout/reshape.js'
 import { checkShape, packedLayout, type Shape } from '../layout/shape.js'
+import { viewing } from './viewing.js'
 
 const asIfPacked = (x: NdArray): NdArray =>
   computed('reshape', expressionOf(x), 'row-major', packedLayout(x.shape, 'row-major'))
@@ -22,8 +22,9 @@ const asIfPacked = (x: NdArray): NdArray =>
  * @example
  * toNested(reshape(arange(6), [2, -1])) // => [[0, 1, 2], [3, 4, 5]]
  */
-export const reshape: Dual<[shape: Shape], SameArray> = dual(
+export const reshape: Dual<[shape: Shape], SameArray> = viewing(
   'reshape',
+  { needs: 1 },
   (given) => {
     const shape = [...check('reshape', 'shape', given, INTEGERS)]
     return (x) => {
@@ -32,8 +33,6 @@ export const reshape: Dual<[shape: Shape], SameArray> = dual(
       return reshaped('reshape', mustPack ? asIfPacked(x) : x, resolved, 'row-major')
     }
   },
-  VIEW,
-  /* needs */ 1,
 )
 
 /**
@@ -42,12 +41,11 @@ export const reshape: Dual<[shape: Shape], SameArray> = dual(
  * @example
  * toNested(broadcastTo(array([1, 2]), [2, 2])) // => [[1, 2], [1, 2]]
  */
-export const broadcastTo: Dual<[shape: Shape], SameArray> = dual(
+export const broadcastTo: Dual<[shape: Shape], SameArray> = viewing(
   'broadcastTo',
+  { needs: 1 },
   (given) => {
     const shape = checkShape('broadcastTo', given)
     return (x) => view(x, broadcastLayout('broadcastTo', x, shape), true)
   },
-  VIEW,
-  /* needs */ 1,
 )

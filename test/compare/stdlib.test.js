@@ -371,7 +371,8 @@ test('our slice agrees, in and out of bounds, however the terms are given', () =
 
 test('our map and forEach agree', () => {
   forAll([filled(1, ['float64', 'int8', 'generic'])], (subject) => {
-    const f = (value, subs, x) => Number(value) / 2 + subs[0] + x.length
+    // Results stay within int8 and uint8: beyond them stdlib wraps, and we throw.
+    const f = (value, subs, x) => Math.abs(Number(value) / 2 + subs[0] + x.length) % 128
     const twin = twinOf(subject)
     const visits = (forEach, x) => {
       const seen = []
