@@ -24,7 +24,7 @@ function listed(label, operands) {
   const [, list] = new RegExp(`- ${label}: \`([^\`]+)\``).exec(page)
   return list.split(' ').map((ours) => {
     const words = ours.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
-    const name = /_(equal|divide)$/.test(words) ? words : ours.toLowerCase()
+    const name = /^bitwise|_(equal|divide)$/.test(words) ? words : ours.toLowerCase()
     // NumPy 1 has only its own names for these.
     const theirs = name.replace(/^a(?=sin|cos|tan)/, 'arc').replace(/^pow$/, 'power')
     return [name, `np.${theirs}(${operands})`, `${ours}(${operands})`]
@@ -34,6 +34,9 @@ function listed(label, operands) {
 const standard = [
   ...listed('Of one array', 'x'),
   ...listed('Of two arrays', 'x, y'),
+  ...listed('Of integers', 'i, 6'),
+  ...listed('Of complex numbers', 'z'),
+  ...listed('Of special values', 'gaps'),
   ...rowsBetween('### Making arrays', '## More of NumPy'),
 ]
 const rows = [...standard, ...rowsBetween('## More of NumPy', '## Loops')]
