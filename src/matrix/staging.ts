@@ -66,6 +66,12 @@ export class Staging {
     const move = mover(fn, ahead ? held : x, held, total)
     return (at, row, column, rows, count) => {
       const from = ahead?.(at, row, column, rows, count) ?? trackOf(x, at, row, column)
+      if (from.step === 1 && from.rowStep > 0 && from.rowStep < count && !isComputed(from.data)) {
+        // Rows that overlap, as windows do, share their elements in the copy too.
+        buffer.rowStep = from.rowStep
+        move(1, (rows - 1) * from.rowStep + count, from, buffer)
+        return buffer
+      }
       // Rows that touch are one copy. But a power of two apart, they compete for the cache.
       const touch = from.rowStep === count && !(isReadDown && count % 256 === 0)
       buffer.rowStep = touch ? count : count - (count % 4) + REACH

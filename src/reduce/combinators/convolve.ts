@@ -6,23 +6,51 @@ import { checkOptions } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { copyAs } from '../../copy/copy.js'
 import { provenNumeric } from '../../copy/numeric.js'
+import { isTypedArray } from '../../dtype/buffer.js'
 import { commonDType } from '../../dtype/promotion.js'
 import type { CommonWhen } from '../../dtype/promotionTypes.js'
 import { infoOf, type OfKind } from '../../dtype/table.js'
-import { allDims, pickDims } from '../../layout/shape.js'
-import { multiply } from '../../math/binaryFunctions.js'
+import { allDims, offsetsOf, pickDims, sizeOf } from '../../layout/shape.js'
+import { add, multiply } from '../../math/binaryFunctions.js'
 import type { FloatedWhen } from '../../math/types.js'
+import { matmul } from '../../matrix/matmul.js'
+import { copyToMemory, isRun } from '../../select/arguments/inputs.js'
 import { dualByCount } from '../../select/arguments/selector.js'
 import { PAD_MODE, windowsOf, type Padding } from '../../select/windows.js'
 import { flip } from '../../view/dimensions.js'
 import { lazy } from '../../view/lazy.js'
+import { reshape } from '../../view/shapes.js'
 import { sum } from '../statistics/sum.js'
 
 const FN = 'convolve'
 
+/** From so many taps in a row on, a matrix product repays the pass that each such row takes. */
+const MANY_TAPS = 5
+
 function numeric(given: unknown, name?: string): NdArray {
   const x = adopt(FN, given, name)
   return x.dtype === 'generic' ? provenNumeric(FN, x) : x
+}
+
+/**
+ * Each lane of weights along `dim`, the last that is longer than 1, times the matrices that have a
+ * row for each of its taps. `all` is the windows of a packed array, so such a row is one run.
+ */
+function byProducts(all: NdArray, weights: NdArray, dim: number): NdArray {
+  const [{ ndims }, taps] = [weights, weights.shape[dim]]
+  const shape = all.shape.toSpliced(ndims, ndims)
+  const matrices = {
+    shape: [...shape.slice(0, dim), taps, sizeOf(shape.slice(dim))],
+    strides: [...all.strides.slice(0, dim), all.strides[ndims + dim], 1],
+  }
+  const offsets = offsetsOf(pickDims(all, allDims(ndims + dim).slice(ndims)))
+  let total: NdArray | undefined
+  for (const [k, offset] of offsets.entries()) {
+    const lane = view(weights, { shape: [taps], strides: [1], offset: k * taps })
+    const part = matmul(lane, view(all, { ...matrices, offset: all.offset + offset }))
+    total = total ? add.assign(total, part, total) : part
+  }
+  return reshape(total!, shape)
 }
 
 function convolved(x: NdArray, kernel: NdArray, options: Padding): NdArray {
@@ -38,11 +66,19 @@ function convolved(x: NdArray, kernel: NdArray, options: Padding): NdArray {
   }
   const common = commonDType(FN, x.dtype, kernel.dtype)
   const dtype = ['float', 'complex'].includes(infoOf(common).kind) ? common : 'float64'
+  const weights = copyToMemory(FN, flip(kernel), commonDType(FN, dtype, 'float64'))
+  const dim = shape.findLastIndex((size) => size > 1)
+  if (shape[dim] >= MANY_TAPS) {
+    const isPacked =
+      isRun(x) && x.order === 'row-major' && isTypedArray(x.data) && x.dtype !== 'binary'
+    const all = windowsOf(FN, isPacked ? x : copyToMemory(FN, x, weights.dtype), shape, options)
+    const result = byProducts(all, weights, dim)
+    return result.dtype === dtype ? result : copyAs(FN, result, dtype)
+  }
   const all = windowsOf(FN, x, shape, options)
   const dims = allDims(all.ndims)
   const taps = dims.splice(ndims, ndims)
   const lanes = lazy(view(all, pickDims(layoutOf(all), [...dims, ...taps])))
-  const weights = copyAs(FN, flip(kernel), dtype === 'float16' ? 'float32' : dtype)
   const last = taps.map((_, k) => k - ndims)
   return sum(multiply(lanes, weights), { dims: last, dtype: dtype as 'float64' })
 }

@@ -1,10 +1,11 @@
 // The reduction that a value stands for: one of ours, a flow around one, or any function of an array.
 
-import { isRecord, view } from '../../array/record.js'
+import { isRecord, packed, view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { stepOf } from '../../call/steps.js'
 import { mustBe } from '../../check/rules.js'
 import { copyAs } from '../../copy/copy.js'
+import { allocate, isTypedArray } from '../../dtype/buffer.js'
 import { infoOf } from '../../dtype/table.js'
 import { allDims, packedLayout, pickDims } from '../../layout/shape.js'
 import { isNaN, not } from '../../math/logic.js'
@@ -12,15 +13,30 @@ import { compress } from '../../select/compress.js'
 import { mapViews } from '../../traverse/mapViews.js'
 import { asReadonly } from '../../view/asReadonly.js'
 import { reshape } from '../../view/shapes.js'
+import { max } from '../statistics/extremes.js'
 import { definedBy } from './define.js'
+import { isSmall } from './ofRun.js'
 import { isPlain, reducedIn, type Reduction, type Statistic, type Unary } from './reduction.js'
 import { rounded } from './result.js'
 
 type Options = Statistic['options']
 
+/** It is called for each window, and most have no NaN, which a maximum tells at the least cost. */
 function withoutNaN(x: NdArray): NdArray {
-  if (!['float', 'complex'].includes(infoOf(x.dtype).kind)) return x
+  const { kind } = infoOf(x.dtype)
+  const mayHaveNaN =
+    kind === 'complex' || (kind === 'float' && x.length > 0 && Number.isNaN(max(x)))
+  if (!mayHaveNaN) return x
   const flat = x.ndims === 1 ? x : reshape(x, [-1])
+  const { dtype, data, offset, length, strides, codegen } = flat
+  if (isSmall(flat) && isTypedArray(data)) {
+    const kept = allocate('skipNaN', dtype, length) as typeof data
+    let count = 0
+    for (let n = 0, i = offset; n < length; n++, i += strides[0]) {
+      if (data[i] === data[i]) kept[count++] = data[i]
+    }
+    return packed(dtype, kept, [count], 'row-major', { codegen, readonly: true })
+  }
   return asReadonly(compress(flat, not(isNaN(flat))))
 }
 

@@ -42,6 +42,23 @@ test('matrices, vectors, and both calling forms', () => {
   equal([[1, 2]].map(matmul([3, 4]))[0].get(), 11)
 })
 
+test('rows that overlap give the bits of their copy', () => {
+  const series = nd.sin(nd.arange(5000))
+  for (const [size, step] of [
+    [7, 1],
+    [300, 2],
+    [40, 39],
+  ]) {
+    // prettier-ignore
+    const windows = nd.windowView(series, size, { step })
+    for (const columns of [1, 5]) {
+      const b = nd.cos(nd.reshape(nd.arange(size * columns), [size, columns]))
+      agrees(matmul(windows, b), matmul(nd.copy(windows), b))
+      agrees(matmul(transpose(b), transpose(windows)), transpose(matmul(nd.copy(windows), b)))
+    }
+  }
+})
+
 test('no depth gives zeros, and no rows or columns nothing', () => {
   holds(matmul(nd.ones([2, 0]), nd.ones([0, 1])), [[0], [0]])
   equal(matmul(nd.ones([0, 3]), nd.ones([3, 4])).shape, [0, 4])

@@ -38,6 +38,17 @@ test('several keys give nested Maps, each in ascending order', () => {
   })
 })
 
+test('small whole labels and others may come in any order', () => {
+  const ascending = [-4096, -1, 0, 0.5, 1, 4095, 4096, 4097, 2 ** 32, NaN]
+  const places = range(3000).map((i) => ((i * i) % 101) % ascending.length)
+  const labels = places.map((place, i) => (i % 2 && place === 2 ? -0 : ascending[place]))
+  const totalAt = (place) => places.reduce((total, own, i) => total + (own === place) * i, 0)
+  const expected = ascending.map((label, place) => [label, totalAt(place)])
+  for (const key of [labels, Float64Array.from(labels)]) {
+    equal([...reduceBy(nd.arange(3000), key, sum)], expected)
+  }
+})
+
 test('dates are equal by their time, and an invalid one comes last', async () => {
   const dates = [new Date(5), new Date(NaN), new Date(2), new Date(5), new Date(NaN)]
   const totals = reduceBy([1, 2, 4, 8, 16], dates, sum)

@@ -83,7 +83,9 @@ test('a size of null leaves its dimension whole, and a result may have dimension
 })
 
 test('convolve sums each window with the kernel reversed', () => {
-  forAll([inputs, extents, modes], (input, extent, pad) => {
+  // Five taps in a row are done as a matrix product.
+  const taps = fc.array(fc.constantFrom(1, 1, 2, 3, 5, 6), { minLength: 1, maxLength: 3 })
+  forAll([inputs, taps, modes], (input, extent, pad) => {
     const { x, shape } = input
     const sizes = extent.slice(0, shape.length).map((k, dim) => (pad ? k : Math.min(k, shape[dim])))
     const weight = (subs) => subs.reduce((total, i) => 3 * total + i, 1) / 4
@@ -107,6 +109,26 @@ test('convolve keeps floats, never wraps, and takes complex numbers', () => {
   same(convolve(as('float32', 1, 2), as('float32', 1)).dtype, 'float32')
   holds(pipe([{ re: 0, im: 1 }], convolve([{ re: 0, im: 2 }])), [{ re: -2, im: 0 }])
   ok(!convolve(nd.lazy(array([1, 2])), [1]).lazy)
+})
+
+test('so does a long kernel, and a NaN reaches only the windows that have it', () => {
+  const kernel = nd.ones([6], { dtype: 'float32' })
+  const x = nd.fromFunction([3000, 2], (i, j) => (i === 1500 && j ? NaN : i), { dtype: 'float32' })
+  const sums = (i, j) => (j && i > 1494 && i <= 1500 ? NaN : 6 * i + 15)
+  for (const input of [x, nd.lazy(x), nd.copy(x, { order: 'column-major' })]) {
+    const result = convolve(input, kernel)
+    same(result.dtype, 'float32')
+    holds(
+      result,
+      nest([2995, 2], (subs) => sums(...subs)),
+    )
+  }
+  for (const dtype of ['bool', 'binary', 'int64']) {
+    holds(convolve(nd.ones([7], { dtype }), nd.ones([6], { dtype })), [6, 6])
+  }
+  holds(convolve(nd.full([6], { re: 0, im: 1 }), kernel), [{ re: 0, im: 6 }])
+  equal(convolve(nd.zeros([9, 0]), kernel).shape, [4, 0])
+  equal(convolve(nd.zeros([0, 2]), kernel, { pad: 'edge' }).shape, [0, 2])
 })
 
 test('the smaller array is the kernel, and shapes that do not fit are refused', () => {

@@ -48,7 +48,7 @@ function placesIn(layout: Layout, step: number = layout.strides[0]): Places {
 }
 
 function scatterRows(
-  { add, skips, callers }: Reducer,
+  { add, skips, callers, needsRanks }: Reducer,
   fold: Fold | undefined,
   state: Indexed<unknown>,
   data: Indexed<unknown>,
@@ -56,16 +56,24 @@ function scatterRows(
   [input, slots, ranks]: readonly Places[],
 ): void {
   // Many rows at a time stay in cache while their columns take turns, unless that would disorder a slot.
-  const atOnce = callers && new Set(slots.offsets).size < slots.offsets.length ? 1 : 256
+  const atOnce = callers && new Set(slots.offsets).size < slots.offsets.length ? 1 : 1024
+  const step = Math.trunc(input.step)
+  const slotStep = Math.trunc(slots.step)
   for (let first = 0; first < count; first += atOnce) {
     const end = Math.min(first + atOnce, count)
     for (let k = 0; k < input.offsets.length; k++) {
       const field = Math.trunc(slots.offsets[k])
       const place = ranks.offsets[k]
-      let i = Math.trunc(input.offsets[k] + first * input.step)
-      for (let row = first; row < end; row++, i += input.step) {
+      let i = Math.trunc(input.offsets[k] + first * step)
+      if (add && !skips && !needsRanks) {
+        for (let row = first; row < end; row++, i += step) {
+          add(state, field + ids[row] * slotStep, data[i], 0)
+        }
+        continue
+      }
+      for (let row = first; row < end; row++, i += step) {
         if (skips?.(data[i])) continue
-        const slot = field + ids[row] * slots.step
+        const slot = field + ids[row] * slotStep
         const rank = place + rowRanks[row] * ranks.step
         if (add) add(state, slot, data[i], rank)
         else fold!(state, slot, data, i, 1, 1, rank, 0)

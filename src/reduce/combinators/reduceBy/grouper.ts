@@ -45,6 +45,10 @@ export const blockSizeOf = ({ dtype, shape }: Like): number =>
 /** A statistic that keeps the first dimension has slots for each row, whatever its group. */
 const isByRow = ({ reduces }: Tally): boolean => !reduces[0]
 
+/** Whether the number of rows in a group, so far or in all, shows in the result. */
+const needsSizes = (tally: Tally): unknown =>
+  isByRow(tally) || (tally.statistic.present ?? tally.statistic.weights ?? tally.reducer.needsRanks)
+
 /** The labels of several keys lead through nested Maps. */
 function put(map: Map<Label, unknown>, label: Label | Label[], value: unknown): void {
   if (!Array.isArray(label)) return void map.set(label, value)
@@ -71,13 +75,14 @@ export class Grouper {
     readonly whole: Like,
   ) {
     const [rows] = whole.shape
-    this.groups = new Groups(numberingOf(keys, whole.codegen), rows)
     this.distributor = new Distributor(sizeOf(whole.shape))
     this.statistics = reduction.statistics.filter(({ callback }) => !callback)
     this.tallies = this.statistics.map((each) => {
       const outline = outlineOf(innerOf(each), likeFor(each, whole))
       return isByRow(outline) ? withState(outline) : outline
     })
+    const counts = this.tallies.some(needsSizes)
+    this.groups = new Groups(numberingOf(keys, whole.codegen), rows, counts)
     const sorts = this.tallies.some(isByRow) || this.tallies.length < reduction.statistics.length
     this.ids = sorts ? new Int32Array(rows) : undefined
   }

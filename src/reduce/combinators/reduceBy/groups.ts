@@ -18,10 +18,11 @@ export class Groups {
   sizes = new Float64Array(0)
   private last: Stretch = { start: -1, count: 0, ids: new Int32Array(0), ranks: this.sizes }
 
-  /** There are `rows` in all. */
+  /** There are `rows` in all. Unless it `counts` them, all sizes and ranks are 0. */
   constructor(
     readonly numbering: Numbering,
     private readonly rows: number,
+    private readonly counts: boolean,
   ) {}
 
   /** A stretch that is the last one again, the next, or the first. */
@@ -38,7 +39,7 @@ export class Groups {
       this.sizes = larger
     }
     const { sizes } = this
-    for (let row = 0; row < count; row++) ranks[row] = sizes[ids[row]]++
+    if (this.counts) for (let row = 0; row < count; row++) ranks[row] = sizes[ids[row]]++
     return (this.last = { start, count, ids, ranks })
   }
 }

@@ -3,23 +3,21 @@
 import { isArrayInput, isArrayOrList, ownArray } from '../../../array/adopt.js'
 import { packed, view } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
-import { plansOf, type Run } from '../../../call/plans.js'
 import { mustBe } from '../../../check/rules.js'
 import { show } from '../../../check/show.js'
 import { narrow, sizeOf, type Shape } from '../../../layout/shape.js'
+import { gathered } from '../../../select/gather.js'
 import type { Link } from '../../../stream/stream.js'
 import { Backlog } from '../../../traverse/joined/backlog.js'
 import { Joiner } from '../../../traverse/joined/joiner.js'
 import { checkArity } from '../../machinery/define.js'
 import { checkInParts } from '../../machinery/inParts.js'
 import { reductionOf } from '../../machinery/reductionOf.js'
-import { inMemory } from '../../machinery/ofArray.js'
+import { inMemory, reduceArray } from '../../machinery/ofArray.js'
 import { isSmall } from '../../machinery/ofRun.js'
-import { canRefill } from '../../machinery/plans.js'
-import { inputOf, isClosed } from '../../machinery/reduction.js'
+import { inputOf, isPlain, type Reduction } from '../../machinery/reduction.js'
 import { blockSizeOf, Grouper } from './grouper.js'
-import type { Label } from './numbering.js'
-import { smallPlan } from './small.js'
+import { checkLabel, compareLabels, type Label } from './numbering.js'
 
 const FN = 'reduceBy'
 
@@ -53,25 +51,30 @@ const misfit = (shape: Shape, labels: number): RangeError =>
     `${FN}: labels must have one for each item along dimension 0 of shape ${show(shape)}, got ${labels}`,
   )
 
-/** The labels are no part of the key. So the plan gives a function, which takes them too. */
-const planned = /*#__PURE__*/ plansOf(([x, r], isHot) => {
-  const reduction = reductionOf(FN, 'r', r)
-  const plan = canRefill(x) && isClosed(reduction) && smallPlan(reduction, x, isHot)
-  return plan ? () => plan : undefined
-})
+/** Few rows are copied out group by group sooner than a `Grouper` is set up. */
+function ofSmall(reduction: Reduction, labels: NdArray, x: NdArray): Results {
+  const groups = new Map<Label, number[]>()
+  for (let row = 0, first: Label | undefined; row < labels.length; row++) {
+    const given = labels.iget(row)
+    const label = checkLabel(given, (first ??= given as Label))
+    if (!groups.get(label)?.push(row)) groups.set(label, [row])
+  }
+  const results: Results = new Map()
+  for (const label of [...groups.keys()].sort(compareLabels)) {
+    const group = gathered(FN, x, new Int32Array(groups.get(label)!), 0, 'row-major')
+    results.set(label, reduceArray(reduction, group))
+  }
+  return results
+}
 
 function ofArray(r: unknown, keys: readonly NdArray[], given: NdArray): Results {
   if (given.shape[0] !== keys[0].length) throw misfit(given.shape, keys[0].length)
-  const [labels] = keys
-  if (labels.length === 0) return new Map()
-  const areScalars = keys.length === 1 && typeof labels.iget(0) !== 'object'
-  const plan = areScalars && canRefill(given) && (planned(given, r) as Run | undefined)
-  if (plan) return plan(given, inMemory(FN, labels)) as Results
+  if (keys[0].length === 0) return new Map()
   const reduction = reductionOf(FN, 'r', r)
   const x = inputOf(reduction, given)
-  if (areScalars && isSmall(x) && isClosed(reduction)) {
-    const held = inMemory(FN, x)
-    return smallPlan(reduction, held, false)(held, inMemory(FN, labels)) as Results
+  const areScalars = keys.length === 1 && typeof keys[0].iget(0) !== 'object'
+  if (areScalars && isSmall(x) && isPlain(reduction)) {
+    return ofSmall(reduction, inMemory(FN, keys[0]), inMemory(FN, x))
   }
   const grouper = new Grouper(reduction, keys, x)
   grouper.add(x, 0)

@@ -3,7 +3,7 @@
 import type { NdArray } from '../../../array/types.js'
 import { mustBe } from '../../../check/rules.js'
 import { stager } from '../../../copy/staging.js'
-import { allocate, type Indexed, type Memory } from '../../../dtype/buffer.js'
+import { allocate, type Indexed } from '../../../dtype/buffer.js'
 import { isScalar } from '../../../dtype/convert.js'
 import { infoOf } from '../../../dtype/table.js'
 import { relaid, type Operand } from '../../../engine/operand.js'
@@ -98,6 +98,27 @@ class MapNumbering implements Numbering {
   }
 }
 
+/** Most labels are whole numbers below this power of 2, and are looked up with no hash. */
+const KNOWN = 2 ** 12
+
+/** Numbers the labels from `n` on that are `known`, and gives the position of the first other. */
+function numberKnown(
+  labels: Float64Array,
+  known: Int32Array,
+  ids: Int32Array,
+  n: number,
+  end: number,
+): number {
+  for (; n < end; n++) {
+    const label = labels[n]
+    const whole = label & (known.length - 1)
+    const entry = known[whole]
+    if (whole !== label || entry === 0) break
+    ids[n] = entry - 1
+  }
+  return n
+}
+
 const GOLDEN = 0x9e3779b1 | 0
 
 /** The entry of `table` that has the label of these two words, or else the free one where it belongs. */
@@ -111,13 +132,15 @@ function find(table: Int32Array, words: Int32Array, first: number, second: numbe
   }
 }
 
-/** For labels of 8 bytes that are equal only if their bits are: a hash table with open addressing. */
+/** For labels of 8 bytes: a hash table with open addressing. */
 class WordNumbering implements Numbering {
   size = 0
   private labels: Indexed<number | bigint> = []
   private words: Int32Array = new Int32Array(0)
   /** Each entry is the number of a label plus 1, or 0 while it is free. At most half are in use. */
   private table = new Int32Array(0)
+  /** The same entries for the labels 0, 1, 2 and so on. */
+  private readonly known = new Int32Array(KNOWN)
 
   constructor(
     private readonly read: Stretches,
@@ -128,18 +151,24 @@ class WordNumbering implements Numbering {
   }
 
   number(start: number, count: number, ids: Int32Array): void {
-    const stretch = wordsOf(this.read(start, count) as unknown as Memory)
-    let { table, words } = this
+    const labels = this.read(start, count) as Float64Array
+    const stretch = wordsOf(labels)
+    const { known } = this
+    const areNumbers = this.dtype === 'float64'
     for (let n = 0; n < count; n++) {
+      const label = areNumbers ? labels[n] : -1
+      const isSmall = (label & (KNOWN - 1)) === label
+      if (isSmall && known[label] > 0) {
+        n = numberKnown(labels, known, ids, n, count) - 1
+        continue
+      }
+      // The two zeros get the same bits, and so does every NaN.
+      if (label === 0 || label !== label) labels[n] = label === 0 ? 0 : NaN
       const first = stretch[2 * n]
       const second = stretch[2 * n + 1]
-      const at = find(table, words, first, second)
-      if (table[at] > 0) ids[n] = table[at] - 1
-      else {
-        ids[n] = this.add(at, first, second)
-        table = this.table
-        words = this.words
-      }
+      const at = find(this.table, this.words, first, second)
+      ids[n] = this.table[at] > 0 ? this.table[at] - 1 : this.add(at, first, second)
+      if (isSmall) known[label] = ids[n] + 1
     }
   }
 
@@ -171,15 +200,6 @@ class WordNumbering implements Numbering {
 
   labelOf(id: number): Label {
     return this.areBools ? this.labels[id] === 1 : this.labels[id]
-  }
-}
-
-/** Stretches of numbers, in which the two zeros have the same bits, and so has every NaN. */
-function canonical(read: Stretches): Stretches {
-  return (start, count) => {
-    const labels = read(start, count) as Float64Array
-    for (let n = 0; n < count; n++) labels[n] = labels[n] === labels[n] ? labels[n] + 0 : NaN
-    return labels
   }
 }
 
@@ -240,15 +260,14 @@ export const numberingOf = (keys: readonly NdArray[], codegen: boolean): Numberi
 function numberingOfKey(given: NdArray, codegen: boolean): Numbering {
   const { dtype, data } = given
   const labels = relaid({ dtype, data, codegen }, given)
-  const { family, kind } = infoOf(dtype)
+  const { family } = infoOf(dtype)
   if (dtype === 'int64' || dtype === 'uint64') {
     return new WordNumbering(stretchesOf(labels, dtype), dtype)
   }
   if (family === 'number' || family === 'boolean') {
-    const read = stretchesOf(labels, 'float64')
-    return new WordNumbering(kind === 'float' ? canonical(read) : read, 'float64', dtype === 'bool')
+    return new WordNumbering(stretchesOf(labels, 'float64'), 'float64', dtype === 'bool')
   }
   const read = stretchesOf(labels, 'generic')
   if (typeof given.iget(0) !== 'number') return new MapNumbering(read)
-  return new WordNumbering(canonical(unboxed(read)), 'float64')
+  return new WordNumbering(unboxed(read), 'float64')
 }
