@@ -1,13 +1,12 @@
 // The chunks that a region touches, fetched a few at a time. Every reader is built on this.
 
-import { adoptAny } from '../array/asArray.js'
 import type { NdArray } from '../array/types.js'
 import { abortable, map } from '../async/flow.js'
 import type { AsyncStream } from '../async/stream.js'
 import { printable, show } from '../check/show.js'
 import { Stream } from '../stream/stream.js'
 import { slice } from '../view/slice.js'
-import { chunkReader, inChunk, type ChunkReader } from './chunks.js'
+import { chunkReader, type ChunkReader } from './chunks.js'
 import type { ZarrOptions } from './options.js'
 import { checkExact, unpacked } from './pack.js'
 import { countsTime, packingOf, type Packing } from './packing.js'
@@ -20,24 +19,22 @@ export interface Tile {
   readonly pieces: readonly Piece[]
   /** Lazy, if it has to be unpacked. */
   readonly x: NdArray
-  /** Whether it has memory that nobody else holds. */
-  readonly isOwner: boolean
 }
 
 export const gridOf = (fn: string, z: ZarrArray, { region = [] }: ZarrOptions): Grid =>
   new Grid(selectionsOf(fn, 'region', z, region), z.chunks)
 
-/** What `finish` makes of the tiles in `range`. With `mustOwn`, it keeps them as they are. */
+/** What `finish` makes of the tiles in `range`. */
 export function tilesIn<A>(
   fn: string,
   z: ZarrArray,
   [grid, range]: [Grid, Range],
-  options: ZarrOptions & { readonly mustOwn?: boolean },
+  options: ZarrOptions,
   finish: (tile: Tile) => A,
 ): AsyncStream<Awaited<A>> {
-  const { concurrency = DEFAULT_CONCURRENCY, signal, decode, mustOwn = false } = options
+  const { concurrency = DEFAULT_CONCURRENCY, signal, decode } = options
   const prepare = async (): Promise<[ChunkReader, Packing | undefined]> => [
-    await chunkReader(fn, z, { signal, mustOwn }),
+    await chunkReader(fn, z, signal),
     await packingOf(fn, z, decode),
   ]
   /** Each run prepares anew, so that it keeps neither a failure nor the indices of old shards. */
@@ -45,13 +42,11 @@ export function tilesIn<A>(
     let prepared: ReturnType<typeof prepare> | undefined
     for (const index of counted(range)) {
       yield async () => {
-        const [{ read, isOwner }, packing] = await (prepared ??= prepare())
+        const [read, packing] = await (prepared ??= prepare())
         const pieces = grid.at(index)
-        const coords = coordsOf(pieces)
-        const chunk = adoptAny(inChunk(fn, coords), await read(coords))
-        const x = slice(chunk, grid.inChunk(pieces))
+        const x = slice(await read(coordsOf(pieces)), grid.inChunk(pieces))
         if (decode === undefined && (packing ?? countsTime(z))) checkExact(fn, x, packing)
-        return finish({ pieces, x: unpacked(fn, x, packing), isOwner: isOwner && !packing })
+        return finish({ pieces, x: unpacked(fn, x, packing) })
       }
     }
   }

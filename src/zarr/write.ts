@@ -71,7 +71,7 @@ async function tileWriter(
   concurrency: number,
   signal: AbortSignal | undefined,
 ): Promise<(selections: readonly Selection[], tile: NdArray) => Promise<void>> {
-  const { read } = await chunkReader(fn, z, { signal, mustOwn: false })
+  const read = await chunkReader(fn, z, signal)
   const steps = await stepsFor(fn, z)
   const shape = z.chunks
   let hasFailed = false
@@ -79,7 +79,7 @@ async function tileWriter(
   async function writeChunk(grid: Grid, pieces: readonly Piece[], tile: NdArray): Promise<void> {
     const coords = coordsOf(pieces)
     const isWhole = pieces.every(({ count }, dim) => count === shape[dim])
-    const old = isWhole ? undefined : adoptAny(fn, await read(coords))
+    const old = isWhole ? undefined : await read(coords)
     const data = new steps.TypedArray(sizeOf(shape))
     const chunk = { data, shape, stride: steps.getStrides(shape) }
     const target = adoptAny(fn, chunk)

@@ -6,8 +6,8 @@ import type { DType } from '../dtype/table.js'
 import type { SliceRange, SliceSpec } from '../layout/slice.js'
 import { checkReading, STREAM_RULES, type DecodeOption, type ZarrOptions } from './options.js'
 import { shareOf, termOf, type Range } from './region.js'
-import { dtypeOfZarr, type ArrayOf, type ZarrArray } from './store.js'
-import { gridOf, tilesIn, type Tile } from './walk.js'
+import type { ArrayOf, ZarrArray } from './store.js'
+import { gridOf, tilesIn } from './walk.js'
 
 /** Options whose region, if there is one, drops no dimension. */
 type Keeping = ZarrOptions & { readonly region?: readonly (SliceRange | null)[] }
@@ -49,12 +49,8 @@ export function zarrTiles(z: ZarrArray, options?: ZarrOptions): AsyncStream<unkn
   const fn = 'zarrTiles'
   const reading = checkReading(fn, z, options, STREAM_RULES)
   const grid = gridOf(fn, z, reading)
-  const mustOwn = reading.dtype === dtypeOfZarr(z)
-  const own = ({ x, isOwner }: Tile): NdArray =>
-    isOwner && mustOwn ? x : copyAs(fn, x, reading.dtype)
-  const share = shareOf(grid.size, reading.part)
-  return tilesIn(fn, z, [grid, share], { ...reading, mustOwn }, (tile) => [
-    tile.pieces.map((piece) => termOf(piece)),
-    own(tile),
+  return tilesIn(fn, z, [grid, shareOf(grid.size, reading.part)], reading, ({ pieces, x }) => [
+    pieces.map((piece) => termOf(piece)),
+    x.lazy || x.dtype !== reading.dtype ? copyAs(fn, x, reading.dtype) : x,
   ])
 }
