@@ -10,10 +10,9 @@ import {
 } from '../bytes/format.js'
 import { stringFormat } from '../bytes/strings.js'
 import { INTEGERS } from '../check/rules.js'
-import { show } from '../check/show.js'
+import { isPlainObject, show } from '../check/show.js'
 import { dtypes } from '../dtype/table.js'
 import { checkShape } from '../layout/shape.js'
-import type { Literal } from './literal.js'
 import { recordFormat, type Slot } from './records.js'
 import { TIME_UNIT, timeFormat, type TimeReading } from './times.js'
 
@@ -24,7 +23,7 @@ const SIZED = /^([SUaV])(\d{1,10})$/
 const TIME = /^([Mm])8(?:\[([1-9]\d{0,9})?(\w+)\])?$/
 const LONG_DOUBLE = /^(?:f(12|16)|c(24|32))$/
 
-const lacking = (descr: Literal): string =>
+const lacking = (descr: unknown): string =>
   `dtype ${show(descr)} is not a dtype of ours; in NumPy, save x.astype('float64')`
 
 function parseCode(fn: string, descr: string, reading: TimeReading): Format {
@@ -53,9 +52,9 @@ function parseCode(fn: string, descr: string, reading: TimeReading): Format {
 }
 
 /** A field is `(name, descr)` or `(name, descr, shape)`, and a name may be `(title, name)`. */
-function parseSlot(fn: string, slot: Literal, reading: TimeReading): Slot {
-  const [label, descr, shape = [], ...extra] = Array.isArray(slot) ? slot : []
-  const [title, name] = Array.isArray(label) ? label : [undefined, label]
+function parseSlot(fn: string, slot: unknown, reading: TimeReading): Slot {
+  const [label, descr, shape = [], ...extra] = Array.isArray(slot) ? (slot as unknown[]) : []
+  const [title, name] = Array.isArray(label) ? (label as unknown[]) : [undefined, label]
   if (typeof name !== 'string' || descr === undefined || extra.length > 0) {
     throw new TypeError(`${fn}: the header is malformed: ${show(slot)} is not a field`)
   }
@@ -65,12 +64,12 @@ function parseSlot(fn: string, slot: Literal, reading: TimeReading): Slot {
   return { name: isPadding ? undefined : name, title, format }
 }
 
-function parse(fn: string, descr: Literal, reading: TimeReading): Format {
+function parse(fn: string, descr: unknown, reading: TimeReading): Format {
   if (typeof descr === 'string') return parseCode(fn, descr, reading)
   if (!Array.isArray(descr)) throw new TypeError(`${fn}: ${lacking(descr)}`)
   // A pair gives a dtype its metadata or a shape. Any other list is of fields.
-  const [base, detail] = descr.length === 2 ? descr : []
-  if (detail instanceof Map) return parse(fn, base, reading)
+  const [base, detail] = descr.length === 2 ? (descr as unknown[]) : []
+  if (isPlainObject(detail)) return parse(fn, base, reading)
   if (INTEGERS.is(detail)) return repeated(parse(fn, base, reading), checkShape(fn, detail))
   return recordFormat(
     fn,
@@ -78,7 +77,7 @@ function parse(fn: string, descr: Literal, reading: TimeReading): Format {
   )
 }
 
-export function parseDescr(fn: string, descr: Literal, reading: TimeReading): Format {
+export function parseDescr(fn: string, descr: unknown, reading: TimeReading): Format {
   const format = parse(fn, descr, reading)
   if (!Number.isSafeInteger(format.itemBytes)) {
     throw new RangeError(`${fn}: an item of dtype ${show(descr)} has more than 2^53 - 1 bytes`)

@@ -6,7 +6,7 @@ import { hasMagic, hintFor, MAGIC } from '../bytes/signatures.js'
 import { littleEndianUint, startOf, truncated, type ByteSource } from '../bytes/source.js'
 import { textOf } from '../bytes/strings.js'
 import { mustBe } from '../check/rules.js'
-import { show } from '../check/show.js'
+import { isPlainObject, show } from '../check/show.js'
 import { checkShape, type Order, type Shape } from '../layout/shape.js'
 import { parseDescr } from './descr.js'
 import { parseLiteral } from './literal.js'
@@ -45,16 +45,16 @@ export function statedHeader(fn: string, bytes: Uint8Array, reading: TimeReading
   // Version 3 is UTF-8, and the others are Latin-1.
   const raw = bytes.slice(textStart(bytes), dataStart)
   const fields = parseLiteral(fn, bytes[6] === 3 ? new TextDecoder().decode(raw) : textOf(raw))
-  if (!(fields instanceof Map) || fields.size !== 3 || !KEYS.every((key) => fields.has(key))) {
-    const found = fields instanceof Map ? [...fields.keys()] : fields
+  const found = isPlainObject(fields) ? Object.keys(fields).sort() : fields
+  if (!isPlainObject(fields) || String(found) !== String(KEYS)) {
     throw new TypeError(mustBe(fn, 'the keys of the header', KEYS.join(', '), found))
   }
-  const fortran = fields.get('fortran_order')
+  const fortran = fields.fortran_order
   if (typeof fortran !== 'boolean') {
     throw new TypeError(mustBe(fn, 'fortran_order', 'True or False', fortran))
   }
-  const format = parseDescr(fn, fields.get('descr')!, reading)
-  const shape = checkShape(fn, fields.get('shape'))
+  const format = parseDescr(fn, fields.descr, reading)
+  const shape = checkShape(fn, fields.shape)
   return { format, shape, order: fortran ? 'column-major' : 'row-major', dataStart }
 }
 

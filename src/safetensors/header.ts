@@ -1,6 +1,7 @@
 // A .safetensors file is the length of a header in 8 bytes, that header as JSON, and then the bytes
 // of the tensors, end to end. All is little-endian and row-major.
 
+import { parseJson } from '../bytes/json.js'
 import { checkStoredDType } from '../bytes/options.js'
 import { dataBytesOf, type Header as Layout } from '../bytes/readArray.js'
 import { hintFor, kindOf, SIGNATURE_BYTES } from '../bytes/signatures.js'
@@ -10,7 +11,6 @@ import { check, COUNT, listOf, TEXT, type Rule } from '../check/rules.js'
 import { isPlainObject, printable, show } from '../check/show.js'
 import type { DType } from '../dtype/table.js'
 import { checkShape, type Shape } from '../layout/shape.js'
-import { parseJson } from './json.js'
 
 /** The format's names for the types of elements. */
 const CODES: Readonly<Record<string, StoredType>> = {
@@ -98,7 +98,7 @@ function headerEnd(fn: string, source: ByteSource): number {
 function fieldsIn(fn: string, bytes: Uint8Array): Readonly<Record<string, unknown>> {
   let fields
   try {
-    fields = parseJson(bytes)
+    fields = parseJson(new TextDecoder('utf-8', { fatal: true }).decode(bytes))
   } catch (error) {
     // eslint-disable-next-line preserve-caught-error -- as a cause, its text would be printed raw
     throw new TypeError(`${fn}: the header is malformed: ${printable((error as Error).message)}`)

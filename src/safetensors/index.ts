@@ -4,6 +4,5 @@
  * @module ndpipe/safetensors
  */
 
-export { decodeSafetensors } from './decode.js'
-export { describeSafetensors } from './decode.js'
+export { decodeSafetensors, describeSafetensors } from './decode.js'
 export { encodeSafetensors, type WriteSafetensorsOptions } from './encode.js'

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream'
 import { runInNewContext } from 'node:vm'
 import { zipSync } from 'fflate'
-import { arange, array, concatenate, reshape, zeros } from 'ndpipe'
+import { arange, array, concatenate, reshape, toNested, zeros } from 'ndpipe'
 import { first, toArray } from 'ndpipe/async'
 import { decodeNpy, decodeNpz, encodeNpy, encodeNpz, streamNpy } from 'ndpipe/npy'
 import { test } from 'uvu'
@@ -102,6 +102,8 @@ test('malformed and oversized input is refused', () => {
     npyHeader('|u1', 'process.exit()'),
     npyHeader('|u1', '(1.5,)'),
     npyHeader('|u1', '(1 2)'),
+    npyHeader('|u1', '(1,)', 'false'),
+    good.replace("'shape'", 'shape'),
     `${good} 1`,
     good.replace('}', "'shape': ()}"),
     '('.repeat(60_000),
@@ -110,6 +112,12 @@ test('malformed and oversized input is refused', () => {
   ]
   for (const text of malformed)
     throws(() => decodeNpy(npyBytes(text, [1], 2)), TypeError, /header is malformed/)
+})
+
+test("Python's punctuation inside a name is part of the name", () => {
+  const descr = String.raw`[('a,)', '|u1'), (u"it's: (True", '|u1',), ('\'"\\', ('|u1', {1: None}))]`
+  const bytes = npyBytes(`{'descr': ${descr}, 'fortran_order': False, 'shape': (1L,), }`, [1, 2, 3])
+  equal(toNested(decodeNpy(bytes)), [{ 'a,)': 1, "it's: (True": 2, '\'"\\': 3 }])
 })
 
 test('.npz round-trips, stored and compressed, under any name', () => {

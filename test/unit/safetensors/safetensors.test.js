@@ -207,7 +207,7 @@ test('a damaged file is refused, with the cause', () => {
     [of({ a: null }), TypeError, /'a': its entry must be an object/],
     [of({ a: u8(0, 4), __metadata__: { n: 1 } }), TypeError, /must be an object of strings/],
     [of(`{"a": ${one}, "\\u0061" : ${one}}`), TypeError, /it has the name 'a' twice/],
-    [of(`{"a": ${'['.repeat(1e6)}`), TypeError, /nests more than 16 deep/],
+    [of(`{"a": ${'['.repeat(1e6)}`), TypeError, /nests more than 32 deep/],
     [of(`{"a": [${'0,'.repeat(2 ** 22)}0]}`), TypeError, /more than 4194304 values/],
     [of(`"${'a'.repeat(1e6)}"${':'.repeat(1e6)}`), TypeError, /malformed/],
     [of('[]'), TypeError, /the header must be an object/],

@@ -5,7 +5,7 @@ import { show } from '../check/show.js'
 
 /** A tensor takes about ten, and the largest models have some 100,000 tensors in a file. */
 const MAX_VALUES = 2 ** 22
-const MAX_DEPTH = 16
+const MAX_DEPTH = 32
 
 /** The position just past the string that opens at `start`. */
 function endOfString(text: string, start: number): number {
@@ -40,8 +40,7 @@ function scan(text: string): void {
 }
 
 /** The message of any error says what is wrong with the text. */
-export function parseJson(bytes: Uint8Array): unknown {
-  const text = new TextDecoder('utf-8', { fatal: true }).decode(bytes)
+export function parseJson(text: string): unknown {
   scan(text)
   return JSON.parse(text)
 }
