@@ -45,6 +45,21 @@ export const partsOf = (bytes: Uint8Array): ByteSource => ({
 export const startOf = (source: ByteSource, length: number): Uint8Array =>
   source.read(0, Math.min(length, source.size))
 
+/** Views of `bytes` in turn, none longer than `step`. */
+export function* slicesOf(bytes: Uint8Array, step: number): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.byteLength; at += step) yield bytes.subarray(at, at + step)
+}
+
+/** The `size` bytes from `start` on, `step` of them at a time. */
+export function* readInSteps(
+  source: ByteSource,
+  step: number,
+  start: number = 0,
+  size: number = source.size,
+): Generator<Uint8Array> {
+  for (let at = 0; at < size; at += step) yield source.read(start + at, Math.min(step, size - at))
+}
+
 /** The number in a length field, whatever its width. */
 export const littleEndianUint = (bytes: Uint8Array): number =>
   bytes.reduceRight((sum, byte) => sum * 256 + byte, 0)

@@ -1,6 +1,7 @@
-// Command lines: their flags, and their mistakes.
+// Command lines: their flags, their help, and their mistakes.
 
 import { parseArgs } from 'node:util'
+import { oneOf, POSITIVE, TEXT, type Rule } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { messageOf } from './terminal.js'
 
@@ -12,40 +13,66 @@ export interface Command {
   run(args: readonly string[]): Promise<number | void>
 }
 
-export interface Flag<T> {
-  readonly type: 'boolean' | 'string'
+interface Flag<T> {
+  /** What the help calls its value. A switch has none. */
+  readonly value?: string
+  readonly help: string
+  /** Whether `--no-name` gives false. */
+  readonly isNegatable?: boolean
   /** Gets the text of each use of the flag, and throws if one is wrong. */
   read(texts: readonly string[], flag: string): T
 }
 
+type Flags = Readonly<Record<string, Flag<unknown>>>
 export type Values<F> = { readonly [K in keyof F]?: F[K] extends Flag<infer T> ? T : never }
 
-/** Of several uses, the last counts. `read` gives undefined for text that is not `expected`. */
-export const flagOf = <T>(expected: string, read: (text: string) => T | undefined): Flag<T> => ({
-  type: 'string',
-  read(texts, flag) {
-    const value = read(texts.at(-1)!)
-    if (value !== undefined) return value
-    throw new UsageError(`${flag} must be ${expected}, got ${show(texts.at(-1))}`)
-  },
+/** A kind of flag whose text, after `parse`, follows `rule`. Of several uses, the last counts. */
+export const kindOf =
+  <T>(rule: Rule<T>, parse: (text: string) => unknown = String) =>
+  (value: string, help: string): Flag<T> => ({
+    value,
+    help,
+    read(texts, flag) {
+      const given = parse(texts.at(-1)!)
+      if (rule.is(given) && rule.within?.(given) !== false) return given
+      throw new UsageError(`${flag} must be ${rule.expected}, got ${show(texts.at(-1))}`)
+    },
+  })
+
+export const numberOrText = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : text)
+
+/** A list with commas. An empty item becomes null, which no rule takes. */
+export const listIn = (text: string): unknown[] =>
+  text.split(',').map((item) => (item ? numberOrText(item) : null))
+
+export const word = kindOf(TEXT)
+export const positive = kindOf(POSITIVE, numberOrText)
+export const toggle = (help: string): Flag<boolean> => ({ help, read: () => true })
+export const negatable = (help: string): Flag<boolean> => ({ ...toggle(help), isNegatable: true })
+
+export const words = (value: string, help: string): Flag<readonly string[]> => ({
+  value,
+  help,
+  read: (texts) => texts,
 })
 
-export const choiceOf = <const T extends string>(choices: readonly T[]): Flag<T> =>
-  flagOf(`one of ${choices.join(' ')}`, (text) => choices.find((choice) => choice === text))
-
-export const SWITCH: Flag<boolean> = { type: 'boolean', read: () => true }
-export const WORD = flagOf('text', (text) => text)
-export const WORDS: Flag<readonly string[]> = { type: 'string', read: (texts) => texts }
-export const WHOLE = flagOf('a whole number', (text) =>
-  /^\d{1,9}$/.test(text) ? +text : undefined,
-)
-export const POSITIVE = flagOf('a positive integer', (text) =>
-  /^[1-9]\d{0,8}$/.test(text) ? +text : undefined,
-)
+export const choice = <const T extends string>(
+  value: string,
+  choices: readonly T[],
+  help: string,
+): Flag<T> => kindOf({ ...oneOf(choices), expected: `one of ${choices.join(' ')}` })(value, help)
 
 /** `skipEmpty` is `--skip-empty`. */
 export const dashed = (name: string): string =>
   name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)
+
+export const helpOn = (flags: Flags): string =>
+  Object.entries(flags)
+    .map(([name, { value = '', help, isNegatable }]) => {
+      const flag = `--${isNegatable ? '[no-]' : ''}${dashed(name)} ${value}`
+      return `  ${flag.padEnd(23)} ${help}`
+    })
+    .join('\n')
 
 /** Runs a check of the library's on something from the command line. */
 export function asUsage<T>(check: () => T): T {
@@ -60,20 +87,24 @@ export function asUsage<T>(check: () => T): T {
   }
 }
 
-export function parse<F extends Record<string, Flag<unknown>>>(
+export function parse<F extends Flags>(
   args: readonly string[],
   flags: F,
 ): [operands: string[], values: Values<F>] {
-  const declared = Object.entries(flags)
-  const options = Object.fromEntries(
-    declared.map(([name, { type }]) => [dashed(name), { type, multiple: true }]),
-  )
+  const options: Record<string, { type: 'string' | 'boolean'; multiple: true }> = {}
+  for (const [name, { value, isNegatable }] of Object.entries(flags)) {
+    options[dashed(name)] = { type: value ? 'string' : 'boolean', multiple: true }
+    if (isNegatable) options[`no-${dashed(name)}`] = options[dashed(name)]
+  }
   const { values, positionals } = asUsage(() =>
     parseArgs({ args: [...args], options, allowPositionals: true }),
   )
-  const given = declared.flatMap(([name, flag]) => {
-    const texts = values[dashed(name)] as string[] | undefined
-    return texts ? [[name, flag.read(texts, `--${dashed(name)}`)]] : []
-  })
-  return [positionals, Object.fromEntries(given) as Values<F>]
+  const given: Record<string, unknown> = {}
+  for (const [name, flag] of Object.entries(flags)) {
+    const key = dashed(name)
+    const [texts, denial] = [values[key] as string[] | undefined, values[`no-${key}`]]
+    if (texts && denial) throw new UsageError(`pass --${key} or --no-${key}, not both`)
+    if (texts ?? denial) given[name] = texts ? flag.read(texts, `--${key}`) : false
+  }
+  return [positionals, given as Values<F>]
 }

@@ -1,51 +1,39 @@
 import type { NdArray } from '../array/types.js'
 import { isObject } from '../check/rules.js'
 import { isPlainObject } from '../check/show.js'
-import { openNpy } from '../fs/openNpy.js'
-import { openNpz } from '../fs/openNpz.js'
-import { openSafetensors } from '../fs/openSafetensors.js'
+import { openNpy, openNpz, openSafetensors } from '../fs/open.js'
 import { checkPath } from '../fs/path.js'
-import { cutFile, cutRows, cutTiles, flat, type Cut } from '../parallel/cut.js'
-import { openFolder } from '../parallel/folder.js'
+import { cutOf, type Input } from '../parallel/cut.js'
 import { queue } from '../parallel/queue/queue.js'
 import { runCut } from '../parallel/runJob.js'
 import { threads } from '../parallel/threads.js'
 import { readHeader } from '../safetensors/header.js'
-import { asUsage, parse, POSITIVE, SWITCH, UsageError, WORD } from './flags.js'
-import type { Command, Values } from './flags.js'
+import { asUsage, helpOn, parse, positive, toggle, UsageError, word } from './flags.js'
+import type { Command } from './flags.js'
 import { stopSignal } from './scratch.js'
 import { checkNoMember, chosen, isFolder, membersIn, withSource, type Source } from './source.js'
 import { jsonOf, print, showProgress, warn } from './terminal.js'
 import { arrayFolder } from './zarrFolder.js'
+
+const FLAGS = {
+  job: word('FILE', 'a module whose default export is a mergeable'),
+  member: word('NAME', 'the array in an archive'),
+  raw: toggle('give the job the stored values of packed Zarr, and not the physical ones'),
+  decode: toggle('give the job any Zarr array as float64, with NaN for what is missing'),
+  parts: positive('N', 'tasks; by default one for every 2^22 elements'),
+  flat: toggle('give the job 1-D batches in stored order, and not runs of rows'),
+  workers: positive('N', 'threads; by default one for each core'),
+  redis: word('URL', 'send the parts to the workers of this redis://host:port instead'),
+  timeout: positive('MS', 'the silence of Redis after which the job fails; by default 10000'),
+  json: toggle('print the result as JSON'),
+}
 
 const USAGE = `Usage: ndpipe run INPUT --job FILE [options]
 
 Runs a job over a .npy, a member of an .npz, a tensor of a .safetensors or a Zarr array, and prints
 its result.
 
-  --job FILE      a module whose default export is a mergeable
-  --member NAME   the array in an archive
-  --raw           give the job the stored values of packed Zarr, and not the physical ones
-  --decode        give the job any Zarr array as float64, with NaN for what is missing
-  --parts N       tasks; by default one for every 2^22 elements
-  --flat          give the job 1-D batches in stored order, and not runs of rows
-  --workers N     threads; by default one for each core
-  --redis URL     send the parts to the workers of this redis://host:port instead
-  --timeout MS    the silence of Redis after which the job fails; by default 10000
-  --json          print the result as JSON`
-
-const FLAGS = {
-  job: WORD,
-  member: WORD,
-  raw: SWITCH,
-  decode: SWITCH,
-  parts: POSITIVE,
-  flat: SWITCH,
-  workers: POSITIVE,
-  redis: WORD,
-  timeout: POSITIVE,
-  json: SWITCH,
-}
+${helpOn(FLAGS)}`
 
 function arrayIn(name: string, { format, file }: Source, member: string | undefined): NdArray {
   if (file && format === 'npy') {
@@ -64,19 +52,10 @@ function arrayIn(name: string, { format, file }: Source, member: string | undefi
   )
 }
 
-async function cutOf(path: string, flags: Values<typeof FLAGS>): Promise<Cut> {
-  if (flags.raw && flags.decode) throw new UsageError('pass --raw or --decode, not both')
-  const decode = flags.raw ? false : flags.decode
-  if (isFolder(path)) {
-    const store = arrayFolder(path, checkPath('run', path), flags.member)
-    const z = await openFolder('run', store)
-    return (flags.flat ? cutTiles : cutRows)(store, z, decode, flags.parts)
-  }
+async function inputAt(path: string, member?: string, decode?: boolean): Promise<Input> {
+  if (isFolder(path)) return arrayFolder(path, checkPath('run', path), member)
   if (decode !== undefined) throw new UsageError('--decode and --raw are for Zarr')
-  const x = await withSource(path, undefined, (source) =>
-    Promise.resolve(arrayIn(path, source, flags.member)),
-  )
-  return cutFile(flags.flat ? flat(x) : x, flags.parts)
+  return withSource(path, undefined, (source) => Promise.resolve(arrayIn(path, source, member)))
 }
 
 const textOf = (value: unknown): string => (isObject(value) ? jsonOf(value) : String(value))
@@ -91,13 +70,17 @@ export const run: Command = {
     if (url === undefined ? timeout : workers) {
       throw new UsageError('--workers is for threads, and --timeout for --redis')
     }
+    if (flags.raw && flags.decode) throw new UsageError('pass --raw or --decode, not both')
+    const decode = flags.raw ? false : flags.decode
     const engine = asUsage(() =>
       url === undefined ? threads({ workers }) : queue({ url, timeout, onNote: warn }),
     )
     // Only a queue has anything to tidy up: a submitter withdraws its tasks.
     const signal = url === undefined ? undefined : stopSignal()
     const onProgress = (fraction: number): void => showProgress(fraction, 'running')
-    const result = await runCut(await cutOf(paths[0], flags), { job, engine, signal, onProgress })
+    const input = await inputAt(paths[0], flags.member, decode)
+    const cut = await cutOf(input, flags.parts, decode, flags.flat)
+    const result = await runCut(cut, { job, engine, signal, onProgress })
     if (flags.json) print(jsonOf(result))
     else if (!isPlainObject(result) || 'strides' in result) print(textOf(result))
     else for (const [key, value] of Object.entries(result)) print(`${key} ${textOf(value)}`)

@@ -1,7 +1,7 @@
 // From bytes to text, in pieces of whole lines.
 
 import { hintFor } from '../bytes/signatures.js'
-import { checkBytes } from '../bytes/source.js'
+import { checkBytes, slicesOf } from '../bytes/source.js'
 import type { Settings } from './options.js'
 
 /** With larger pieces, so many rows outlive a collection that V8 may make all later ones as old objects. */
@@ -37,9 +37,7 @@ async function* decoded(
   }
   for await (const chunk of chunks) {
     const bytes = checkBytes(settings.fn, chunk, 'each chunk')
-    for (let at = 0; at < bytes.byteLength; at += PIECE_BYTES) {
-      yield decode(bytes.subarray(at, at + PIECE_BYTES))
-    }
+    for (const piece of slicesOf(bytes, PIECE_BYTES)) yield decode(piece)
   }
   yield decode()
 }

@@ -77,6 +77,21 @@ export function shortDecimal(text: string, mark: number): number {
   return start ? -value : value
 }
 
+/** V8 keeps a longer cell as a slice of its piece of text, which a Map would keep alive. */
+const MAX_LABEL_LENGTH = 12
+const MAX_LABELS = 256
+
+/** Gives one string for all equal labels, which spares the collector a string for each row. */
+function sharing(): (cell: string) => string {
+  const labels = new Map<string, string>()
+  return (cell) => {
+    if (cell.length > MAX_LABEL_LENGTH || labels.size === MAX_LABELS) return cell
+    const label = labels.get(cell)
+    if (label === undefined) labels.set(cell, cell)
+    return label ?? cell
+  }
+}
+
 /** Reads the cells of one table, which has one decimal mark. */
 export class Values {
   /** Until a cell or an option settles it, it is a point, or among semicolons unknown. */
@@ -155,8 +170,8 @@ export class Values {
 
   readerOf(reading: Reading): Reader {
     if (reading === 'text') {
-      const { missingTexts } = this
-      return (cell) => (missingTexts.size > 0 && missingTexts.has(cell.trim()) ? '' : cell)
+      const [{ missingTexts }, shared] = [this, sharing()]
+      return (cell) => (missingTexts.size > 0 && missingTexts.has(cell.trim()) ? '' : shared(cell))
     }
     if (reading === 'date') {
       const slowly: Reader = (cell) => (this.isMissing(cell.trim()) ? NaN : parseDate(cell.trim()))

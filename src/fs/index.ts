@@ -4,13 +4,9 @@
  * @module ndpipe/fs
  */
 
-export type { Handle } from './handle.js'
-export { fromHandle, toHandle } from './handle.js'
+export { fromHandle, toHandle, type Handle } from './handle.js'
 export { loadNpy, loadNpz } from './load.js'
-export { openNpy } from './openNpy.js'
-export { openNpz } from './openNpz.js'
+export { openNpy, openNpz, openSafetensors } from './open.js'
 export { openRaw } from './openRaw.js'
-export { openSafetensors } from './openSafetensors.js'
-export { saveNpy, writeNpy, type SaveOptions } from './save.js'
-export { saveNpz, saveSafetensors } from './save.js'
+export { saveNpy, saveNpz, saveSafetensors, writeNpy, type SaveOptions } from './save.js'
 export { streamNpz } from './streamNpz.js'

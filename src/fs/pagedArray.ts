@@ -4,7 +4,6 @@ import type { ByteOrder, ShortFloat } from '../bytes/storedType.js'
 import { POSITIVE } from '../check/rules.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
-import { sizeOf } from '../layout/shape.js'
 import type { ReadNpyOptions } from '../npy/options.js'
 import type { Region, WatchedFile } from './file.js'
 import type { PageCache } from './pageCache.js'
@@ -58,13 +57,8 @@ export function pagedArray(
   origin: Omit<Origin, 'dtype'>,
   cache: PageCache,
 ): NdArray {
-  const { dtype, itemBytes, inner, decode } = header.format
-  function load(first: number, bytes: Uint8Array): DataBuffer {
-    region.fill(bytes, header.dataStart + first * itemBytes)
-    return decode(bytes, bytes.byteLength / itemBytes)
-  }
-  const backing = { items: sizeOf(header.shape), itemBytes, perItem: sizeOf(inner), load }
-  const data = new PagedBuffer(backing, cache)
+  const { dtype } = header.format
+  const data = new PagedBuffer(region, header, cache)
   Object.defineProperty(data, ORIGIN, { value: (): Origin => ({ ...origin, dtype }) })
   return arrayOver(header, data, true)
 }

@@ -1,15 +1,9 @@
 import { copyDecoded } from '../bytes/format.js'
-import { read, type BulkBuffer, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import type { Header } from '../bytes/readArray.js'
+import { read, type BulkBuffer, type Indexed } from '../dtype/buffer.js'
+import { sizeOf } from '../layout/shape.js'
+import type { Region } from './file.js'
 import { costOf, noPage, Thrashing, type Page, type PageCache } from './pageCache.js'
-
-/** Elements kept elsewhere, in items that each take `itemBytes` and hold `perItem` of them. */
-interface Backing {
-  readonly items: number
-  readonly itemBytes: number
-  readonly perItem: number
-  /** Fills `bytes` with the items from `first` on, and gives a buffer of their elements. */
-  load(first: number, bytes: Uint8Array): DataBuffer
-}
 
 const PAGE_BYTES = 2 ** 19
 /** A small cache gets smaller pages rather than fewer than this, so that a tile's rows all fit. */
@@ -21,7 +15,10 @@ const MIN_PAGES = 64
  */
 export class PagedBuffer implements BulkBuffer {
   readonly length: number
-  readonly #backing: Backing
+  readonly #region: Region
+  readonly #header: Header
+  /** The elements in one item of the file, and in one page. */
+  readonly #perItem: number
   readonly #perPage: number
   readonly #pageBytes: number
   readonly #cache: PageCache
@@ -32,12 +29,15 @@ export class PagedBuffer implements BulkBuffer {
   /** How many pages in a row have each been the one after the last. */
   #streak = 0
 
-  constructor(backing: Backing, cache: PageCache) {
-    const { items, itemBytes, perItem } = backing
+  constructor(region: Region, header: Header, cache: PageCache) {
+    const { itemBytes, inner } = header.format
+    const [items, perItem] = [sizeOf(header.shape), sizeOf(inner)]
     const fitting = Math.floor(Math.min(PAGE_BYTES, cache.limit / MIN_PAGES) / itemBytes)
     const itemsPerPage = Math.max(Math.min(fitting, items), 1)
     this.length = items * perItem
-    this.#backing = backing
+    this.#region = region
+    this.#header = header
+    this.#perItem = perItem
     this.#perPage = itemsPerPage * perItem
     this.#pageBytes = itemsPerPage * itemBytes
     this.#cache = cache
@@ -65,7 +65,7 @@ export class PagedBuffer implements BulkBuffer {
   }
 
   #bytesFor(elements: number): number {
-    return (elements / this.#backing.perItem) * this.#backing.itemBytes
+    return (elements / this.#perItem) * this.#header.format.itemBytes
   }
 
   /** A page that has the element at `index`, from which on `wanted` will be read. */
@@ -95,7 +95,7 @@ export class PagedBuffer implements BulkBuffer {
 
   /** A page of just the items that hold some elements, which the cache does not keep. */
   #loadAlone(index: number, count: number): Page {
-    const { perItem } = this.#backing
+    const perItem = this.#perItem
     const start = index - (index % perItem)
     const end = Math.ceil((index + count) / perItem) * perItem
     return this.#fill(start, end, new Uint8Array(this.#bytesFor(end - start)))
@@ -103,7 +103,8 @@ export class PagedBuffer implements BulkBuffer {
 
   #fill(start: number, end: number, bytes: Uint8Array): Page {
     const used = bytes.subarray(0, this.#bytesFor(end - start))
-    const data = this.#backing.load(start / this.#backing.perItem, used)
+    this.#region.fill(used, this.#header.dataStart + this.#bytesFor(start))
+    const data = this.#header.format.decode(used, (end - start) / this.#perItem)
     return { start, end, bytes, data, saved: 0, onEvict: this.#forget }
   }
 

@@ -1,6 +1,6 @@
 import crc32 from 'crc-32'
 import { Inflate } from 'fflate'
-import type { ByteSource } from '../bytes/source.js'
+import { readInSteps, slicesOf, type ByteSource } from '../bytes/source.js'
 import { show } from '../check/show.js'
 import { allocate } from '../dtype/buffer.js'
 import { damaged, type Member } from './zip.js'
@@ -18,9 +18,7 @@ const MAX_IDLE_BYTES = 2 ** 17
 export function crcOf(bytes: Uint8Array, before: number = 0): number {
   let crc = before
   // In steps, since the library reads `length`, which is unsafe from 2^31 on.
-  for (let at = 0; at < bytes.byteLength; at += READ_STEP) {
-    crc = crc32.buf(bytes.subarray(at, at + READ_STEP), crc)
-  }
+  for (const part of slicesOf(bytes, READ_STEP)) crc = crc32.buf(part, crc)
   return crc >>> 0
 }
 
@@ -53,12 +51,8 @@ export class MemberCheck {
 }
 
 function* steps(source: ByteSource, start: number, size: number): Generator<Uint8Array> {
-  for (let done = 0; done < size; done += READ_STEP) {
-    const bytes = source.read(start + done, Math.min(READ_STEP, size - done))
-    for (let at = 0; at < bytes.byteLength; at += INFLATE_STEP) {
-      yield bytes.subarray(at, at + INFLATE_STEP)
-    }
-  }
+  for (const bytes of readInSteps(source, READ_STEP, start, size))
+    yield* slicesOf(bytes, INFLATE_STEP)
 }
 
 /** A member's bytes, in a buffer of their own, checked against its size and its CRC. */

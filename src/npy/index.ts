@@ -4,9 +4,8 @@
  * @module ndpipe/npy
  */
 
-export { decodeNpy } from './decode.js'
+export { decodeNpy, describeNpy } from './decode.js'
 export { decodeNpz, type ReadNpzOptions } from './decodeNpz.js'
-export { describeNpy } from './decode.js'
 export { encodeNpy } from './encode.js'
 export { encodeNpz, type WriteNpzOptions } from './encodeNpz.js'
 export type { ReadNpyOptions } from './options.js'

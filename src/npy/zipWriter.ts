@@ -1,8 +1,8 @@
 // Writes a ZIP archive of any size as blocks. fflate's writers lack ZIP64, and so stop at 4 GB.
 
-import type { Encoded } from '../bytes/pieces.js'
+import type { Block, Encoded } from '../bytes/pieces.js'
+import { slicesOf } from '../bytes/source.js'
 import { show } from '../check/show.js'
-import type { Block } from '../bytes/pieces.js'
 import { crcOf } from './extract.js'
 import { DEFLATED, HAS_UTF8_NAME, IN_ZIP64, SIGNATURE, STORED } from './zip.js'
 
@@ -104,9 +104,7 @@ function* memberBlocks(
   function* summed(): Generator<Uint8Array> {
     for (const bytes of member.chunks()) {
       crc = crcOf(bytes, crc)
-      for (let at = 0; at < bytes.byteLength; at += STEP_BYTES) {
-        yield bytes.subarray(at, at + STEP_BYTES)
-      }
+      yield* slicesOf(bytes, STEP_BYTES)
     }
   }
   const dataStart = stated.start + localRecord(stated).length

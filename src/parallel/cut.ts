@@ -8,7 +8,7 @@ import type { ArrayInput, NdArray } from '../array/types.js'
 import { storedOrder } from '../bytes/pieces.js'
 import { hasMethod, isObject, mustBe } from '../check/rules.js'
 import { toHandle } from '../fs/handle.js'
-import { openNpy } from '../fs/openNpy.js'
+import { openNpy } from '../fs/open.js'
 import { originOf } from '../fs/pagedArray.js'
 import { checkPath } from '../fs/path.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
@@ -69,12 +69,7 @@ export function cutTiles(
 }
 
 /** Parts end where chunks do, unless more are wanted than there are rows of chunks. */
-export function cutRows(
-  store: string,
-  z: ZarrArray,
-  decode: boolean | undefined,
-  wanted?: number,
-): Cut {
+function cutRows(store: string, z: ZarrArray, decode: boolean | undefined, wanted?: number): Cut {
   if (z.shape.length === 0) return cutTiles(store, z, decode)
   const [rows] = z.shape
   const bands = Math.ceil(rows / z.chunks[0])
@@ -108,20 +103,21 @@ function folderOf(input: unknown): string | undefined {
   )
 }
 
+/** With `isFlat`, the parts are runs of the elements in stored order, and not of the rows. */
 export async function cutOf(
   input: Input,
   wanted: number | undefined,
   decode?: boolean,
+  isFlat: boolean = false,
 ): Promise<Cut> {
   const given = typeof input === 'string' || input instanceof URL ? input : folderOf(input)
   const path = given === undefined ? undefined : checkPath(FN, given)
   if (path && statSync(path).isDirectory()) {
-    return cutRows(path, await openFolder(FN, path), decode, wanted)
+    return (isFlat ? cutTiles : cutRows)(path, await openFolder(FN, path), decode, wanted)
   }
   if (decode) throw new TypeError(`${FN}: { decode } is for Zarr; for a .npy, pass it to openNpy`)
-  if (path) return cutFile(openNpy(path), wanted)
-  const x = adopt(FN, input, 'the input')
-  if (originOf(x.data)) return cutFile(x, wanted)
+  const x = path ? openNpy(path) : adopt(FN, input, 'the input')
+  if (originOf(x.data)) return cutFile(isFlat ? flat(x) : x, wanted)
   const expected = 'a file-backed array, as openNpy gives, or a Zarr location'
   const remedy = x.lazy ? 'pass its source, and compute in the job' : 'write it with saveNpy first'
   throw new TypeError(`${mustBe(FN, 'the input', expected, x)}; ${remedy}`)

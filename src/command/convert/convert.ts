@@ -1,4 +1,5 @@
 import { parse as parsePath } from 'node:path'
+import { listOf, POSITIVE, TEXT } from '../../check/rules.js'
 import { lazyCast } from '../../copy/cast.js'
 import { CSV_RULES, type CsvDType } from '../../csv/options.js'
 import { dtypes } from '../../dtype/table.js'
@@ -7,8 +8,8 @@ import { StillHeld } from '../../fs/replacement.js'
 import { parseSlice } from '../../layout/slice.js'
 import { TIME_UNIT } from '../../npy/times.js'
 import { CSV_FLAGS, CSV_USAGE, csvSettings } from '../csvFlags.js'
-import { asUsage, choiceOf, dashed, flagOf } from '../flags.js'
-import { parse, SWITCH, UsageError, WORD, WORDS } from '../flags.js'
+import { asUsage, choice, dashed, helpOn, kindOf, listIn } from '../flags.js'
+import { parse, toggle, UsageError, word, words } from '../flags.js'
 import type { Command, Values } from '../flags.js'
 import { Scratch } from '../scratch.js'
 import { BYTE_FORMATS, isFolder, nameOfInput, withSource } from '../source.js'
@@ -20,51 +21,38 @@ import type { Loaded, Request } from './loaded.js'
 import { formatNamedBy, FORMATS, write, type OutputFormat } from './output.js'
 import { Target } from './target.js'
 
+const DTYPES = dtypes().filter((dtype) => !['generic', 'binary'].includes(dtype))
+const slice = kindOf(TEXT, (text) => (asUsage(() => parseSlice(text)), text))
+const sizes = kindOf(listOf(POSITIVE, 'sizes, such as 100,100'), listIn)
+
+const FLAGS = {
+  member: word('NAME', 'the array in an .npz, a .safetensors or a Zarr group'),
+  slice: slice('SPEC', "a part of it, as in NumPy: ':100, 2:4'"),
+  dtype: choice('NAME', DTYPES, 'cast it, unless that would lose values'),
+  lossy: toggle('cast all the same, as typed arrays do'),
+  raw: toggle('take the stored values of packed Zarr, and no attributes'),
+  decode: toggle('read Zarr, or times, as float64 with NaN for what is missing'),
+  field: words('NAME', 'one field of a structured array; repeat it for a nested one'),
+  time: kindOf(TIME_UNIT)('UNIT', 'read times as int64 counts of this unit'),
+  as: word('NAME', 'its name in an .npz, a .safetensors or a Zarr group; by default as before'),
+  chunks: sizes('100,100', 'the chunks of Zarr; by default about 2 MB each'),
+  compress: toggle('compress an .npz or Zarr'),
+  from: choice('FORMAT', BYTE_FORMATS, 'npy, npz, safetensors or csv, whatever the bytes'),
+  to: choice('FORMAT', FORMATS, 'those, zarr or tsv, whatever the name'),
+  force: toggle('overwrite OUT'),
+  json: toggle('print what was written'),
+}
+
 const USAGE = `Usage: ndpipe convert IN OUT [options]
 
 Converts one array between .npy, .npz, .safetensors, Zarr and CSV, in bounded memory. The bytes of IN
 tell its format; it may be gzipped, or - for standard input. The name of OUT tells its format.
 
-  --member NAME           the array in an .npz, a .safetensors or a Zarr group
-  --slice SPEC            a part of it, as in NumPy: ':100, 2:4'
-  --dtype NAME            cast it, unless that would lose values
-  --lossy                 cast all the same, as typed arrays do
-  --raw                   take the stored values of packed Zarr, and no attributes
-  --decode                read Zarr, or times, as float64 with NaN for what is missing
-  --field NAME            one field of a structured array; repeat it for a nested one
-  --time UNIT             read times as int64 counts of this unit
-  --as NAME               its name in an .npz, a .safetensors or a Zarr group; by default as before
-  --chunks 100,100        the chunks of Zarr; by default about 2 MB each
-  --compress              compress an .npz or Zarr
-  --from FORMAT           npy, npz, safetensors or csv, whatever the bytes
-  --to FORMAT             those, zarr or tsv, whatever the name
-  --force                 overwrite OUT
-  --json                  print what was written
+${helpOn(FLAGS)}
 
 ${CSV_USAGE}`
 
-const FLAGS = {
-  ...CSV_FLAGS,
-  member: WORD,
-  slice: flagOf('a slice', (text) => (asUsage(() => parseSlice(text)), text)),
-  dtype: choiceOf(dtypes().filter((dtype) => !['generic', 'binary'].includes(dtype))),
-  lossy: SWITCH,
-  raw: SWITCH,
-  decode: SWITCH,
-  field: WORDS,
-  time: flagOf(TIME_UNIT.expected, (text) => (TIME_UNIT.is(text) ? text : undefined)),
-  as: WORD,
-  chunks: flagOf('sizes, such as 100,100', (text) =>
-    /^[1-9]\d*(,[1-9]\d*)*$/.test(text) ? text.split(',').map(Number) : undefined,
-  ),
-  compress: SWITCH,
-  from: choiceOf(BYTE_FORMATS),
-  to: choiceOf(FORMATS),
-  force: SWITCH,
-  json: SWITCH,
-}
-
-type Flags = Values<typeof FLAGS>
+type Flags = Values<typeof FLAGS & typeof CSV_FLAGS>
 
 const ONLY_FOR: Partial<Record<keyof Flags, readonly OutputFormat[]>> = {
   as: ['npz', 'safetensors', 'zarr'],
@@ -95,7 +83,8 @@ function checkFlagsOf(format: OutputFormat, flags: Flags, name: string): void {
   }
   const stray = format !== 'csv' && Object.keys(CSV_FLAGS).find((flag) => flag in flags)
   if (!stray) return
-  throw new UsageError(`--${dashed(stray)} is for an input of CSV, and ${name} is .${format}`)
+  const not = flags[stray as keyof Flags] === false ? 'no-' : ''
+  throw new UsageError(`--${not}${dashed(stray)} is for an input of CSV, and ${name} is .${format}`)
 }
 
 async function load(
@@ -125,14 +114,14 @@ async function castTo(loaded: Loaded, { name, dtype, lossy }: Request): Promise<
 export const convert: Command = {
   usage: USAGE,
   async run(args) {
-    const [paths, flags] = parse(args, FLAGS)
+    const [paths, flags] = parse(args, { ...FLAGS, ...CSV_FLAGS })
     if (paths.length !== 2) throw new UsageError('')
     const [input, output] = paths
     if (output === '-') throw new UsageError('OUT must be a file or a folder, not standard output')
     const { field, time, decode } = flags
     const [name, format] = [nameOfInput(input), flags.to ?? formatNamedBy(output)]
     checkFlagsFor(format, flags)
-    const csv = csvSettings(flags, readingFor(flags))(name)
+    const csv = csvSettings(name, { ...flags, dtype: readingFor(flags) })
     const target = new Target(output, flags.force)
     const scratch = new Scratch(target.folder)
     try {

@@ -2,8 +2,8 @@ import { tmpdir } from 'node:os'
 import { Replay } from '../../bytes/chunks.js'
 import { checkPath } from '../../fs/path.js'
 import { THIS_THREAD, threads } from '../../parallel/threads.js'
-import { CSV_FLAGS, CSV_USAGE, csvSettings, TYPES_FLAG } from '../csvFlags.js'
-import { choiceOf, parse, POSITIVE, SWITCH, UsageError, type Command } from '../flags.js'
+import { CSV_FLAGS, CSV_USAGE, csvSettings, types } from '../csvFlags.js'
+import { choice, helpOn, parse, positive, toggle, UsageError, type Command } from '../flags.js'
 import { Scratch } from '../scratch.js'
 import { isFolder, nameOfInput, withSource, type Source } from '../source.js'
 import { jsonOf, messageAbout, print, warn } from '../terminal.js'
@@ -12,28 +12,27 @@ import { summariseNpy } from './ofNpy.js'
 import { dataOf, linesOf } from './report.js'
 import type { Context, Entry } from './results.js'
 
+const FLAGS = {
+  workers: positive('N', 'compute on N threads, for a plain .npy, a .safetensors or Zarr'),
+  raw: toggle('the stored values of packed Zarr, and not the physical ones'),
+  json: toggle('print one JSON list, with an object for each array'),
+}
+
+const TABLE_FLAGS = {
+  types: types('id=text,n=int32', 'the types of some columns: text, date or a dtype'),
+  dtype: choice('NAME', ['float64', 'int64', 'uint64'], 'the dtype of every column of numbers'),
+}
+
 const USAGE = `Usage: ndpipe summary INPUT... [options]
 
 Summarises each array or column: shape, dtype, NaN, min, max, sum, mean, std, percentiles and a
 histogram. An input is a .npy, an .npz, a .safetensors, a CSV, any of them gzipped, a Zarr folder,
 or - for standard input.
 
-  --workers N             compute on N threads, for a plain .npy, a .safetensors or Zarr
-  --raw                   the stored values of packed Zarr, and not the physical ones
-  --json                  print one JSON list, with an object for each array
+${helpOn(FLAGS)}
 
 ${CSV_USAGE}
-  --types id=text,n=int32 the types of some columns: text, date or a dtype
-  --dtype float64         the dtype of every column of numbers`
-
-const FLAGS = {
-  ...CSV_FLAGS,
-  workers: POSITIVE,
-  json: SWITCH,
-  raw: SWITCH,
-  types: TYPES_FLAG,
-  dtype: choiceOf(['float64', 'int64', 'uint64']),
-}
+${helpOn(TABLE_FLAGS)}`
 
 /** A pipe of up to this size is kept, so that it can be read again as a file can. */
 const SMALL_BYTES = 2 ** 24
@@ -63,9 +62,9 @@ const summariseInput = async (path: string, context: Context): Promise<void> =>
 export const summary: Command = {
   usage: USAGE,
   async run(args) {
-    const [paths, { workers, json, raw = false, types, dtype, ...flags }] = parse(args, FLAGS)
+    const [paths, flags] = parse(args, { ...FLAGS, ...CSV_FLAGS, ...TABLE_FLAGS })
+    const { workers, json, raw = false, ...csv } = flags
     if (paths.length === 0) throw new UsageError('')
-    const settingsFor = csvSettings(flags, dtype)
     const engine = workers ? threads({ workers }) : THIS_THREAD
     const data: object[] = []
     let [gap, status]: [string[], number] = [[], 0]
@@ -79,13 +78,7 @@ export const summary: Command = {
         gap = ['']
       }
       try {
-        await summariseInput(path, {
-          name,
-          engine,
-          csv: { ...settingsFor(name), types },
-          raw,
-          emit,
-        })
+        await summariseInput(path, { name, engine, csv: csvSettings(name, csv), raw, emit })
         if (!hasResult) throw new Error('it holds no array that can be read')
       } catch (error) {
         const message = messageAbout(name, error)

@@ -24,20 +24,17 @@ const MODULES: Rule<Modules> = {
 /** Gives the function from a name to its job. A module is known by its file, and by any key. */
 async function loadJobs(fn: string, given: unknown): Promise<(name: string) => LoadedJob> {
   const modules = check(fn, 'jobs', given, MODULES)
-  const keyed = LIST.is(modules) ? [] : Object.entries(modules)
+  const byFile = Object.values<string | URL>(modules).map(
+    (each) => [nameOf(urlOf(each)), each] as const,
+  )
   const urls = new Map<string, string>()
-  for (const url of Object.values<string | URL>(modules).map(urlOf)) {
-    const name = nameOf(url)
-    if ((urls.get(name) ?? url) !== url) {
-      throw new RangeError(`${fn}: two jobs are called ${show(name)}; rename the file of one`)
+  for (const [name, module] of [...byFile, ...(LIST.is(modules) ? [] : Object.entries(modules))]) {
+    if ((urls.get(name) ?? urlOf(module)) !== urlOf(module)) {
+      throw new RangeError(
+        `${fn}: two jobs are called ${show(name)}; rename the file or key of one`,
+      )
     }
-    urls.set(name, url)
-  }
-  for (const [key, module] of keyed) {
-    if ((urls.get(key) ?? urlOf(module)) !== urlOf(module)) {
-      throw new RangeError(`${fn}: two jobs are called ${show(key)}; give one another key`)
-    }
-    urls.set(key, urlOf(module))
+    urls.set(name, urlOf(module))
   }
   const jobs = new Map<string, LoadedJob>()
   for (const [name, url] of urls) jobs.set(name, await loadJob(fn, url))
