@@ -18,7 +18,7 @@ export interface Block {
   readonly vector: (n: number) => Code
 }
 
-function blockOf(lanes: Lanes, emit: (n: number) => Code, isMask: boolean = false): Block {
+export function blockOf(lanes: Lanes, emit: (n: number) => Code, isMask: boolean = false): Block {
   const vectors: Code[] = []
   return { lanes, isMask, vector: (n) => (vectors[n] ??= emit(n)) }
 }

@@ -2,7 +2,7 @@
 
 import { GROUPS, roundoff, tree } from '../summation.js'
 import type { Code, Variable } from './assembler.js'
-import { BLOCK, converted, resized, vectorsOf } from './block.js'
+import { BLOCK, blockOf, converted, resized } from './block.js'
 import type { Cursor } from './kernel.js'
 import type { Lanes } from './lanes.js'
 import {
@@ -32,10 +32,16 @@ export function sumOfFloats(run: Run, skipsNaN: boolean): Field[] {
     if (size < BLOCK || run.isAcross)
       return tree(oneByOne(run, cursor, size, counting(counted)), operate)
     // The first lane takes the first half of the tree, and the second lane the other.
-    const pairs = vectorsOf(converted(cursor.block(), 'float64')).map(counting(inPairs))
-    const leaves = Array.from({ length: BLOCK / 2 }, (_, n) =>
-      v.pick(pairs[n >> 1], pairs[BLOCK / 4 + (n >> 1)], (lane) => 2 * lane + (n % 2)),
-    )
+    const [{ lanes }, vectors] = [cursor.block(), vectorsAt(run, cursor, size)]
+    const width = 16 / lanes.bytes
+    const zipped = (n: number): Code =>
+      lanes.pick(
+        vectors[n >> 1],
+        vectors[(vectors.length + n) >> 1],
+        (lane) => (lane >> 1) + ((n % 2) * width) / 2 + (lane % 2) * width,
+      )
+    const { vector } = converted(blockOf(lanes, zipped), 'float64')
+    const leaves = Array.from({ length: size / 2 }, (_, n) => counting(inPairs)(vector(n)))
     return acrossLanes(v, tree(leaves, operate), 'add')
   }
   run.inGroups(GROUPS, (cursor, size) => {
