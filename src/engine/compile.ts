@@ -20,8 +20,9 @@ import {
   MAX_FORMULA_LANE,
   MAX_SMALL_INDEX,
   MAX_VECTORISED_TERMS,
+  UNROLLED_LANES,
 } from './limits.js'
-import { MIN_COPIED_BYTES, MIN_VECTORISED, OFTEN, SHORT_RUN, UNROLLED_LANES } from './limits.js'
+import { MIN_COPIED_BYTES, MIN_GENERATED, MIN_VECTORISED, OFTEN, SHORT_RUN } from './limits.js'
 import { mover, overBytes, packer } from './move.js'
 import type { Buffered, Operand } from './operand.js'
 import { forEachPanel, geometryOf } from './panels.js'
@@ -243,7 +244,7 @@ function folding(job: Job, reducers: readonly Reducer[]): Opener<PanelLoop> {
 /** Work that runs inside other work, as for a lazy operand, may find the kernels' memory too full. */
 const hasRoom = ({ scratch }: Machine): boolean => scratch.top <= KERNEL_BYTES / 2
 
-function machineFor(work: Work, size: number, geometry: Geometry): Machine | undefined {
+function machineFor(work: Work, geometry: Geometry, isLarge: boolean): Machine | undefined {
   const [room, runs] = [
     roomSize(geometry) + 256,
     Math.max(geometry.rows, Math.min(geometry.count, ACROSS.run)),
@@ -255,7 +256,7 @@ function machineFor(work: Work, size: number, geometry: Geometry): Machine | und
     0,
   )
   const suits =
-    (probe.prefers ? probe.prefers === 'wasm' : size >= MIN_VECTORISED) &&
+    (probe.prefers ? probe.prefers === 'wasm' : isLarge) &&
     !isOrdered &&
     expression.terms.length <= MAX_VECTORISED_TERMS &&
     panels + reducers.length * 8 * (room + 4 * (runs + 16)) <= KERNEL_BYTES / 2 &&
@@ -276,11 +277,11 @@ export function compile(work: Work): Program {
   const size = sizeOf(expression.shape)
   const geometry = geometryOf(layouts, cut)
   const { rows, count, along, across } = geometry
-  const machine = machineFor(work, size, geometry)
-  const scratch = machine?.scratch ?? plainScratch()
   const isOften = size >= OFTEN.size && (smallWork += size) >= OFTEN.total
   const elements = isHot || isOften || probe.prefers ? Infinity : size
   const generates = probe.prefers !== 'plain' && shouldGenerate(elements, [expression])
+  const machine = machineFor(work, geometry, size >= (generates ? MIN_VECTORISED : MIN_GENERATED))
+  const scratch = machine?.scratch ?? plainScratch()
   const isSmall = layouts.every(hasSmallIndices)
   // prettier-ignore
   const job = { fn, work, terms, codegen, elements, rows, count, along, across, machine, scratch, generates, isSmall }

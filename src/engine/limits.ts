@@ -31,7 +31,7 @@ export const MIN_GENERATED = 512
 /** A program that has done this much in all finds its loops compiled, so that smaller work repays them. */
 export const OFTEN = { total: 2 ** 15, size: 24 }
 
-/** On fewer elements, a kernel does not repay the copies to its memory and the call. */
+/** On fewer elements, a generated loop is done before a kernel has had its copies and its call. */
 export const MIN_VECTORISED = 1024
 
 /** A kernel has code for each term and each vector of a block, and a parameter for each operand. */

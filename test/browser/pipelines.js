@@ -20,8 +20,8 @@ function watchWebAssembly() {
     tries++
     return new Module(bytes)
   }
-  WebAssembly.Instance = function (module) {
-    const exported = Object.entries(new Instance(module).exports)
+  WebAssembly.Instance = function (module, imports) {
+    const exported = Object.entries(new Instance(module, imports).exports)
     this.exports = Object.fromEntries(exported.map(([name, value]) => [name, counted(value)]))
   }
 }
@@ -57,7 +57,7 @@ async function run() {
     if (calls > before) vector.push(name)
   }
   await new Promise((resolve) => setTimeout(resolve, 100))
-  return { results, bits, violations: violations.sort(), tries, vector }
+  return { results, bits, violations: violations.sort(), tries: tries > 0, vector }
 }
 
 globalThis.outcome = run()

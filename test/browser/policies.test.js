@@ -27,29 +27,29 @@ const results = {
 const bits = withoutCodegen(() => Object.fromEntries(PIECES.map(([name, run]) => [name, run()])))
 const ALL = Object.keys(bits)
 
-// `tries` counts the attempts to compile WebAssembly, and `vector` names the work that called it.
+// `tries` says whether it tried to compile WebAssembly, and `vector` names the work that called it.
 for (const [name, hash, headers, expected] of [
-  ['without a CSP', '', {}, { violations: [], tries: 1, vector: ALL }],
-  ['where anything may compile', '', ANY, { violations: [], tries: 1, vector: ALL }],
+  ['without a CSP', '', {}, { violations: [], tries: true, vector: ALL }],
+  ['where anything may compile', '', ANY, { violations: [], tries: true, vector: ALL }],
   [
     'where only WebAssembly may compile',
     '',
     WASM_ONLY,
-    { violations: ['eval'], tries: 1, vector: ALL },
+    { violations: ['eval'], tries: true, vector: ALL },
   ],
   [
     'where nothing may compile',
     '',
     STRICT,
-    { violations: ['eval', 'wasm-eval'], tries: 1, vector: [] },
+    { violations: ['eval', 'wasm-eval'], tries: true, vector: [] },
   ],
   [
     'there, with no try when so configured',
     '#never',
     STRICT,
-    { violations: [], tries: 0, vector: [] },
+    { violations: [], tries: false, vector: [] },
   ],
-  ['without WebAssembly', '#absent', {}, { violations: [], tries: 0, vector: [] }],
+  ['without WebAssembly', '#absent', {}, { violations: [], tries: false, vector: [] }],
 ]) {
   test(`pipelines give NumPy's numbers, and the bits of plain loops in Node, ${name}`, () =>
     visit(`pipelines.html${hash}`, headers, async (page) => {

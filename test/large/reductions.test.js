@@ -44,10 +44,10 @@ test('groups whose arrays no heap would hold are refused', () => {
 
 test('millions of complex and 64-bit lanes', () => {
   const code = `const waves = nd.ones([2, 5.7e6], { dtype: 'complex64' })
-    const big = nd.broadcastTo(nd.array([[3n], [2n ** 62n]]), [2, 4e6])
+    const big = nd.broadcastTo(nd.array([[-2n], [2n ** 62n]]), [2, 4e6])
     const last = (x) => x.get(x.length - 1)
     console.log(last(nd.sum(waves, { dims: 0 })), last(nd.max(big, { dims: 0 })), last(nd.product(big, { dims: 0 })))`
-  same(printed(code), '{ re: 2, im: 0 } 4611686018427387904n -4611686018427387904n')
+  same(printed(code), '{ re: 2, im: 0 } 4611686018427387904n -9223372036854775808n')
 })
 
 test.run()

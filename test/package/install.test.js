@@ -233,13 +233,13 @@ test('a pipe with no math does not carry the emitter of WebAssembly', () => {
   ok(emits('array, pipe, sum'))
 })
 
-test('the core pulls in no dependency but fp-ts', () => {
-  const inputs = Object.keys(bundle(`export * from 'ndpipe'`).metafile.inputs)
-  ok(inputs.some((path) => path.includes('fp-ts')))
-  equal(
-    inputs.filter((path) => /node_modules\/(?!fp-ts|ndpipe)/.test(path)),
-    [],
-  )
+test('the core pulls in no dependency', () => {
+  const others = (subpath) =>
+    Object.keys(bundle(`export * from '${subpath}'`).metafile.inputs).filter((path) =>
+      /node_modules\/(?!ndpipe)/.test(path),
+    )
+  equal(others('ndpipe'), [])
+  ok(others('ndpipe/fp').length > 0)
 })
 
 test.run()

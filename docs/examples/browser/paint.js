@@ -4,12 +4,12 @@ import { array, assign, entries, expandDims, mapValues, max, min, slice } from '
 
 const SHEET = { width: 896, height: 4096 }
 
-/** Grey pixels, stretched so that the darkest is black and the brightest white. */
+/** Grey pixels, stretched so that the darkest is black and the brightest white. NaN is black. */
 function toImageData(image) {
   const [height, width] = image.shape
   const low = min(image, { skipNaN: true })
   const scale = 255 / (max(image, { skipNaN: true }) - low || 1)
-  const grey = mapValues(image, (level) => (level - low) * scale, { dtype: 'uint8c' })
+  const grey = mapValues(image, (level) => (level - low) * scale || 0, { dtype: 'uint8c' })
   const pixels = new ImageData(width, height)
   const rgba = array(pixels.data.fill(255), { shape: [height, width, 4] })
   assign(slice(rgba, '..., :3'), expandDims(grey, -1))
