@@ -27,11 +27,11 @@ export function withSpecialisations(code) {
     const [a, b] = f.params.map(({ name }) => name)
     const copies = Array.from({ length: m.value * n.value }, (_, k) =>
       minified(`() => ${code.slice(f.body.start, f.body.end)}`, {
-        [a]: `${Math.floor(k / n.value)}`,
+        [a]: `${1 + Math.floor(k / n.value)}`,
         [b]: `${k % n.value}`,
       }),
     )
-    const picker = `(a, b) => [\n${copies.join(',\n')}\n][a * ${n.value} + b]()`
+    const picker = `(a, b) => [\n${copies.join(',\n')}\n][(a - 1) * ${n.value} + b]()`
     return `${text.slice(0, start)}${picker}${text.slice(end)}`
   }, code)
 }

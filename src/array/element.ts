@@ -4,7 +4,7 @@ import { show, showArray } from '../check/show.js'
 import type { DataBuffer } from '../dtype/buffer.js'
 import { isComplex, toElement } from '../dtype/convert.js'
 import { infoOf } from '../dtype/table.js'
-import { writeAt } from '../engine/access.js'
+import { takesNumbers, writeAt } from '../engine/access.js'
 import { offsetAt, offsetOfNth, resolveIndex } from '../layout/indexing.js'
 import type { Form } from './form.js'
 
@@ -45,10 +45,12 @@ export function storeAt(
   index: number,
   value: unknown,
 ): void {
-  const { dtype } = form
+  const { dtype, access, head } = form
+  const fits = typeof value === 'number' && value >= head.least && value <= head.most
+  if (fits && takesNumbers(access)) return writeAt(access, data, index, value)
   if (form.traits.readonly) throw notWritable(fn, form)
   if (isComplex(value) && dtype !== 'generic' && infoOf(dtype).kind !== 'complex') {
     throw new TypeError(`${fn}: cannot store ${show(value)} as ${dtype}`)
   }
-  writeAt(form.access, data, index, toElement(fn, dtype, value))
+  writeAt(access, data, index, toElement(fn, dtype, value))
 }

@@ -48,15 +48,17 @@ export interface Head {
   readonly shape: Shape
   readonly strides: readonly number[]
   readonly order: Order
-  /** The first three sizes. They are 0, so that no subscript passes, if they are not small integers. */
+  /** The sizes, at ranks 1 to 4 and if all indices are small integers. Otherwise 0, which no subscript passes. */
   readonly size0: number
   readonly size1: number
   readonly size2: number
+  readonly size3: number
   readonly stride0: number
   readonly stride1: number
   readonly stride2: number
+  readonly stride3: number
   readonly high: number
-  /** The numbers that may be stored with no further check. A read-only array has none. */
+  /** The numbers that may be stored with no further check. A read-only array has none, nor has one of bigints. */
   readonly least: number
   readonly most: number
 }
@@ -132,9 +134,11 @@ const asInteger = (n: number): number => Math.trunc(n + 0)
 
 function headOf(form: Form): Head {
   const { dtype, shape, strides, order, low, high, length } = form
-  const isSmall = high - low < MAX_SMALL_INDEX && length < MAX_SMALL_INDEX && length > 0
+  const isSmall =
+    high - low < MAX_SMALL_INDEX && length < MAX_SMALL_INDEX && length > 0 && shape.length <= 4
   const small = (value: number = 0): number => (isSmall ? value | 0 : 0)
-  const { kind, digits } = infoOf(dtype)
+  const { kind, family, digits } = infoOf(dtype)
+  const takesNumbers = family === 'number' && !form.traits.readonly
   const most = kind === 'float' ? Infinity : 2 ** digits - 1
   return {
     form,
@@ -145,11 +149,13 @@ function headOf(form: Form): Head {
     size0: small(shape.at(0)),
     size1: small(shape.at(1)),
     size2: small(shape.at(2)),
+    size3: small(shape.at(3)),
     stride0: small(strides.at(0)),
     stride1: small(strides.at(1)),
     stride2: small(strides.at(2)),
+    stride3: small(strides.at(3)),
     high: small(high),
-    least: form.traits.readonly ? NaN : kind === 'int' || kind === 'float' ? -most - 1 : 0,
+    least: !takesNumbers ? NaN : kind === 'int' || kind === 'float' ? -most - 1 : 0,
     most,
   }
 }

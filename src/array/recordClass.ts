@@ -1,4 +1,4 @@
-// The classes of records: one for each kind of buffer and each rank up to 3, and one for other ranks.
+// The classes of records: one for each kind of buffer and each rank from 1 to 4. Other ranks share that of 4.
 //
 // V8 inlines a `get` only if it is short and has seen one kind of buffer, and then it need not allocate
 // the view at all. It learns what a function has seen by its place in the source, so the build writes
@@ -7,6 +7,7 @@
 
 import { read, write, type Accessor, type DataBuffer, type Indexed } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
+import { BOOLS } from '../engine/access.js'
 import { specialised } from '../engine/codegen.js'
 import { ITERATOR } from '../engine/iterators.js'
 import { SMALL } from '../engine/limits.js'
@@ -41,8 +42,8 @@ function unwrapped(proxy: object): NdArray & Private {
 }
 
 /**
- * `access` is 0 for a buffer outside memory or a caller's, and from 1 on counts the accesses in memory:
- * two for floats, six for integers, other typed arrays, bools, and other packed buffers.
+ * `access` is 0 for halves, complex numbers and buffers that are not ours. Then come two for floats,
+ * six for integers, one for other typed arrays, and one for bools.
  */
 // prettier-ignore
 const classFor = /*#__PURE__*/ specialised((rank: number, access: number): RecordClass => {
@@ -122,17 +123,19 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
     // So in a typed array, bad subscripts give index -1, and the array's own bounds check is the way out.
 
     get(i: number, j: number, k: number, l: number): unknown {
-      if (rank > 0 && #head in this) {
+      if (#head in this) {
         const head = this.#head, data = this.#data, at = this.#offset
         const index =
           (access > 0 && access < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
-          (rank === 1 ? j : rank === 2 ? k : l) === undefined &&
+          (rank === 4 ? arguments.length === 4 : (rank === 1 ? j : rank === 2 ? k : l) === undefined) &&
           typeof i === 'number' && i === i >>> 0 && i < head.size0 &&
           (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
-          (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2))
+          (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2)) &&
+          (rank < 4 || (typeof l === 'number' && l === l >>> 0 && l < head.size3))
             ? rank === 1 ? at + i * head.stride0
             : rank === 2 ? at + i * head.stride0 + j * head.stride1
-            : at + i * head.stride0 + j * head.stride1 + k * head.stride2
+            : rank === 3 ? at + i * head.stride0 + j * head.stride1 + k * head.stride2
+            : at + i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3
             : -1
         if (access > 0 && access < 10) {
           const value = data[index]
@@ -142,22 +145,24 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
       return this.checkedGet(...arguments)
     }
 
-    set(i: number, j: number, k: number, l: number): this {
-      if (rank > 0 && #head in this) {
+    set(i: number, j: number, k: number, l: number, m: number): this {
+      if (#head in this) {
         const head = this.#head, data = this.#data, at = this.#offset
-        const value = rank === 1 ? j : rank === 2 ? k : l
+        const value = rank === 1 ? j : rank === 2 ? k : rank === 3 ? l : m
         const index =
           (access > 0 && access < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
           arguments.length === rank + 1 &&
           typeof i === 'number' && i === i >>> 0 && i < head.size0 &&
           (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
           (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2)) &&
+          (rank < 4 || (typeof l === 'number' && l === l >>> 0 && l < head.size3)) &&
           (access === 10 ? typeof value === 'boolean' && !head.form.traits.readonly
             : access === 0 ? head.dtype === 'generic' && !head.form.traits.readonly
-            : access < 9 && typeof value === 'number' && value >= head.least && (access < 3 || value <= head.most))
+            : typeof value === 'number' && value >= head.least && (access < 3 || value <= head.most))
             ? rank === 1 ? at + i * head.stride0
             : rank === 2 ? at + i * head.stride0 + j * head.stride1
-            : at + i * head.stride0 + j * head.stride1 + k * head.stride2
+            : rank === 3 ? at + i * head.stride0 + j * head.stride1 + k * head.stride2
+            : at + i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3
             : -1
         if (access > 0 && access < 10 ? data[index] !== undefined : index >= 0) {
           if (access === 0) write(data, index, value)
@@ -188,18 +193,18 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
   // stdlib makes views with `new x.constructor(…)`, which they inherit.
   Reflect.deleteProperty(View.prototype, 'constructor')
   return View as unknown as RecordClass
-}, 4, 12)
+}, 4, 11)
 
 const CLASSES: RecordClass[] = []
 
 const numberOf = ({ shape, access }: Form): number =>
-  4 * Math.max(access - 2, 0) + (shape.length > 3 ? 0 : shape.length)
+  4 * (access > BOOLS ? 0 : Math.max(access - 2, 0)) + (Math.min(shape.length, 4) % 4)
 
 /** The class for a form, which inherits from `shared`. */
 export function classOf(form: Form, shared: object): RecordClass {
   const n = numberOf(form)
   if (CLASSES[n]) return CLASSES[n]
-  Object.setPrototypeOf((CLASSES[n] = classFor(n % 4, n >> 2)).prototype, shared)
+  Object.setPrototypeOf((CLASSES[n] = classFor(n % 4 || 4, n >> 2)).prototype, shared)
   // Once the public fields have held other kinds of value, V8 no longer checks what is put in them.
   Object.assign(new CLASSES[n](form.head, [], 0), { data: 0, shape: 0, strides: 0, offset: null })
   return CLASSES[n]

@@ -25,7 +25,7 @@ const TYPED: Partial<Record<DType, Access>> = {
   uint8: 10,
 }
 const OTHER_TYPED: Access = 11
-const BOOLS: Access = 12
+export const BOOLS: Access = 12
 const PACKED: Access = 13
 
 export function accessOf(dtype: DType, data: DataBuffer): Access {

@@ -109,8 +109,8 @@ export function perDType<F>(
 }
 
 /**
- * `f`, for whole numbers below the two `counts`. The build writes it out once for each pair, with
- * the numbers filled in, so that V8 optimises each on its own and no code is generated at run time.
+ * `f`, for so many values of `a` from 1 on, and of `b` from 0 on. The build writes it out once for each
+ * pair, with the numbers filled in. So V8 optimises each on its own, and no code is generated at run time.
  */
 export const specialised = <R>(
   f: (a: number, b: number) => R,

@@ -22,7 +22,7 @@ import {
   MAX_VECTORISED_TERMS,
   UNROLLED_LANES,
 } from './limits.js'
-import { MIN_COPIED_BYTES, MIN_GENERATED, MIN_VECTORISED, OFTEN, SHORT_RUN } from './limits.js'
+import { MIN_COPIED_BYTES, MIN_VECTORISED, OFTEN, SHORT_RUN } from './limits.js'
 import { mover, overBytes, packer } from './move.js'
 import type { Buffered, Operand } from './operand.js'
 import { forEachPanel, geometryOf } from './panels.js'
@@ -244,7 +244,7 @@ function folding(job: Job, reducers: readonly Reducer[]): Opener<PanelLoop> {
 /** Work that runs inside other work, as for a lazy operand, may find the kernels' memory too full. */
 const hasRoom = ({ scratch }: Machine): boolean => scratch.top <= KERNEL_BYTES / 2
 
-function machineFor(work: Work, geometry: Geometry, isLarge: boolean): Machine | undefined {
+function machineFor(work: Work, size: number, geometry: Geometry): Machine | undefined {
   const [room, runs] = [
     roomSize(geometry) + 256,
     Math.max(geometry.rows, Math.min(geometry.count, ACROSS.run)),
@@ -256,7 +256,7 @@ function machineFor(work: Work, geometry: Geometry, isLarge: boolean): Machine |
     0,
   )
   const suits =
-    (probe.prefers ? probe.prefers === 'wasm' : isLarge) &&
+    (probe.prefers ? probe.prefers === 'wasm' : size >= MIN_VECTORISED) &&
     !isOrdered &&
     expression.terms.length <= MAX_VECTORISED_TERMS &&
     panels + reducers.length * 8 * (room + 4 * (runs + 16)) <= KERNEL_BYTES / 2 &&
@@ -280,7 +280,7 @@ export function compile(work: Work): Program {
   const isOften = size >= OFTEN.size && (smallWork += size) >= OFTEN.total
   const elements = isHot || isOften || probe.prefers ? Infinity : size
   const generates = probe.prefers !== 'plain' && shouldGenerate(elements, [expression])
-  const machine = machineFor(work, geometry, size >= (generates ? MIN_VECTORISED : MIN_GENERATED))
+  const machine = machineFor(work, size, geometry)
   const scratch = machine?.scratch ?? plainScratch()
   const isSmall = layouts.every(hasSmallIndices)
   // prettier-ignore
@@ -308,7 +308,8 @@ export function reduceByFormula(fn: string, lanes: Lanes, isEven: boolean, out: 
   const { expression, outer, reducer } = lanes
   const operands = operandsOf(expression)
   const count = sizeOf(expression.shape.slice(outer))
-  const branches = reducer.vector !== 'sum' && reducer.vector && !isIntegral(expression.dtype)
+  const branches =
+    (reducer.vector === 'min' || reducer.vector === 'max') && !isIntegral(expression.dtype)
   const suits =
     hasFormula(lanes, UNROLLED_LANES) &&
     (count <= MAX_FORMULA_LANE[branches ? 'branching' : 'others'] || !isEven) &&

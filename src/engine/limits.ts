@@ -32,7 +32,7 @@ export const MIN_GENERATED = 512
 export const OFTEN = { total: 2 ** 15, size: 24 }
 
 /** On fewer elements, a generated loop is done before a kernel has had its copies and its call. */
-export const MIN_VECTORISED = 1024
+export const MIN_VECTORISED = 512
 
 /** A kernel has code for each term and each vector of a block, and a parameter for each operand. */
 export const MAX_VECTORISED_TERMS = 128

@@ -80,7 +80,10 @@ interface Bulk<T, S> {
   foldRows?(this: void, state: Indexed<S>, slot: number, rows: Operand): void
   /** A kernel that may stand in for `fold`, and generated code for both that and `finish`. */
   readonly vector?: VectorFold
-  readonly formula?: 'sum' | 'mean' | 'min' | 'max' | 'argmin' | 'argmax' | 'any' | 'all'
+  readonly formula?:
+    'sum' | 'mean' | 'squares' | 'min' | 'max' | 'argmin' | 'argmax' | 'any' | 'all'
+  /** The result for `count` elements, if the formula does not give that itself. */
+  afterFormula?(this: void, value: number, count: number): number
 }
 
 /** How `mergeable` stores a slot, if not field by field. */

@@ -3,9 +3,10 @@ import { formOf, intact, store, view } from '../array/record.js'
 import { known } from '../call/steps.js'
 import type { ItemOf, NdArray } from '../array/types.js'
 import { checkOptions } from '../check/rules.js'
-import { isAccessor, read } from '../dtype/buffer.js'
+import { read } from '../dtype/buffer.js'
 import type { MakeItem } from '../engine/iterators.js'
 import type { Literal } from '../engine/js/iterator.js'
+import { readCode } from '../engine/js/terms.js'
 import { checkShape, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { valuesOf } from '../stream/sources.js'
 import type { Stream } from '../stream/stream.js'
@@ -53,9 +54,9 @@ export const entries: Bare<OrderOptions, Entries> = dual('entries', (options) =>
     const elements = { making: 'entry', order: order ?? x.order } as const
     const { data } = x
     const literal = (): Literal => ({
-      code: `[${subscriptsCode(x.shape)}, c0${isAccessor(data) ? '.get(i)' : '[i]'}]`,
+      code: `[${subscriptsCode(x.shape)}, ${readCode(x, 'c0', 'i0')}]`,
       values: [data],
-      kind: `${formOf(x).access}`,
+      kind: `${x.dtype} ${formOf(x).access}`,
     })
     const make: MakeItem<unknown> = (offset, subs) => [subs.slice(), read(data, offset)]
     return traversal('entries', [x], [x], elements.order, make, { elements }, literal)

@@ -41,10 +41,10 @@ function converted(arrays: Stream<unknown>): Iterator<unknown> {
     )
       return undefined
     const lists = nested(
-      placesOf(form).map((place) => `c0[i + ${place}]`),
+      placesOf(form).map((place) => `c0[i0 + ${place}]`),
       form.shape,
     )
-    const code = `i + ${form.high} < c0.length ? [${lists.join()}] : c1(i)`
+    const code = `i0 + ${form.high} < c0.length ? [${lists.join()}] : c1(i0)`
     return { code, values: [x.data, listAt], kind: x.dtype }
   }
   return traversal(source!.name, [x], [origins], order, listAt, {}, literal)[Symbol.iterator]()

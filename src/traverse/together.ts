@@ -7,6 +7,8 @@ import type { Explaining } from '../call/explaining.js'
 import { check, checkOptions, POSITIVE } from '../check/rules.js'
 import { readAt } from '../engine/access.js'
 import type { MakeItem } from '../engine/iterators.js'
+import type { Literal } from '../engine/js/iterator.js'
+import { readCode } from '../engine/js/terms.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { pickDims, sizeOf, type Layout, type Order } from '../layout/shape.js'
 import type { Stream } from '../stream/stream.js'
@@ -46,10 +48,13 @@ export const zipValues: <
       const accesses = arrays.map((x) => formOf(x).access)
       const make: MakeItem<unknown> = (offset, _, offsets) =>
         accesses.map((access, k) => readAt(access, arrays[k].data, k === 0 ? offset : offsets[k]))
-      return traversal('zipValues', stretched, stretched, order, make, {
-        elements: { making: 'tuple', order },
-        dropsDims: true,
+      const literal = (): Literal => ({
+        code: `[${arrays.map((x, k) => readCode(x, `c${k}`, `i${k}`)).join()}]`,
+        values: arrays.map((x) => x.data),
+        kind: accesses.join(),
       })
+      const items = { elements: { making: 'tuple', order }, dropsDims: true } as const
+      return traversal('zipValues', stretched, stretched, order, make, items, literal)
     }
   },
 )

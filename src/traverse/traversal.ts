@@ -78,9 +78,7 @@ export function traversal<A>(
       if (!shouldGenerate(size, arrays)) return positions(layouts, order, make)
       const item = literal?.()
       const kind = `${fn} ${arrays[0]?.dtype} ${shape.length}`
-      return item
-        ? generatedPositions(layouts[0], order, item)
-        : positions(layouts, order, make, kind)
+      return item ? generatedPositions(layouts, order, item) : positions(layouts, order, make, kind)
     },
     source: { name: fn, size, shape, arrays, ...items },
   })
@@ -94,5 +92,5 @@ export function viewLiteral(
   const form = formOf(model)
   const values = [recordClass(form), form.head, model.data]
   const kind = `${form.access} ${form.shape.length}`
-  return form.length > 0 ? { code: wrap('new c0(c1, c2, i)'), values, kind } : undefined
+  return form.length > 0 ? { code: wrap('new c0(c1, c2, i0)'), values, kind } : undefined
 }

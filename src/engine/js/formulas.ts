@@ -23,6 +23,28 @@ const sum: Formula = (items, areWhole) => {
   return `${code} v = lost === lost ? sum + lost : sum;`
 }
 
+/** The squared deviations from the mean, in the order of the fold in variance.ts. */
+const squares: Formula = (items) => {
+  function total(terms: readonly string[]): string {
+    const whole = terms.length - (terms.length % 8)
+    const lanes = ['0', '0']
+    for (let n = 0; n < whole; n += 8) {
+      for (const lane of [0, 1])
+        lanes[lane] += ` + ${tree(
+          [0, 2, 4, 6].map((k) => terms[n + k + lane]),
+          operate,
+        )}`
+    }
+    return [`(${lanes[0]}) + (${lanes[1]})`, ...terms.slice(whole)].join(' + ')
+  }
+  const distances = items.map((item) => `(${item} - ${items[0]})`)
+  // Of finite elements, NaN can come only from distances that overflow.
+  return `const mean = (${total(distances)}) / ${items.length};
+    const ${distances.map((distance, n) => `e${n} = ${distance} - mean`).join()};
+    v = ${total(items.map((_, n) => `e${n} * e${n}`))};
+    if (v !== v && ${items.map((item) => `${item} * 0`).join(' + ')} === 0) v = Infinity;`
+}
+
 const extreme =
   (best: 'min' | 'max', report: 'best' | 'rank'): Formula =>
   ([first, ...rest], areWhole) => {
@@ -49,6 +71,7 @@ const logical =
 export const FORMULAS = {
   sum,
   mean: (items, areWhole) => `${sum(items, areWhole)} v /= ${items.length};`,
+  squares,
   min: extreme('min', 'best'),
   max: extreme('max', 'best'),
   argmin: extreme('min', 'rank'),

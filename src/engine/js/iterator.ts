@@ -1,12 +1,12 @@
 // The iterator of a long traversal, as code that V8 can inline into a caller's `for…of`.
 
-import { axesOf, unitAxis } from '../../layout/axes.js'
-import type { Layout, Order, Shape } from '../../layout/shape.js'
+import { axesOf, unitAxis, type Axis } from '../../layout/axes.js'
+import { allDims, type Layout, type Order, type Shape } from '../../layout/shape.js'
 import { generate, repeat } from '../codegen.js'
 import { asIterator } from '../iterators.js'
 import { Walker } from '../walker.js'
 
-/** An item as code. It may use the offset `i`, the subscripts `s0`, `s1`…, and the values `c0`, `c1`… */
+/** An item as code. It may use the offsets `i0`, `i1`…, the subscripts `s0`, `s1`…, and the values `c0`, `c1`… */
 export interface Literal {
   readonly code: string
   readonly values: readonly unknown[]
@@ -31,73 +31,64 @@ export function nested(values: readonly string[], [count, ...inner]: Shape): rea
  */
 function iteratorSource(
   { code, values }: Literal,
-  ndims: number,
+  layouts: readonly Layout[],
   along: number,
   isOneRun: boolean,
 ): string {
-  const dims = Array.from({ length: ndims }, (_, dim) => dim).filter((dim) =>
-    code.includes(`s${dim}`),
-  )
-  const subs = dims.map((dim) => `, s${dim}`).join('')
+  const each = (text: (k: number) => string): string => repeat(layouts.length, text)
+  const subs = allDims(layouts[0].shape.length)
+    .filter((dim) => code.includes(`s${dim}`))
+    .map((dim) => [`s${dim}`, dim === along ? 'this.n' : `this.subs[${dim}]`])
+  const fields = [...layouts.map((_, k) => [`i${k}`, `this.i${k}`]), ...subs]
+  const names = fields.map(([name]) => name)
   const captured = repeat(values.length, (n) => `c${n}`, ', ')
   return `(() => {
     class Result {
-      constructor(done, from, i${subs}) {
-        this.done = done; this.from = from; this.i = i; ${dims.map((dim) => `this.s${dim} = s${dim};`).join(' ')}
+      constructor(done, from, ${names.join()}) {
+        this.done = done; this.from = from; ${names.map((name) => `this.${name} = ${name};`).join(' ')}
         return this;
       }
       get value() {
         if (this.done) return undefined;
-        const { i${subs} } = this, { ${captured} } = this.from;
+        const { ${names.join()} } = this, { ${captured} } = this.from;
         return ${code};
       }
     }
     return class {
-      constructor(outer, count, step, [${captured}]) {
-        this.outer = outer; this.subs = outer.subs; this.count = count; this.step = step;
-        this.nextRun(); this.n--; this.i -= step;
+      constructor(outer, { size, strides }, [${captured}]) {
+        this.outer = outer; this.subs = outer.subs; this.count = Math.trunc(size);
+        this.nextRun(); this.n--;
+        ${each((k) => `this.i${k} -= this.step${k} = Math.trunc(strides[${k}]);`)}
         ${repeat(values.length, (n) => `this.c${n} = c${n};`)}
       }
       next() {
         let done = false;
-        if (++this.n < this.count) this.i += this.step; else done = ${isOneRun || '!this.nextRun()'};
-        return new Result(done, this, this.i${dims.map((dim) => (dim === along ? ', this.n' : `, this.subs[${dim}]`)).join('')});
+        if (++this.n < this.count) { ${each((k) => `this.i${k} += this.step${k};`)} }
+        else done = ${isOneRun || '!this.nextRun()'};
+        return new Result(done, this, ${fields.map(([, value]) => value).join()});
       }
       nextRun() {
         if (!this.outer.advance()) return false;
-        this.i = Math.trunc(this.outer.offsets[0]); this.n = 0;
+        ${each((k) => `this.i${k} = Math.trunc(this.outer.offsets[${k}]);`)} this.n = 0;
         return true;
       }
     }
   })()`
 }
 
-type Generated<A> = new (
-  outer: Walker,
-  count: number,
-  step: number,
-  values: readonly unknown[],
-) => Iterator<A>
+type Generated<A> = new (outer: Walker, run: Axis, values: readonly unknown[]) => Iterator<A>
 
-/** One item for each position of a layout that has some, in `order`. */
+/** One item for each position of `layouts`, which share a shape that has some, in `order`. */
 export function generatedPositions<A>(
-  layout: Layout,
+  layouts: readonly Layout[],
   order: Order,
   item: Literal,
 ): IterableIterator<A> {
-  const [run = unitAxis([layout]), ...outer] = axesOf([layout], order)
-  const ndims = layout.shape.length
+  const [run = unitAxis(layouts), ...outer] = axesOf(layouts, order)
   const isOneRun = outer.length === 0
   const Iterator = generate<Generated<A>>(
     `iterator ${item.kind} ${run.dim} ${isOneRun} ${item.code}`,
-    () => iteratorSource(item, ndims, run.dim, isOneRun),
+    () => iteratorSource(item, layouts, run.dim, isOneRun),
   )
-  return asIterator(
-    new Iterator(
-      new Walker(outer, [layout]),
-      Math.trunc(run.size),
-      Math.trunc(run.strides[0]),
-      item.values,
-    ),
-  )
+  return asIterator(new Iterator(new Walker(outer, layouts), run, item.values))
 }

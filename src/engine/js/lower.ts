@@ -5,7 +5,14 @@ import { coerce } from '../../dtype/convert.js'
 import { infoOf, isIntegral } from '../../dtype/table.js'
 import { axesOf, mergeAxes } from '../../layout/axes.js'
 import { sizeOf, type Shape } from '../../layout/shape.js'
-import { castTo, operandsOf, type Application, type Expression, type Term } from '../expression.js'
+import {
+  castTo,
+  isOperand,
+  operandsOf,
+  type Application,
+  type Expression,
+  type Term,
+} from '../expression.js'
 import { UNROLLED } from '../limits.js'
 import type { Operand } from '../operand.js'
 import { Walker } from '../walker.js'
@@ -15,7 +22,8 @@ import { Scope, type At } from './scope.js'
 import { termsCode, type Names } from './terms.js'
 
 const isShort = (item: Shape, terms: readonly Term[], most: typeof UNROLLED): boolean =>
-  sizeOf(item) <= most.elements && sizeOf(item) * terms.length <= most.terms
+  sizeOf(item) <= most.elements &&
+  sizeOf(item) * terms.filter((term) => isOperand(term) || !term.call.isFormal).length <= most.terms
 
 /** Whether `reduce` can write out the reduction of a lane, in no more code than `most`. */
 export const hasFormula = ({ expression, outer, reducer }: Lanes, most = UNROLLED): boolean =>
@@ -61,7 +69,9 @@ export class Lowering extends Scope {
   reduce({ expression, reducer }: Lanes): string {
     const numbers = expression.dtype === 'bool' ? castTo(this.fn, expression, 'uint8') : expression
     const { code, values } = this.elements(numbers)
-    return `${code} { ${FORMULAS[reducer.formula!](values, isIntegral(numbers.dtype))} }`
+    const { formula, afterFormula } = reducer
+    const after = afterFormula ? `v = ${this.capture(afterFormula)}(v, ${values.length});` : ''
+    return `${code} { ${FORMULAS[formula!](values, isIntegral(numbers.dtype))} ${after} }`
   }
 
   private useAll(expression: Expression): number[] {

@@ -1,7 +1,7 @@
 // The JavaScript for one element of an expression. Nothing in it but numbers comes from a caller.
 
 import { isAccessor } from '../../dtype/buffer.js'
-import { BoolBuffer } from '../../dtype/packed.js'
+import { BoolBuffer, ComplexBuffer } from '../../dtype/packed.js'
 import type { DType } from '../../dtype/table.js'
 import { isOperand, type Term } from '../expression.js'
 import type { Buffered } from '../operand.js'
@@ -9,6 +9,8 @@ import type { Buffered } from '../operand.js'
 /** Reads element `index` of the buffer of `x`, which is in the variable `d`. */
 export function readCode({ dtype, data }: Buffered, d: string, index: string): string {
   if (data instanceof BoolBuffer) return `(${d}.storage[${index}] !== 0)`
+  if (data instanceof ComplexBuffer)
+    return `({ re: ${d}.storage[2 * (${index})], im: ${d}.storage[2 * (${index}) + 1] })`
   if (isAccessor(data)) return `${d}.get(${index})`
   return dtype === 'bool' && !Array.isArray(data) ? `(${d}[${index}] !== 0)` : `${d}[${index}]`
 }
@@ -20,6 +22,8 @@ export function writeCode(
   value: string,
 ): string {
   if (data instanceof BoolBuffer) return `${d}.storage[${index}] = +${value};`
+  if (data instanceof ComplexBuffer)
+    return `${d}.storage[2 * (${index})] = ${value}.re; ${d}.storage[2 * (${index}) + 1] = ${value}.im;`
   if (isAccessor(data)) return `${d}.set(${value}, ${index});`
   // A buffer takes a number sooner than a boolean.
   return `${d}[${index}] = ${dtype === 'bool' ? '+' : ''}${value};`

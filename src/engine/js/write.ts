@@ -2,6 +2,7 @@
 
 import { coerce } from '../../dtype/convert.js'
 import { PackedBuffer } from '../../dtype/packed.js'
+import { infoOf } from '../../dtype/table.js'
 import { accessOf } from '../access.js'
 import { numberOfCode } from '../cache.js'
 import { areTiny, generate, repeat } from '../codegen.js'
@@ -38,7 +39,9 @@ interface Outline {
 /** V8 checks each buffer again at each turn of a loop, so a short body is written out several times. */
 const unrollFor = (terms: readonly Term[]): number => {
   const calls = terms.flatMap((term) => (isOperand(term) ? [] : term.call.f))
-  return !areTiny(calls) ? 1 : terms.length <= 4 ? 8 : 4
+  // Unless V8 inlines every call on complex numbers, it has to allocate them.
+  const isComplex = terms.some(({ dtype }) => infoOf(dtype).kind === 'complex')
+  return isComplex || !areTiny(calls) ? 1 : terms.length <= 4 ? 8 : 4
 }
 
 function loopSource({ terms, buffers, steps, owners, isSmall, isStrict }: Outline): string {

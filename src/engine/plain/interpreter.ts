@@ -1,6 +1,7 @@
 // The reference back end: each term in turn, for one element after another.
 
 import { allocate, type DataBuffer } from '../../dtype/buffer.js'
+import type { DType } from '../../dtype/table.js'
 import { accessOf, readAt, takesNumbers, writeAt, type Access } from '../access.js'
 import { isOperand, type Application, type Term } from '../expression.js'
 import type { Buffered } from '../operand.js'
@@ -14,18 +15,19 @@ interface Instruction extends Application {
   readonly access: Access
 }
 
+const CELLS: Partial<Record<DType, DataBuffer>> = {}
+
 /** Computes the calls among `terms`, once `values` has the elements of the operands in their places. */
 export type Evaluator = (values: unknown[]) => unknown
 
 export function evaluatorOf(terms: readonly Term[]): Evaluator {
-  const instructions = terms.flatMap((term, t): Instruction[] => {
-    if (isOperand(term)) return []
+  const instructions: Instruction[] = []
+  terms.forEach((term, t) => {
+    if (isOperand(term)) return
     const { call, dtype, args } = term
-    const cell =
-      call.isFormal || dtype === 'float64' || dtype === 'generic'
-        ? undefined
-        : allocate('', dtype, 1)
-    return [{ call, dtype, args, t, cell, access: accessOf(dtype, cell ?? []) }]
+    const isExact = call.isFormal || dtype === 'float64' || dtype === 'generic'
+    const cell = isExact ? undefined : (CELLS[dtype] ??= allocate('', dtype, 1))
+    instructions.push({ call, dtype, args, t, cell, access: cell ? accessOf(dtype, cell) : 0 })
   })
   return (values) => {
     let value = values[0]
@@ -73,8 +75,7 @@ function oneCall(
 
 /** Writes the value of the terms to the last of `buffers`. The others are those of the operands. */
 export function interpreter(terms: readonly Term[], buffers: readonly Buffered[]): PanelLoop {
-  const evaluate = evaluatorOf(terms)
-  const places = terms.flatMap((term, t) => (isOperand(term) ? t : []))
+  const places = terms.map((_, t) => t).filter((t) => isOperand(terms[t]))
   const accesses = buffers.map(({ dtype, data }) => accessOf(dtype, data))
   // In scratch, a bool is 0 or 1.
   const areBools = buffers.map(({ dtype }) => dtype === 'bool')
@@ -84,6 +85,7 @@ export function interpreter(terms: readonly Term[], buffers: readonly Buffered[]
   if (isOneCall && dtype === buffers[last].dtype && takesNumbers(accesses[last])) {
     return oneCall(call, args[0], args[1], accesses)
   }
+  const evaluate = evaluatorOf(terms)
   return (rows, count, tracks) => {
     const values = new Array<unknown>(terms.length).fill(null)
     for (let row = 0; row < rows; row++) {

@@ -12,11 +12,11 @@ import { accessOf, readAt } from '../../engine/access.js'
 import { perDType, type Subject } from '../../engine/codegen.js'
 import { PANEL_SIZE, SMALL } from '../../engine/limits.js'
 import type { Operand } from '../../engine/operand.js'
-import { panelFold } from '../../engine/plain/fold.js'
-import { restart, started } from '../../engine/reducer.js'
+import { panelFold, type PanelFold } from '../../engine/plain/fold.js'
+import { restart, started, type Fold, type Reducer } from '../../engine/reducer.js'
 import { termsFor } from '../../engine/summation.js'
 import { allDims, pickDims } from '../../layout/shape.js'
-import { aloneIn, givesScalar, reducerFor } from './reduction.js'
+import { givesScalar, reducerFor } from './reduction.js'
 import type { Reduction, Statistic, Tally } from './reduction.js'
 import { rounded } from './result.js'
 
@@ -53,14 +53,21 @@ const multiplyFor = /*#__PURE__*/ perDType(
     const dj = Math.trunc(weights.step)
     let i = Math.trunc(x.start)
     let j = Math.trunc(weights.start)
-    for (let n = 0; n < count; n++, i += di, j += dj) out[n] = a[i] * b[j]
+    let n = 0
+    for (; n < count % 4; n++, i += di, j += dj) out[n] = a[i] * b[j]
+    // V8 checks each buffer again at each turn.
+    for (; n < count; n += 4, i += di, j += dj) {
+      out[n] = a[i] * b[j]
+      out[n + 1] = a[(i += di)] * b[(j += dj)]
+      out[n + 2] = a[(i += di)] * b[(j += dj)]
+      out[n + 3] = a[(i += di)] * b[(j += dj)]
+    }
   },
 )
 
-/** The products of a dot product, if its weights are such numbers too. */
-function productsOf(x: Numbers, given: NdArray): Numbers | undefined {
-  const [weights, { count }] = [numbersIn(given), x]
-  if (weights?.count !== count) return undefined
+/** The products of a dot product. */
+function productsOf(x: Numbers, weights: Numbers): Numbers {
+  const { count } = x
   const [data, codegen] = [termsFor(count), x.codegen && weights.codegen]
   multiplyFor(codegen ? x : { ...x, codegen }, count)(data, x, weights)
   return { dtype: 'float64', codegen, data, start: 0, step: 1, count }
@@ -69,42 +76,57 @@ function productsOf(x: Numbers, given: NdArray): Numbers | undefined {
 /** The state of one slot, while no call has it. */
 let spare: Float64Array | undefined
 
-function scalarOf(statistic: Statistic, numbers: Numbers): unknown {
-  const { dtype, data, start, step, count } = numbers
-  const reducer = reducerFor(statistic, dtype)
-  const fields = reducer.start as readonly number[]
+/** Gives the result for some numbers, and the weights if the statistic has any. */
+type RunFolder = (numbers: Numbers, weights?: NdArray) => unknown
+
+/** For runs like this, and so many `elements` in all. Weights must be as many such numbers. */
+export function runFolder(
+  statistic: Statistic,
+  like: Numbers,
+  elements: number,
+): RunFolder | undefined {
+  const { weights, options } = statistic
+  if (weights && (options.skipNaN || numbersIn(weights)?.count !== like.count)) return undefined
+  const reducer = reducerFor(statistic, like.dtype)
+  const codegen = like.codegen && (weights?.codegen ?? true)
+  const subject = { dtype: weights ? 'float64' : like.dtype, codegen }
+  const fold =
+    (reducer.skips ? undefined : reducer.fold?.(subject, elements)) ??
+    asFold(panelFold(reducer, subject, elements))
+  const { start: fields, finish } = reducer as Reducer<number, number>
   const isSpare = !reducer.isPooled && fields.length <= 8
-  const state = isSpare ? (spare ?? new Float64Array(8)) : started(reducer, 1)
-  if (isSpare) spare = undefined
-  for (let k = 0; k < fields.length; k++) state[k] = fields[k]
-  const fold = reducer.skips ? undefined : reducer.fold?.(numbers, count)
-  if (fold) fold(state, 0, data, start, step, count, 0, 1)
-  else {
-    const slots = { data: state, start: 0, step: 0, rowStep: 0 }
-    const input = { data, start, step, rowStep: 0 }
-    panelFold(reducer, numbers, count)(1, count, input, slots, { ...slots, step: 1 })
+  return (numbers, own) => {
+    const { data, start, step, count } = weights ? productsOf(numbers, numbersIn(own!)!) : numbers
+    const state = (isSpare ? (spare ?? new Float64Array(8)) : started(reducer, 1)) as Float64Array
+    if (isSpare) spare = undefined
+    for (let k = 0; k < fields.length; k++) state[k] = fields[k]
+    fold(state, 0, data, Math.trunc(start), Math.trunc(step), Math.trunc(count), 0, 1)
+    const result = finish(state, 0, 0)
+    if (isSpare) spare = state
+    return rounded(statistic, result)
   }
-  const result = reducer.finish(state, 0, 0)
-  if (isSpare) spare = state as Float64Array
-  return rounded(statistic, result)
 }
+
+const asFold =
+  (foldPanel: PanelFold): Fold =>
+  (state, _, data, start, step, count) => {
+    const slots = { data: state, start: 0, step: 0, rowStep: 0 }
+    foldPanel(1, count, { data, start, step, rowStep: 0 }, slots, { ...slots, step: 1 })
+  }
 
 /**
  * Serves what no plan does: lists, short streams, typed arrays, and arrays whose length keeps changing.
  * Undefined unless there are up to a panel of numbers, and each statistic gives one value.
  */
 export function reduceNumbers(reduction: Reduction, numbers: Numbers, ndims: number = 1): unknown {
-  const { statistics } = reduction
+  const { statistics, alone } = reduction
   if (numbers.count === 0 || numbers.count > PANEL_SIZE) return undefined
   for (const each of statistics) if (!givesScalar(each, ndims)) return undefined
-  const alone = aloneIn(reduction)
-  if (alone) {
-    if (alone.weights && alone.options.skipNaN) return undefined
-    const terms = alone.weights ? productsOf(numbers, alone.weights) : numbers
-    return terms && scalarOf(alone, terms)
-  }
-  if (statistics.some(({ weights }) => weights)) return undefined
-  return reduction.assemble(statistics.map((each) => scalarOf(each, numbers)))
+  const resultOf = (statistic: Statistic): unknown =>
+    runFolder(statistic, numbers, numbers.count)?.(numbers, statistic.weights)
+  if (alone) return resultOf(alone)
+  const results = statistics.map(resultOf)
+  return results.includes(undefined) ? undefined : reduction.assemble(results)
 }
 
 export const isSmall = ({ length, dtype }: NdArray): boolean =>

@@ -12,11 +12,11 @@ import { compile } from '../../engine/compile.js'
 import { expressionOf, weighted } from '../../engine/expression.js'
 import { folding } from '../../engine/fold.js'
 import { reduceLanes } from '../../engine/lanes.js'
-import { UNROLLED } from '../../engine/limits.js'
+import { MIN_VECTORISED, UNROLLED } from '../../engine/limits.js'
 import { restart } from '../../engine/reducer.js'
 import type { Shape } from '../../layout/shape.js'
 import { destinationOf } from './ofBlock.js'
-import { isSmall, refiller, type Refill } from './ofRun.js'
+import { isSmall, numbersIn, refiller, runFolder, type Refill } from './ofRun.js'
 import {
   aloneIn,
   givesScalar,
@@ -97,6 +97,14 @@ function finishing(refill: Refill, finish: (first: number) => unknown, hasWeight
   }
 }
 
+/** The plan for one value from a run of numbers that is too short for a kernel. */
+function foldingRun(statistic: Statistic, like: NdArray, isHot: boolean): Run | undefined {
+  const numbers = numbersIn(like)
+  const suits = numbers && numbers.count < MIN_VECTORISED && givesScalar(statistic, like.ndims)
+  const fold = suits && runFolder(withoutWeights(statistic), numbers, isHot ? Infinity : 0)
+  return fold ? (x, weights) => fold(numbersIn(x as NdArray)!, weights as NdArray) : undefined
+}
+
 const assembling =
   (reduction: Reduction, plans: readonly Run[]): Run =>
   (x) => {
@@ -122,7 +130,7 @@ export function planOf(reduction: Reduction, x: unknown, isHot: boolean): Run | 
     if (plan) return plan
   }
   const alone = aloneIn(reduction)
-  if (alone) return refilling(withoutWeights(alone), x, isHot)
+  if (alone) return foldingRun(alone, x, isHot) ?? refilling(withoutWeights(alone), x, isHot)
   const plans = isSmall(x)
     ? statistics.map((statistic) => refilling(statistic, x, isHot)!)
     : undefined
@@ -144,7 +152,7 @@ export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): 
     ([x, ...args], isHot) => {
       const reduction = prepare(args)
       const weights = aloneIn(reduction)?.weights
-      const areHanded = weights !== undefined && weights === args[0]
+      const areHanded = weights && isRecord(args[0]) && formOf(weights) === formOf(args[0])
       if (args.slice(areHanded ? 1 : 0).some(hasArray)) return undefined
       const plan = planOf(reduction, x, isHot)
       return plan && weights && !areHanded ? withWeights(plan, weights) : plan

@@ -95,6 +95,8 @@ function spread(f: (variance: number) => number, ddof: number = 0): Statistic['r
       join(state, slot, other[from], other[from + 1], other[from + 2], other[from + 3]),
     finish: (state, slot) => measure(state[slot], state[slot + 3]),
     vector: 'spread',
+    formula: 'squares',
+    afterFormula: (squares, count) => measure(count, squares),
   } satisfies Reducer<number, number>
   const complex = byParts(real, 'float64', (state, re, im) =>
     measure(state[re], state[re + 3] + state[im + 3]),

@@ -138,7 +138,10 @@ export function loopFor(
       }
       const stored = typeof ending === 'object' ? sizeOf(ending.kind?.shape ?? []) : 1
       const isShort = stored <= UNROLL.widest && reading.before.length <= UNROLL.longest
-      const unrolls = ending !== 'any' && isShort && reading.isSimple && areTiny(setting.callbacks)
+      // Copies of a callback that takes a view would be too much for V8 to inline.
+      const takesView = ending === 'number' && reading.item.array !== undefined
+      const unrolls =
+        ending !== 'any' && !takesView && isShort && reading.isSimple && areTiny(setting.callbacks)
       const constants = repeat(reading.baked.length, (n) => `const b${n} = b[${n}];`)
       const source = `(b) => { ${constants} return ${loopSource(outline, unrolls ? UNROLL.times : 1)} }`
       return compile<(baked: readonly unknown[]) => Loop>(source)(reading.baked)
