@@ -41,6 +41,18 @@ export const looksOf = (rows: readonly Row[], width: number): Look[] =>
     return counts.word > counts[look] ? 'word' : counts[look] > 0 ? look : 'nothing'
   })
 
+/** R quotes the name of each row, and its header has no cell above them. `lines` are those of `rows`. */
+export function hasRowNames([top, ...rows]: readonly Row[], lines: readonly string[]): boolean {
+  const { length } = top.cells
+  return (
+    length > 1 &&
+    lines.every((line) => line === '' || line.startsWith('"')) &&
+    top.cells.every((cell) => lookOf(cell) === 'word') &&
+    rows[0]?.cells.some((cell) => isValue(lookOf(cell))) &&
+    rows.every(({ cells }) => cells.length === length + 1)
+  )
+}
+
 /** Whether the numbers beside a label, as in `Country,2019,2020`, name the numbers `below`. */
 function verdictOnNumbers(numbers: readonly string[], below: readonly string[]): Verdict {
   if (numbers.length > 1 && (countsFrom(0, numbers) || countsFrom(1, numbers))) {
@@ -96,11 +108,16 @@ export class Sample {
     const values = cells.filter(
       (_, k) => looks[k] === 'number' || (looks[k] === 'date' && this.looks[k] === 'date'),
     )
+    const below = this.rows.filter(({ line }) => line > row.line)
     if (values.length === 0) {
       if (names.length > 0) return isNamed || cells.length > 1 ? 'names' : 'either'
-      return looks.includes('word') && !this.looks.some(isValue) ? 'names' : 'data'
+      if (!looks.includes('word')) return 'data'
+      if (!this.looks.some(isValue)) return 'names'
+      // Beside columns of text, only the unnamed index of pandas or R gives a header away.
+      if (cells[0] !== '' || !isValue(this.looks[0]) || looks.includes('nothing', 1)) return 'data'
+      const index = below.map((each) => each.cells[0])
+      return countsFrom(0, index) || countsFrom(1, index) ? 'names' : 'either'
     }
-    const below = this.rows.filter(({ line }) => line > row.line)
     // pandas numbers the columns that have no names, and leaves the name of its index empty.
     if (countsFrom(0, cells[0] ? cells : cells.slice(1))) {
       const isIndexed = below[0]?.cells[0] === '0' || this.looks[0] !== 'number'

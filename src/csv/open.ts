@@ -5,7 +5,7 @@ import { show } from '../check/show.js'
 import { bodyOf } from './body.js'
 import { tidy } from './cells.js'
 import { declaredIn, delimiterOf } from './delimiter.js'
-import { countsFrom, looksOf, Sample } from './header.js'
+import { countsFrom, hasRowNames, looksOf, Sample } from './header.js'
 import { chosenColumns, distinctNames, namesInComment } from './names.js'
 import type { Settings } from './options.js'
 import { Refusal } from './refusal.js'
@@ -59,7 +59,7 @@ async function sampleOf<Piece, Item>(
 async function rowsIn(
   chunks: AsyncIterable<unknown>,
   settings: Settings,
-): Promise<[rows: AsyncGenerator<Row[]>, delimiter: string]> {
+): Promise<[rows: AsyncGenerator<Row[]>, delimiter: string, sample: string[]]> {
   const { skip = 0, skipLines = [] } = settings
   const comment = commentPattern(settings)
   const noData = new RegExp(`^(\\s*$|${comment})`)
@@ -74,7 +74,7 @@ async function rowsIn(
   if (/\0.?\0/s.test(start)) throw notText(new TextEncoder().encode(start), settings)
   const delimiter = delimiterOf(lines, comment, settings.delimiter)
   const skipped = declaredIn(lines[0]) ? [skip + 1, ...skipLines] : skipLines
-  return [rowsOf(text, skip + 1, delimiter, { ...settings, skipLines: skipped }), delimiter]
+  return [rowsOf(text, skip + 1, delimiter, { ...settings, skipLines: skipped }), delimiter, lines]
 }
 
 /** Data such as `#ff0000` looks like comments. `count` rows of the sample are surely data. */
@@ -100,13 +100,17 @@ export async function openTable(
   settings: Settings,
 ): Promise<OpenTable> {
   const { fn, skip, comment = '#', missing = [], spell, onNote } = settings
-  const [pieces, delimiter] = await rowsIn(chunks, settings)
+  const [pieces, delimiter, lines] = await rowsIn(chunks, settings)
   const weigh = (row: Row): number => (isFilled(row) ? 4 * row.cells.length : 0)
   const [seen, rows] = await sampleOf(pieces, (piece) => piece, weigh)
   const raw = seen.filter(isFilled)
   if (raw.length === 0) {
     checkComments(seen, 0, delimiter, settings)
     throw new RangeError(`${fn}: the file is empty${skip ? ` after ${spell({ skip })}` : ''}`)
+  }
+  if (settings.header !== false && hasRowNames(raw, lines)) {
+    raw[0] = { ...raw[0], cells: ['', ...raw[0].cells] }
+    onNote?.('the header is one name short, so the first column is taken for the names of the rows')
   }
 
   const plain = (cell: string): string => (missing.includes(cell.trim()) ? 'NaN' : tidy(cell))

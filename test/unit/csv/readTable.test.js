@@ -117,6 +117,18 @@ test('without a header the names count from 1, and no row is lost', async () => 
   equal(await columnsOf('a,b\n'), { a: [], b: [] })
 })
 
+test('the index of pandas and the row names of R have no name, and cost no other column its own', async () => {
+  equal(await columnsOf(',town\n0,Ulm\n1,Rom'), { 1: [0, 1], town: ['Ulm', 'Rom'] })
+  equal(await columnsOf('"","ok"\n"1",TRUE\n"2",FALSE'), { 1: [1, 2], ok: ['TRUE', 'FALSE'] })
+  await rejects(columnsOf(',town\n2020-01-01,Ulm\n2020-01-02,Rom'), /could be a header or data/)
+  for (const delimiter of [' ', ',', '\t']) {
+    const text = '"x" "y"\n"Ulm" 1.5 2\n"Rom" NA 4\n'.replaceAll(' ', delimiter)
+    equal(await columnsOf(text), { 1: ['Ulm', 'Rom'], x: [1.5, NaN], y: [2, 4] })
+  }
+  // Without the quotes, the extra cell may come from a decimal comma.
+  await rejects(columnsOf('x,y\n1,2,5\n2,3,5'), /expected 2 cells, found 3/)
+})
+
 test('__proto__, an empty name and two equal names lose no data', async () => {
   const table = await columnsOf('__proto__,,a,a,a.1,2,constructor\n1,2,3,4,5,6,7\n', {
     header: true,
