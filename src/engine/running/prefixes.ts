@@ -3,9 +3,8 @@
 import type { Accessor, Indexed } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
 import { template } from '../codegen.js'
-import { inputDType } from '../reducer.js'
 import { warming, type LaneWork, type Stretch } from './lanes.js'
-import { started, type Reducer } from '../reducer.js'
+import { inputDType, started, type Reducer } from '../reducer.js'
 
 /** Lanes with slots of their own are taken side by side, if that is how memory lies. */
 function scanLanes(

@@ -3,9 +3,8 @@
 import type { Accessor, Indexed } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
 import { template } from '../codegen.js'
-import { inputDType } from '../reducer.js'
 import { warming, type LaneWork, type Stretch } from './lanes.js'
-import { started, type Reducer } from '../reducer.js'
+import { inputDType, started, type Fold, type Reducer } from '../reducer.js'
 
 /** Whether a reducer takes elements in any order, and if not, whether it can merge. */
 type Way = 'any order' | 'in order' | 'no merge'
@@ -21,6 +20,7 @@ function rollLanes(
   state: Indexed<unknown>,
   size: number,
   way: Way,
+  fold: Fold | undefined,
   { lanes, count, position, resumes, input, output, slots }: Stretch,
 ): void {
   const data = input.data as Accessor<unknown> & Indexed<unknown>
@@ -40,7 +40,8 @@ function rollLanes(
     if (way === 'no merge') {
       for (let n = 0; n < count; n++, k += outStep) {
         for (let field = 0; field < width; field++) state[prefix + field] = start[field]
-        for (let j = 0, i = origin + n * step; j < size; j++, i += step) {
+        if (fold && !gets) fold(state, prefix, data, origin + n * step, step, size, 0, 1)
+ else for (let j = 0, i = origin + n * step; j < size; j++, i += step) {
           const value = gets ? data.get(i) : data[i]
           if (!skips?.(value)) add!(state, prefix, value, j)
         }
@@ -103,6 +104,7 @@ export const windowWork = (
     const { add, merge, finish, skips } = reducer
     const loopFor = warming(ROLL_LANES, this, [add, merge, finish, skips], x)
     const state = started(reducer, slots * (size + 2), 'rolling')
-    return (stretch) => loopFor(stretch)(reducer, state, size, way, stretch)
+    const fold = way === 'no merge' && !skips ? reducer.fold?.(x, Infinity) : undefined
+    return (stretch) => loopFor(stretch)(reducer, state, size, way, fold, stretch)
   },
 })

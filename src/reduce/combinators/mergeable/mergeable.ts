@@ -2,15 +2,12 @@ import type { Monoid } from 'fp-ts/lib/Monoid.js'
 import { ownArray } from '../../../array/adopt.js'
 import { blank, isRecord } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
-import { plansOf } from '../../../call/plans.js'
 import type { DType } from '../../../dtype/table.js'
 import { checkInParts, innerOf } from '../../machinery/inParts.js'
 import { reductionOf } from '../../machinery/reductionOf.js'
 import { talliesOf } from '../../machinery/ofArray.js'
-import { refiller, type Refill } from '../../machinery/ofRun.js'
 import { intakeOf } from '../../machinery/ofStream.js'
-import { canRefill } from '../../machinery/plans.js'
-import { inputOf, isClosed, type Reduction, type Tally } from '../../machinery/reduction.js'
+import { inputOf, type Reduction, type Tally } from '../../machinery/reduction.js'
 import { resultOf } from '../../machinery/result.js'
 import type { Input, OfArray, ReductionValue, ResultOf } from '../../machinery/types.js'
 import { storedFields } from './fields.js'
@@ -34,11 +31,7 @@ export interface Mergeable<Result> extends Monoid<MergeableState> {
   readonly result: (state: MergeableState) => Result
 }
 
-/** A stream with no items has no tallies. */
-function talliesOfPart(
-  reduction: Reduction,
-  part: unknown,
-): [Tally[] | undefined, DType | undefined] {
+function stateOf(reduction: Reduction, part: unknown): MergeableState {
   const x = ownArray(FN, part)
   if (x?.ndims === 0)
     throw new RangeError(`${FN}: a part needs a dimension to join along, got shape []`)
@@ -46,28 +39,11 @@ function talliesOfPart(
   if (hasWeights && !(x && x.ndims > 1)) {
     throw new RangeError(`${FN}: dot can do this job only for arrays of two or more dimensions`)
   }
-  const input = x && inputOf(reduction, x)
-  if (input) return [talliesOf(reduction, input), input.dtype]
-  const intake = intakeOf(reduction, part)
-  return [intake.close(), intake.dtype]
+  const input = x ? inputOf(reduction, x) : intakeOf(reduction, part)
+  // A stream with no items has no tallies.
+  const tallies = isRecord(input) ? talliesOf(reduction, input) : input.close()
+  return store(reduction, tallies && { ...tallies[0], dtype: input.dtype! }, tallies?.map(storedFields))
 }
-
-const stateOf = (reduction: Reduction, tallies?: readonly Tally[], dtype?: DType): MergeableState =>
-  store(reduction, tallies && { ...tallies[0], dtype: dtype! }, tallies?.map(storedFields))
-
-const plannedState = /*#__PURE__*/ plansOf(([part, r], isHot) => {
-  if (!canRefill(part)) return undefined
-  const reduction = reductionOf(FN, 'r', r)
-  if (!isClosed(reduction)) return undefined
-  const [tallies = [], dtype] = talliesOfPart(reduction, part)
-  // A closure here would keep `part` alive in the plan.
-  const refills: Refill[] = []
-  for (const tally of tallies) refills.push(refiller(tally, part, isHot ? Infinity : 1))
-  return (x) => {
-    for (const refill of refills) refill(x as NdArray)
-    return stateOf(reduction, tallies, dtype)
-  }
-})
 
 const talliesIn = (reduction: Reduction, state: unknown): Tally[] =>
   open(reduction, state)?.map(restore) ??
@@ -95,9 +71,7 @@ export function mergeable(r: unknown): Mergeable<unknown> {
   if (lone) throw new TypeError(`${FN}: ${lone.fn} has no merge, so its parts cannot be joined`)
   return {
     empty: Object.freeze(store(reduction)),
-    of: (part) =>
-      ((isRecord(part) ? plannedState(part, r) : undefined) as MergeableState | undefined) ??
-      stateOf(reduction, ...talliesOfPart(reduction, part)),
+    of: (part) => stateOf(reduction, part),
     concat: (first, second) => joined(reduction, open(reduction, first), open(reduction, second)),
     result: (state) => resultOf(reduction, talliesIn(reduction, state)),
   }

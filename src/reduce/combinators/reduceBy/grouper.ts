@@ -33,8 +33,6 @@ const WIDE_BLOCK_BYTES = 2 ** 22
 /** An array takes some 250 bytes of the heap, and the largest that V8 has by default is 4 GB. */
 const MAX_ARRAYS = 2 ** 23
 
-const AT_ONCE = 256
-
 /** The elements that are gathered at once for a caller's function, unless one group has more. */
 const MAX_GATHERED = 2 ** 22
 
@@ -159,16 +157,11 @@ export class Grouper {
       return isByRow(tally) ? this.resultsByRow(tally) : this.resultsByGroup(tally, fieldsOf(tally))
     })
     const byLabel = new Map<Label, unknown>()
-    const [labels, values, results]: unknown[][] = [[], [], []]
-    // Apart from the Map, the reads of many groups can wait for memory at the same time.
-    for (let start = 0; start < numbering.size; start += AT_ONCE) {
-      const count = Math.min(AT_ONCE, numbering.size - start)
-      for (let n = 0; n < count; n++) labels[n] = numbering.labelOf(ascending[start + n])
-      for (let n = 0; n < count; n++) {
-        for (let k = 0; k < resultsOf.length; k++) results[k] = resultsOf[k](ascending[start + n])
-        values[n] = this.reduction.assemble(results)
-      }
-      for (let n = 0; n < count; n++) put(byLabel, labels[n] as Label, values[n])
+    const results: unknown[] = []
+    for (let place = 0; place < ascending.length; place++) {
+      const id = ascending[place]
+      for (let k = 0; k < resultsOf.length; k++) results[k] = resultsOf[k](id)
+      put(byLabel, numbering.labelOf(id), this.reduction.assemble(results))
     }
     return byLabel
   }
