@@ -1,6 +1,8 @@
 import { ownArray } from '../array/adopt.js'
 import { blank, blanksLike, intact, layoutOf } from '../array/record.js'
-import type { NdArray } from '../array/types.js'
+import type { ArrayInput, DTypeOf, NdArray, NdArrayOf } from '../array/types.js'
+import { isMapCall, type MapExtras } from '../call/dual.js'
+import type { Piped } from '../call/explaining.js'
 import { plansOf } from '../call/plans.js'
 import { mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
@@ -8,14 +10,16 @@ import { copyAs } from '../copy/copy.js'
 import { fromNested } from '../copy/fromNested.js'
 import { provenNumeric } from '../copy/numeric.js'
 import { allocate } from '../dtype/buffer.js'
+import type { Scalar } from '../dtype/convert.js'
+import type { TypedArray } from '../dtype/packed.js'
 import { commonDType } from '../dtype/promotion.js'
+import type { CommonWhen } from '../dtype/promotionTypes.js'
 import { PANEL_SIZE } from '../engine/limits.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { packedLayout, type Layout, type Shape } from '../layout/shape.js'
 import { arithmeticFor } from './arithmetic.js'
 import { multiplyStacks, stackMultiplier, type Stacks } from './stacks.js'
-import type { Multiplying } from './types.js'
 
 const FN = 'matmul'
 
@@ -90,6 +94,16 @@ function unplanned(a: NdArray, b: NdArray): NdArray {
 
 const product = (a: NdArray, b: NdArray): unknown => planned(a, b) ?? unplanned(a, b)
 
+type Nested = readonly (Scalar | Nested)[]
+type Factor = ArrayInput | TypedArray | Nested
+
+type Multiplied<A, B> = A extends unknown ? NdArrayOf<CommonWhen<A, DTypeOf<A>, DTypeOf<B>>> : never
+
+type Multiplying = {
+  <A extends Factor, B extends Factor>(a: A, b: B): Multiplied<A, B>
+  <B extends Factor>(b: B): Piped<B, <A extends Factor>(a: A) => Multiplied<A, B>>
+} & (<A extends Factor, B extends Factor>(a: A, b: B, ...extras: MapExtras) => Multiplied<A, B>)
+
 /**
  * The matrix product, as NumPy's `a @ b`. Dimensions before the last two broadcast, and a 1-D
  * operand is a row on the left and a column on the right. It gives an array of the promoted dtype,
@@ -102,7 +116,10 @@ const product = (a: NdArray, b: NdArray): unknown => planned(a, b) ?? unplanned(
  * toNested(pipe(x, matmul([10, 1]))) // => [12, 34]
  */
 export const matmul = ((...args: unknown[]): unknown => {
-  if (args.length === 2) return product(checkFactor('a', args[0]), checkFactor('b', args[1]))
+  // `list.reduce(matmul)` passes an index and the list as well.
+  if (args.length === 2 || isMapCall(args.slice(1))) {
+    return product(checkFactor('a', args[0]), checkFactor('b', args[1]))
+  }
   if (args.length !== 1) {
     throw new TypeError(`${FN}: the operands must number 2, or one in a pipe, got ${show(args)}`)
   }

@@ -16,6 +16,8 @@ typeOf(matmul([[1n]], new Int32Array(1)).get()).is<bigint>()
 typeOf(matmul(new Float32Array(2), nd.lazy(bytes))).is<NdArray<'float32'>>()
 typeOf(pipe(singles, matmul(waves))).is<NdArray<'complex64'>>()
 typeOf(pipe(bytes, nd.rows, nd.map(matmul(singles)), nd.collect)).is<NdArray<'float32'>>()
+typeOf([singles, singles].reduce(matmul)).is<typeof singles>()
+typeOf([singles, singles].reduce(nd.convolve)).is<typeof singles>()
 // @ts-expect-error A number is no matrix.
 matmul(singles, 2)
 // @ts-expect-error It has no options.

@@ -1,6 +1,7 @@
 import { adopt } from '../../array/adopt.js'
 import { layoutOf, view } from '../../array/record.js'
 import type { ArrayOrList, DTypeOf, NdArray, NdArrayOf } from '../../array/types.js'
+import type { MapExtras } from '../../call/dual.js'
 import type { Explaining, Piped } from '../../call/explaining.js'
 import { checkOptions } from '../../check/rules.js'
 import { show } from '../../check/show.js'
@@ -106,7 +107,11 @@ export const convolve: Explaining<[kernel: ArrayOrList], Padding> & {
     kernel: K,
     options?: Padding,
   ): Piped<K, <X extends ArrayOrList>(x: X) => Convolved<X, K>>
-} = dualByCount(FN, 1, ([given, rest]) => {
+} & (<X extends ArrayOrList, K extends ArrayOrList>(
+    x: X,
+    kernel: K,
+    ...extras: MapExtras
+  ) => Convolved<X, K>) = dualByCount(FN, 1, ([given, rest]) => {
   const kernel = numeric(given, 'the kernel')
   const options = checkOptions(FN, rest, { pad: PAD_MODE })
   if (kernel.length > 0) return (x) => convolved(numeric(x), kernel, options)

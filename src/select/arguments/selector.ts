@@ -4,7 +4,7 @@
 import { adopt, isArrayInput } from '../../array/adopt.js'
 import { isRecord } from '../../array/record.js'
 import type { ArrayOrList, AsNdArray, NdArray } from '../../array/types.js'
-import type { Plans } from '../../call/dual.js'
+import { isMapCall, type Plans } from '../../call/dual.js'
 import type { Explained, Explaining } from '../../call/explaining.js'
 import { snapshot } from '../../call/keys.js'
 import { MOVE } from '../../call/layoutPlans.js'
@@ -36,6 +36,8 @@ export function dualByCount<F>(fn: string, arity: 1 | 2, prepare: Prepare, plans
   }
 
   return ((...args: unknown[]): unknown => {
+    // `list.reduce(f)` passes an index and the list as well.
+    if (args.length === 4 && arity === 1 && isMapCall(args.slice(1))) args.length = 2
     const isPiped = isOptions(args[arity])
     const most = arity + (isPiped ? 1 : 2)
     if (args.length > most && args.slice(most).some((extra) => extra !== undefined)) {

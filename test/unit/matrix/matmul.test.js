@@ -37,6 +37,7 @@ test('matrices, vectors, and both calling forms', () => {
   holds(matmul(x, [10, 1]), [12, 34, 56])
   holds(matmul(Float64Array.of(1, 0, -1), x), [-4, -4])
   holds(nd.pipe(x, matmul([[1], [1]])), [[3], [7], [11]]) // prettier-ignore
+  holds([[[1, 2]], [[3], [4]], [[2]]].reduce(matmul), [[22]]) // prettier-ignore
   const scalar = matmul([1, 2], [3, 4])
   equal([scalar.shape, scalar.get()], [[], 11])
   equal([[1, 2]].map(matmul([3, 4]))[0].get(), 11)

@@ -131,6 +131,10 @@ test('so does a long kernel, and a NaN reaches only the windows that have it', (
   equal(convolve(nd.zeros([0, 2]), kernel, { pad: 'edge' }).shape, [0, 2])
 })
 
+test('convolve serves as the callback of reduce', () => {
+  holds([[1, 2, 4, 8], [1, -1], [1, 1]].reduce(convolve), [3, 6]) // prettier-ignore
+})
+
 test('the smaller array is the kernel, and shapes that do not fit are refused', () => {
   holds(convolve([1, -1], [1, 2, 4, 8]), [1, 2, 4])
   throws(() => convolve(nd.zeros([2, 5]), nd.zeros([3, 3])), RangeError, /does not fit/)

@@ -111,7 +111,7 @@ function numberKnown(
 ): number {
   for (; n < end; n++) {
     const label = labels[n]
-    const whole = label & (known.length - 1)
+    const whole = label & (KNOWN - 1)
     const entry = known[whole]
     if (whole !== label || entry === 0) break
     ids[n] = entry - 1
