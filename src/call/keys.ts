@@ -6,7 +6,7 @@ import type { Form } from '../array/form.js'
 import { formOf, isRecord } from '../array/record.js'
 import { isPlainObject } from '../check/show.js'
 import { numberOf } from '../engine/cache.js'
-import { MAX_EDGES, MAX_KEYS } from '../engine/limits.js'
+import { MAX_KEYS, TREE } from '../engine/limits.js'
 import { stepOf } from './steps.js'
 
 /** Does a call, or gives undefined if the caller must do the work. */
@@ -47,7 +47,18 @@ export function forgetPlans(): void {
 
 export function plant(roots: Roots, n: number): Key {
   if (!roots.plans) planted.push(roots)
-  return ((roots.plans ??= [])[n] = new Key())
+  return ((roots.plans ??= [])[n] = new Key({
+    keys: 0,
+    misses: 0,
+    remove: () => void (roots.plans && (roots.plans[n] = undefined)),
+  }))
+}
+
+interface Tree {
+  keys: number
+  /** The calls that it has had no room for. */
+  misses: number
+  remove(): void
 }
 
 export class Key {
@@ -60,7 +71,8 @@ export class Key {
   private last: Key | undefined = undefined
   private next: Map<unknown, Key> | undefined = undefined
 
-  constructor() {
+  constructor(private readonly tree: Tree) {
+    tree.keys++
     if (++keys > MAX_KEYS) forgetPlans()
   }
 
@@ -68,7 +80,7 @@ export class Key {
   with(value: unknown, depth: number = 0): Key | undefined {
     if (typeof value === 'function') {
       // A number stands in for a step, so that a key keeps no weights alive.
-      return stepOf(value) ? this.along(STEP).along(numberOf(value)) : this.along(CALLBACK)
+      return stepOf(value) ? this.along(STEP)?.along(numberOf(value)) : this.along(CALLBACK)
     }
     if (typeof value !== 'object' || value === null) {
       return this.along(Object.is(value, -0) ? MINUS_ZERO : value)
@@ -95,28 +107,31 @@ export class Key {
 
   private withFields(fields: Record<string, unknown>, depth: number): Key | undefined {
     let key: Key | undefined = this.along(FIELDS)
-    for (const name in fields) key = key?.along(name).with(fields[name], depth)
+    for (const name in fields) key = key?.along(name)?.with(fields[name], depth)
     return key?.along(END)
   }
 
-  private along(edge: unknown): Key {
+  private along(edge: unknown): Key | undefined {
     return this.last && this.lastEdge === edge ? this.last : this.find(edge)
   }
 
-  private find(edge: unknown): Key {
-    if (this.last) this.next ??= new Map([[this.lastEdge, this.last]])
+  private find(edge: unknown): Key | undefined {
     let key = this.next?.get(edge)
     if (!key) {
-      // Ever new values, such as the slices of each row, must not push out all other plans.
-      if (this.next?.size === MAX_EDGES) {
-        keys -= MAX_EDGES
-        this.next.clear()
-      }
-      key = new Key()
+      // Ever new values, such as the slices of each row, would cost more in keys than plans save.
+      if (this.tree.keys === TREE.keys) return this.miss()
+      if (this.last) this.next ??= new Map([[this.lastEdge, this.last]])
+      key = new Key(this.tree)
       this.next?.set(edge, key)
     }
     this.lastEdge = edge
     return (this.last = key)
+  }
+
+  private miss(): undefined {
+    if (++this.tree.misses !== TREE.misses) return
+    keys -= this.tree.keys
+    this.tree.remove()
   }
 }
 

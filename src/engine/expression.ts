@@ -5,7 +5,7 @@ import type { DataBuffer } from '../dtype/buffer.js'
 import { converter, identity, type Convert } from '../dtype/convert.js'
 import { infoOf, type DType } from '../dtype/table.js'
 import { sameList, type Layout, type Shape } from '../layout/shape.js'
-import { isComputed, type Computed, type Operand } from './operand.js'
+import { isComputed, relaid, type Computed, type Operand } from './operand.js'
 import type { Reducer } from './reducer.js'
 import type { VectorForm } from './wasm/lanes.js'
 
@@ -65,7 +65,8 @@ export const reading = (x: Operand): Expression => ({
   shape: x.shape,
   dtype: x.dtype,
   codegen: x.codegen,
-  terms: [x],
+  // Records are of many classes, which would slow every look at a term.
+  terms: [relaid(x, x)],
 })
 
 export const expressionOf = (x: Operand): Expression =>

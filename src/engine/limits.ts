@@ -74,8 +74,8 @@ export const MAX_PROGRAMS = 512
 export const MAX_KEYS = 8192
 export const MAX_FORMS = 2048
 
-/** The most values of one argument that have plans at a time. */
-export const MAX_EDGES = 1024
+/** The most keys of one function and form. After so many calls that found no room, it starts afresh. */
+export const TREE = { keys: 256, misses: 2 ** 14 }
 
 /** On more elements, the set-up that a plan would save is small beside the work. */
 export const MAX_PLANNED = 2 ** 16

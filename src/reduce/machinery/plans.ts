@@ -58,7 +58,7 @@ function programOf(tally: Tally, like: NdArray, isHot: boolean): Refill | undefi
   const [x, weights] = [standInFor(operandOf(like)), stretched && standInFor(stretched)]
   if (!x || (stretched && !weights) || statistic.passes || reducer.foldRows) return undefined
   const work = folding(statistic.fn, { x, weights }, [destination])
-  if (work.layouts[0] !== x) return undefined
+  if (work.layouts[0].data !== x.data) return undefined
   const program = compile({ ...work, isHot })
   const [others, at] = [work.layouts.slice(weights ? 2 : 1, -1), { offset: 0 }]
   return (own, given) => {
