@@ -11,9 +11,7 @@ import type { Layout, Shape } from '../layout/shape.js'
 import { copyAs } from './copy.js'
 import { blank, formOf, operandOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-
-/** A shorter lazy buffer is sooner computed whole than rebuilt over copies of its operands. */
-const MIN_REBUILT = 1024
+import { MIN_REBUILT } from '../engine/limits.js'
 
 /** The layout of the bytes of `x`, where those of one element are a last dimension. */
 function inBytes({ data, shape, strides, offset }: Operand, memory: Memory): Layout {

@@ -11,11 +11,9 @@ import { copyFor, shouldGenerate, template } from './codegen.js'
 import { isComputed, relaid, type Buffered, type Operand } from './operand.js'
 import { cutFollowing, forEachPanel, turned, type DirectTrack, type Track } from './panels.js'
 import { carrierOf, plainScratch } from './scratch.js'
+import { LONG_RUN } from './limits.js'
 
 export type Move = (rows: number, count: number, from: Track, to: Track) => void
-
-/** Below this, a loop is done sooner than `set` has started. */
-export const LONG_RUN = 32
 
 function transfer(convert: Convert, rows: number, count: number, from: Track, to: Track): void {
   const source = from.data as Accessor<unknown> & Indexed<unknown>

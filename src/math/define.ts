@@ -106,14 +106,14 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     return {
       onNumbers: isArithmetic ? { f: onNumbers, b: others[0], c: others[1] } : undefined,
       operands: args.filter(isRecord),
-      call: [fn, ...args, ...(options ? [options] : [])],
+      call: options ? [fn, ...args, options] : [fn, ...args],
       readsList: !areFixed,
     }
   }
 
   function piped(others: readonly unknown[], options: MathOptions | undefined): unknown {
     const step = stepWith(others, options)
-    const [b, c, d] = others.concat(options)
+    const [b, c, d] = options ? [...others, options] : others
     const apply = (a: unknown): unknown =>
       step.onNumbers && typeof a === 'number'
         ? onNumbers!(a, b as number, c as number)
@@ -123,7 +123,8 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
 
   function general(...args: unknown[]): unknown {
     // Only the first arguments count, of those that `list.map(f)` and `list.reduce(f)` pass.
-    if (arity < 3 && isMapCall(args.slice(arity - 1))) return main(...args.slice(0, arity))
+    if (arity < 3 && args.length === arity + 2 && isMapCall(args.slice(arity - 1)))
+      return main(...args.slice(0, arity))
     const given = isOptions(args.at(-1)) ? checkOptions(fn, args.pop(), RULES) : {}
     // Plain numbers keep their own arithmetic unless an option asks for something.
     const options = Object.keys(given).length > 0 ? given : undefined

@@ -44,14 +44,20 @@ function fuse(x: NdArray, steps: readonly Unary[]): [result: unknown, next: numb
   return [copyAs('pipe', computed), next]
 }
 
-const endsWith = (shape: Shape, end: Shape): boolean =>
-  end.every((size, dim) => size === 1 || size === shape.at(dim - end.length))
+function endsWith(shape: Shape, end: Shape): boolean {
+  for (let dim = 1; dim <= end.length; dim++) {
+    const size = end[end.length - dim]
+    if (size !== 1 && (dim > shape.length || size !== shape[shape.length - dim])) return false
+  }
+  return true
+}
 
 function isWorthFusing(x: NdArray, step: Step | undefined, following: unknown): boolean {
   if (!step?.operands) return false
   // Broadcasting may make a large result of small arrays.
-  let most = x.length
-  for (const y of step.operands) if (!endsWith(formOf(x).shape, formOf(y).shape)) most *= y.length
+  const { shape, length } = formOf(x)
+  let most = length
+  for (const y of step.operands) if (!endsWith(shape, formOf(y).shape)) most *= formOf(y).length
   return (
     most >= MIN_FUSED_ELEMENTS &&
     stepOf(following) !== undefined &&

@@ -13,6 +13,7 @@ import {
   type Shape,
 } from '../layout/shape.js'
 import type { Views } from './stream.js'
+import { MAX_RAGGED_DIMS, MIN_REGION } from '../engine/limits.js'
 
 export interface Region {
   /** In row-major order, these come as the traversal has them. */
@@ -39,11 +40,6 @@ export const edgesOf = ({ origins, inner, last }: Views): number[] =>
     ? allDims(last.length).filter((dim) => last[dim] !== inner.shape[dim] && origins.shape[dim] > 1)
     : []
 
-/** With fewer elements between two edges, changing loops would take longer than plain calls. */
-const MIN_STRETCH = 256
-/** Each dimension with an edge doubles the number of regions. */
-const MAX_EDGES = 4
-
 /** Whether loops for the regions would repay the turns between them. */
 export function hasLongRegions(views: Views): boolean {
   const edges = edgesOf(views)
@@ -51,7 +47,9 @@ export function hasLongRegions(views: Views): boolean {
   const { shape } = views.origins
   const between =
     views.order === 'row-major' ? shape.slice(edges.at(-1)) : shape.slice(0, edges[0] + 1)
-  return edges.length <= MAX_EDGES && sizeOf(between) * sizeOf(views.inner.shape) >= MIN_STRETCH
+  return (
+    edges.length <= MAX_RAGGED_DIMS && sizeOf(between) * sizeOf(views.inner.shape) >= MIN_REGION
+  )
 }
 
 /** The views as one region, if they have one shape. */

@@ -15,14 +15,11 @@ import type { Callback, Item, Lowered } from '../engine/js/pipeline/items.js'
 import type { UnmadeArray } from '../engine/js/pipeline/items.js'
 import { hasFormula, type Elements, type Lowering } from '../engine/js/lower.js'
 import { relaid } from '../engine/operand.js'
-import { PANEL_SIZE } from '../engine/limits.js'
+import { PANEL_SIZE, UNROLLED_LANES } from '../engine/limits.js'
 import type { Lanes } from '../engine/work.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
 import type { Region } from './regions.js'
-
-/** Beside more elements or terms than this a record costs little, and their code much. */
-const WRITTEN_OUT = { elements: 256, terms: 1024 }
 
 export const together = (x: NdArray, { origins, inner }: Region): NdArray =>
   view(x, {
@@ -105,7 +102,8 @@ class ArrayItem implements Item, UnmadeArray {
   elements(step?: Callback): Elements | undefined {
     const expression = expressionOf(this.all)
     const size = sizeOf(this.shape)
-    const isLong = size > WRITTEN_OUT.elements || size * expression.terms.length > WRITTEN_OUT.terms
+    const isLong =
+      size > UNROLLED_LANES.elements || size * expression.terms.length > UNROLLED_LANES.terms
     if (isLong) return undefined
     const { lowering } = this
     const refusal = step

@@ -8,9 +8,9 @@ import { allDims, extentOf, pickDims, sameList, sizeOf, type Layout } from '../.
 import { accessOf, isFile } from '../access.js'
 import { keyOf, numberOf } from '../cache.js'
 import { repeat } from '../codegen.js'
-import { MAX_SMALL_INDEX } from '../limits.js'
+import { MAX_SMALL_INDEX, READ_AHEAD } from '../limits.js'
 import { relaid, type Operand } from '../operand.js'
-import { MAX_GAP, repaysReadingAhead, type Stretch } from './pipeline/readAhead.js'
+import { repaysReadingAhead, type Stretch } from './pipeline/readAhead.js'
 import { readCode, writeCode } from './terms.js'
 
 /** Where operand `k` has an element: so far from `i{k}`, or at the index in this variable. */
@@ -180,7 +180,7 @@ export class Scope {
   /** The stretch of a file that takes in the element `at`. Each has a track of its own. */
   private stretchFor(x: Operand, at: number): Stretch | undefined {
     const isNear = ({ track, low, high }: Stretch): boolean =>
-      this.operands[track] === x && Math.max(high, at) - Math.min(low, at) <= MAX_GAP
+      this.operands[track] === x && Math.max(high, at) - Math.min(low, at) <= READ_AHEAD.gap
     const near = this.stretches.find(isNear)
     if (near)
       return Object.assign(near, { low: Math.min(near.low, at), high: Math.max(near.high, at) })

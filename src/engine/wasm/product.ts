@@ -8,11 +8,8 @@ import { mayCompile, type Subject } from '../codegen.js'
 import type { DirectTrack } from '../panels.js'
 import { access, Assembler, int, op, shuffle, type Code, type Variable } from './assembler.js'
 import { onDemand, type Kernel, type Machine } from './machine.js'
+import { MIN_PRODUCT } from '../limits.js'
 
-/** With fewer multiplications in one product, the copies and the calls cost more than they save. */
-const MIN_WORK = 192
-/** A program that does fewer multiplications than this in all is spared the compilation. */
-const MIN_TOTAL_WORK = 4096
 /** V8 swaps in optimised code only between calls, so a call does about this many multiplications. */
 const WORK_PER_CALL = 2 ** 18
 /** It holds the largest blocks that matrix/blocking.ts cuts, and a packed copy of the right one. */
@@ -253,8 +250,8 @@ export function productMachineFor(
   times: number,
   operands: readonly Pick<Subject, 'codegen'>[],
 ): Machine | undefined {
-  if (!PREFIXES[dtype] || work < MIN_WORK || !mayCompile(operands)) return undefined
-  return (totalWork += work * times) >= MIN_TOTAL_WORK ? startMachine() : undefined
+  if (!PREFIXES[dtype] || work < MIN_PRODUCT.each || !mayCompile(operands)) return undefined
+  return (totalWork += work * times) >= MIN_PRODUCT.total ? startMachine() : undefined
 }
 
 /** For blocks up to these sizes that lie in the machine's memory, each in rows or in columns. */

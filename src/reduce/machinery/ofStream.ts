@@ -8,7 +8,7 @@ import { lazyCast } from '../../copy/cast.js'
 import { isTypedArray } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
 import type { Room } from '../../engine/js/pipeline/rooms.js'
-import { PANEL_SIZE } from '../../engine/limits.js'
+import { LARGE_ITEM, STREAM_BATCH } from '../../engine/limits.js'
 import { narrow } from '../../layout/shape.js'
 import { fold, type Terminal } from '../../stream/fold.js'
 import { Pile } from '../../stream/pile.js'
@@ -21,10 +21,7 @@ import { appended } from './ofBlock.js'
 import { reduceNumbers } from './ofRun.js'
 import { inputOf, isPlain, type Reduction, type Tally } from './reduction.js'
 import { resultOf } from './result.js'
-import { BATCH, Scalars } from './scalars.js'
-
-/** An item of so many elements is a batch by itself, and is not copied. */
-const LARGE = 2 * PANEL_SIZE
+import { Scalars } from './scalars.js'
 
 const isArrayItem = (item: unknown): boolean =>
   typeof item === 'object' && (isArrayInput(item) || Array.isArray(item) || isTypedArray(item))
@@ -54,7 +51,7 @@ export class Intake implements Terminal {
     if (!this.scalars && (this.pile || isArrayItem(item))) return this.addArray(item)
     const scalars = (this.scalars ??= new Scalars(this.reduction, item))
     scalars.add(item)
-    if (scalars.held === BATCH) this.flushScalars(scalars)
+    if (scalars.held === STREAM_BATCH) this.flushScalars(scalars)
     return this
   }
 
@@ -92,23 +89,23 @@ export class Intake implements Terminal {
   }
 
   roomFor(count: number): Room | undefined {
-    return this.pile ? this.pile.roomFor(count, BATCH) : this.scalars?.room()
+    return this.pile ? this.pile.roomFor(count, STREAM_BATCH) : this.scalars?.room()
   }
 
   filled(held: number): void {
     const { pile, scalars } = this
     if (scalars) {
       scalars.held = held
-      if (held >= BATCH) this.flushScalars(scalars)
+      if (held >= STREAM_BATCH) this.flushScalars(scalars)
     } else {
       pile!.filled(held)
-      if (held >= BATCH) this.flushPile()
+      if (held >= STREAM_BATCH) this.flushPile()
     }
   }
 
   /** Batches are of one size however the items came, so that the bits of the result are too. */
   private flushScalars(scalars: Scalars): void {
-    const count = Math.min(scalars.held, BATCH)
+    const count = Math.min(scalars.held, STREAM_BATCH)
     this.take(scalars.first(count, this.codegen))
     scalars.drop(count)
   }
@@ -123,12 +120,12 @@ export class Intake implements Terminal {
     const pile = this.openPile()
     const before = pile.length
     const x = pile.accept(item)
-    if (x && x.length >= LARGE) {
+    if (x && x.length >= LARGE_ITEM) {
       this.flushPile(before)
       const rows = this.concatenate ? x : expandDims(x, 0)
       this.take(rows.dtype === pile.dtype ? rows : lazyCast(this.reduction.fn, rows, pile.dtype))
     } else if (x) pile.append(x)
-    if (pile.held >= BATCH) this.flushPile()
+    if (pile.held >= STREAM_BATCH) this.flushPile()
     return this
   }
 
@@ -136,12 +133,12 @@ export class Intake implements Terminal {
   addAll(items: NdArray): boolean {
     const [count] = items.shape
     const size = items.length / count
-    if (size >= LARGE) return false
+    if (size >= LARGE_ITEM) return false
     const pile = this.openPile()
     for (let start = 0, step: number; start < count; start += step) {
-      step = Math.min(Math.ceil((BATCH - pile.held) / size), count - start)
+      step = Math.min(Math.ceil((STREAM_BATCH - pile.held) / size), count - start)
       pile.addAll(view(items, narrow(items, 0, start, step)))
-      if (pile.held >= BATCH) this.flushPile()
+      if (pile.held >= STREAM_BATCH) this.flushPile()
     }
     return true
   }

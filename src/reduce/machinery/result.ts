@@ -14,9 +14,7 @@ import { mapArrays } from '../../math/mapValues.js'
 import { maker } from './maker.js'
 import { givesScalar, type Maker, type Reduction, type Statistic, type Tally } from './reduction.js'
 import { checkWeights, withShape } from './tally.js'
-
-/** Fewer results do not repay finding a loop of their own. */
-const MANY = 512
+import { MIN_GENERATED } from '../../engine/limits.js'
 
 const converted = (fn: string, x: NdArray, dtype: DType): NdArray =>
   isIntegral(dtype) ? mapArrays(fn, [x], identity, { dtype }) : copyAs(fn, x, dtype)
@@ -48,7 +46,7 @@ function arrayFinisher(tally: Tally, make: Maker): Finisher {
   const width = reducer.start.length
   return (first) => {
     const out = make(gives, resultShape)
-    if (slots >= MANY) finishInto(out, reducer, stateFrom(state, first, slots * width))
+    if (slots >= MIN_GENERATED) finishInto(out, reducer, stateFrom(state, first, slots * width))
     else {
       const { access } = formOf(out)
       for (let n = 0; n < slots; n++)

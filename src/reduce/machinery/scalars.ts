@@ -8,16 +8,14 @@ import { dtypeOfValue, familyOf, isComplex } from '../../dtype/convert.js'
 import { BoolBuffer } from '../../dtype/packed.js'
 import type { DType, Family } from '../../dtype/table.js'
 import type { Room } from '../../engine/js/pipeline/rooms.js'
-import { FUSED_PANEL, PANEL_SIZE } from '../../engine/limits.js'
+import { FUSED_PANEL, STREAM_BATCH } from '../../engine/limits.js'
 import { takesAnything, type Reduction } from './reduction.js'
-
-export const BATCH = 8 * PANEL_SIZE
 
 /** A batch of numbers, and the panel that a fused loop may write beyond it. */
 let spare: Float64Array | undefined
 
 function borrow(): Float64Array {
-  const numbers = spare ?? new Float64Array(BATCH + FUSED_PANEL)
+  const numbers = spare ?? new Float64Array(STREAM_BATCH + FUSED_PANEL)
   spare = undefined
   return numbers
 }

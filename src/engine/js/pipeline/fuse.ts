@@ -2,7 +2,7 @@
 
 import { axesOf, mergeAxes, unitAxis } from '../../../layout/axes.js'
 import { callSite } from '../../callSite.js'
-import { MAX_SMALL_INDEX } from '../../limits.js'
+import { MAX_MISSES, MAX_SMALL_INDEX } from '../../limits.js'
 import { keyOf, numberOfText } from '../../cache.js'
 import { forEachPanel, type Track } from '../../panels.js'
 import { loopFor, STOPPED, type Setting } from './loop.js'
@@ -21,9 +21,6 @@ export interface Run<B = unknown> {
   total: B
   readonly store: Partial<Store>
 }
-
-/** After so many items of a panel that found no room, the others do not look for it. */
-const MAX_MISSES = 4
 
 const callsCaller = ({ callback, known }: Stage): boolean =>
   callback !== undefined && (!known || known.spreads !== undefined)

@@ -7,6 +7,7 @@ import type { Track } from '../../panels.js'
 import type { Block } from './readings.js'
 import { roomSource, type LastItem, type Room } from './rooms.js'
 import { isSmall } from '../scope.js'
+import { LOOP_RESTART, MAX_LITERAL_STEP, UNROLLED_ITEMS } from '../../limits.js'
 
 /**
  * Runs the items of a panel from number `done` on. It returns how many are done by then, or
@@ -40,16 +41,6 @@ function endingSource(ending: Ending, item: LastItem): string | undefined {
   return `r = out(total, ${item.made});
     if (typeof r === 'number') total = r; else { state.push(r); turned = true; }`
 }
-
-/** V8 checks each buffer again at each turn of a loop, so a short body is written out several times. */
-const UNROLL = { times: 4, longest: 500, widest: 4 }
-/**
- * V8 may go on for ever with code that it entered in mid-loop, in which the total is boxed until the
- * inner loop starts afresh. So that starts afresh this often.
- */
-const STRETCH = 1024
-/** Steps up to this are written as numbers. Longer ones are too various for a loop each. */
-const MAX_LITERAL = 16
 
 /** All that the text of a loop depends on, but for how far it is unrolled. */
 interface Outline {
@@ -85,7 +76,7 @@ function loopSource(outline: Outline, unroll: number): string {
     total = ${total}; limit |= 0; rows |= 0; count |= 0;
     run: do {
       total = ${total};
-      const end = Math.min(n + ${STRETCH}, count) | 0; ${starts}
+      const end = Math.min(n + ${LOOP_RESTART}, count) | 0; ${starts}
       ${unroll > 1 ? `while ((end - n) % ${unroll} > 0) ${item}` : ''}
       while (n < end) { ${repeat(unroll, () => item)} }
       row += +(n === count);
@@ -119,7 +110,7 @@ export function loopFor(
   given: readonly number[],
   ending: Ending,
 ): Loop | null {
-  const steps = given.map((step, k) => (Math.abs(step) <= MAX_LITERAL ? step : `step${k}`))
+  const steps = given.map((step, k) => (Math.abs(step) <= MAX_LITERAL_STEP ? step : `step${k}`))
   const areSmall = layouts.every(isSmall)
   return cached(
     `${reading.id} ${setting.key} ${steps.join()} ${areSmall} ${keyOfEnding(ending)}`,
@@ -137,13 +128,14 @@ export function loopFor(
         refusals: reading.refusals.map((call, n) => `if (lost === ${n + 1}) ${call};`).join(' '),
       }
       const stored = typeof ending === 'object' ? sizeOf(ending.kind?.shape ?? []) : 1
-      const isShort = stored <= UNROLL.widest && reading.before.length <= UNROLL.longest
+      const isShort =
+        stored <= UNROLLED_ITEMS.widest && reading.before.length <= UNROLLED_ITEMS.longest
       // Copies of a callback that takes a view would be too much for V8 to inline.
       const takesView = ending === 'number' && reading.item.array !== undefined
       const unrolls =
         ending !== 'any' && !takesView && isShort && reading.isSimple && areTiny(setting.callbacks)
       const constants = repeat(reading.baked.length, (n) => `const b${n} = b[${n}];`)
-      const source = `(b) => { ${constants} return ${loopSource(outline, unrolls ? UNROLL.times : 1)} }`
+      const source = `(b) => { ${constants} return ${loopSource(outline, unrolls ? UNROLLED_ITEMS.times : 1)} }`
       return compile<(baked: readonly unknown[]) => Loop>(source)(reading.baked)
     },
   )

@@ -5,7 +5,7 @@ import { infoOf, type DType } from '../../../dtype/table.js'
 import { axesOf } from '../../../layout/axes.js'
 import { extentOf, sizeOf, type Layout } from '../../../layout/shape.js'
 import { type Track } from '../../panels.js'
-import { FUSED_PANEL } from '../../limits.js'
+import { FUSED_PANEL, READ_AHEAD } from '../../limits.js'
 import { carrierOf } from '../../scratch.js'
 
 /** Code reads from `low` to `high` past the index of a track, and expects that in memory. */
@@ -16,20 +16,13 @@ export interface Stretch {
   high: number
 }
 
-/** Elements of an item that lie further apart than this get a stretch each. */
-export const MAX_GAP = 4096
-/** The elements of all the stretches of a panel, roughly. */
-const BUDGET = 2 ** 17
-/** Copying this many elements takes about as long as getting one from a file. */
-const MAX_WASTE = 8
-
 /** Whether items of `size` elements at these origins leave little of a stretch unread. */
 export function repaysReadingAhead(dtype: DType, origins: Layout, size: number): boolean {
   const { family } = infoOf(dtype)
   const [low, high] = extentOf(origins)
   const step = axesOf([origins], 'row-major').at(0)?.strides[0] ?? 0
   const spacing = Math.max(Math.abs(step), (high - low) / sizeOf(origins.shape))
-  return (family === 'number' || family === 'bigint') && spacing <= MAX_WASTE * size
+  return (family === 'number' || family === 'bigint') && spacing <= READ_AHEAD.waste * size
 }
 
 type Visit = (rows: number, count: number, tracks: readonly Track[]) => boolean
@@ -37,7 +30,7 @@ type Visit = (rows: number, count: number, tracks: readonly Track[]) => boolean
 /** The most items in a panel, where the layouts move by `steps` from item to item. */
 export function areaWith(stretches: readonly Stretch[], steps: readonly number[]): number {
   const perItem = stretches.reduce((sum, { track }) => sum + Math.abs(steps[track]), 0)
-  return Math.min(Math.ceil(BUDGET / perItem), FUSED_PANEL)
+  return Math.min(Math.ceil(READ_AHEAD.elements / perItem), FUSED_PANEL)
 }
 
 /** The memory that each stretch has had. */
@@ -64,7 +57,7 @@ export function readingAhead(stretches: readonly Stretch[], visit: Visit): Visit
   if (stretches.length === 0) return visit
   const ahead: Visit = (rows, count, tracks) => {
     const areApart = ({ track }: Stretch): boolean =>
-      Math.abs(tracks[track].rowStep) * (rows - 1) > (2 * BUDGET) / stretches.length
+      Math.abs(tracks[track].rowStep) * (rows - 1) > (2 * READ_AHEAD.elements) / stretches.length
     if (stretches.some(areApart)) {
       for (let row = 0; row < rows; row++) {
         const own = tracks.map((track) => ({ ...track, start: track.start + row * track.rowStep }))

@@ -5,6 +5,7 @@ import { infoOf, type DType } from '../../../dtype/table.js'
 import { sameList, sizeOf, type Shape } from '../../../layout/shape.js'
 import { repeat } from '../../codegen.js'
 import type { Elements } from '../lower.js'
+import { MAX_UNROLLED_LIST } from '../../limits.js'
 
 /** When a buffer holds a scalar as the terminal would. */
 const FITS = {
@@ -63,9 +64,6 @@ export interface LastItem {
   readonly array?: { readonly dtype: DType; readonly shape: Shape; readonly elements?: Elements }
 }
 
-/** Longer lists are copied in a loop. */
-const MAX_UNROLLED = 16
-
 /** Code that stores a scalar as element `at`. One that may not suit the room does `break store`. */
 function storingScalar({ dtype, fits }: Room, value: string, at: string, isSure: boolean): string {
   const { family } = infoOf(dtype)
@@ -117,7 +115,7 @@ function storing(room: Room, item: LastItem): string | undefined {
         depth + 1,
       )
     const parts =
-      length * size <= MAX_UNROLLED
+      length * size <= MAX_UNROLLED_LIST
         ? repeat(length, part)
         : `for (let ${n} = 0; ${n} < ${length}; ${n}++) ${part(n)}`
     return `{ const ${list} = ${value};
