@@ -62,7 +62,7 @@ export const UNROLLED = { elements: 64, terms: 256 }
 export const UNROLLED_LANES = { elements: SMALL, terms: 1024 }
 
 /** Evenly spaced lanes longer than this are folded sooner by kernels than by their formula. */
-export const MAX_FORMULA_LANE = { branching: 6, others: 16 }
+export const MAX_FORMULA_LANE = { branching: 15, others: 16 }
 
 /** Unrolled, callbacks with more text than this would be too much for V8 to inline. */
 export const MAX_UNROLLED_TEXT = 160

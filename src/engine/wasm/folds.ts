@@ -4,7 +4,7 @@ import { infoOf, type DType } from '../../dtype/table.js'
 import type { VectorFold } from '../reducer.js'
 import { tree, type Operate } from '../summation.js'
 import { access, int, op, type Code } from './assembler.js'
-import { BLOCK, bytesOf, converted } from './block.js'
+import { BLOCK, blockOf, bytesOf, converted, resized } from './block.js'
 import { countDown, kernelFor, type Cursor, type Input, type PanelKernel } from './kernel.js'
 import type { Machine } from './machine.js'
 import { acrossLanes, Run, vectorsAt, type Field } from './run.js'
@@ -13,10 +13,7 @@ import { spread, sumOfFloats, sumOfIntegers } from './sums.js'
 /** How many numbers each kernel writes for a run. They are the state of its reducer after that run alone. */
 export const FIELDS: Record<VectorFold, number> = { sum: 3, spread: 4, min: 2, max: 2 }
 
-/**
- * The best element, or NaN if the run may have one, and with `needsRanks` its position. Along a run
- * that is the position of a vector that has it, or of none before it.
- */
+/** The best element, or NaN if the run may have one, and with `needsRanks` its first position. */
 function extreme(run: Run, best: 'min' | 'max', needsRanks: boolean, dtype: DType): Field[] {
   const { a, isAcross, steps } = run
   const vectorAt = (cursor: Cursor): Code => converted(cursor.block(), dtype).vector(0)
@@ -48,13 +45,16 @@ function extreme(run: Run, best: 'min' | 'max', needsRanks: boolean, dtype: DTyp
   take(last, BLOCK)
   a.set(winner, acrossLanes(v, winner, choose))
   a.set(total, acrossLanes(v, total, 'add'))
-  const [cursor, n, size] = [run.start.copy(), a.let(int(0), 'i32'), int(16 / v.bytes)]
-  const lacksWinner = a.let(int(+needsRanks), 'i32')
-  a.while(op('i32.and', lacksWinner, op('i32.lt_s', n, run.length)), () => {
-    a.set(rank, run.asDoubles(n))
-    a.set(lacksWinner, op('i32.eqz', op('v128.any_true', v.op('eq', vectorAt(cursor), winner))))
-    cursor.advance(steps, size)
-    a.advance(n, size)
+  const [cursor, n] = [run.start.copy(), a.let(int(0), 'i32')]
+  // A bit for each element of a block that equals the winner.
+  const hits = a.let(int(needsRanks ? 0 : 1), 'i32')
+  a.while(op('i32.and', op('i32.eqz', hits), op('i32.lt_s', n, run.length)), () => {
+    const { vector } = converted(cursor.block(), dtype)
+    const equal = blockOf(v.as('uint'), (k) => v.op('eq', vector(k), winner), true)
+    a.set(hits, op('i8x16.bitmask', resized(equal, 1).vector(0)))
+    a.set(rank, run.asDoubles(op('i32.add', n, op('i32.ctz', hits))))
+    cursor.advance(steps, int(BLOCK))
+    a.advance(n, int(BLOCK))
   })
   return [result(), () => rank]
 }

@@ -5,7 +5,7 @@ type Table = readonly (readonly [prefix: string, first: number, names: string])[
 
 const SCALAR: Table = [
   ['i32', 0x45, 'eqz eq ne lt_s _ gt_s _ le_s _ ge_s'],
-  ['i32', 0x6a, 'add sub mul _ _ _ _ and or _ shl shr_s'],
+  ['i32', 0x68, 'ctz _ add sub mul _ _ _ _ and or _ shl shr_s'],
   ['f64', 0xb7, 'convert_i32_s'],
 ]
 
@@ -28,7 +28,7 @@ const VECTOR: Table = [
   ['v128', 90, 'store32_lane store64_lane load32_zero load64_zero'],
   ['f32x4', 94, 'demote_f64x2_zero'],
   ['f64x2', 95, 'promote_low_f32x4'],
-  ['i8x16', 96, 'abs neg _ _ _ narrow_i16x8_s narrow_i16x8_u'],
+  ['i8x16', 96, 'abs neg _ _ bitmask narrow_i16x8_s narrow_i16x8_u'],
   ['f32x4', 103, 'ceil floor trunc nearest'],
   ['i8x16', 110, `add _ _ sub _ _ _ _ ${EXTREMES}`],
   ['f64x2', 116, 'ceil floor _ _ _ _ trunc'],

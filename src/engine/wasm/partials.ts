@@ -10,7 +10,7 @@ import { FIELDS } from './folds.js'
 
 /** In the tracks, each run is a row. One that has met NaN is left to `refold`. */
 function mergeRuns(
-  { add, merge, vector, needsRanks }: Reducer,
+  { add, merge, vector }: Reducer,
   runs: number,
   width: number,
   partials: DirectTrack,
@@ -34,8 +34,8 @@ function mergeRuns(
     else {
       let best = telling
       let n = found[at + 1]
-      // The first of the best may be some elements on. Of two zeros, only that has the right sign.
-      if (needsRanks || best === 0) {
+      // Of two zeros, only the first has the right sign.
+      if (best === 0) {
         const data = input.data as Indexed<number>
         const first = input.start + run * input.rowStep
         while (data[first + n * input.step] !== best) n++
