@@ -53,28 +53,22 @@ type Along<R, D, X> = X extends Whole
   ? AlongLanes<R, D, X>
   : IfStream<X, Stream<AlongLanes<R, D, ArrayOf<X>>>>
 
-export type Rolling = Explaining<[size: number, r: unknown], RollingOptions> & {
-  <X extends Whole, R extends OfWindows, D extends DType = never>(
+/** The forms of a function whose reduction, one of `Able` or any function of an array, follows `Before`. */
+type Forms<Before extends unknown[], Options, Able> = Explaining<
+  [...Before, r: unknown],
+  Options & LaneOptions
+> & {
+  <X extends Whole, R extends Able, D extends DType = never>(
     x: X,
-    size: number,
-    r: R,
-    options?: RollingOptions<D>,
+    ...args: [...Before, r: R, options?: Options & LaneOptions<D>]
   ): AlongLanes<R, D, X>
-  <X extends WholeOrBlocks, R extends OfWindows, D extends DType = never>(
+  <X extends WholeOrBlocks, R extends Able, D extends DType = never>(
     x: X,
-    size: number,
-    r: R,
-    options?: RollingOptions<D>,
+    ...args: [...Before, r: R, options?: Options & LaneOptions<D>]
   ): Along<R, D, X>
-  <R extends OfWindows, D extends DType = never>(
-    size: number,
-    r: R,
-    options?: RollingOptions<D>,
+  <R extends Able, D extends DType = never>(
+    ...args: [...Before, r: R, options?: Options & LaneOptions<D>]
   ): <X extends WholeOrBlocks>(x: X) => Along<R, D, X>
-} & OfFunction<[size: number], RollingOptions, OfWindows>
-
-/** The forms for a function of an array, such as a `flow`, that comes after the arguments `Before`. */
-interface OfFunction<Before extends unknown[], Options, R> {
   <X extends WholeOrBlocks, B extends Item, D extends DType = never>(
     x: X,
     ...args: [...Before, f: OfArray<ArrayOf<X>, B>, options?: Options & LaneOptions<D>]
@@ -83,25 +77,11 @@ interface OfFunction<Before extends unknown[], Options, R> {
     ...args: [...Before, f: OfArray<ArrayOf<X>, B>, options?: Options & LaneOptions<D>]
   ): Piped<B, (x: X) => Along<() => B, D, X>>
   /** It adds no call. The compiler reports the last overload, and this one names a wrong option. */
-  (...args: [...Before, r: R, options?: Options & LaneOptions]): unknown
+  (...args: [...Before, r: Able, options?: Options & LaneOptions]): unknown
 }
 
-export type Accumulating = Explaining<[r: unknown], LaneOptions> & {
-  <X extends Whole, R extends OfPrefixes, D extends DType = never>(
-    x: X,
-    r: R,
-    options?: LaneOptions<D>,
-  ): AlongLanes<R, D, X>
-  <X extends WholeOrBlocks, R extends OfPrefixes, D extends DType = never>(
-    x: X,
-    r: R,
-    options?: LaneOptions<D>,
-  ): Along<R, D, X>
-  <R extends OfPrefixes, D extends DType = never>(
-    r: R,
-    options?: LaneOptions<D>,
-  ): <X extends WholeOrBlocks>(x: X) => Along<R, D, X>
-} & OfFunction<[], unknown, OfPrefixes>
+export type Rolling = Forms<[size: number], Pick<RollingOptions, 'minCount'>, OfWindows>
+export type Accumulating = Forms<[], unknown, OfPrefixes>
 
 type Differenced<O, X> = X extends Whole
   ? Differences<O, X>
