@@ -171,7 +171,8 @@ function reducerOf(
     gives: 'float64',
     start,
     ...plain,
-    // Short runs add up, as on the rows of a table.
+    // Short runs add up, as on the rows of a table, and each of them is finished.
+    finish: (state, slot) => (code ?? plain).finish(state, slot, 0),
     fold: (x, elements) =>
       shouldGenerate((folded += elements), [x])
         ? (code ??= generated(parts)).run
