@@ -75,13 +75,13 @@ export async function* batchesOf(
     })
     capacity = rows
   }
+  // Each batch is a copy. A buffer that is filled slowly outlives the young generation, and V8 lets
+  // some 64 MB of old ones pile up before it frees any.
   function batch(): NdArray[] {
-    if (count < capacity) resize(count)
-    const shapeOf = ({ columns }: ColumnGroup): number[] => [count, columns.length]
-    const matrices = groups.map((group, b) =>
-      packed(dtypeOf(group.reading), buffers[b], shapeOf(group), 'row-major'),
+    const matrices = groups.map(({ reading, columns: { length } }, b) =>
+      packed(dtypeOf(reading), buffers[b].slice(0, count * length), [count, length], 'row-major'),
     )
-    count = capacity = 0
+    count = 0
     return matrices
   }
 

@@ -17,7 +17,8 @@ const SAMPLE_ROWS = 100
 /** A wide table shows its layout in fewer rows. */
 const SAMPLE_LENGTH = 2 ** 20
 const LEAST_SAMPLE_ROWS = 3
-const BATCH_CELLS = 2 ** 17
+/** The consumer holds a batch while the next is read, and a larger one would grow old meanwhile. */
+const BATCH_CELLS = 2 ** 16
 
 export interface OpenTable {
   /** The cells of the header, if there is one. */

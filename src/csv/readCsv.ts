@@ -100,7 +100,7 @@ export async function readCsv(...args: unknown[]): Promise<CsvTable<CsvDType>> {
 type Options = CsvOptions & { readonly size?: number }
 
 /**
- * Reads a table of numbers as its bytes arrive, in batches of `size` rows; by default about 1 MiB
+ * Reads a table of numbers as its bytes arrive, in batches of `size` rows; by default about 512 KiB
  * each. The source is a `Response`, a `Blob`, a stream, or any iterable of bytes.
  *
  * @example

@@ -60,7 +60,7 @@ export async function readTable(...args: unknown[]): Promise<Table> {
 }
 
 /**
- * Reads a table as its bytes arrive, in records of `size` rows; by default about 130,000 cells each.
+ * Reads a table as its bytes arrive, in records of `size` rows; by default about 65,000 cells each.
  * The first batch settles the type of each column, and a later cell that does not fit is an error.
  *
  * @example

@@ -93,7 +93,8 @@ export class NpyWriter {
 /** The blocks of a file that holds `x`. The options may change its dtype or its shape. */
 export function* blocksOf(fn: string, x: NdArray, options: PileOptions): Generator<Block> {
   if (x.dtype === 'generic' && options.dtype === undefined && options.shape === undefined) {
-    return yield* endToEnd(prepare(fn, x).chunks())
+    yield* endToEnd(prepare(fn, x).chunks())
+    return
   }
   const order = options.shape ? 'row-major' : storedOrder(x)
   const item = order === 'row-major' ? x : transpose(x)
