@@ -13,7 +13,7 @@ export interface Command {
   run(args: readonly string[]): Promise<number | void>
 }
 
-interface Flag<T> {
+export interface Flag<T> {
   /** What the help calls its value. A switch has none. */
   readonly value?: string
   readonly help: string
