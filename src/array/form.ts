@@ -134,9 +134,9 @@ const asInteger = (n: number): number => Math.trunc(n + 0)
 
 function headOf(form: Form): Head {
   const { dtype, shape, strides, order, low, high, length } = form
-  const isSmall =
+  const is32Bit =
     high - low < MAX_SMALL_INDEX && length < MAX_SMALL_INDEX && length > 0 && shape.length <= 4
-  const small = (value: number = 0): number => (isSmall ? value | 0 : 0)
+  const small = (value: number = 0): number => (is32Bit ? value | 0 : 0)
   const { kind, family, digits } = infoOf(dtype)
   const takesNumbers = family === 'number' && !form.traits.readonly
   const most = kind === 'float' ? Infinity : 2 ** digits - 1

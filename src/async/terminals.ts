@@ -5,10 +5,10 @@ import { passes } from '../check/calls.js'
 import { checkOptions, POSITIVE } from '../check/rules.js'
 import { endOf, first as firstOf, last as lastOf, type EndOptions } from '../reduce/ends.js'
 import type { DTypeOfItem, Outcome, ReductionValue } from '../reduce/machinery/types.js'
-import { collector, type Collected, type CollectOptions } from '../stream/collect.js'
+import { defineCollect, type Collected, type CollectOptions } from '../stream/collect.js'
 import { bareOrCalled, counter, type Counting } from '../stream/operator.js'
 import type { Arithmetic, Start, Total } from '../stream/operators.js'
-import { Pile } from '../stream/pile.js'
+import { Collector } from '../stream/collector.js'
 import { allowsCodegen } from '../stream/stream.js'
 import { after, visitAll } from './eager.js'
 import { checkCallback, optionsAfter } from './operator.js'
@@ -209,12 +209,12 @@ export const collect: <
 >(
   source?: S,
   options?: O,
-) => Collecting<S, O> = collector(async (source, options) => {
+) => Collecting<S, O> = defineCollect(async (source, options) => {
   const stream = toAsyncStream('collect', source as AsyncSource<unknown>)
-  const pile = new Pile('collect', options, allowsCodegen(stream.recipe))
-  await visitAll(stream.recipe.open(), (item) => pile.add(item))
-  pile.settleLike(stream.recipe)
-  return pile.toArray()
+  const collector = new Collector('collect', options, allowsCodegen(stream.recipe))
+  await visitAll(stream.recipe.open(), (item) => collector.add(item))
+  collector.settleLike(stream.recipe)
+  return collector.toArray()
 })
 
 /**

@@ -7,7 +7,7 @@ import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { isTypedArray } from '../dtype/buffer.js'
 import type { Apply, BareCall, Explained, Explaining, Piped, Result } from './explaining.js'
 import { snapshot } from './keys.js'
-import type { Run } from './plans.js'
+import type { Plan } from './plans.js'
 import { known, stepOf, type Step } from './steps.js'
 
 /** The result has the dtype and the elements of the input. */
@@ -103,7 +103,7 @@ export const optionsIn = (args: readonly unknown[]): unknown =>
 
 /** A function's plans, from the function as it runs without them. They get the subject first. */
 export interface Plans {
-  (call: (...args: unknown[]) => unknown): Run
+  (call: (...args: unknown[]) => unknown): Plan
   /** What every function with such plans is, as a step. */
   readonly step?: Step
 }

@@ -17,7 +17,7 @@ import type { Program } from '../engine/work.js'
 import { writing } from '../engine/write.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
-import { asUnguarded, type Run } from './plans.js'
+import { asUnguarded, type Plan } from './plans.js'
 
 /** A call, once its arguments have been checked. */
 export interface CheckedCall {
@@ -49,7 +49,7 @@ export function planFor(
   call: CheckedCall,
   args: readonly unknown[],
   isHot: boolean,
-): Run | undefined {
+): Plan | undefined {
   const { inputs, shape, reducer } = call
   const size = sizeOf(shape)
   const isNumber = (x: NdArray): boolean =>
@@ -85,7 +85,7 @@ function running(
   numbers: readonly number[],
   cells: readonly (Indexed<unknown> | undefined)[],
   blank: (() => NdArray) | undefined,
-): Run {
+): Plan {
   return (...args) => {
     const last = numbers[numbers.length - 1]
     if (blank) args[last] = blank()
@@ -108,7 +108,7 @@ function generated(
   arrays: readonly NdArray[],
   cells: readonly unknown[],
   gives: 'v' | NdArray | undefined,
-): Run {
+): Plan {
   const name = (value: unknown): string => lowering.capture(value)
   const bindings = lowering.operands.map(({ dtype, data, offset: n }, k) => {
     if (cells[n]) return `const d${k} = ${name(data)}, i${k} = 0; d${k}[0] = a${n};`
@@ -129,6 +129,6 @@ function generated(
   }
   const source = `(c) => { ${lowering.prelude} return (a0, a1, a2, a3) => {
     ${bindings.join(' ')} let v; ${code} return ${result}; } }`
-  const bind = generate<(captured: unknown[]) => Run>(`${lowering.key} ${source}`, () => source)
+  const bind = generate<(captured: unknown[]) => Plan>(`${lowering.key} ${source}`, () => source)
   return asUnguarded(bind(lowering.captured))
 }

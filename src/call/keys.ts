@@ -10,7 +10,7 @@ import { MAX_KEYS, TREE } from '../engine/limits.js'
 import { stepOf } from './steps.js'
 
 /** Does a call, or gives undefined if the caller must do the work. */
-export type Run = (a?: unknown, b?: unknown, c?: unknown, d?: unknown) => unknown
+export type Plan = (a?: unknown, b?: unknown, c?: unknown, d?: unknown) => unknown
 
 /** Edges that no value of a caller's can equal. */
 const [LIST, FIELDS, END, CALLBACK, STEP, MINUS_ZERO] = [{}, {}, {}, {}, {}, {}]
@@ -56,7 +56,7 @@ export function plant(roots: Roots, n: number): Key {
 
 interface Tree {
   keys: number
-  /** The calls that it has had no room for. */
+  /** The calls that it has had no key for. */
   misses: number
   remove(): void
 }
@@ -65,7 +65,7 @@ export class Key {
   calls = 0
   /** Its plan, or its lack of one, is final. */
   isWarm = false
-  plan: Run | undefined = undefined
+  plan: Plan | undefined = undefined
   /** A loop tends to take the same edge again, which then needs no hash. */
   private lastEdge: unknown = undefined
   private last: Key | undefined = undefined

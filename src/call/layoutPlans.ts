@@ -8,7 +8,7 @@ import { readAt, writeAt } from '../engine/access.js'
 import { SMALL } from '../engine/limits.js'
 import { sameList } from '../layout/shape.js'
 import type { Plans } from './dual.js'
-import { plansOf, type Run } from './plans.js'
+import { plansOf, type Plan } from './plans.js'
 
 /** A function as it runs with no plan. */
 type Call = (...args: unknown[]) => unknown
@@ -47,15 +47,15 @@ function onLabels(
   return call(Array.isArray(subject) ? standIns : standIns[0], ...rest) as NdArray
 }
 
-const isSmall = (x: unknown): x is NdArray => isRecord(x) && x.length > 0 && x.length <= SMALL
+const isSmallArray = (x: unknown): x is NdArray => isRecord(x) && x.length > 0 && x.length <= SMALL
 
 /** Finds where each element of a new array comes from: an array of the first argument, or a constant. */
-function planMoves(call: Call, args: readonly unknown[]): Run | undefined {
+function planMoves(call: Call, args: readonly unknown[]): Plan | undefined {
   const isList = Array.isArray(args[0])
   const sources = (isList ? args[0] : [args[0]]) as unknown[]
-  if (!sources.every(isSmall) || args.slice(1).flat().some(isRecord)) return undefined
+  if (!sources.every(isSmallArray) || args.slice(1).flat().some(isRecord)) return undefined
   const model = call(...args)
-  if (!isSmall(model) || model.lazy) return undefined
+  if (!isSmallArray(model) || model.lazy) return undefined
   if (sources.some((x) => x.dtype !== model.dtype || x.data === model.data)) return undefined
 
   // What does not change with the labels is a constant.

@@ -7,9 +7,9 @@ import type { NdArray } from '../array/types.js'
 import { isFile, isInMemory } from '../engine/access.js'
 import { onConfigure } from '../engine/codegen.js'
 import { MAX_PLANNED, PANEL_SIZE, PLANNED_AT } from '../engine/limits.js'
-import { forgetPlans, plant, snapshot, type Key, type Roots, type Run } from './keys.js'
+import { forgetPlans, plant, snapshot, type Key, type Roots, type Plan } from './keys.js'
 
-export type { Run }
+export type { Plan }
 
 /**
  * Makes the plan for all calls with the key of `args`, if it can. The plan may hold what the key
@@ -17,7 +17,7 @@ export type { Run }
  * its own arguments. This is asked at the second such call, and again once the call `isHot`, when
  * code of its own would pay. It may throw what the call would throw.
  */
-export type Planner = (args: readonly unknown[], isHot: boolean) => Run | undefined
+export type Planner = (args: readonly unknown[], isHot: boolean) => Plan | undefined
 
 function hasUpTo(most: number, x: NdArray): boolean {
   const { length, dtype } = formOf(x)
@@ -40,9 +40,9 @@ export interface Planning {
 }
 
 /** Plans that read the private fields of their arguments, and test the buffers themselves. */
-const unguarded = /*#__PURE__*/ new WeakSet<Run>()
+const unguarded = /*#__PURE__*/ new WeakSet<Plan>()
 
-export const asUnguarded = (plan: Run): Run => (unguarded.add(plan), plan)
+export const asUnguarded = (plan: Plan): Plan => (unguarded.add(plan), plan)
 
 const LOST = {}
 
@@ -56,7 +56,7 @@ function own(arg: unknown): unknown {
 
 /** The caller words the error for a lost buffer. */
 const guarded =
-  (plan: Run): Run =>
+  (plan: Plan): Plan =>
   (a, b, c, d) => {
     if ((a = own(a)) === LOST) return undefined
     if (b === undefined && c === undefined && d === undefined) return plan(a)
@@ -64,7 +64,7 @@ const guarded =
     return isLost ? undefined : plan(a, b, c, d)
   }
 
-export interface Plans extends Run {
+export interface Plans extends Plan {
   /** The same for a call of one array, in fewer steps. */
   readonly ofArray: (x: NdArray) => unknown
 }

@@ -81,7 +81,7 @@ export function shortDecimal(text: string, mark: number): number {
 const MAX_LABEL_LENGTH = 12
 const MAX_LABELS = 256
 
-/** Gives one string for all equal labels, which spares the collector a string for each row. */
+/** Gives one string for all equal labels, which spares the garbage collector a string for each row. */
 function sharing(): (cell: string) => string {
   const labels = new Map<string, string>()
   return (cell) => {

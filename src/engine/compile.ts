@@ -36,7 +36,7 @@ import {
   inScratch,
   isAtHand,
   isInScratch,
-  roomSize,
+  panelSize,
   rowStepFor,
   stager,
 } from './staging.js'
@@ -64,7 +64,7 @@ interface Job extends Setting {
   readonly machine: Machine | undefined
   readonly generates: boolean
   /** Its indices have 32 bits. */
-  readonly isSmall: boolean
+  readonly is32Bit: boolean
 }
 
 /** Whether a panel of track `k` gets to the kernels' memory, or back, in a few long copies. */
@@ -109,10 +109,11 @@ function writer(job: Job, out: Buffered, packing: Packing): Opener<Writer> {
     if (byKernel) return byKernel
   }
   const loopFor: LoopFor = generates
-    ? (held, steps) => fusedLoop(terms, held, steps, job.isSmall)
+    ? (held, steps) => fusedLoop(terms, held, steps, job.is32Bit)
     : (held) => interpreter(terms, held)
-  const turns = count < 8 && rows > count && !work.isOrdered && !(work.out && mayRepeat(work.out))
-  return picked(generates ? 'js' : 'plain', writerInPlace(job, terms, out, loopFor, turns))
+  const transposes =
+    count < 8 && rows > count && !work.isOrdered && !(work.out && mayRepeat(work.out))
+  return picked(generates ? 'js' : 'plain', writerInPlace(job, terms, out, loopFor, transposes))
 }
 
 function writing(job: Job, out: Operand): Opener<PanelLoop> {
@@ -158,11 +159,11 @@ function valuesOf(job: Job, packing: Packing, mayStay: boolean): Opener<Values> 
   const isShort = job.count < SHORT_RUN
   const open = writer(job, inScratch(job, dtype), isShort ? 'joined' : 'distinct')
   return () => {
-    const [write, room] = [open(), scratch.take(dtype, roomSize(job))]
+    const [write, staged] = [open(), scratch.take(dtype, panelSize(job))]
     return (rows, count, tracks) => {
-      room.rowStep = rowStepFor(count, packing)
-      write(rows, count, tracks, room)
-      return room
+      staged.rowStep = rowStepFor(count, packing)
+      write(rows, count, tracks, staged)
+      return staged
     }
   }
 }
@@ -177,7 +178,7 @@ function foldInPlace(job: Job, x: Buffered, reducer: Reducer): Opener<PanelFold>
   )
   if (dtype === x.dtype) return () => fold
   return () => {
-    const convert = packer(fn, x, dtype, scratch.take(dtype, roomSize(job)), elements)
+    const convert = packer(fn, x, dtype, scratch.take(dtype, panelSize(job)), elements)
     return (rows, count, input, slots, ranks) =>
       fold(rows, count, convert(rows, count, input), slots, ranks)
   }
@@ -245,21 +246,19 @@ function folding(job: Job, reducers: readonly Reducer[]): Opener<PanelLoop> {
 const hasRoom = ({ scratch }: Machine): boolean => scratch.top <= KERNEL_BYTES / 2
 
 function machineFor(work: Work, size: number, geometry: Geometry): Machine | undefined {
-  const [room, runs] = [
-    roomSize(geometry) + 256,
-    Math.max(geometry.rows, Math.min(geometry.count, ACROSS.run)),
-  ]
+  const area = panelSize(geometry) + 256
+  const runs = Math.max(geometry.rows, Math.min(geometry.count, ACROSS.run))
   const { expression, reducers = [], isOrdered } = work
   // Each operand and the values have a panel. A fold has its results for each run, and perhaps a copy.
   const panels = [...operandsOf(expression), expression].reduce(
-    (bytes, x) => bytes + room * infoOf(x.dtype).bytes,
+    (bytes, x) => bytes + area * infoOf(x.dtype).bytes,
     0,
   )
   const suits =
     (probe.prefers ? probe.prefers === 'wasm' : size >= MIN_VECTORISED) &&
     !isOrdered &&
     expression.terms.length <= MAX_VECTORISED_TERMS &&
-    panels + reducers.length * 8 * (room + 4 * (runs + 16)) <= KERNEL_BYTES / 2 &&
+    panels + reducers.length * 8 * (area + 4 * (runs + 16)) <= KERNEL_BYTES / 2 &&
     mayCompile([expression])
   const machine = suits ? startMachine() : undefined
   return machine && hasRoom(machine) ? machine : undefined
@@ -282,14 +281,14 @@ export function compile(work: Work): Program {
   const generates = probe.prefers !== 'plain' && shouldGenerate(elements, [expression])
   const machine = machineFor(work, size, geometry)
   const scratch = machine?.scratch ?? plainScratch()
-  const isSmall = layouts.every(hasSmallIndices)
+  const is32Bit = layouts.every(hasSmallIndices)
   // prettier-ignore
-  const job = { fn, work, terms, codegen, elements, rows, count, along, across, machine, scratch, generates, isSmall }
+  const job = { fn, work, terms, codegen, elements, rows, count, along, across, machine, scratch, generates, is32Bit }
   const open = out ? writing(job, out) : folding(job, reducers!)
   return (given, axes) => {
     const suits =
       (!machine || hasRoom(machine)) &&
-      (given === layouts || !isSmall || given.every(hasSmallIndices))
+      (given === layouts || !is32Bit || given.every(hasSmallIndices))
     if (!suits) return compile({ ...work, layouts: given })(given, axes)
     const { top } = scratch
     try {

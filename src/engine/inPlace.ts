@@ -4,7 +4,7 @@
 import { isAccessor } from '../dtype/buffer.js'
 import { isOperand, type Term } from './expression.js'
 import type { Buffered } from './operand.js'
-import { turned, type PanelLoop, type Track } from './panels.js'
+import { transposed, type PanelLoop, type Track } from './panels.js'
 import { inScratch, isAtHand, isInScratch, stager, viaScratch } from './staging.js'
 import type { Opener, Setting, Writer } from './staging.js'
 
@@ -17,23 +17,23 @@ const takesResults = (out: Buffered): boolean =>
   (isAtHand(out) &&
     (ArrayBuffer.isView(out.data) || isAccessor(out.data) || out.dtype === 'generic'))
 
-/** With `turns`, the loop runs down the columns of a panel, which are longer than its rows. */
+/** With `transposes`, the loop runs down the columns of a panel, which are longer than its rows. */
 export function writerInPlace(
   setting: Setting,
   terms: readonly Term[],
   out: Buffered,
   loopFor: LoopFor,
-  turns: boolean,
+  transposes: boolean,
 ): Opener<Writer> {
   const operands = terms.filter(isOperand)
   const stagers = operands.map((x) => (isAtHand(x) ? undefined : stager(setting, x, 'distinct')))
   const isDirect = takesResults(out)
   const buffers = operands.map((x, k) => (stagers[k] ? inScratch(setting, x.dtype) : x))
   buffers.push(isDirect ? out : inScratch(setting, out.dtype))
-  const { strides } = turns ? setting.across : setting.along
+  const { strides } = transposes ? setting.across : setting.along
   const last = operands.length
   const steps = buffers.map((x, k) =>
-    !isInScratch(x) || (k < last && strides[k] === 0) ? strides[k] : turns ? NaN : 1,
+    !isInScratch(x) || (k < last && strides[k] === 0) ? strides[k] : transposes ? NaN : 1,
   )
   const loop = loopFor(buffers, steps)
   const open: Opener<Writer> = () => {
@@ -42,9 +42,9 @@ export function writerInPlace(
     return (rows, count, tracks, to) => {
       for (let k = 0; k <= last; k++) {
         const track = k === last ? to : (stages[k]?.(rows, count, tracks[k]) ?? tracks[k])
-        held[k] = turns ? turned(track) : track
+        held[k] = transposes ? transposed(track) : track
       }
-      if (turns) loop(count, rows, held)
+      if (transposes) loop(count, rows, held)
       else loop(rows, count, held)
     }
   }

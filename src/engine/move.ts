@@ -9,7 +9,7 @@ import { infoOf, type DType } from '../dtype/table.js'
 import { sizeOf } from '../layout/shape.js'
 import { copyFor, shouldGenerate, template } from './codegen.js'
 import { isComputed, relaid, type Buffered, type Operand } from './operand.js'
-import { cutFollowing, forEachPanel, turned, type DirectTrack, type Track } from './panels.js'
+import { cutFollowing, forEachPanel, transposed, type DirectTrack, type Track } from './panels.js'
 import { carrierOf, plainScratch } from './scratch.js'
 import { LONG_RUN } from './limits.js'
 
@@ -88,19 +88,19 @@ export function mover(fn: string, source: Buffered, target: Buffered, elements: 
         return move(1, rows * count, a, b)
       }
       // A file is read in the order in which it lies, and a loop prefers the longer side.
-      const turns = bulk
+      const transposes = bulk
         ? a.rowStep !== 0 && Math.abs(a.rowStep) < Math.abs(a.step)
         : count < 8 && rows > count
-      if (turns) return move(count, rows, turned(a), turned(b))
+      if (transposes) return move(count, rows, transposed(a), transposed(b))
     }
     if (copies && a.step === 1 && b.step === 1 && (bulk || count >= LONG_RUN)) {
       copyRuns(rows, count, a, b)
     } else if (bulk && a.step === 1) {
       const scratch = plainScratch()
       scratch.during(() => {
-        const room = { ...scratch.take(from, rows * count), rowStep: count }
-        copyRuns(rows, count, a, room)
-        loop(convert, rows, count, room, b)
+        const staged = { ...scratch.take(from, rows * count), rowStep: count }
+        copyRuns(rows, count, a, staged)
+        loop(convert, rows, count, staged, b)
       })
     } else loop(convert, rows, count, a, b)
   }
@@ -110,19 +110,19 @@ export function mover(fn: string, source: Buffered, target: Buffered, elements: 
 /** Gives a copy of a panel, which is valid until the next. */
 export type Packer = (rows: number, count: number, from: Track) => DirectTrack
 
-/** Lays panels of `source` side by side in `room`, as `dtype`. There are `elements` in all. */
+/** Lays panels of `source` side by side in `staged`, as `dtype`. There are `elements` in all. */
 export function packer(
   fn: string,
   source: Buffered,
   dtype: DType,
-  room: DirectTrack,
+  staged: DirectTrack,
   elements: number,
 ): Packer {
-  const move = mover(fn, source, { dtype, data: room.data, codegen: source.codegen }, elements)
+  const move = mover(fn, source, { dtype, data: staged.data, codegen: source.codegen }, elements)
   return (rows, count, from) => {
-    room.rowStep = count
-    move(rows, count, from, room)
-    return room
+    staged.rowStep = count
+    move(rows, count, from, staged)
+    return staged
   }
 }
 

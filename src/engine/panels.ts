@@ -20,7 +20,7 @@ export interface Track<Data = DataBuffer> {
 
 export type DirectTrack = Track<Indexed<unknown>>
 
-export const turned = <Data>(track: Track<Data>): Track<Data> => ({
+export const transposed = <Data>(track: Track<Data>): Track<Data> => ({
   data: track.data,
   start: track.start,
   step: track.rowStep,

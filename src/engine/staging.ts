@@ -51,16 +51,16 @@ export const rowStepFor = (count: number, packing: Packing): number =>
   packing === 'padded' && count % 256 === 0 ? count + 16 : count
 
 /** The elements that hold a panel in any packing. */
-export const roomSize = ({ rows, count }: Geometry): number => rows * (count + Math.min(count, 16))
+export const panelSize = ({ rows, count }: Geometry): number => rows * (count + Math.min(count, 16))
 
 /** Copies the panels of `x` to scratch. */
 export function stager(setting: Setting, x: Buffered, packing: Packing): Opener<Stage> {
   const { dtype } = x
   const move = mover(setting.fn, x, inScratch(setting, dtype), setting.elements)
   const isPlain = isTypedArray(x.data) && packing !== 'joined'
-  const most = roomSize(setting)
+  const most = panelSize(setting)
   return () => {
-    const room = setting.scratch.take(dtype, most)
+    const staged = setting.scratch.take(dtype, most)
     let [heldStart, heldRows, heldCount] = [-1, 0, 0]
     return (rows, count, from) => {
       const { start, step, rowStep } = from
@@ -69,25 +69,25 @@ export function stager(setting: Setting, x: Buffered, packing: Packing): Opener<
       if (rowStep === 0 && (packing !== 'joined' || isFixed)) rows = 1
       // An operand that is broadcast has the same panel again and again.
       const isHeld = start === heldStart && rows === heldRows && count === heldCount
-      if (isHeld && (rowStep === 0 || step === 0)) return room
+      if (isHeld && (rowStep === 0 || step === 0)) return staged
       heldStart = start
       heldRows = rows
       heldCount = count
-      room.step = count === 1 && step === 0 ? 0 : 1
+      staged.step = count === 1 && step === 0 ? 0 : 1
       const span = (rows - 1) * rowStep + count
       const gap = rowStepFor(count, packing) - count
       if (isPlain && step === 1 && rowStep > 0 && span <= most && (rowStep < count || gap === 0)) {
         // Rows that overlap, as windows do, or that nearly touch, are one copy.
-        ;(room.data as NumberArray).set(
+        ;(staged.data as NumberArray).set(
           (from.data as NumberArray).subarray(start, start + span),
-          room.start,
+          staged.start,
         )
-        room.rowStep = rowStep
+        staged.rowStep = rowStep
       } else {
-        room.rowStep = rowStep === 0 && rows === 1 ? 0 : count + gap
-        move(rows, count, from, room)
+        staged.rowStep = rowStep === 0 && rows === 1 ? 0 : count + gap
+        move(rows, count, from, staged)
       }
-      return room
+      return staged
     }
   }
 }
@@ -97,11 +97,11 @@ export function viaScratch(setting: Setting, write: Opener<Writer>, out: Buffere
   if (isInScratch(out)) return write
   const move = mover(setting.fn, inScratch(setting, out.dtype), overBytes(out), setting.elements)
   return () => {
-    const [writePanel, room] = [write(), setting.scratch.take(out.dtype, roomSize(setting))]
+    const [writePanel, staged] = [write(), setting.scratch.take(out.dtype, panelSize(setting))]
     return (rows, count, tracks, to) => {
-      room.rowStep = count
-      writePanel(rows, count, tracks, room)
-      move(rows, count, room, bytesAt(to))
+      staged.rowStep = count
+      writePanel(rows, count, tracks, staged)
+      move(rows, count, staged, bytesAt(to))
     }
   }
 }

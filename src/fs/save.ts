@@ -13,7 +13,7 @@ import { zipBlocks, type Deflater } from '../npy/zipWriter.js'
 import { prepare, type WriteSafetensorsOptions } from '../safetensors/encode.js'
 import type { CollectOptions } from '../stream/collect.js'
 import { fold } from '../stream/fold.js'
-import { PILE_RULES } from '../stream/pile.js'
+import { COLLECT_RULES } from '../stream/collector.js'
 import { toStream } from '../stream/sources.js'
 import { allowsCodegen } from '../stream/stream.js'
 import { replace, replaceSync, saveBlocks, type Replacement } from './replacement.js'
@@ -31,7 +31,7 @@ export interface SaveOptions extends CollectOptions {
   readonly onProgress?: (progress: { readonly bytes: number; readonly items: number }) => void
 }
 
-const RULES = { ...PILE_RULES, onProgress: FUNCTION as Rule<SaveOptions['onProgress']> }
+const RULES = { ...COLLECT_RULES, onProgress: FUNCTION as Rule<SaveOptions['onProgress']> }
 
 /** Gives the function to call with each block that has been written, and the items so far. */
 function reporter({ onProgress }: SaveOptions): (block: Block, items: number) => void {
@@ -72,7 +72,7 @@ export function saveNpy(
     const stream = toStream(fn, source as Iterable<unknown>)
     const writer = new NpyWriter(fn, checked, allowsCodegen(stream.recipe))
     fold(fn, stream, undefined, (_, item) => write(writer.add(item), writer.items), {
-      roomFor: (count) => writer.roomFor(count),
+      sinkFor: (count) => writer.sinkFor(count),
       filled: (held) => write(writer.filled(held), writer.items),
     })
     write(writer.finish(stream.recipe), writer.items)

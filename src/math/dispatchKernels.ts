@@ -2,7 +2,7 @@ import { adoptAll } from '../array/adopt.js'
 import { inputFor, isSafeFor } from '../copy/overlap.js'
 import { checkWritable, formOf, isReadonly, isRecord } from '../array/record.js'
 import type { ArrayInput, ElementIn, NdArray } from '../array/types.js'
-import { plansOf, type Run } from '../call/plans.js'
+import { plansOf, type Plan } from '../call/plans.js'
 import { check, FUNCTION } from '../check/rules.js'
 import type { Convert } from '../dtype/convert.js'
 import { writeAt } from '../engine/access.js'
@@ -14,7 +14,7 @@ import { calling, resultCheck } from './mapValues.js'
 const storeIn = (fn: string, { dtype }: NdArray): Convert =>
   resultCheck({ fn, dtype, inferred: false, unsafe: true })
 
-const plansFor = (fn: string, count: number): Run =>
+const plansFor = (fn: string, count: number): Plan =>
   plansOf(
     ([list, callback]) => {
       const arrays = Array.isArray(list) ? list.filter(isRecord) : []

@@ -1,6 +1,6 @@
 // The product of two matrices, a block at a time.
 
-import { turned, type DirectTrack } from '../engine/panels.js'
+import { transposed, type DirectTrack } from '../engine/panels.js'
 import type { Machine } from '../engine/wasm/machine.js'
 import { productMachineFor, vectorProduct } from '../engine/wasm/product.js'
 import { plainProduct } from './arithmetic.js'
@@ -45,7 +45,7 @@ function inBlocks(fn: string, product: Product, machine?: Machine): Multiplier {
           const depth = Math.min(most.depth, end - k)
           if (leftHeld !== i * total + k) left = stageLeft(aAt, i, k, rows, depth)
           if (rightHeld !== j * total + k || isSymmetric) {
-            right = isUpper ? turned(left) : stageRight(bAt, k, j, depth, columns)
+            right = isUpper ? transposed(left) : stageRight(bAt, k, j, depth, columns)
             prepare?.(depth, columns, right)
           }
           leftHeld = i * total + k

@@ -4,7 +4,7 @@ import { allocate, isTypedArray, type Indexed } from '../dtype/buffer.js'
 import { converter, identity } from '../dtype/convert.js'
 import { copyInto, mover } from '../engine/move.js'
 import { isComputed, relaid, type Buffered, type Operand } from '../engine/operand.js'
-import { turned, type DirectTrack, type Track } from '../engine/panels.js'
+import { transposed, type DirectTrack, type Track } from '../engine/panels.js'
 import { carrierOf } from '../engine/scratch.js'
 import type { Machine } from '../engine/wasm/machine.js'
 import { REACH, RUN } from '../engine/wasm/product.js'
@@ -37,9 +37,9 @@ export class Staging {
     const x = this.product[side]
     if (this.stays(x)) return (at, row, column) => trackOf(x, at, row, column) as DirectTrack
     if (liesInRows(x)) return this.inRows(x, mostRows, mostColumns, side === 'b')
-    const transposed = { ...x, rows: x.columns, columns: x.rows, rowStep: x.step, step: x.rowStep }
-    const stage = this.inRows(transposed, mostColumns, mostRows, side === 'a')
-    return (at, row, column, rows, columns) => turned(stage(at, column, row, columns, rows))
+    const swapped = { ...x, rows: x.columns, columns: x.rows, rowStep: x.step, step: x.rowStep }
+    const stage = this.inRows(swapped, mostColumns, mostRows, side === 'a')
+    return (at, row, column, rows, columns) => transposed(stage(at, column, row, columns, rows))
   }
 
   sums(mostRows: number, mostColumns: number): Sums {

@@ -4,9 +4,9 @@ import { BLOCK_ELEMENTS, endToEnd, pieces, storedOrder } from '../bytes/pieces.j
 import type { Block } from '../bytes/pieces.js'
 import { bytesOf, type Memory } from '../dtype/buffer.js'
 import { infoOf } from '../dtype/table.js'
-import type { Room } from '../engine/js/pipeline/rooms.js'
+import type { Sink } from '../engine/js/pipeline/sinks.js'
 import type { Order } from '../layout/shape.js'
-import { Pile, type PileOptions } from '../stream/pile.js'
+import { Collector, type CollectorOptions } from '../stream/collector.js'
 import type { Link } from '../stream/stream.js'
 import { transpose } from '../view/dimensions.js'
 import { prepare } from './encode.js'
@@ -16,82 +16,82 @@ const NO_BLOCKS: readonly Block[] = []
 
 /** Turns items into the blocks of a .npy file in bounded memory. The header comes last. */
 export class NpyWriter {
-  private readonly pile: Pile
+  private readonly collector: Collector
   private written = 0
 
   /** In column-major `order`, the items are the transpose of the array to be written. */
   constructor(
     private readonly fn: string,
-    options: PileOptions,
+    options: CollectorOptions,
     codegen: boolean,
     private readonly order: Order = 'row-major',
   ) {
-    this.pile = new Pile(fn, options, codegen)
+    this.collector = new Collector(fn, options, codegen)
     this.checkDType()
   }
 
   add(item: unknown): Iterable<Block> {
-    const x = this.pile.accept(item)
+    const x = this.collector.accept(item)
     this.checkDType()
     if (x && x.length > BLOCK_ELEMENTS) return this.addLarge(x)
-    if (x) this.pile.append(x)
+    if (x) this.collector.append(x)
     return this.fullBlocks()
   }
 
   /** The number of items so far. */
   get items(): number {
-    return this.pile.items
+    return this.collector.items
   }
 
   /** Where a fused loop may put its items, up to a block of them. */
-  roomFor(count: number): Room | undefined {
-    return this.pile.roomFor(count, BLOCK_ELEMENTS)
+  sinkFor(count: number): Sink | undefined {
+    return this.collector.sinkFor(count, BLOCK_ELEMENTS)
   }
 
   /** A loop has filled the room up to `held`. */
   filled(held: number): Iterable<Block> {
-    this.pile.filled(held)
+    this.collector.filled(held)
     return this.fullBlocks()
   }
 
   /** If no item came, the file has the dtype and the shape that those of `stream` would have had. */
   *finish(stream?: Link): Generator<Block> {
-    const { pile, order } = this
-    if (stream) pile.settleLike(stream)
-    const shape = order === 'row-major' ? pile.shape : pile.shape.toReversed()
-    const dtype = pile.dtype === 'generic' ? 'float64' : pile.dtype
-    if (pile.held > 0) yield this.drain()
+    const { collector, order } = this
+    if (stream) collector.settleLike(stream)
+    const shape = order === 'row-major' ? collector.shape : collector.shape.toReversed()
+    const dtype = collector.dtype === 'generic' ? 'float64' : collector.dtype
+    if (collector.held > 0) yield this.drain()
     yield { bytes: encodeHeader(descrOf(dtype), shape, order), position: 0 }
   }
 
   private fullBlocks(): Iterable<Block> {
-    return this.pile.held < BLOCK_ELEMENTS ? NO_BLOCKS : [this.drain()]
+    return this.collector.held < BLOCK_ELEMENTS ? NO_BLOCKS : [this.drain()]
   }
 
   /** The width of strings would be known only at the end. */
   private checkDType(): void {
-    if (this.pile.dtype !== 'generic') return
+    if (this.collector.dtype !== 'generic') return
     throw new TypeError(`${this.fn}: a stream of dtype generic cannot be saved; collect it first`)
   }
 
   private *addLarge(x: NdArray): Generator<Block> {
     for (const piece of pieces(x)) {
-      if (this.pile.held > 0) yield this.drain()
-      this.pile.append(piece)
+      if (this.collector.held > 0) yield this.drain()
+      this.collector.append(piece)
     }
   }
 
   private drain(): Block {
-    const { data, length, dtype } = this.pile.drain()
+    const { data, length, dtype } = this.collector.drain()
     const bytes = bytesOf(data as unknown as Memory).subarray(0, length * infoOf(dtype).bytes)
-    const position = headerRoom(this.pile.ndims) + this.written
+    const position = headerRoom(this.collector.ndims) + this.written
     this.written += bytes.byteLength
     return { bytes, position }
   }
 }
 
 /** The blocks of a file that holds `x`. The options may change its dtype or its shape. */
-export function* blocksOf(fn: string, x: NdArray, options: PileOptions): Generator<Block> {
+export function* blocksOf(fn: string, x: NdArray, options: CollectorOptions): Generator<Block> {
   if (x.dtype === 'generic' && options.dtype === undefined && options.shape === undefined) {
     yield* endToEnd(prepare(fn, x).chunks())
     return

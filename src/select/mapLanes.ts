@@ -15,7 +15,7 @@ import { axesOf } from '../layout/axes.js'
 import { allDims, checkDim, checkRank, narrow, packedLayout, pickDims } from '../layout/shape.js'
 import { sizeOf, type Layout } from '../layout/shape.js'
 import type { Collected } from '../stream/collect.js'
-import { Pile } from '../stream/pile.js'
+import { Collector } from '../stream/collector.js'
 
 const FN = 'mapLanes'
 
@@ -58,13 +58,13 @@ function mapped(x: NdArray, dim: number, f: Callback): NdArray {
       `${FN}: shape ${show(x.shape)} has no lane along dimension ${dim} to tell the shape of the result`,
     )
   }
-  let pile: Pile | undefined
+  let collector: Collector | undefined
   forEachLane(x, dim, (lane) => {
     const result = f(lane)
-    pile ??= new Pile(FN, { dtype: hasDType(result) ? undefined : 'generic' }, x.codegen)
-    pile.add(result)
+    collector ??= new Collector(FN, { dtype: hasDType(result) ? undefined : 'generic' }, x.codegen)
+    collector.add(result)
   })
-  const results = pile!.toArray()
+  const results = collector!.toArray()
   if (results.ndims === 1) return view(results, packedLayout(outer, 'row-major'))
   const shape = [...outer, ...formOf(results).shape.slice(1)]
   checkRank(FN, shape.length)

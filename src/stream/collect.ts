@@ -10,7 +10,7 @@ import type { DTypeOfValue, Scalar } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import type { Shape } from '../layout/shape.js'
-import { Pile, PILE_RULES, type PileOptions } from './pile.js'
+import { Collector, COLLECT_RULES, type CollectorOptions } from './collector.js'
 import { isOptions, toStream } from './sources.js'
 import { allowsCodegen } from './stream.js'
 import { fold } from './fold.js'
@@ -47,16 +47,18 @@ interface Collecting<O> extends Result {
 }
 
 /** Builds `collect`, bare or called, from a way to gather a source. `F` comes from the declaration. */
-export const collector = <F>(fill: (source: unknown, options: PileOptions) => unknown): F =>
+export const defineCollect = <F>(
+  fill: (source: unknown, options: CollectorOptions) => unknown,
+): F =>
   ((...args: unknown[]): unknown => {
     const [first, second] = [args[0], optionsIn(args)]
     if (!isMapCall(args)) checkNoMore('collect', args.slice(isOptions(first) ? 1 : 2))
-    const options = checkOptions('collect', isOptions(first) ? first : second, PILE_RULES)
+    const options = checkOptions('collect', isOptions(first) ? first : second, COLLECT_RULES)
     const run = (source: unknown): unknown => fill(source, options)
     return isOptions(first) ? run : run(first)
   }) as F
 
-const addTo = (pile: Pile, item: unknown): Pile => (pile.add(item), pile)
+const addTo = (collector: Collector, item: unknown): Collector => (collector.add(item), collector)
 
 /**
  * Gathers scalars into an array, or arrays of one shape along a new first dimension.
@@ -77,10 +79,10 @@ export const collect: <
   CollectOptions,
   Collecting<O>,
   <A>(source: Iterable<A>) => Collected<A, S>
-> = collector((source, options) => {
+> = defineCollect((source, options) => {
   const stream = toStream('collect', source as Iterable<unknown>)
-  const pile = new Pile('collect', options, allowsCodegen(stream.recipe))
-  fold('collect', stream, pile, addTo, pile)
-  pile.settleLike(stream.recipe)
-  return pile.toArray()
+  const collector = new Collector('collect', options, allowsCodegen(stream.recipe))
+  fold('collect', stream, collector, addTo, collector)
+  collector.settleLike(stream.recipe)
+  return collector.toArray()
 })

@@ -5,7 +5,7 @@ import type { NdArray } from '../array/types.js'
 import { shouldGenerate } from '../engine/codegen.js'
 import { runFused } from '../engine/js/pipeline/fuse.js'
 import { readingElements, type Route } from '../engine/js/pipeline/readings.js'
-import type { Store } from '../engine/js/pipeline/rooms.js'
+import type { Store } from '../engine/js/pipeline/sinks.js'
 import { givenBy, type Stage } from '../engine/js/pipeline/stages.js'
 import { MAX_FUSED_STAGES, MIN_FUSED_ITEMS, MIN_SPECIALISED } from '../engine/limits.js'
 import { sameList, sizeOf } from '../layout/shape.js'
@@ -85,7 +85,7 @@ function runOver(
     stages,
     given: givenBy(stages),
     from: 0,
-    wants: terminal.ignoresItems ? 'nothing' : terminal.roomFor ? 'elements' : 'items',
+    wants: terminal.ignoresItems ? 'nothing' : terminal.sinkFor ? 'elements' : 'items',
     areFixed: isPure,
     readsAhead: !stops,
     isLong: source.size >= MIN_SPECIALISED.form,

@@ -5,7 +5,7 @@ import { accessOf, type Access } from '../engine/access.js'
 /** A buffer grows to the most that can come once that is no more than this many times its need. */
 const MAX_LEAP = 64
 
-/** The memory under a pile. It grows as seldom as it can, because fresh pages are slow. */
+/** The memory under a collector. It grows as seldom as it can, because fresh pages are slow. */
 export abstract class GrowingBuffer {
   data: DataBuffer = []
   /** The number of elements in the buffer. */

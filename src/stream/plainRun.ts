@@ -5,10 +5,10 @@ import { formOf, intact } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { passes } from '../check/calls.js'
 import { readAt } from '../engine/access.js'
-import type { Run } from '../engine/js/pipeline/fuse.js'
+import type { PipelineRun } from '../engine/js/pipeline/fuse.js'
 import { Stream, type Recipe } from './stream.js'
 
-export interface PlainRun extends Run {
+export interface PlainRun extends PipelineRun {
   /** The terminal. */
   readonly fn: string
 }

@@ -6,7 +6,7 @@ import { relaid, type Operand } from '../operand.js'
 import { cutFollowing, forEachPanel, type Track } from '../panels.js'
 import type { Lanes } from '../work.js'
 import { Lowering } from './lower.js'
-import { isSmall } from './scope.js'
+import { hasSmallExtent } from './scope.js'
 import { writeCode } from './terms.js'
 
 type Loop = (c: readonly unknown[], rows: number, count: number, t: readonly Track[]) => void
@@ -17,7 +17,7 @@ export function formulaLoop(fn: string, lanes: Lanes, out: Operand): void {
   const { operands, prelude, key, captured } = lowering
   const each = (text: (k: number) => string): string => repeat(operands.length, text, ', ')
   const whole = (value: string): string =>
-    operands.every(isSmall) ? `${value} | 0` : `Math.trunc(${value})`
+    operands.every(hasSmallExtent) ? `${value} | 0` : `Math.trunc(${value})`
   const source = `(c, rows, count, t) => {
     ${prelude} const ${each((k) => `d${k} = t[${k}].data, s${k} = ${whole(`t[${k}].step`)}`)};
     for (let row = 0; row < rows; row++) {

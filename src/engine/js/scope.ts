@@ -16,7 +16,7 @@ import { readCode, writeCode } from './terms.js'
 /** Where operand `k` has an element: so far from `i{k}`, or at the index in this variable. */
 export type At = number | string
 
-export const isSmall = (x: Layout): boolean => extentOf(x)[1] < MAX_SMALL_INDEX
+export const hasSmallExtent = (x: Layout): boolean => extentOf(x)[1] < MAX_SMALL_INDEX
 
 /** What a loop may take for granted. */
 export interface Premises {
@@ -155,7 +155,9 @@ export class Scope {
   /** The operands of a plan have no outer dimensions, and stand for others that may lie anywhere. */
   private indexAt(k: number, at: At): string {
     if (typeof at === 'string' || at === 0) return at || `i${k}`
-    return this.outer > 0 && isSmall(this.operands[k]) ? `(i${k} + ${at} | 0)` : `i${k} + ${at}`
+    return this.outer > 0 && hasSmallExtent(this.operands[k])
+      ? `(i${k} + ${at} | 0)`
+      : `i${k} + ${at}`
   }
 
   protected read(k: number, at: At): string {

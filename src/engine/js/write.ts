@@ -31,7 +31,7 @@ interface Outline {
   /** The first buffer that is the same as each. Slices of one array then need one register. */
   readonly owners: readonly number[]
   /** Its indices have 32 bits. */
-  readonly isSmall: boolean
+  readonly is32Bit: boolean
   /** A callback may write to an operand, so one that stays in place is still read each time. */
   readonly isStrict: boolean
 }
@@ -44,9 +44,9 @@ const unrollFor = (terms: readonly Term[]): number => {
   return isComplex || !areTiny(calls) ? 1 : terms.length <= 4 ? 8 : 4
 }
 
-function loopSource({ terms, buffers, steps, owners, isSmall, isStrict }: Outline): string {
+function loopSource({ terms, buffers, steps, owners, is32Bit, isStrict }: Outline): string {
   const each = (text: (k: number) => string): string => repeat(buffers.length, text)
-  const whole = (value: string): string => (isSmall ? `${value} | 0` : `Math.trunc(${value})`)
+  const whole = (value: string): string => (is32Bit ? `${value} | 0` : `Math.trunc(${value})`)
   const last = buffers.length - 1
   const isHoisted = (k: number): boolean => steps[k] === 0 && k < last && !isStrict
   function element(n: string): string {
@@ -80,7 +80,7 @@ export function fusedLoop(
   terms: readonly Term[],
   buffers: readonly Buffered[],
   given: readonly number[],
-  isSmall: boolean,
+  is32Bit: boolean,
 ): PanelLoop {
   const calls = terms.map((term) => (isOperand(term) ? undefined : term.call))
   const steps = given.map((step) => (step === 0 || step === 1 ? step : undefined))
@@ -88,7 +88,7 @@ export function fusedLoop(
     isInScratch(x) ? k : buffers.findIndex(({ data }) => data === x.data),
   )
   const isStrict = calls.some((call) => call?.site !== undefined)
-  let key = isSmall ? 'write' : 'write far'
+  let key = is32Bit ? 'write' : 'write far'
   for (let k = 0; k < buffers.length; k++) {
     const { dtype, data } = buffers[k]
     key += ` ${dtype}${accessOf(dtype, data)},${steps[k] ?? 's'},${owners[k]}`
@@ -101,7 +101,7 @@ export function fusedLoop(
     }
   }
   const loop = generate<Loop>(key, () =>
-    loopSource({ terms, buffers, steps, owners, isSmall, isStrict }),
+    loopSource({ terms, buffers, steps, owners, is32Bit, isStrict }),
   )
   return (rows, count, tracks) => loop(calls, coerce, rows, count, tracks)
 }

@@ -2,7 +2,7 @@
 
 import { keyOf } from '../cache.js'
 import { copyFor, shouldGenerate, template, type Subject } from '../codegen.js'
-import { turned, type DirectTrack, type Track } from '../panels.js'
+import { transposed, type DirectTrack, type Track } from '../panels.js'
 import type { Fold, Reducer } from '../reducer.js'
 import { carrierOf } from '../scratch.js'
 
@@ -61,7 +61,7 @@ export function panelFold(reducer: Reducer, x: Subject, elements: number): Panel
   const foldPanel: PanelFold = (rows, count, input, slots, ranks) => {
     if (slots.step === 0) loop(fold, add, skips, rows, count, input, slots, ranks)
     else if (rows === 1 || slots.rowStep === 0)
-      loop(fold, add, skips, count, rows, turned(input), turned(slots), turned(ranks))
+      loop(fold, add, skips, count, rows, transposed(input), transposed(slots), transposed(ranks))
     else {
       for (let row = 0; row < rows; row++)
         foldPanel(1, count, rowOf(input, row), rowOf(slots, row), rowOf(ranks, row))

@@ -3,7 +3,7 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { keyOf } from '../cache.js'
 import { copyFor, shouldGenerate, template } from '../codegen.js'
-import { turned, type DirectTrack, type Track } from '../panels.js'
+import { transposed, type DirectTrack, type Track } from '../panels.js'
 import { rowOf, type PanelFold } from '../plain/fold.js'
 import type { Reducer } from '../reducer.js'
 import { FIELDS } from './folds.js'
@@ -66,6 +66,6 @@ export function merger(
     )
   return isAcross
     ? (partials, rows, count, input, slots, ranks) =>
-        merging(partials, count, rows, turned(input), turned(slots), turned(ranks))
+        merging(partials, count, rows, transposed(input), transposed(slots), transposed(ranks))
     : merging
 }

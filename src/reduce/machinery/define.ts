@@ -5,7 +5,7 @@ import { adopt, ownArray } from '../../array/adopt.js'
 import { intact, isRecord } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { isMapCall } from '../../call/dual.js'
-import { plansOf, type Run } from '../../call/plans.js'
+import { plansOf, type Plan } from '../../call/plans.js'
 import { known, stepOf, type Step } from '../../call/steps.js'
 import { BOOLEAN, checkOptions, either, INTEGER, INTEGERS } from '../../check/rules.js'
 import { isObject, type Checked, type Rule, type Rules } from '../../check/rules.js'
@@ -162,7 +162,7 @@ export function reduce(reduction: Reduction, input: unknown): unknown {
   return x ? reduceArray(reduction, x) : intakeOf(reduction, input).result()
 }
 
-function stepWith(reduction: Reduction, planned: Run, run: typeof reduce): object {
+function stepWith(reduction: Reduction, planned: Plan, run: typeof reduce): object {
   const step = (input: unknown): unknown =>
     (isRecord(input) ? planned(input) : undefined) ??
     run(reduction, checkInput(reduction.fn, input))

@@ -65,14 +65,14 @@ function* passesOf(
 function reduceInPasses(reduction: Omit<Reduction, 'withDefaults'>, x: NdArray): unknown {
   const { fn, statistics } = reduction
   const runs = statistics.map((each) => passesOf(each, x, statistics.length === 1))
-  const turns = runs.map((run) => run.next())
+  const passes = runs.map((run) => run.next())
   for (;;) {
-    const open = turns.flatMap(({ done }, k) => (done ? [] : [k]))
+    const open = passes.flatMap(({ done }, k) => (done ? [] : [k]))
     if (open.length === 0) break
-    const tallies = talliesOf({ fn, statistics: open.map((k) => turns[k].value as Statistic) }, x)
-    open.forEach((k, n) => (turns[k] = runs[k].next(tallies[n])))
+    const tallies = talliesOf({ fn, statistics: open.map((k) => passes[k].value as Statistic) }, x)
+    open.forEach((k, n) => (passes[k] = runs[k].next(tallies[n])))
   }
-  return reduction.assemble(turns.map(({ value }, k) => rounded(statistics[k], value)))
+  return reduction.assemble(passes.map(({ value }, k) => rounded(statistics[k], value)))
 }
 
 export function reduceArray(reduction: Reduction, given: NdArray): unknown {

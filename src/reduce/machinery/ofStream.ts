@@ -7,11 +7,11 @@ import type { NdArray } from '../../array/types.js'
 import { lazyCast } from '../../copy/cast.js'
 import { isTypedArray } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
-import type { Room } from '../../engine/js/pipeline/rooms.js'
+import type { Sink } from '../../engine/js/pipeline/sinks.js'
 import { LARGE_ITEM, STREAM_BATCH } from '../../engine/limits.js'
 import { narrow } from '../../layout/shape.js'
 import { fold, type Terminal } from '../../stream/fold.js'
-import { Pile } from '../../stream/pile.js'
+import { Collector } from '../../stream/collector.js'
 import { toStream } from '../../stream/sources.js'
 import { allowsCodegen, type Link } from '../../stream/stream.js'
 import { expandDims } from '../../view/dimensions.js'
@@ -31,7 +31,7 @@ export class Intake implements Terminal {
   readonly isPure = true
   private tallies: Tally[] | undefined
   private scalars: Scalars | undefined
-  private pile: Pile | undefined
+  private collector: Collector | undefined
   /** The rows that the tallies have had. */
   private rows = 0
   private codegen: boolean
@@ -48,7 +48,7 @@ export class Intake implements Terminal {
   }
 
   add(item: unknown): this {
-    if (!this.scalars && (this.pile || isArrayItem(item))) return this.addArray(item)
+    if (!this.scalars && (this.collector || isArrayItem(item))) return this.addArray(item)
     const scalars = (this.scalars ??= new Scalars(this.reduction, item))
     scalars.add(item)
     if (scalars.held === STREAM_BATCH) this.flushScalars(scalars)
@@ -57,7 +57,7 @@ export class Intake implements Terminal {
 
   /** Takes in what it still holds. Undefined if there have been no items. */
   close(): Tally[] | undefined {
-    if (this.pile) this.flushPile()
+    if (this.collector) this.flushCollector()
     else if (this.scalars?.held) this.flushScalars(this.scalars)
     this.scalars?.close()
     return this.tallies
@@ -65,7 +65,7 @@ export class Intake implements Terminal {
 
   result(): unknown {
     const { reduction, scalars, codegen } = this
-    if (this.pile || this.tallies) return resultOf(reduction, this.close()!)
+    if (this.collector || this.tallies) return resultOf(reduction, this.close()!)
     if (!scalars) return reduceArray(reduction, this.nothing())
     // Less than a batch of scalars is an array like any other.
     const { dtype, data, held: count } = scalars
@@ -79,27 +79,27 @@ export class Intake implements Terminal {
 
   /** What `collect` gives for no items. */
   private nothing(): NdArray {
-    const pile = this.openPile()
-    if (this.recipe) pile.settleLike(this.recipe)
-    return pile.toArray()
+    const collector = this.openCollector()
+    if (this.recipe) collector.settleLike(this.recipe)
+    return collector.toArray()
   }
 
   private get concatenate(): boolean {
     return this.reduction.statistics.some(({ options }) => options.concatenate)
   }
 
-  roomFor(count: number): Room | undefined {
-    return this.pile ? this.pile.roomFor(count, STREAM_BATCH) : this.scalars?.room()
+  sinkFor(count: number): Sink | undefined {
+    return this.collector ? this.collector.sinkFor(count, STREAM_BATCH) : this.scalars?.sink()
   }
 
   filled(held: number): void {
-    const { pile, scalars } = this
+    const { collector, scalars } = this
     if (scalars) {
       scalars.held = held
       if (held >= STREAM_BATCH) this.flushScalars(scalars)
     } else {
-      pile!.filled(held)
-      if (held >= STREAM_BATCH) this.flushPile()
+      collector!.filled(held)
+      if (held >= STREAM_BATCH) this.flushCollector()
     }
   }
 
@@ -110,22 +110,28 @@ export class Intake implements Terminal {
     scalars.drop(count)
   }
 
-  private openPile(): Pile {
+  private openCollector(): Collector {
     const { reduction, codegen } = this
-    return (this.pile ??= new Pile(reduction.fn, { concatenate: this.concatenate }, codegen))
+    return (this.collector ??= new Collector(
+      reduction.fn,
+      { concatenate: this.concatenate },
+      codegen,
+    ))
   }
 
   private addArray(item: unknown): this {
     if (isRecord(item)) this.codegen &&= item.codegen
-    const pile = this.openPile()
-    const before = pile.length
-    const x = pile.accept(item)
+    const collector = this.openCollector()
+    const before = collector.length
+    const x = collector.accept(item)
     if (x && x.length >= LARGE_ITEM) {
-      this.flushPile(before)
+      this.flushCollector(before)
       const rows = this.concatenate ? x : expandDims(x, 0)
-      this.take(rows.dtype === pile.dtype ? rows : lazyCast(this.reduction.fn, rows, pile.dtype))
-    } else if (x) pile.append(x)
-    if (pile.held >= STREAM_BATCH) this.flushPile()
+      this.take(
+        rows.dtype === collector.dtype ? rows : lazyCast(this.reduction.fn, rows, collector.dtype),
+      )
+    } else if (x) collector.append(x)
+    if (collector.held >= STREAM_BATCH) this.flushCollector()
     return this
   }
 
@@ -134,21 +140,25 @@ export class Intake implements Terminal {
     const [count] = items.shape
     const size = items.length / count
     if (size >= LARGE_ITEM) return false
-    const pile = this.openPile()
+    const collector = this.openCollector()
     for (let start = 0, step: number; start < count; start += step) {
-      step = Math.min(Math.ceil((STREAM_BATCH - pile.held) / size), count - start)
-      pile.addAll(view(items, narrow(items, 0, start, step)))
-      if (pile.held >= STREAM_BATCH) this.flushPile()
+      step = Math.min(Math.ceil((STREAM_BATCH - collector.held) / size), count - start)
+      collector.addAll(view(items, narrow(items, 0, start, step)))
+      if (collector.held >= STREAM_BATCH) this.flushCollector()
     }
     return true
   }
 
-  /** Reduces what the pile holds, which is its rows up to `end`. */
-  private flushPile(end: number = this.pile!.length): void {
-    const pile = this.pile!
-    if (end === this.rows && (this.tallies || end < pile.length)) return
-    const shape = pile.shape.with(0, end - this.rows)
-    this.take(packed(pile.dtype, pile.drain().data, shape, 'row-major', { codegen: this.codegen }))
+  /** Reduces what the collector holds, which is its rows up to `end`. */
+  private flushCollector(end: number = this.collector!.length): void {
+    const collector = this.collector!
+    if (end === this.rows && (this.tallies || end < collector.length)) return
+    const shape = collector.shape.with(0, end - this.rows)
+    this.take(
+      packed(collector.dtype, collector.drain().data, shape, 'row-major', {
+        codegen: this.codegen,
+      }),
+    )
   }
 
   private take(given: NdArray): void {

@@ -3,7 +3,7 @@
 import { formOf, isRecord, operandOf, recordAt } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { isOurs, planFor, standInFor, type CheckedCall } from '../../call/elementPlans.js'
-import { plansOf, type Plans, type Run } from '../../call/plans.js'
+import { plansOf, type Plans, type Plan } from '../../call/plans.js'
 import type { Reducing } from '../../call/steps.js'
 import { isObject } from '../../check/rules.js'
 import { infoOf, type DType } from '../../dtype/table.js'
@@ -74,7 +74,7 @@ function withoutWeights({ weights, ...statistic }: Statistic): Statistic {
   return { ...statistic, weights: recordAt(formOf(weights), standIn.data, 0) }
 }
 
-function refilling(statistic: Statistic, like: NdArray, isHot: boolean): Run | undefined {
+function refilling(statistic: Statistic, like: NdArray, isHot: boolean): Plan | undefined {
   const tally = tallyOf(statistic, like)
   const refill =
     (like.length > UNROLLED.elements ? programOf(tally, like, isHot) : undefined) ??
@@ -83,7 +83,7 @@ function refilling(statistic: Statistic, like: NdArray, isHot: boolean): Run | u
 }
 
 /** A caller's code may run meanwhile, as a lazy weight or a reducer. Its own calls then go without the plan. */
-function finishing(refill: Refill, finish: (first: number) => unknown, hasWeights: boolean): Run {
+function finishing(refill: Refill, finish: (first: number) => unknown, hasWeights: boolean): Plan {
   let isBusy = false
   return (x, weights) => {
     if (isBusy) return undefined
@@ -98,7 +98,7 @@ function finishing(refill: Refill, finish: (first: number) => unknown, hasWeight
 }
 
 /** The plan for one value from a run of numbers that is too short for a kernel. */
-function foldingRun(statistic: Statistic, like: NdArray, isHot: boolean): Run | undefined {
+function foldingRun(statistic: Statistic, like: NdArray, isHot: boolean): Plan | undefined {
   const numbers = numbersIn(like)
   const suits = numbers && numbers.count < MIN_VECTORISED && givesScalar(statistic, like.ndims)
   const fold = suits && runFolder(withoutWeights(statistic), numbers, isHot ? Infinity : 0)
@@ -106,14 +106,14 @@ function foldingRun(statistic: Statistic, like: NdArray, isHot: boolean): Run | 
 }
 
 const assembling =
-  (reduction: Reduction, plans: readonly Run[]): Run =>
+  (reduction: Reduction, plans: readonly Plan[]): Plan =>
   (x) => {
     const results = plans.map((plan) => plan(x))
     return results.includes(undefined) ? undefined : reduction.assemble(results)
   }
 
 /** The plan for arrays like `x`. Its second argument is the weights of a statistic that is alone. */
-export function planOf(reduction: Reduction, x: unknown, isHot: boolean): Run | undefined {
+export function planOf(reduction: Reduction, x: unknown, isHot: boolean): Plan | undefined {
   if (!isRecord(x) || !isPlain(reduction)) return undefined
   const { fn, statistics } = reduction
   const whole = reducesAlone(reduction, x.dtype, x.shape)
@@ -142,7 +142,7 @@ export const hasArray = (value: unknown): boolean =>
   isRecord(value) || (isObject(value) && Object.values(value).some(hasArray))
 
 const withWeights =
-  (plan: Run, weights: NdArray | undefined): Run =>
+  (plan: Plan, weights: NdArray | undefined): Plan =>
   (x) =>
     plan(x, weights)
 
@@ -161,7 +161,7 @@ export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): 
   )
 
 /** The plans of a function of the array alone. `calls` are those of the function that gave it. */
-export function plansOfStep(reduction: Reduction, calls: Run): Run {
+export function plansOfStep(reduction: Reduction, calls: Plan): Plan {
   const { weights, options } = aloneIn(reduction) ?? {}
   // A step with weights is made anew for each array of them, and would never find plans of its own.
   if (weights) return (x) => calls(x, weights, options)

@@ -7,7 +7,7 @@ import { show } from '../../check/show.js'
 import { dtypeOfValue, familyOf, isComplex } from '../../dtype/convert.js'
 import { BoolBuffer } from '../../dtype/packed.js'
 import type { DType, Family } from '../../dtype/table.js'
-import type { Room } from '../../engine/js/pipeline/rooms.js'
+import type { Sink } from '../../engine/js/pipeline/sinks.js'
 import { FUSED_PANEL, STREAM_BATCH } from '../../engine/limits.js'
 import { takesAnything, type Reduction } from './reduction.js'
 
@@ -80,7 +80,7 @@ export class Scalars {
   }
 
   /** For a fused loop to write to. */
-  room(): Room | undefined {
+  sink(): Sink | undefined {
     const { borrowed, data, dtype, held } = this
     return borrowed && { buffer: data as Float64Array | Uint8Array, dtype, held, fits: 'always' }
   }

@@ -57,7 +57,7 @@ export function checkWeights({ fn, weights }: Statistic, shape: Shape, isWhole: 
 }
 
 /** With a state of at least so many slots, which takes over from the old one. */
-export function withRoom(tally: Tally, slots: number): Tally {
+export function withCapacity(tally: Tally, slots: number): Tally {
   const { statistic, reducer, state } = tally
   const held = state.length / reducer.start.length
   if (slots <= held) return tally
@@ -71,7 +71,7 @@ export function withRoom(tally: Tally, slots: number): Tally {
 export function grown(tally: Tally, rows: number): Tally {
   const longer = withShape(tally, tally.shape.with(0, tally.shape[0] + rows))
   checkWeights(tally.statistic, longer.shape, false)
-  return withRoom(longer, longer.slots)
+  return withCapacity(longer, longer.slots)
 }
 
 /** The tally of the rows of `first` and then those of `second`. It takes over the state of `first`. */

@@ -6,7 +6,7 @@ import { formOf, view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { isMapCall } from '../../call/dual.js'
 import { snapshot } from '../../call/keys.js'
-import type { Run } from '../../call/plans.js'
+import type { Plan } from '../../call/plans.js'
 import { hasMethod, isObject } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { narrow } from '../../layout/shape.js'
@@ -85,7 +85,7 @@ const startsWithInput = (args: readonly unknown[], arity: number): boolean =>
 export const bothForms = <F>(
   definition: Blockwise,
   run: (fn: string, job: BlockJob, input: unknown) => unknown,
-  planned?: Run,
+  planned?: Plan,
 ): F =>
   ((...args: unknown[]): unknown => {
     const { fn, arity } = definition
@@ -127,5 +127,5 @@ function run(fn: string, job: BlockJob, input: unknown): unknown {
 }
 
 /** The public function, for arrays and sync sources. */
-export const blockwise = <F>(definition: Blockwise, planned?: Run): F =>
+export const blockwise = <F>(definition: Blockwise, planned?: Plan): F =>
   bothForms(definition, run, planned)

@@ -8,11 +8,11 @@ import { forEachPanel, type Track } from '../../panels.js'
 import { loopFor, STOPPED, type Setting } from './loop.js'
 import { areaWith, readingAhead } from './readAhead.js'
 import type { Block, Blocks } from './readings.js'
-import { freeIn, type Store } from './rooms.js'
+import { freeIn, type Store } from './sinks.js'
 import type { Stage } from './stages.js'
 
 /** A pipeline under way. Loops and plain calls may take turns at it. */
-export interface Run<B = unknown> {
+export interface PipelineRun<B = unknown> {
   readonly stages: readonly Stage[]
   /** That of each stage. */
   readonly state: unknown[]
@@ -25,16 +25,16 @@ export interface Run<B = unknown> {
 const callsCaller = ({ callback, known }: Stage): boolean =>
   callback !== undefined && (!known || known.spreads !== undefined)
 
-function settingOf({ stages, f, store }: Run, size: number): Setting {
-  // Only our own terminals have rooms.
-  const site = store.roomFor && !stages.some(callsCaller) ? '' : callSite(size)
+function settingOf({ stages, f, store }: PipelineRun, size: number): Setting {
+  // Only our own terminals have sinks.
+  const site = store.sinkFor && !stages.some(callsCaller) ? '' : callSite(size)
   const key = `${stages.length} ${stages.map((stage) => stage.key).join('')} ${keyOf([f])} ${site}`
   const callbacks = [...stages.map((stage) => stage.known?.spreads?.f ?? stage.callback), f]
   return { stages: stages.length, callbacks, key: `${numberOfText(key)}` }
 }
 
 /** Takes `size` items through a run, but for the first `skipped`. False if it wants no more. */
-export function runFused(run: Run, blocks: Blocks, size: number, skipped: number): boolean {
+export function runFused(run: PipelineRun, blocks: Blocks, size: number, skipped: number): boolean {
   const { stages, store, f } = run
   const last = stages.length
   const state = [...run.state, undefined]
@@ -54,13 +54,13 @@ export function runFused(run: Run, blocks: Blocks, size: number, skipped: number
     let done = Math.min(skipped, size)
     skipped -= done
     for (let misses = 0; done < size && done !== STOPPED; misses++) {
-      const looks = mayTurn && store.roomFor !== undefined && misses < MAX_MISSES
-      const room = looks ? store.roomFor!(size - done) : undefined
-      const storing = room && loopFor(setting, block, steps, room)
+      const looks = mayTurn && store.sinkFor !== undefined && misses < MAX_MISSES
+      const sink = looks ? store.sinkFor!(size - done) : undefined
+      const storing = sink && loopFor(setting, block, steps, sink)
       if (storing) {
-        // The loop counts from the start of the room, which keeps its indices within 32 bits.
-        const { held, limit = Infinity } = room
-        const [out, left] = [freeIn(room), Math.min(limit - held, MAX_SMALL_INDEX)]
+        // The loop counts from the start of the sink, which keeps its indices within 32 bits.
+        const { held, limit = Infinity } = sink
+        const [out, left] = [freeIn(sink), Math.min(limit - held, MAX_SMALL_INDEX)]
         state[last] = 0
         done = storing(state, captured, out, left, tracks, rows, count, done)
         store.filled!(held + (state[last] as number))

@@ -1,12 +1,12 @@
-// The text of a fused loop. What it does with each item comes from readings.ts and rooms.ts.
+// The text of a fused loop. What it does with each item comes from readings.ts and sinks.ts.
 
 import { sizeOf } from '../../../layout/shape.js'
 import { cached } from '../../cache.js'
 import { areTiny, compile, repeat } from '../../codegen.js'
 import type { Track } from '../../panels.js'
 import type { Block } from './readings.js'
-import { roomSource, type LastItem, type Room } from './rooms.js'
-import { isSmall } from '../scope.js'
+import { sinkSource, type LastItem, type Sink } from './sinks.js'
+import { hasSmallExtent } from '../scope.js'
 import { LOOP_RESTART, MAX_LITERAL_STEP, UNROLLED_ITEMS } from '../../limits.js'
 
 /**
@@ -32,14 +32,14 @@ export const STOPPED = -1
  * a loop that calls nothing keeps its buffers at hand. So all but `any` return early with the first
  * value that they cannot take.
  */
-export type Ending = Room | 'number' | 'any'
+export type Ending = Sink | 'number' | 'any'
 
 function endingSource(ending: Ending, item: LastItem): string | undefined {
-  if (typeof ending === 'object') return roomSource(ending, item)
+  if (typeof ending === 'object') return sinkSource(ending, item)
   // With a `limit` of 0, it returns after one item.
-  if (ending === 'any') return `total = out(total, ${item.made}); turned = limit === 0;`
+  if (ending === 'any') return `total = out(total, ${item.made}); paused = limit === 0;`
   return `r = out(total, ${item.made});
-    if (typeof r === 'number') total = r; else { state.push(r); turned = true; }`
+    if (typeof r === 'number') total = r; else { state.push(r); paused = true; }`
 }
 
 /** All that the text of a loop depends on, but for how far it is unrolled. */
@@ -49,7 +49,7 @@ interface Outline {
   /** How far each track moves from item to item: a number, or its variable. */
   readonly steps: readonly (number | string)[]
   /** Its indices have 32 bits. */
-  readonly isSmall: boolean
+  readonly is32Bit: boolean
   /** What it says of its total, so that V8 keeps that unboxed. */
   readonly total: string
   readonly setUp: string
@@ -59,19 +59,19 @@ interface Outline {
 }
 
 function loopSource(outline: Outline, unroll: number): string {
-  const { stages, captured, steps, isSmall, total, body, refusals } = outline
+  const { stages, captured, steps, is32Bit, total, body, refusals } = outline
   const tracks = (text: (k: number) => string): string => repeat(steps.length, text)
-  const index = (value: string): string => (isSmall ? `${value} | 0` : `Math.trunc(${value})`)
+  const index = (value: string): string => (is32Bit ? `${value} | 0` : `Math.trunc(${value})`)
   const starts = tracks((k) => `const start${k} = ${index(`first${k} + row * rowStep${k}`)};`)
   const indices = tracks((k) => `const i${k} = ${index(`start${k} + n * ${steps[k]}`)};`)
-  const item = `{ ${indices} let v, r; ${body} n = n + 1 | 0; if (turned) break run; }`
+  const item = `{ ${indices} let v, r; ${body} n = n + 1 | 0; if (paused) break run; }`
   return `(state, c, out, limit, t, rows, count, done) => {
     ${repeat(stages, (k) => `let s${k} = state[${k}];`)}
     ${repeat(captured, (n) => `const c${n} = c[${n}];`)}
     ${tracks((k) => `const d${k} = t[${k}].data, step${k} = ${index(`t[${k}].step`)};`)}
     ${tracks((k) => `const first${k} = ${index(`t[${k}].start`)}, rowStep${k} = ${index(`t[${k}].rowStep`)};`)}
     ${outline.setUp}
-    let total = state[${stages}], turned = false, stopped = false, lost = 0;
+    let total = state[${stages}], paused = false, stopped = false, lost = 0;
     let n = done % count | 0, row = (done - n) / count | 0;
     total = ${total}; limit |= 0; rows |= 0; count |= 0;
     run: do {
@@ -111,9 +111,9 @@ export function loopFor(
   ending: Ending,
 ): Loop | null {
   const steps = given.map((step, k) => (Math.abs(step) <= MAX_LITERAL_STEP ? step : `step${k}`))
-  const areSmall = layouts.every(isSmall)
+  const is32Bit = layouts.every(hasSmallExtent)
   return cached(
-    `${reading.id} ${setting.key} ${steps.join()} ${areSmall} ${keyOfEnding(ending)}`,
+    `${reading.id} ${setting.key} ${steps.join()} ${is32Bit} ${keyOfEnding(ending)}`,
     () => {
       const end = endingSource(ending, reading.item)
       if (end === undefined) return null
@@ -121,7 +121,7 @@ export function loopFor(
         stages: setting.stages,
         captured: captured.length,
         steps,
-        isSmall: areSmall,
+        is32Bit,
         total: ending === 'any' ? 'total' : ending === 'number' ? '+total' : 'total | 0',
         setUp: reading.setUp,
         body: `${reading.before} ${end} ${reading.after}`,

@@ -14,9 +14,9 @@ import type { Placed } from '../../panels.js'
 import { listOf, made, MADE, type Lowered } from './items.js'
 import { Lowering } from '../lower.js'
 import type { Stretch } from './readAhead.js'
-import type { LastItem } from './rooms.js'
+import type { LastItem } from './sinks.js'
 import type { Premises } from '../scope.js'
-import { lowerStages, settled, STOP, type Stage } from './stages.js'
+import { lowerStages, evaluated, STOP, type Stage } from './stages.js'
 
 /** What the items of a traversal go through. */
 export interface Route extends Premises {
@@ -26,7 +26,7 @@ export interface Route extends Premises {
   readonly stages: readonly Stage[]
   /** The number of the first stage that is still to be done. */
   readonly from: number
-  /** What the terminal has a use for. With `elements`, it may also lend a room. */
+  /** What the terminal has a use for. With `elements`, it may also lend a sink. */
   readonly wants: 'nothing' | 'items' | 'elements'
 }
 
@@ -66,7 +66,7 @@ export function blockOf(
 ): Block {
   const [stages, last, after] = lowerStages(lowering, first, route.stages, route.from)
   // A step that nobody wants the result of may still fail.
-  const [rest, item] = route.wants === 'nothing' ? settled(last) : ['', last]
+  const [rest, item] = route.wants === 'nothing' ? evaluated(last) : ['', last]
   const { array } = item
   const elements = route.wants === 'elements' && array?.isOurs ? array.elements() : undefined
   const { operands, captured, baked, setUp, stretches, refusals, key, isReusable, outer } = lowering

@@ -43,7 +43,7 @@ function call(lowering: Lowering, item: Item, { callback, known }: Stage): strin
 }
 
 /** The item, in a form that stays the same whatever a caller's code does next. */
-export const settled = (item: Item): Lowered => item.array?.computed() ?? ['', item]
+export const evaluated = (item: Item): Lowered => item.array?.computed() ?? ['', item]
 
 /** A stage that passes on the very item that its callback has had. */
 const passing =
@@ -55,7 +55,7 @@ const passing =
     ) => readonly [before: string, after?: string],
   ): Writer =>
   (lowering, given, stage, state) => {
-    const [code, item] = stage.known?.spreads ? settled(given) : made(given)
+    const [code, item] = stage.known?.spreads ? evaluated(given) : made(given)
     const passed = `(r === true || (r !== false && ${lowering.given(passes)}(r)))`
     const [before, after] = write(call(lowering, item, stage), passed, state)
     return [`${code} ${before}`, item, after]
@@ -65,7 +65,7 @@ const passing =
 const counting =
   (write: (left: string) => readonly [before: string, after: string]): Writer =>
   (_, given, __, left) => {
-    const [code, item] = settled(given)
+    const [code, item] = evaluated(given)
     const [before, after] = write(left)
     return [`${code} ${before}`, item, after]
   }

@@ -20,7 +20,7 @@ import {
   type Tally,
 } from '../../machinery/reduction.js'
 import { finisher, type Finisher } from '../../machinery/result.js'
-import { outlineOf, withRoom, withShape, withState, type Like } from '../../machinery/tally.js'
+import { outlineOf, withCapacity, withShape, withState, type Like } from '../../machinery/tally.js'
 import { Distributor, fieldsOf, WIDE } from './distribute.js'
 import { Groups, sortedByGroup, type Stretch } from './groups.js'
 import { numberingOf, placesOf, type Label } from './numbering.js'
@@ -130,7 +130,7 @@ export class Grouper {
     for (const [k, tally] of this.tallies.entries()) {
       // A state of a few fields for each group grows in long steps, since copies would be most of the work.
       const room = tally.slots * (tally.slots < WIDE ? this.groups.sizes.length : groups)
-      if (!isByRow(tally)) this.tallies[k] = withRoom(tally, room)
+      if (!isByRow(tally)) this.tallies[k] = withCapacity(tally, room)
     }
     return stretch
   }

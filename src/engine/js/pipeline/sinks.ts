@@ -1,4 +1,4 @@
-// A terminal that keeps its items in a buffer lends the loop room there, to write them by itself.
+// A terminal that keeps its items in a buffer lends the free part, a sink, to the loop, which writes there.
 
 import type { TypedArray } from '../../../dtype/packed.js'
 import { infoOf, type DType } from '../../../dtype/table.js'
@@ -33,8 +33,8 @@ export function storesAsIs(to: DType, kind: ItemKind | undefined): boolean {
   return family !== 'unknown'
 }
 
-/** Room in a terminal's buffer, from element `held` on. */
-export interface Room {
+/** The part of a terminal's buffer from element `held` on. */
+export interface Sink {
   /** A complex element takes two of its places. */
   readonly buffer: TypedArray
   readonly dtype: DType
@@ -42,18 +42,18 @@ export interface Room {
   readonly fits: keyof typeof FITS
   /** What it is for, if not for scalars. */
   readonly kind?: ItemKind
-  /** No item is started from here on. Without it, there is room for as many as were asked for. */
+  /** No item is started from here on. Without it, there is space for as many as were asked for. */
   readonly limit?: number
 }
 
 /** The part of the buffer that is free. */
-export const freeIn = ({ buffer, dtype, held }: Room): TypedArray =>
+export const freeIn = ({ buffer, dtype, held }: Sink): TypedArray =>
   buffer.subarray(infoOf(dtype).family === 'complex' ? 2 * held : held)
 
 export interface Store {
   /** If there is none, the loop hands over an item and asks again. */
-  roomFor(count: number): Room | undefined
-  /** The loop has filled the room up to `held`. */
+  sinkFor(count: number): Sink | undefined
+  /** The loop has filled the sink up to `held`. */
   filled(held: number): void
 }
 
@@ -64,8 +64,8 @@ export interface LastItem {
   readonly array?: { readonly dtype: DType; readonly shape: Shape; readonly elements?: Elements }
 }
 
-/** Code that stores a scalar as element `at`. One that may not suit the room does `break store`. */
-function storingScalar({ dtype, fits }: Room, value: string, at: string, isSure: boolean): string {
+/** Code that stores a scalar as element `at`. One that may not suit the sink does `break store`. */
+function storingScalar({ dtype, fits }: Sink, value: string, at: string, isSure: boolean): string {
   const { family } = infoOf(dtype)
   function put(part: string, place: string, type: string): string {
     // A buffer takes a number sooner than a boolean.
@@ -79,15 +79,15 @@ function storingScalar({ dtype, fits }: Room, value: string, at: string, isSure:
 }
 
 /** Code that stores the item and moves `total` past it, or else does `break store`. */
-function storing(room: Room, item: LastItem): string | undefined {
-  const { kind } = room
+function storing(sink: Sink, item: LastItem): string | undefined {
+  const { kind } = sink
   if (item.array) {
     const { array } = item
     const suits =
       kind?.type === 'array' && kind.dtype === array.dtype && sameList(kind.shape, array.shape)
     if (!suits || !array.elements) return undefined
     const { code, values } = array.elements
-    const stores = values.map((value, n) => storingScalar(room, value, `(total + ${n} | 0)`, true))
+    const stores = values.map((value, n) => storingScalar(sink, value, `(total + ${n} | 0)`, true))
     return `${code} ${stores.join(' ')} total = total + ${values.length} | 0;`
   }
   if (kind?.type === 'array') {
@@ -101,7 +101,7 @@ function storing(room: Room, item: LastItem): string | undefined {
 
   const isTyped = kind?.type === 'typed'
   function put(value: string, at: string, [length, ...inner]: Shape, depth: number): string {
-    if (length === undefined) return storingScalar(room, value, at, isTyped)
+    if (length === undefined) return storingScalar(sink, value, at, isTyped)
     const [list, n] = [`list${depth}`, `n${depth}`]
     const isList = isTyped
       ? `ArrayBuffer.isView(${list}) && ${list}.constructor === ${infoOf(kind.dtype).tag}`
@@ -125,12 +125,12 @@ function storing(room: Room, item: LastItem): string | undefined {
   return `${put('v', 'total', shape, 0)} total = total + ${sizeOf(shape)} | 0;`
 }
 
-/** Code that puts the item in the room, or else leaves it to the terminal. None if it never suits. */
-export function roomSource(room: Room, item: LastItem): string | undefined {
-  const code = storing(room, item)
+/** Code that puts the item in the sink, or else leaves it to the terminal. None if it never suits. */
+export function sinkSource(sink: Sink, item: LastItem): string | undefined {
+  const code = storing(sink, item)
   if (code === undefined) return undefined
   const [making, whole] = item.array ? ['', item.made] : [`v = ${item.made};`, 'v']
-  const isFull = room.limit === undefined ? '' : 'if (total >= limit) turned = true;'
-  return `/* ${room.dtype} */ ${making} stored: { store: { ${code} ${isFull} break stored; }
-    state.push(${whole}); turned = true; }`
+  const isFull = sink.limit === undefined ? '' : 'if (total >= limit) paused = true;'
+  return `/* ${sink.dtype} */ ${making} stored: { store: { ${code} ${isFull} break stored; }
+    state.push(${whole}); paused = true; }`
 }

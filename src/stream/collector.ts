@@ -11,7 +11,7 @@ import { admit, fit, numericAdmission, type Admission } from '../dtype/convert.j
 import { DTYPE, type DType } from '../dtype/table.js'
 import { takesNumbers, writeAt } from '../engine/access.js'
 import { MIN_GENERATED, UNROLLED } from '../engine/limits.js'
-import { storesAsIs, type ItemKind, type Room } from '../engine/js/pipeline/rooms.js'
+import { storesAsIs, type ItemKind, type Sink } from '../engine/js/pipeline/sinks.js'
 import { PackedBuffer, type TypedArray } from '../dtype/packed.js'
 import { copierFor, type Copier } from '../copy/copier.js'
 import type { Terminal } from './fold.js'
@@ -21,14 +21,19 @@ import type { Link } from './stream.js'
 import { resolveShape } from '../layout/reshape.js'
 import { allDims, checkRank, pickDims, sameList, sizeOf, type Shape } from '../layout/shape.js'
 
-export const PILE_RULES = { dtype: DTYPE, shape: INTEGERS, casting: CASTING, concatenate: BOOLEAN }
+export const COLLECT_RULES = {
+  dtype: DTYPE,
+  shape: INTEGERS,
+  casting: CASTING,
+  concatenate: BOOLEAN,
+}
 
-export type PileOptions = Checked<typeof PILE_RULES>
+export type CollectorOptions = Checked<typeof COLLECT_RULES>
 
 const POINT: Shape = []
 
 /** A float may be rounded, but not to an infinity. Any other dtype must hold a scalar exactly. */
-const FITS_BY_DTYPE: Partial<Record<DType, Room['fits']>> = {
+const FITS_BY_DTYPE: Partial<Record<DType, Sink['fits']>> = {
   float64: 'always',
   complex128: 'always',
   bool: 'always',
@@ -40,7 +45,7 @@ const FITS_BY_DTYPE: Partial<Record<DType, Room['fits']>> = {
  * Lays items end to end in row-major order: along a new first dimension, or with `concatenate`
  * along their own. The first item settles the shape, and the dtype unless the options do.
  */
-export class Pile extends GrowingBuffer implements Terminal {
+export class Collector extends GrowingBuffer implements Terminal {
   readonly isPure = true
   /** The size of the first dimension of all the items so far. */
   length = 0
@@ -56,7 +61,7 @@ export class Pile extends GrowingBuffer implements Terminal {
 
   constructor(
     fn: string,
-    private readonly options: PileOptions,
+    private readonly options: CollectorOptions,
     readonly codegen: boolean = true,
   ) {
     super(fn)
@@ -128,8 +133,8 @@ export class Pile extends GrowingBuffer implements Terminal {
     return true
   }
 
-  /** For items like the last. With `limit`, the loop stops as soon as the pile holds that much. */
-  roomFor(count: number, limit?: number): Room | undefined {
+  /** For items like the last. With `limit`, the loop stops as soon as the collector holds that much. */
+  sinkFor(count: number, limit?: number): Sink | undefined {
     const { rule, kind, held } = this
     const size = sizeOf(kind?.shape ?? POINT)
     if (!rule || size === 0 || !storesAsIs(rule.dtype, kind)) return undefined
@@ -187,7 +192,7 @@ export class Pile extends GrowingBuffer implements Terminal {
   }
 
   private arrayOf(item: unknown): NdArray | undefined {
-    // In a generic pile, lists and typed arrays are elements.
+    // In a generic collector, lists and typed arrays are elements.
     if (this.options.dtype === 'generic' && !isArrayInput(item)) return undefined
     if (!Array.isArray(item)) return ownArray(this.fn, item)
     const dtype = this.rule?.dtype ?? this.options.dtype
