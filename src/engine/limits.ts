@@ -7,7 +7,7 @@
 export const PANEL_SIZE = 8192
 
 /** Narrower elements get longer panels, up to this many bytes, to repay the start of a panel. */
-export const PANEL_BYTES = 2 ** 16
+export const PANEL_BYTES = 2 ** 17
 
 /** A tile of a fold across results: rows enough to repay fetching their state, and a page each. */
 export const ACROSS = { rows: 32, run: 1024 }
@@ -25,7 +25,7 @@ export const SHORT_RUN = 32
 export const SMALL = 256
 
 /** The elements of a stream that are gathered and then reduced as one array. */
-export const STREAM_BATCH = 8 * PANEL_SIZE
+export const STREAM_BATCH = 32 * PANEL_SIZE
 
 /** An item of so many elements is a batch by itself, and is not copied. */
 export const LARGE_ITEM = 2 * PANEL_SIZE

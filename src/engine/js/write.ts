@@ -64,9 +64,10 @@ function loopSource({ terms, buffers, steps, owners, is32Bit, isStrict }: Outlin
   return `(calls, coerce, rows, count, t) => {
     ${repeat(terms.length, (t) => (isOperand(terms[t]) ? '' : `const { f: f${t}, store: store${t} } = calls[${t}];`))}
     ${each((k) => `const d${k} = t[${k}].data, s${k} = ${whole(`t[${k}].step`)};`)}
+    ${each((k) => `const first${k} = ${whole(`t[${k}].start`)}, rowStep${k} = ${whole(`t[${k}].rowStep`)};`)}
     count |= 0;
     for (let row = 0; row < rows; row++) {
-      ${each((k) => `const i${k} = ${whole(`t[${k}].start + row * t[${k}].rowStep`)};`)}
+      ${each((k) => `const i${k} = ${whole(`first${k} + row * rowStep${k}`)};`)}
       ${each((k) => (isHoisted(k) ? `const h${k} = ${readCode(buffers[k], `d${k}`, `i${k}`)};` : ''))}
       let n = 0;
       ${unroll > 1 ? `for (const rest = count % ${unroll}; n < rest; n++) ${element('n')}` : ''}
