@@ -38,7 +38,7 @@ export const distance = (axis: Axis, k: number): number =>
 
 /** The axes in the order in which the `k`-th layout lies in memory. */
 export const inMemoryOrder = (axes: readonly Axis[], k: number): Axis[] =>
-  axes.toSorted((a, b) => distance(a, k) - distance(b, k))
+  axes.length < 2 ? axes.slice() : axes.toSorted((a, b) => distance(a, k) - distance(b, k))
 
 /** Stands in where a walk has fewer axes than its loops. */
 export const unitAxis = (layouts: readonly unknown[]): Axis => ({

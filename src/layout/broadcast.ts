@@ -3,18 +3,18 @@ import { sameList, type Layout, type Shape } from './shape.js'
 
 /** The shape that all of `layouts` stretch to, by NumPy's rule. */
 export function broadcastShapes(fn: string, layouts: readonly Layout[]): Shape {
-  const shapes = layouts.map((layout) => layout.shape)
-  const ndims = shapes.reduce((most, shape) => Math.max(most, shape.length), 0)
-  const result = new Array<number>(ndims).fill(1)
-  for (const shape of shapes) {
-    shape.forEach((size, own) => {
-      const dim = own + ndims - shape.length
-      if (result[dim] === 1) result[dim] = size
-      else if (size !== 1 && size !== result[dim]) {
-        const listed = shapes.map((each) => show(each)).join(' and ')
+  let ndims = 0
+  for (const { shape } of layouts) ndims = Math.max(ndims, shape.length)
+  const result: number[] = []
+  for (let dim = 0; dim < ndims; dim++) result.push(1)
+  for (const { shape } of layouts) {
+    for (let own = 0, dim = ndims - shape.length; dim < ndims; own++, dim++) {
+      if (result[dim] === 1) result[dim] = shape[own]
+      else if (shape[own] !== 1 && shape[own] !== result[dim]) {
+        const listed = layouts.map((each) => show(each.shape)).join(' and ')
         throw new RangeError(`${fn}: shapes ${listed} do not broadcast together`)
       }
-    })
+    }
   }
   return result
 }

@@ -1,6 +1,6 @@
 // A sparse matrix in compressed rows times a vector. Its rows differ in length.
 
-import { add, arange, array, dot, gather, multiply, repeat, scatter, slice, zeros } from 'ndpipe'
+import { array, dot, fromFunction, gather, slice, zeros } from 'ndpipe'
 import { noise } from '../inputs.js'
 
 export function sparseProduct(n = 4096, meanLength = 128) {
@@ -10,8 +10,6 @@ export function sparseProduct(n = 4096, meanLength = 128) {
   const columns = Int32Array.from(noise(starts[n], Float64Array, 2), (u) => u * n)
   const [values, vector] = [noise(starts[n], Float64Array, 3), noise(n, Float64Array, 4)]
   const [x, columnOf, valueOf] = [array(vector), array(columns), array(values)]
-  // The matrix in coordinates, which a program that multiplies by it would keep.
-  const rowOf = repeat(arange(n, { dtype: 'int32' }), lengths)
 
   return {
     first() {
@@ -22,11 +20,12 @@ export function sparseProduct(n = 4096, meanLength = 128) {
       }
       return y
     },
-    best() {
-      const terms = gather(x, columnOf)
-      multiply.assign(terms, valueOf, terms)
-      return scatter.assign(zeros([n]), rowOf, terms, { combine: add })
-    },
+    best: () =>
+      fromFunction([n], (i) => {
+        let total = 0
+        for (let k = starts[i]; k < starts[i + 1]; k++) total += valueOf.get(k) * x.get(columnOf.get(k))
+        return total
+      }),
     loop() {
       const y = new Float64Array(n)
       for (let i = 0; i < n; i++) {
