@@ -7,6 +7,7 @@ import { accessOf } from '../access.js'
 import { numberOfCode } from '../cache.js'
 import { areTiny, generate, repeat } from '../codegen.js'
 import { isOperand, type Call, type Term } from '../expression.js'
+import { UNROLLED } from '../limits.js'
 import type { Buffered } from '../operand.js'
 import type { PanelLoop, Track } from '../panels.js'
 import { carrierOf } from '../scratch.js'
@@ -38,10 +39,12 @@ interface Outline {
 
 /** V8 checks each buffer again at each turn of a loop, so a short body is written out several times. */
 const unrollFor = (terms: readonly Term[]): number => {
-  const calls = terms.flatMap((term) => (isOperand(term) ? [] : term.call.f))
+  // A function of one instruction is inlined however many there are.
+  const calls = terms.flatMap((term) => (isOperand(term) || term.call.isCheap ? [] : term.call.f))
   // Unless V8 inlines every call on complex numbers, it has to allocate them.
   const isComplex = terms.some(({ dtype }) => infoOf(dtype).kind === 'complex')
-  return isComplex || !areTiny(calls) ? 1 : terms.length <= 4 ? 8 : 4
+  if (isComplex || !areTiny(calls) || terms.length > UNROLLED.elements) return 1
+  return terms.length <= 4 ? 8 : 4
 }
 
 function loopSource({ terms, buffers, steps, owners, is32Bit, isStrict }: Outline): string {

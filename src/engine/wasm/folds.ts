@@ -77,7 +77,7 @@ export function foldKernel(machine: Machine, input: Input, folding: Folding): Pa
   const floats = bytes < 4 || dtype === 'float32' ? 'float32' : 'float64'
   const compared =
     isAcross && needsRanks ? floats : dtype === 'bool' || dtype === 'uint8c' ? 'uint8' : dtype
-  const width = !isAcross ? 1 : 16 / (isExtreme ? bytesOf(compared) : isExact ? bytes : 8)
+  const width = !isAcross ? 1 : 16 / (isExtreme ? bytesOf(compared) : fold === 'sum' ? bytes : 8)
   const name = `${fold} ${+isAcross}${+skipsNaN}${+needsRanks}`
   return kernelFor(machine, name, input, 'float64', (a, start, out) => {
     const run = new Run(a, start, isAcross)
@@ -88,7 +88,7 @@ export function foldKernel(machine: Machine, input: Input, folding: Folding): Pa
           ? spread(run)
           : isExact
             ? sumOfIntegers(run, bytes)
-            : sumOfFloats(run, skipsNaN)
+            : sumOfFloats(run, Math.ceil(width / 2), skipsNaN)
       for (let n = 0; n < width; n++) {
         fields.forEach((field, k) => {
           const at = 8 * (n * fields.length + k)

@@ -60,11 +60,11 @@ export type Field = (pair: number) => Code
 
 export const firstPair = (cursor: Cursor): Code => converted(cursor.block(), 'float64').vector(0)
 
-/** `f` of each of the next elements, one vector for each. */
-export function oneByOne(run: Run, from: Cursor, count: number, f: (x: Code) => Code): Code[] {
+/** `f` of the block at each of the next elements, as float64. */
+export function oneByOne<T>(run: Run, from: Cursor, count: number, f: (block: Block) => T): T[] {
   const cursor = from.copy()
   return Array.from({ length: count }, () => {
-    const value = f(firstPair(cursor))
+    const value = f(converted(cursor.block(), 'float64'))
     cursor.advance(run.steps, int(1))
     return value
   })

@@ -2,7 +2,7 @@
 
 import { GROUPS, roundoff, tree } from '../summation.js'
 import type { Code, Variable } from './assembler.js'
-import { BLOCK, blockOf, converted, resized } from './block.js'
+import { BLOCK, blockOf, converted, resized, vectorsOf } from './block.js'
 import type { Cursor } from './kernel.js'
 import type { Lanes } from './lanes.js'
 import {
@@ -15,50 +15,64 @@ import {
   type Run,
 } from './run.js'
 
-/** In the order of summation.ts. With `skipsNaN`, a NaN counts as 0 and is not counted. */
-export function sumOfFloats(run: Run, skipsNaN: boolean): Field[] {
+/** The 16 elements at a cursor, with the first half of them in one lane and the second in the other. */
+function halvesAt(cursor: Cursor): Code[] {
+  const { lanes, vector } = cursor.block()
+  const width = 16 / lanes.bytes
+  const zipped = (n: number): Code =>
+    lanes.pick(
+      vector(n >> 1),
+      vector((lanes.bytes + n) >> 1),
+      (lane) => (lane >> 1) + ((n % 2) * width) / 2 + (lane % 2) * width,
+    )
+  return vectorsOf(converted(blockOf(lanes, zipped), 'float64'))
+}
+
+/** In the order of summation.ts, for so many `pairs` of runs. With `skipsNaN`, a NaN is 0 and not counted. */
+export function sumOfFloats(run: Run, pairs: number, skipsNaN: boolean): Field[] {
   const { a, doubles: v, operate } = run
   const ints = v.as('int', 4)
-  const [sum, lost, counted, inPairs] = [0, 0, 0, 0].map(() => a.let(v.constant(0)))
-  const counting =
-    (count: Variable) =>
-    (x: Code): Code => {
-      if (!skipsNaN) return x
-      const isNumber = v.op('eq', x, x)
-      a.set(count, ints.op('sub', count, isNumber))
-      return v.op('and', x, isNumber)
-    }
-  function groupAt(cursor: Cursor, size: number): Code {
-    if (size < BLOCK || run.isAcross)
-      return tree(oneByOne(run, cursor, size, counting(counted)), operate)
-    // The first lane takes the first half of the tree, and the second lane the other.
-    const [{ lanes }, vectors] = [cursor.block(), vectorsAt(run, cursor, size)]
-    const width = 16 / lanes.bytes
-    const zipped = (n: number): Code =>
-      lanes.pick(
-        vectors[n >> 1],
-        vectors[(vectors.length + n) >> 1],
-        (lane) => (lane >> 1) + ((n % 2) * width) / 2 + (lane % 2) * width,
-      )
-    const { vector } = converted(blockOf(lanes, zipped), 'float64')
-    const leaves = Array.from({ length: size / 2 }, (_, n) => counting(inPairs)(vector(n)))
-    return acrossLanes(v, tree(leaves, operate), 'add')
+  const zeros = (): Variable[] => Array.from({ length: pairs }, () => a.let(v.constant(0)))
+  const [sums, losts, counts, [inHalves]] = [zeros(), zeros(), zeros(), zeros()]
+  function counted(x: Code, count: Variable): Code {
+    if (!skipsNaN) return x
+    const isNumber = v.op('eq', x, x)
+    a.set(count, ints.op('sub', count, isNumber))
+    return v.op('and', x, isNumber)
   }
-  run.inGroups(GROUPS, (cursor, size) => {
-    const group = groupAt(cursor, size)
-    const next = v.op('add', sum, group)
-    a.set(lost, v.op('add', lost, roundoff<Code>(sum, group, next, operate)))
-    a.set(sum, next)
-  })
+  function groupsAt(cursor: Cursor, size: number): Code[] {
+    if (size === BLOCK && !run.isAcross) {
+      const halves = halvesAt(cursor).map((x) => counted(x, inHalves))
+      return [acrossLanes(v, tree(halves, operate), 'add')]
+    }
+    const rows = oneByOne(run, cursor, size, ({ vector }) =>
+      counts.map((count, pair) => counted(vector(pair), count)),
+    )
+    return counts.map((_, pair) =>
+      tree(
+        rows.map((row) => row[pair]),
+        operate,
+      ),
+    )
+  }
+  run.inGroups(GROUPS, (cursor, size) =>
+    groupsAt(cursor, size).forEach((group, pair) => {
+      const [sum, lost] = [sums[pair], losts[pair]]
+      const next = v.op('add', sum, group)
+      a.set(lost, v.op('add', lost, roundoff<Code>(sum, group, next, operate)))
+      a.set(sum, next)
+    }),
+  )
   const asDoubles = (count: Code): Code =>
     ints.half(
       ints.pick(count, count, (lane) => 2 * lane),
       0,
     )
-  const count = skipsNaN
-    ? v.op('add', asDoubles(counted), acrossLanes(v, asDoubles(inPairs), 'add'))
-    : run.asDoubles(run.length)
-  return [() => sum, () => lost, () => count]
+  const countOf: Field = (pair) =>
+    skipsNaN
+      ? v.op('add', asDoubles(counts[pair]), acrossLanes(v, asDoubles(inHalves), 'add'))
+      : run.asDoubles(run.length)
+  return [(pair) => sums[pair], (pair) => losts[pair], countOf]
 }
 
 /** Sums of up to 16 bits are exact in 32, so any order gives the same bits. */
@@ -103,7 +117,7 @@ export function spread(run: Run): Field[] {
     const reached = run.inGroups([8], (at) => {
       if (!isAcross)
         return accumulate(even, [0, 1, 2, 3].map(converted(at.block(), 'float64').vector).map(f))
-      const terms = oneByOne(run, at, 8, f)
+      const terms = oneByOne(run, at, 8, ({ vector }) => f(vector(0)))
       accumulate(
         even,
         terms.filter((_, n) => n % 2 === 0),
