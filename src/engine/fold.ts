@@ -98,8 +98,10 @@ function inWholeRuns(layouts: readonly Layout[], k: number, area: number): Cut |
     : { axes: [run, ...kept], area }
 }
 
-const areaFor = (dtype: DType): number =>
-  Math.max(PANEL_SIZE, PANEL_BYTES / (infoOf(dtype).bytes || 8))
+function areaFor(dtype: DType): number {
+  const bytes = infoOf(dtype).bytes || 8
+  return PANEL_BYTES[bytes <= 2 ? 'narrow' : 'wide'] / bytes
+}
 
 /** The values of an expression as a lazy operand, packed with the last of `dims` fastest. */
 function packed(expression: Expression, dims: readonly number[]): Operand {

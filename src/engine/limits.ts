@@ -6,8 +6,11 @@
 /** The elements in a panel, which stays in cache. In an array of no more, an evenly spaced lane is one run. */
 export const PANEL_SIZE = 8192
 
-/** Narrower elements get longer panels, up to this many bytes, to repay the start of a panel. */
-export const PANEL_BYTES = 2 ** 17
+/**
+ * The bytes in a panel of a fold, which repay its start. Kernels add `narrow` integers, of up to 16
+ * bits, in 32 bits: a larger panel of those could overflow.
+ */
+export const PANEL_BYTES = { narrow: 2 ** 16, wide: 2 ** 17 }
 
 /** A tile of a fold across results: rows enough to repay fetching their state, and a page each. */
 export const ACROSS = { rows: 32, run: 1024 }
