@@ -12,7 +12,7 @@ export function readCode({ dtype, data }: Buffered, d: string, index: string): s
   if (data instanceof ComplexBuffer)
     return `({ re: ${d}.storage[2 * (${index})], im: ${d}.storage[2 * (${index}) + 1] })`
   if (isAccessor(data)) return `${d}.get(${index})`
-  return dtype === 'bool' && !Array.isArray(data) ? `(${d}[${index}] !== 0)` : `${d}[${index}]`
+  return dtype === 'bool' && ArrayBuffer.isView(data) ? `(${d}[${index}] !== 0)` : `${d}[${index}]`
 }
 
 export function writeCode(

@@ -151,10 +151,10 @@ test('the short get and set give what the checked ones give, errors included', (
     readonly: fc.boolean(),
     mode: fc.constantFrom('throw', 'wrap', 'clamp', 'normalize'),
   })
-  const subscripts = fc.array(fc.constantFrom(...SUBSCRIPTS), { minLength: 5, maxLength: 5 })
+  const subscripts = fc.array(fc.constantFrom(...SUBSCRIPTS), { minLength: 6, maxLength: 6 })
   forAll(
     [
-      cases({ shapes: smallShapes({ maxRank: 4 }) }),
+      cases({ shapes: smallShapes({ maxRank: 5 }) }),
       options,
       subscripts,
       fc.constantFrom(0, 0, 0, 1, -1),
@@ -177,11 +177,25 @@ test('the short get and set give what the checked ones give, errors included', (
 })
 
 test('get, set and iteration agree with the oracle in every class', () => {
-  forAll([cases({ shapes: smallShapes({ maxRank: 4, minSize: 1 }) })], ({ x, at, order }) => {
+  forAll([cases({ shapes: smallShapes({ maxRank: 5, minSize: 1 }) })], ({ x, at, order }) => {
     const all = allSubs(x.shape, order)
     equal([all.map((subs) => x.get(...subs)), [...x]], [all.map(at), all.map(at)])
     same(nd.arrayEqual(x.set(...all[0], at(all[0])), x), true)
   })
+})
+
+test('a long for…of over zipValues gives the elements of each array, in either order', () => {
+  const [x, y] = [table(400), nd.cast(nd.flip(table(400)), 'complex64')]
+  const arrays = [x, y, nd.array([true, false, true]), nd.transpose(nd.ones([3, 400]))]
+  for (const order of ['row-major', 'column-major']) {
+    const expected = allSubs([400, 3], order).map(([i, j]) => [
+      3 * i + j,
+      { re: 1199 - 3 * i - j, im: 0 },
+      j !== 1,
+      1,
+    ])
+    equal([...nd.zipValues(arrays, { order })], expected)
+  }
 })
 
 test('set refuses what an integer dtype cannot hold, and writes nothing', () => {

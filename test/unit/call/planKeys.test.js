@@ -120,6 +120,15 @@ test('views and moves serve any offset and buffer of their form', () => {
   }
 })
 
+test('a function is right after more options than it keeps plans for, and after it starts afresh', () => {
+  const x = nd.arange(700)
+  for (let n = 0; n < 40_000; n++) {
+    const start = (n * n) % 699
+    const part = nd.slice(x, n % 2 ? `${start}:` : [{ start }])
+    same(part.get(0) + part.length * 1000, start + (700 - start) * 1000)
+  }
+})
+
 test('a step reads its options once', () => {
   const [options, dims] = [{ dtype: 'float32' }, [0, 1]]
   const [step, cut] = [nd.add(1, options), nd.diagonal({ dims })]

@@ -107,6 +107,12 @@ test('the largest sums of bytes times bytes are exact', () => {
   }
 })
 
+test('the largest sums of narrow integers are exact', () => {
+  for (const [dtype, value] of Object.entries({ uint8: 255, uint16: 65535, int16: -32768 })) {
+    equal(nd.sum(nd.full([300_000], value, { dtype })), 300_000 * value)
+  }
+})
+
 test('a mean that skips NaN counts the others, along and across', () => {
   for (const dtype of ['float64', 'float32']) {
     const x = nd.fromFunction([71, 301], (i, j) => ((i * j) % 3 === 1 ? NaN : i + j), { dtype })
