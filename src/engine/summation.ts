@@ -5,7 +5,7 @@
 // total without loss (Knuth's TwoSum), so the error does not grow with the length.
 
 import type { Indexed } from '../dtype/buffer.js'
-import { perDType, type Subject } from './codegen.js'
+import { perDType } from './codegen.js'
 import { PANEL_SIZE } from './limits.js'
 
 export const GROUPS = [16, 4, 1]

@@ -30,11 +30,24 @@ const CHAINS = {
   ],
   'distance of each row from one': [
     (x, _, row) => pipe(x, subtract(row), square, sum({ dims: 1 }), sqrt),
-    (x, _, row) => inTurn(x, (v) => np.subtract(v, row), np.square, (v) => np.sum(v, 1), np.sqrt),
+    (x, _, row) =>
+      inTurn(
+        x,
+        (v) => np.subtract(v, row),
+        np.square,
+        (v) => np.sum(v, 1),
+        np.sqrt,
+      ),
   ],
   'scale, shift and rectify': [
     (x, y) => pipe(x, multiply(y), add(-0.25), maximum(0)),
-    (x, y) => inTurn(x, (v) => np.multiply(v, y), (v) => np.add(v, -0.25), (v) => np.maximum(v, 0)),
+    (x, y) =>
+      inTurn(
+        x,
+        (v) => np.multiply(v, y),
+        (v) => np.add(v, -0.25),
+        (v) => np.maximum(v, 0),
+      ),
   ],
   'root of one plus an exponential': [
     (x) => pipe(x, negate, exp, add(1), sqrt),

@@ -42,6 +42,18 @@ export function race(name, contenders, { rounds = ROUNDS, sameResult = true, tol
   return Object.fromEntries(entries.map(({ who, times }) => [who, median(times)]))
 }
 
+/** The least time of each contender in its first nine runs, taken in turns, and its last result. */
+export function bestOfFirstRuns(contenders) {
+  const [times, results] = [{}, {}]
+  for (let run = 0; run < 9; run++) {
+    for (const [who, work] of Object.entries(contenders)) {
+      const ms = time(() => (results[who] = work()))
+      times[who] = Math.min(times[who] ?? Infinity, ms)
+    }
+  }
+  return { times, results }
+}
+
 export const figure = (value) => String(Number(value.toPrecision(value < 10 ? 2 : 3)))
 
 export function heading(title) {

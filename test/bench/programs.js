@@ -2,24 +2,15 @@
 // is the best of the first nine runs, after other dtypes and callbacks have been through the library.
 // An argument picks programs by name: node test/bench/programs.js 'jacobi|heat'
 
-import { machine } from './harness.js'
+import { bestOfFirstRuns, machine } from './harness.js'
 import { useLibrary } from './inputs.js'
 import { checkAgainstLoop, PROGRAMS } from './programs/index.js'
 
-const RUNS = 9
 /** For the geometric means over all the programs. */
 const TARGETS = { first: 4.5, best: 1.4 }
 
 function timesOf(name, forms) {
-  const times = { first: Infinity, best: Infinity, loop: Infinity }
-  const results = {}
-  for (let run = 0; run < RUNS; run++) {
-    for (const form of Object.keys(times)) {
-      const start = performance.now()
-      results[form] = forms[form]()
-      times[form] = Math.min(times[form], performance.now() - start)
-    }
-  }
+  const { times, results } = bestOfFirstRuns(forms)
   for (const form of Object.keys(TARGETS)) {
     checkAgainstLoop(`${name}, ${form} form`, results[form], results.loop)
   }

@@ -10,7 +10,8 @@ spawn('traversals.js', ['uint8'])
 for (const input of ['float64', 'float32', 'uint8', 'strided', 'small']) {
   spawn('pipelines.js', [input])
 }
-for (const script of ['vectors.js', 'chains.js', 'matrices.js']) spawn(script, [], { flags: ['--expose-gc'] })
+for (const script of ['vectors.js', 'chains.js', 'matrices.js'])
+  spawn(script, [], { flags: ['--expose-gc'] })
 spawn('reductions.js')
 for (const part of ['numpy', 'growth']) spawn('order.js', [part])
 for (const part of ['numpy', 'median', 'small', 'audio', 'growth']) spawn('running.js', [part])

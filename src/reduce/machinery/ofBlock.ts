@@ -35,7 +35,7 @@ function counting(
 function weightsFor({ statistic }: Tally, block: Shape, origin: Origin): Operand | undefined {
   const { fn, weights } = statistic
   const part = weights && narrow(layoutOf(weights), 0, origin.at(-1)!, block.at(-1)!)
-  return part && relaid(weights!, broadcastLayout(fn, part, block))
+  return part && relaid(weights, broadcastLayout(fn, part, block))
 }
 
 export interface Weighted extends Destination {

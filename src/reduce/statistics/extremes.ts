@@ -26,8 +26,8 @@ const extremeFold = perDType<Fold<number, number>>(
     const least = state[slot + 2] === 1
     for (let n = 0; n < count; n++, i += step) {
       // Most elements lose, and these loops pass over them at half the cost.
-      if (least) while (n < count - 1 && x[i] > best) (n++, (i += step))
-      else while (n < count - 1 && x[i] < best) (n++, (i += step))
+      if (least) for (; n < count - 1 && x[i] > best; i += step) n++
+      else for (; n < count - 1 && x[i] < best; i += step) n++
       const value = x[i]
       if (least ? value > best : value < best) continue
       const rank = firstRank + n * rankStep
