@@ -2,7 +2,8 @@
 
 import { blanksLike, formOf, isRecord, recordClass } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { allocate, isAccessor, isBulk, isTypedArray, type Indexed } from '../dtype/buffer.js'
+import { allocate, isAccessor, isBulk, isTypedArray } from '../dtype/buffer.js'
+import type { BulkBuffer, Indexed } from '../dtype/buffer.js'
 import { PackedBuffer } from '../dtype/packed.js'
 import { infoOf } from '../dtype/table.js'
 import { accessOf } from '../engine/access.js'
@@ -35,10 +36,12 @@ export interface CheckedCall {
 export const isOurs = ({ dtype, data }: Operand): boolean =>
   dtype !== 'generic' && (isTypedArray(data) || isBulk(data) || data instanceof PackedBuffer)
 
+const EMPTY_FILE: BulkBuffer = { length: 0, get() {}, set() {}, readRun() {} }
+
 /** `x` over an empty buffer of the same kind, if there is one. A plan must not keep a caller's alive. */
 export function standInFor(x: Operand): Operand | undefined {
   const { dtype, codegen } = x
-  const data = allocate('', dtype, 0)
+  const data = isBulk(x.data) ? EMPTY_FILE : allocate('', dtype, 0)
   return accessOf(dtype, data) === accessOf(dtype, x.data)
     ? relaid({ dtype, data, codegen }, x)
     : undefined

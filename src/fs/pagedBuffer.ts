@@ -46,7 +46,7 @@ export class PagedBuffer implements BulkBuffer {
 
   get(index: number): unknown {
     const page = this.#pageAt(index, 1)
-    page.saved += costOf(0)
+    this.#credit(page, 0)
     return read(page.data, index - page.start)
   }
 
@@ -59,9 +59,14 @@ export class PagedBuffer implements BulkBuffer {
       const page = this.#pageAt(start + done, count - done)
       const length = Math.min(count - done, page.end - start - done)
       copyDecoded(page.data, start + done - page.start, length, target, at + done)
-      page.saved += costOf(this.#bytesFor(length))
+      this.#credit(page, this.#bytesFor(length))
       done += length
     }
+  }
+
+  /** Counts only until a page has repaid its loading: past the small integers, V8 would slow every read. */
+  #credit(page: Page, bytes: number): void {
+    if (page.saved < this.#pageBytes) page.saved += costOf(Math.ceil(bytes))
   }
 
   #bytesFor(elements: number): number {

@@ -72,6 +72,7 @@ export function saveNpy(
     const stream = toStream(fn, source as Iterable<unknown>)
     const writer = new NpyWriter(fn, checked, allowsCodegen(stream.recipe))
     fold(fn, stream, undefined, (_, item) => write(writer.add(item), writer.items), {
+      isPure: !checked.onProgress,
       sinkFor: (count) => writer.sinkFor(count),
       filled: (held) => write(writer.filled(held), writer.items),
     })

@@ -132,11 +132,11 @@ const GROWING = {
     return () => max(x, { dims: 0 })
   },
   'cumulative product of 2e5 int64': (share) => {
-    const x = nd.full([2e5 * share], 3n)
+    const x = nd.full([2e5 * share], -1n)
     return () => nd.cumulative(x, nd.product)
   },
   'rolling product of 2e5 int64, windows of 1e4': (share) => {
-    const x = nd.full([2e5 * share], 3n)
+    const x = nd.full([2e5 * share], -1n)
     return () => nd.rolling(x, 1e4 * share, nd.product)
   },
   'mergeable(median) over 200 parts': (share) => mergedOver(nd.median, 200 * share),
