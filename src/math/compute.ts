@@ -4,13 +4,15 @@ import { computed } from '../array/lazy.js'
 import { blank, formOf, isRecord, operandOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { isOurs, type CheckedCall } from '../call/elementPlans.js'
+import type { Plan } from '../call/plans.js'
 import { show } from '../check/show.js'
 import { provenNumeric } from '../copy/numeric.js'
 import { inputFor } from '../copy/overlap.js'
-import { write } from '../dtype/buffer.js'
+import { allocate, write } from '../dtype/buffer.js'
 import { checkCast } from '../dtype/casting.js'
 import { coerce, fit, withinRange, type Convert } from '../dtype/convert.js'
 import { isIntegral, type DType } from '../dtype/table.js'
+import { takesNumbers, writeAt } from '../engine/access.js'
 import { evaluateInto } from '../engine/write.js'
 import {
   apply,
@@ -147,7 +149,46 @@ export function compute(
   return out
 }
 
-/** A call as its plan needs it, unless its elements or its target could change what it does. */
+/** Checks a call once for all with its key, unless its elements could change what it does. */
+function checkedOnce(
+  fn: string,
+  operation: Operation,
+  args: readonly Argument[],
+  options: MathOptions,
+): Checked | undefined {
+  const arrays = args.filter(isRecord)
+  if (arrays.length === 0 || !arrays.every(isOurs)) return undefined
+  const call = checked(fn, operation, args, options)
+  // What `prepare` does with integers depends on their values.
+  const dependsOnValues = operation.prepare && call.inputs.some((x) => isIntegral(x.dtype))
+  return dependsOnValues || call.dtype === 'generic' ? undefined : call
+}
+
+/** The plan of a call that gives a lazy array. */
+export function lazyPlan(
+  fn: string,
+  operation: Operation,
+  args: readonly Argument[],
+  options: MathOptions,
+): Plan | undefined {
+  const call = checkedOnce(fn, operation, args, options)
+  if (!call?.inputs.every((x, k) => isRecord(args[k]) || takesNumbers(formOf(x).access)))
+    return undefined
+  const { express, order } = call
+  const forms = call.inputs.map(formOf)
+  const shape = broadcastShapes(fn, forms)
+  const layouts = forms.map((form) => broadcastLayout(fn, form, shape))
+  function operandFor(arg: unknown, k: number): Operand {
+    const { dtype, access, traits } = forms[k]
+    const data = isRecord(arg) ? arg.data : allocate(fn, dtype, 1)
+    if (!isRecord(arg)) writeAt(access, data, 0, arg)
+    const offset = isRecord(arg) ? arg.offset : 0
+    return { dtype, data, shape, strides: layouts[k].strides, offset, codegen: traits.codegen }
+  }
+  return (...given) => computed(fn, express(forms.map((_, k) => operandFor(given[k], k))), order)
+}
+
+/** A call as the plan of its work needs it, unless its target could change what it does. */
 export function plannable(
   fn: string,
   operation: Operation,
@@ -155,13 +196,14 @@ export function plannable(
   options: MathOptions,
   target?: NdArray,
 ): CheckedCall | undefined {
-  const arrays = args.filter(isRecord)
-  if (arrays.length === 0 || !arrays.every((x) => isOurs(x) && !x.lazy)) return undefined
-  const call = checked(fn, operation, args, target ? { ...options, dtype: target.dtype } : options)
+  const call = checkedOnce(
+    fn,
+    operation,
+    args,
+    target ? { ...options, dtype: target.dtype } : options,
+  )
+  if (!call || call.inputs.some((x) => x.lazy)) return undefined
   const { inputs, dtype, order } = call
-  // What `prepare` does with integers depends on their values.
-  const dependsOnValues = operation.prepare && inputs.some((x) => isIntegral(x.dtype))
-  if (dependsOnValues || dtype === 'generic') return undefined
   if (target && (call.mayOverflow || mayRepeat(target))) return undefined
   return {
     inputs,

@@ -19,7 +19,7 @@ import { isScalar } from '../dtype/convert.js'
 import type { Float16Buffer } from '../dtype/packed.js'
 import { DTYPE, type StorageConstructor } from '../dtype/table.js'
 import { ORDER } from '../layout/shape.js'
-import { compute, plannable } from './compute.js'
+import { compute, lazyPlan, plannable } from './compute.js'
 import type { Argument, Operation } from './operation.js'
 import type { MathOptions } from './types.js'
 
@@ -73,9 +73,11 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
   const planning = { takes: 'all', operands: arity } as const
   const planned = plansOf((args, isHot) => {
     const operands = args.slice(0, arity) as Argument[]
-    const call =
-      operands.length === arity &&
-      plannable(fn, operation, operands, checkOptions(fn, args[arity], RULES))
+    if (operands.length < arity) return undefined
+    const options = checkOptions(fn, args[arity], RULES)
+    if (operands.some((x) => isRecord(x) && x.lazy))
+      return lazyPlan(fn, operation, operands, options)
+    const call = plannable(fn, operation, operands, options)
     return call ? planFor(fn, call, args, isHot) : undefined
   }, planning)
   const plannedAssign = plansOf((args, isHot) => {

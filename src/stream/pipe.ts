@@ -111,7 +111,7 @@ export const pipe = ((...args: unknown[]): unknown =>
  */
 export const flow = ((...given: Unary[]): unknown => {
   const steps = flattened(given)
-  const first = steps[0]
+  const first: (...args: unknown[]) => unknown = steps[0]
   function flowing(this: unknown, ...args: unknown[]): unknown {
     const isAlone = args.length === 1 && stepOf(first)
     return isAlone ? through(args[0], steps, 0) : through(first.apply(this, args), steps, 1)
