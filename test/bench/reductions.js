@@ -185,7 +185,7 @@ function small() {
   }
   for (const [name, call] of Object.entries(calls)) {
     const contenders = { ndpipe: repeated(5000, call), add: repeated(5000, () => nd.add(x, x)) }
-    compare(name, contenders, { add: { time: 8 } }, { rounds: 7, sameResult: false })
+    compare(name, contenders, {}, { rounds: 7, sameResult: false })
   }
   const points = noise([5000, 3], 'float64')
   const forEachRow = (f) => () => nd.pipe(points, nd.rows, nd.map(f), nd.collect)

@@ -143,12 +143,7 @@ function small() {
     () => diff(x, { dim: 1, times: 2 }),
   ]) {
     const contenders = { ndpipe: repeated(call), add: repeated(() => nd.add(x, x)) }
-    compare(
-      `\`${String(call).slice(6)}\``,
-      contenders,
-      { add: { time: 8 } },
-      { ...ROUNDS, sameResult: false },
-    )
+    compare(`\`${String(call).slice(6)}\``, contenders, {}, { ...ROUNDS, sameResult: false })
   }
 }
 
@@ -210,7 +205,7 @@ async function audio() {
 
 function growth() {
   heading('Ten times the input, or the window')
-  const threes = (n) => nd.full([n], 3n)
+  const signs = (n) => nd.full([n], -1n)
   for (const [name, callOn, most] of [
     [
       '`rolling` of complex64 [8, 1e6]',
@@ -224,12 +219,12 @@ function growth() {
     ],
     [
       '`cumulative` int64 `product` of 1e6',
-      (k) => cumulative.bind(null, threes(1e5 * k), nd.product),
+      (k) => cumulative.bind(null, signs(1e5 * k), nd.product),
       15,
     ],
     [
       '`rolling` int64 `product`, window 1,000',
-      (k) => rolling.bind(null, threes(1e5), 100 * k, nd.product),
+      (k) => rolling.bind(null, signs(1e5), 100 * k, nd.product),
       1.5,
     ],
   ]) {

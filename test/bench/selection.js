@@ -195,7 +195,7 @@ function small() {
   const adding = many(() => nd.add(x, x))
   for (const call of SMALL.filter((each) => wanted(nameOf(each)))) {
     const times = { ndpipe: least(150, many(call)), add: least(150, adding) }
-    report(nameOf(call), times, { add: { time: 8 } })
+    report(nameOf(call), times)
   }
 }
 

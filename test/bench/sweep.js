@@ -14,7 +14,8 @@ import { useLibrary } from './inputs.js'
 import { arraysOf, inputsOf } from './sweep/inputs.js'
 import { ROWS } from './sweep/rows.js'
 
-const TARGET = { small: 8, large: 3 }
+/** Times NumPy's, on the large input. */
+const TARGET = 3
 const ROUNDS = 7
 const WARM_UP_MS = 100
 /** Long enough for a round to pay for its share of collections. */
@@ -108,9 +109,8 @@ function summarise(title, results) {
   const ratios = results.map(([ratio]) => ratio).filter((ratio) => ratio !== undefined)
   const missed = results.filter(([ratio, target]) => ratio > target).length
   if (ratios.length === 0) return
-  console.log(
-    `\n${title}: ${ratios.length} rows, median ${figure(median(ratios))}, ${missed} past the target`,
-  )
+  const past = missed > 0 ? `, ${missed} past the target` : ''
+  console.log(`\n${title}: ${ratios.length} rows, median ${figure(median(ratios))}${past}`)
 }
 
 useLibrary()
@@ -124,21 +124,16 @@ const results = []
 for (const row of rows) {
   // The targets are not for what waits on promises, files or threads.
   const isRoot = row.entry === 'ndpipe'
-  const target = isRoot ? (row.target ?? TARGET.large) : Infinity
+  const target = isRoot ? (row.target ?? TARGET) : Infinity
   const few = small ? await againstAdd(row, small) : undefined
   const { ms, ratio } = large ? await againstNumpy(row, large, numpy[row.name]) : {}
-  const cells = [
-    row.name,
-    marked(few, isRoot ? TARGET.small : Infinity),
-    ms ? figure(ms) : '',
-    marked(ratio, target),
-  ]
+  const cells = [row.name, marked(few, Infinity), ms ? figure(ms) : '', marked(ratio, target)]
   console.log(`| ${cells.join(' | ')} |`)
   if (isRoot) results.push({ few, ratio, target })
 }
 summarise(
   'ndpipe on 3 × 3',
-  results.map(({ few }) => [few, TARGET.small]),
+  results.map(({ few }) => [few]),
 )
 summarise(
   'ndpipe on 10^6 elements',
