@@ -41,10 +41,11 @@ function rollLanes(
       for (let n = 0; n < count; n++, k += outStep) {
         for (let field = 0; field < width; field++) state[prefix + field] = start[field]
         if (fold && !gets) fold(state, prefix, data, origin + n * step, step, size, 0, 1)
- else for (let j = 0, i = origin + n * step; j < size; j++, i += step) {
-          const value = gets ? data.get(i) : data[i]
-          if (!skips?.(value)) add!(state, prefix, value, j)
-        }
+        else
+          for (let j = 0, i = origin + n * step; j < size; j++, i += step) {
+            const value = gets ? data.get(i) : data[i]
+            if (!skips?.(value)) add!(state, prefix, value, j)
+          }
         if (sets) out.set(finish(state, prefix, 0), k)
         else out[k] = finish(state, prefix, 0)
       }

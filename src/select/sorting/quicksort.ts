@@ -79,7 +79,9 @@ export class Quicksort {
       data[middle] = data[start]
       // Nothing here is below the element before. If that equals the pivot, its equals are done.
       const hasEquals = start > first && data[start - 1] === pivot
-      const split = hasEquals ? this.splitEqual(start + 1, end, pivot) : this.splitBelow(start + 1, end, pivot)
+      const split = hasEquals
+        ? this.splitEqual(start + 1, end, pivot)
+        : this.splitBelow(start + 1, end, pivot)
       data[start] = data[split - 1]
       data[split - 1] = pivot
       if (!hasEquals) this.quicksort(start, split - 1, first, depth)

@@ -23,7 +23,8 @@ export function sparseProduct(n = 4096, meanLength = 128) {
     best: () =>
       fromFunction([n], (i) => {
         let total = 0
-        for (let k = starts[i]; k < starts[i + 1]; k++) total += valueOf.get(k) * x.get(columnOf.get(k))
+        for (let k = starts[i]; k < starts[i + 1]; k++)
+          total += valueOf.get(k) * x.get(columnOf.get(k))
         return total
       }),
     loop() {

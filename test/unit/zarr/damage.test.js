@@ -8,7 +8,15 @@ import * as zarr from 'zarrita'
 import { equal, holds, HOST_COMPILES, match, ok, rejects, same } from '../../support/assert.js'
 import { scratchFolder } from '../../support/files.js'
 import { range } from '../../support/oracle.js'
-import { BYTES, bytesOf, codec, CRC32C, crc32c, inMemory, onDisk } from '../../support/zarrStores.js'
+import {
+  BYTES,
+  bytesOf,
+  codec,
+  CRC32C,
+  crc32c,
+  inMemory,
+  onDisk,
+} from '../../support/zarrStores.js'
 import { sharding, shardOf, v2, v3, withChecksum } from '../../support/zarrStores.js'
 
 const folder = scratchFolder()

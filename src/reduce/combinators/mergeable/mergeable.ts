@@ -42,7 +42,11 @@ function stateOf(reduction: Reduction, part: unknown): MergeableState {
   const input = x ? inputOf(reduction, x) : intakeOf(reduction, part)
   // A stream with no items has no tallies.
   const tallies = isRecord(input) ? talliesOf(reduction, input) : input.close()
-  return store(reduction, tallies && { ...tallies[0], dtype: input.dtype! }, tallies?.map(storedFields))
+  return store(
+    reduction,
+    tallies && { ...tallies[0], dtype: input.dtype! },
+    tallies?.map(storedFields),
+  )
 }
 
 const talliesIn = (reduction: Reduction, state: unknown): Tally[] =>
