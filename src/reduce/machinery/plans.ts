@@ -7,7 +7,6 @@ import { plansOf, type Plans, type Plan } from '../../call/plans.js'
 import type { Reducing } from '../../call/steps.js'
 import { isObject } from '../../check/rules.js'
 import { infoOf, type DType } from '../../dtype/table.js'
-import { isInMemory } from '../../engine/access.js'
 import { compile } from '../../engine/compile.js'
 import { expressionOf, weighted } from '../../engine/expression.js'
 import { folding } from '../../engine/fold.js'
@@ -17,14 +16,7 @@ import { restart } from '../../engine/reducer.js'
 import type { Shape } from '../../layout/shape.js'
 import { destinationOf } from './ofBlock.js'
 import { isSmall, numbersIn, refiller, runFolder, type Refill } from './ofRun.js'
-import {
-  aloneIn,
-  givesScalar,
-  isPlain,
-  type Reduction,
-  type Statistic,
-  type Tally,
-} from './reduction.js'
+import { givesScalar, isPlain, type Reduction, type Statistic, type Tally } from './reduction.js'
 import { finisher } from './result.js'
 import { outlineOf, tallyOf } from './tally.js'
 
@@ -34,7 +26,7 @@ export function reducesAlone(
   dtype: DType,
   shape: Shape,
 ): Reducing | undefined {
-  const statistic = aloneIn(reduction)
+  const statistic = reduction.alone
   if (!statistic?.reducers[infoOf(dtype).family] || dtype === 'generic') return undefined
   const { weights, options, present } = statistic
   if (present || options.dtype || (weights && weights.length !== shape.at(-1))) return undefined
@@ -42,10 +34,6 @@ export function reducesAlone(
   const isScalar = givesScalar(statistic, shape.length)
   return { reducer, weights, reduces, shape: isScalar ? undefined : resultShape, reduceLanes }
 }
-
-/** Whether a plan can repeat what `talliesOf` does with `x`. */
-export const canRefill = (x: unknown): x is NdArray =>
-  isRecord(x) && isSmall(x) && isInMemory(formOf(x).access)
 
 /** Refills a tally of larger arrays by a program that is kept, unless that would have to pack them first. */
 function programOf(tally: Tally, like: NdArray, isHot: boolean): Refill | undefined {
@@ -129,7 +117,7 @@ export function planOf(reduction: Reduction, x: unknown, isHot: boolean): Plan |
     )
     if (plan) return plan
   }
-  const alone = aloneIn(reduction)
+  const { alone } = reduction
   if (alone) return foldingRun(alone, x, isHot) ?? refilling(withoutWeights(alone), x, isHot)
   const plans = isSmall(x)
     ? statistics.map((statistic) => refilling(statistic, x, isHot)!)
@@ -151,7 +139,7 @@ export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): 
   plansOf(
     ([x, ...args], isHot) => {
       const reduction = prepare(args)
-      const weights = aloneIn(reduction)?.weights
+      const weights = reduction.alone?.weights
       const areHanded = weights && isRecord(args[0]) && formOf(weights) === formOf(args[0])
       if (args.slice(areHanded ? 1 : 0).some(hasArray)) return undefined
       const plan = planOf(reduction, x, isHot)
@@ -162,7 +150,7 @@ export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): 
 
 /** The plans of a function of the array alone. `calls` are those of the function that gave it. */
 export function plansOfStep(reduction: Reduction, calls: Plan): Plan {
-  const { weights, options } = aloneIn(reduction) ?? {}
+  const { weights, options } = reduction.alone ?? {}
   // A step with weights is made anew for each array of them, and would never find plans of its own.
   if (weights) return (x) => calls(x, weights, options)
   return plansOf(([x], isHot) => planOf(reduction, x, isHot), { takes: 'ours' })

@@ -115,8 +115,6 @@ export function sizeOfPart(
   return size
 }
 
-export const aloneIn = ({ alone }: Reduction): Statistic | undefined => alone
-
 /** Whether all its statistics have reducers, which take the elements as they are. */
 export const isPlain = ({ statistics }: Pick<Reduction, 'statistics'>): boolean =>
   statistics.every(({ callback, flow }) => !callback && !flow)
