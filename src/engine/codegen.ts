@@ -68,6 +68,12 @@ export const repeat = (
   separator: string = ' ',
 ): string => Array.from({ length: times }, (_, k) => text(k)).join(separator)
 
+/** Gives code that makes an index an integer to V8. Only one that `is32Bit` survives `| 0`. */
+export const wholeCode =
+  (is32Bit: boolean) =>
+  (index: string): string =>
+    is32Bit ? `${index} | 0` : `Math.trunc(${index})`
+
 /** The loop under `key`, compiled from `source` if need be. `key` never becomes code. */
 export const generate = <F>(key: string, source: () => string): F =>
   cached(key, () => compile<F>(source()))

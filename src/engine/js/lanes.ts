@@ -1,7 +1,7 @@
 // One loop over many small lanes, each reduced by its formula.
 
 import { allDims, pickDims } from '../../layout/shape.js'
-import { generate, repeat } from '../codegen.js'
+import { generate, repeat, wholeCode } from '../codegen.js'
 import { relaid, type Operand } from '../operand.js'
 import { cutFollowing, forEachPanel, type Track } from '../panels.js'
 import type { Lanes } from '../work.js'
@@ -16,8 +16,7 @@ export function formulaLoop(fn: string, lanes: Lanes, out: Operand): void {
   const body = `${lowering.reduce(lanes)} ${writeCode(out, ...lowering.locate(out), 'v')}`
   const { operands, prelude, key, captured } = lowering
   const each = (text: (k: number) => string): string => repeat(operands.length, text, ', ')
-  const whole = (value: string): string =>
-    operands.every(hasSmallExtent) ? `${value} | 0` : `Math.trunc(${value})`
+  const whole = wholeCode(operands.every(hasSmallExtent))
   const source = `(c, rows, count, t) => {
     ${prelude} const ${each((k) => `d${k} = t[${k}].data, s${k} = ${whole(`t[${k}].step`)}`)};
     for (let row = 0; row < rows; row++) {

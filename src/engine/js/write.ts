@@ -5,7 +5,7 @@ import { PackedBuffer } from '../../dtype/packed.js'
 import { infoOf } from '../../dtype/table.js'
 import { accessOf } from '../access.js'
 import { numberOfCode } from '../cache.js'
-import { areTiny, generate, repeat } from '../codegen.js'
+import { areTiny, generate, repeat, wholeCode } from '../codegen.js'
 import { isOperand, type Call, type Term } from '../expression.js'
 import { UNROLLED } from '../limits.js'
 import type { Buffered } from '../operand.js'
@@ -49,7 +49,7 @@ const unrollFor = (terms: readonly Term[]): number => {
 
 function loopSource({ terms, buffers, steps, owners, is32Bit, isStrict }: Outline): string {
   const each = (text: (k: number) => string): string => repeat(buffers.length, text)
-  const whole = (value: string): string => (is32Bit ? `${value} | 0` : `Math.trunc(${value})`)
+  const whole = wholeCode(is32Bit)
   const last = buffers.length - 1
   const isHoisted = (k: number): boolean => steps[k] === 0 && k < last && !isStrict
   function element(n: string): string {

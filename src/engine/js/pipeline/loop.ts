@@ -2,7 +2,7 @@
 
 import { sizeOf } from '../../../layout/shape.js'
 import { cached } from '../../cache.js'
-import { areTiny, compile, repeat } from '../../codegen.js'
+import { areTiny, compile, repeat, wholeCode } from '../../codegen.js'
 import type { Track } from '../../panels.js'
 import type { Block } from './readings.js'
 import { sinkSource, type LastItem, type Sink } from './sinks.js'
@@ -61,7 +61,7 @@ interface Outline {
 function loopSource(outline: Outline, unroll: number): string {
   const { stages, captured, steps, is32Bit, total, body, refusals } = outline
   const tracks = (text: (k: number) => string): string => repeat(steps.length, text)
-  const index = (value: string): string => (is32Bit ? `${value} | 0` : `Math.trunc(${value})`)
+  const index = wholeCode(is32Bit)
   const starts = tracks((k) => `const start${k} = ${index(`first${k} + row * rowStep${k}`)};`)
   const indices = tracks((k) => `const i${k} = ${index(`start${k} + n * ${steps[k]}`)};`)
   const item = `{ ${indices} let v, r; ${body} n = n + 1 | 0; if (paused) break run; }`
