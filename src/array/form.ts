@@ -134,11 +134,11 @@ const asInteger = (n: number): number => Math.trunc(n + 0)
 
 function headOf(form: Form): Head {
   const { dtype, shape, strides, order, low, high, length } = form
-  const is32Bit =
+  const isDirect =
     high - low < MAX_SMALL_INDEX && length < MAX_SMALL_INDEX && length > 0 && shape.length <= 4
-  const small = (value: number = 0): number => (is32Bit ? value | 0 : 0)
+  const small = (value: number = 0): number => (isDirect ? value | 0 : 0)
   const { kind, family, digits } = infoOf(dtype)
-  const takesNumbers = family === 'number' && !form.traits.readonly
+  const isSettable = family === 'number' && !form.traits.readonly
   const most = kind === 'float' ? Infinity : 2 ** digits - 1
   return {
     form,
@@ -155,7 +155,7 @@ function headOf(form: Form): Head {
     stride2: small(strides.at(2)),
     stride3: small(strides.at(3)),
     high: small(high),
-    least: !takesNumbers ? NaN : kind === 'int' || kind === 'float' ? -most - 1 : 0,
+    least: !isSettable ? NaN : kind === 'int' || kind === 'float' ? -most - 1 : 0,
     most,
   }
 }
