@@ -15,7 +15,8 @@ import type {
   LaneOptions,
 } from '../reduce/combinators/running/types.js'
 import type { OfPrefixes, OfWindows, RollingOptions } from '../reduce/combinators/running/types.js'
-import type { Item, OfArray, ReductionValue } from '../reduce/machinery/types.js'
+import type { OfArray } from '../reduce/machinery/signatures.js'
+import type { Item, ReductionValue } from '../reduce/machinery/types.js'
 import { BATCHES, WINDOWS, type BatchArgs, type WindowArgs } from '../traverse/blocks.js'
 import { bothForms, Feeder, flattened, type BlockJob } from '../traverse/joined/blockwise.js'
 import type { ArrayOf, Block, JoinedFrom, Whole } from '../traverse/joined/types.js'
@@ -76,7 +77,18 @@ export const batches: Viewing<BatchArgs> = bothForms(BATCHES, runOnBlocks)
 
 type Along<R, D, S> = AsyncStream<AlongLanes<R, D, Joined<S>>>
 
-interface OfFunction<Before extends unknown[], Options, R> {
+/** The forms of a function whose reduction, one of `Able` or any function of an array, follows `Before`. */
+type Forms<Before extends unknown[], Options, Able> = Explaining<
+  [...Before, r: unknown],
+  Options & LaneOptions
+> & {
+  <S extends Input, R extends Able, D extends DType = never>(
+    source: S,
+    ...args: [...Before, r: R, options?: Options & LaneOptions<D>]
+  ): Along<R, D, S>
+  <R extends Able, D extends DType = never>(
+    ...args: [...Before, r: R, options?: Options & LaneOptions<D>]
+  ): <S extends Input>(source: S) => Along<R, D, S>
   <S extends Input, B extends Item, D extends DType = never>(
     source: S,
     ...args: [...Before, f: OfArray<Joined<S>, B>, options?: Options & LaneOptions<D>]
@@ -85,7 +97,7 @@ interface OfFunction<Before extends unknown[], Options, R> {
     ...args: [...Before, f: OfArray<Joined<S>, B>, options?: Options & LaneOptions<D>]
   ): Piped<B, (source: S) => Along<() => B, D, S>>
   /** It adds no call. The compiler reports the last overload, and this one names a wrong option. */
-  (...args: [...Before, r: R, options?: Options & LaneOptions]): unknown
+  (...args: [...Before, r: Able, options?: Options & LaneOptions]): unknown
 }
 
 /**
@@ -94,19 +106,11 @@ interface OfFunction<Before extends unknown[], Options, R> {
  * @example
  * await pipe([[1, 3], [5]], rolling(2, mean), map(toNested), toArray) // => [[2], [4]]
  */
-export const rolling: Explaining<[size: number, r: unknown], RollingOptions> & {
-  <S extends Input, R extends OfWindows, D extends DType = never>(
-    source: S,
-    size: number,
-    r: R,
-    options?: RollingOptions<D>,
-  ): Along<R, D, S>
-  <R extends OfWindows, D extends DType = never>(
-    size: number,
-    r: R,
-    options?: RollingOptions<D>,
-  ): <S extends Input>(source: S) => Along<R, D, S>
-} & OfFunction<[size: number], RollingOptions, OfWindows> = bothForms(ROLLING, runOnBlocks)
+export const rolling: Forms<
+  [size: number],
+  Pick<RollingOptions, 'minCount'>,
+  OfWindows
+> = bothForms(ROLLING, runOnBlocks)
 
 /**
  * The reduction of each prefix of the blocks joined along dimension 0, in blocks.
@@ -114,17 +118,7 @@ export const rolling: Explaining<[size: number, r: unknown], RollingOptions> & {
  * @example
  * await pipe([[1, 2], [3]], cumulative(sum), map(toNested), toArray) // => [[1, 3], [6]]
  */
-export const cumulative: Explaining<[r: unknown], LaneOptions> & {
-  <S extends Input, R extends OfPrefixes, D extends DType = never>(
-    source: S,
-    r: R,
-    options?: LaneOptions<D>,
-  ): Along<R, D, S>
-  <R extends OfPrefixes, D extends DType = never>(
-    r: R,
-    options?: LaneOptions<D>,
-  ): <S extends Input>(source: S) => Along<R, D, S>
-} & OfFunction<[], unknown, OfPrefixes> = bothForms(CUMULATIVE, runOnBlocks)
+export const cumulative: Forms<[], unknown, OfPrefixes> = bothForms(CUMULATIVE, runOnBlocks)
 
 type Differenced<O, S> = AsyncStream<Differences<O, Joined<S>>>
 

@@ -18,7 +18,7 @@ import { isIterable } from '../stream/sources.js'
 import { defineWith, reduce, RULES, single } from './machinery/define.js'
 import { Intake } from './machinery/ofStream.js'
 import { onReals, type Reduction } from './machinery/reduction.js'
-import type { DefinedReduction } from './machinery/types.js'
+import type { DefinedReduction } from './machinery/signatures.js'
 
 const FN = 'defineReduction'
 

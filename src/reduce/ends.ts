@@ -12,13 +12,8 @@ import { isOptions } from '../stream/sources.js'
 import { headOf } from '../stream/terminals.js'
 import { define, definitionOf, withDefinition } from './machinery/define.js'
 import type { Statistic } from './machinery/reduction.js'
-import type {
-  Prepared,
-  Reduced,
-  ReduceOptions,
-  ReductionValue,
-  Rounding,
-} from './machinery/types.js'
+import type { Prepared } from './machinery/signatures.js'
+import type { Reduced, ReduceOptions, ReductionValue, Rounding } from './machinery/types.js'
 
 /** State: the element, and its rank. So the order in which they come does not matter. */
 function ending(fn: 'first' | 'last'): Statistic['reducers'] {

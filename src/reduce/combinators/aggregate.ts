@@ -4,7 +4,7 @@ import { isOptions } from '../../stream/sources.js'
 import { defineWith, RULES } from '../machinery/define.js'
 import { reductionOf } from '../machinery/reductionOf.js'
 import type { Reduction } from '../machinery/reduction.js'
-import type { Aggregating } from '../machinery/types.js'
+import type { Aggregating } from '../machinery/signatures.js'
 
 const FN = 'aggregate'
 

@@ -7,7 +7,8 @@ import type { Shape } from '../../layout/shape.js'
 import { MomentReader, type Moments } from '../../matrix/moments.js'
 import { COMMON_RULES, defineWith, single } from '../machinery/define.js'
 import type { Maker, Tally } from '../machinery/reduction.js'
-import type { Reducing, SpreadOptions } from '../machinery/types.js'
+import type { Reducing } from '../machinery/signatures.js'
+import type { SpreadOptions } from '../machinery/types.js'
 
 const FN = 'covariance'
 

@@ -8,7 +8,8 @@ import { COMMON_RULES, defineWith, single } from '../machinery/define.js'
 import { isNumberList } from '../machinery/lists.js'
 import { onReals } from '../machinery/reduction.js'
 import { realSum } from './sum.js'
-import type { ReducingWith, Vector } from '../machinery/types.js'
+import type { ReducingWith } from '../machinery/signatures.js'
+import type { Vector } from '../machinery/types.js'
 
 /** It is the sum of the products, which the engine makes from the weights. */
 const REDUCERS = /*#__PURE__*/ onReals({ ...realSum, add: undefined })

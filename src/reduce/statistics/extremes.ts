@@ -4,7 +4,7 @@ import type { Fold, Reducer } from '../../engine/reducer.js'
 import { define } from '../machinery/define.js'
 import { flatExtreme } from '../machinery/flatExtreme.js'
 import type { Statistic } from '../machinery/reduction.js'
-import type { Reducing } from '../machinery/types.js'
+import type { Reducing } from '../machinery/signatures.js'
 
 type State = Indexed<number>
 

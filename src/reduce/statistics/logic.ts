@@ -4,7 +4,7 @@ import { perDType } from '../../engine/codegen.js'
 import type { Fold, Reducer } from '../../engine/reducer.js'
 import { define } from '../machinery/define.js'
 import { onReals, type Statistic } from '../machinery/reduction.js'
-import type { Reducing } from '../machinery/types.js'
+import type { Reducing } from '../machinery/signatures.js'
 
 /** Whether a run has an element whose truth is `wanted`. */
 const searchFor = /*#__PURE__*/ perDType(

@@ -7,7 +7,7 @@ import { defineReduction } from '../defineReduction.js'
 import { define, definitionOf } from '../machinery/define.js'
 import { ofBigints } from '../machinery/reducers.js'
 import { onReals } from '../machinery/reduction.js'
-import type { Reducing } from '../machinery/types.js'
+import type { Reducing } from '../machinery/signatures.js'
 
 const times = (a: number, b: number): number => a * b
 const defined = defineReduction({ name: 'product', start: 1, add: times, merge: times })

@@ -6,7 +6,7 @@ import { addRunFor, PARTIAL, termsFor, type AddRun } from '../../engine/summatio
 import { define } from '../machinery/define.js'
 import { byParts, ofBigints } from '../machinery/reducers.js'
 import { onReals } from '../machinery/reduction.js'
-import type { Reducing } from '../machinery/types.js'
+import type { Reducing } from '../machinery/signatures.js'
 
 const addingRuns =
   (addRun: AddRun): Fold<number, number> =>

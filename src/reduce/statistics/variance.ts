@@ -7,7 +7,8 @@ import { PARTIAL, type AddRun } from '../../engine/summation.js'
 import { define } from '../machinery/define.js'
 import { byParts } from '../machinery/reducers.js'
 import { onReals, type Statistic } from '../machinery/reduction.js'
-import type { Reducing, SpreadOptions } from '../machinery/types.js'
+import type { Reducing } from '../machinery/signatures.js'
+import type { SpreadOptions } from '../machinery/types.js'
 
 /**
  * Writes the mean distance of a run from its first element, and its squared deviations from the mean.

@@ -1,7 +1,8 @@
 import type { ArrayInput, ElementIn } from '../../../array/types.js'
 import type { Piped } from '../../../call/explaining.js'
 import type { ArrayOf, WholeOrBlocks } from '../../../traverse/joined/types.js'
-import type { DTypeOfInput, OfArray, ReductionValue, ResultOf } from '../../machinery/types.js'
+import type { OfArray } from '../../machinery/signatures.js'
+import type { DTypeOfInput, ReductionValue, ResultOf } from '../../machinery/types.js'
 import type { Label } from './numbering.js'
 
 /** A string is a label, not a list of them. */

@@ -7,14 +7,8 @@ import type { DType } from '../../../dtype/table.js'
 import type { FloatedWhen } from '../../../math/types.js'
 import type { Stream } from '../../../stream/stream.js'
 import type { ArrayOf, IfStream, Whole, WholeOrBlocks } from '../../../traverse/joined/types.js'
-import type {
-  DTypeOfItem,
-  Kind,
-  Item,
-  OfArray,
-  ReductionValue,
-  ResultOf,
-} from '../../machinery/types.js'
+import type { OfArray } from '../../machinery/signatures.js'
+import type { DTypeOfItem, Kind, Item, ReductionValue, ResultOf } from '../../machinery/types.js'
 
 export interface LaneOptions<D extends DType = DType> {
   /** Default 0. */

@@ -14,7 +14,8 @@ import {
   type Tally,
 } from '../../machinery/reduction.js'
 import { finished } from '../../machinery/result.js'
-import type { ReduceOptions, Reducing } from '../../machinery/types.js'
+import type { Reducing } from '../../machinery/signatures.js'
+import type { ReduceOptions } from '../../machinery/types.js'
 import { extreme } from '../extremes.js'
 import { checkStateSize, NO_STORE, type Store } from '../pooled/store.js'
 import { holding } from '../quantile/held.js'

@@ -11,7 +11,8 @@ import {
   type Statistic,
   type Tally,
 } from '../../machinery/reduction.js'
-import type { Fractions, ReduceOptions, Reducing, ReducingWith } from '../../machinery/types.js'
+import type { Reducing, ReducingWith } from '../../machinery/signatures.js'
+import type { Fractions, ReduceOptions } from '../../machinery/types.js'
 import type { Store } from '../pooled/store.js'
 import { exactly } from './exact.js'
 import { holding } from './held.js'

@@ -13,7 +13,8 @@ import {
   type Tally,
 } from '../../machinery/reduction.js'
 import { finished } from '../../machinery/result.js'
-import type { CommonOptions, ReducingWith } from '../../machinery/types.js'
+import type { ReducingWith } from '../../machinery/signatures.js'
+import type { CommonOptions } from '../../machinery/types.js'
 import { admitter } from '../pooled/pairs.js'
 import { checkStateSize, lengthAt, NO_STORE } from '../pooled/store.js'
 import { ENTRY, keepingBest, type Heap } from './heap.js'
