@@ -69,6 +69,17 @@ for (const [title, work, expected] of HOST_COMPILES ? PICKS : []) {
     equal(onBackEnd(undefined, work)[1], expected))
 }
 
+test('lanes of up to 16 elements are summed by formula, and longer ones by a kernel', () => {
+  for (const [length, backEnd] of [
+    [16, HOST_COMPILES ? 'js' : 'wasm'],
+    [64, 'wasm'],
+  ]) {
+    const x = nd.ones([50_000, length])
+    const [sums, picks] = onBackEnd(undefined, () => nd.sum(x, { dims: 1 }))
+    equal([[...new Set(sums.data)], picks], [[length], [backEnd]])
+  }
+})
+
 test('a slice of a new length compiles nothing', () => {
   const x = fresh([20_000])
   const work = (n) => nd.pipe(nd.slice(x, `:${n}`), nd.multiply(2), nd.sin, nd.abs, nd.std)
