@@ -179,7 +179,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
     [Symbol.iterator](): Iterator<unknown> {
       if (#head in this) {
         const head = this.#head, data = this.#data, at = this.#offset
-        if (head.size0 > 0 && at + head.high < data.length) {
+        if (head.size0 > 0 && (access > 0 && access < 10 ? data[at + head.high] !== undefined : at + head.high < data.length)) {
           if (rank === 1) return new Elements(data, at, head.size0, head.stride0 as never)
           const { form } = head
           if (form.length <= SMALL && form.order === 'row-major') return new Elements(data, at, form.length, placesOf(form) as never)

@@ -11,6 +11,7 @@ import { generate, shouldGenerate } from '../engine/codegen.js'
 import { compile } from '../engine/compile.js'
 import type { Expression } from '../engine/expression.js'
 import { hasFormula, Lowering } from '../engine/js/lower.js'
+import { lacksCode } from '../engine/js/terms.js'
 import { MAX_PLANNED, UNROLLED } from '../engine/limits.js'
 import { isComputed, relaid, type Operand } from '../engine/operand.js'
 import type { Reducer } from '../engine/reducer.js'
@@ -117,7 +118,7 @@ function generated(
     if (cells[n]) return `const d${k} = ${name(data)}, i${k} = 0; d${k}[0] = a${n};`
     if (arrays[n] !== gives) {
       return `const d${k} = a${n}['~data'], i${k} = a${n}['~offset'];
-        if (i${k} + ${formOf(arrays[n]).high} >= d${k}.length) return;`
+        if (${lacksCode(arrays[n], `d${k}`, `i${k} + ${formOf(arrays[n]).high}`)}) return;`
     }
     const made = isAccessor(data)
       ? `${name(allocate)}('', '${dtype}', ${data.length})`

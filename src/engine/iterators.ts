@@ -1,7 +1,7 @@
 import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { axesOf, mergeAxes, unitAxis } from '../layout/axes.js'
 import { sizeOf, type Layout, type Order } from '../layout/shape.js'
-import { copyFor, perDType, template } from './codegen.js'
+import { perDType } from './codegen.js'
 import type { Operand } from './operand.js'
 import { Walker } from './walker.js'
 
@@ -59,23 +59,15 @@ class Positions<A> implements Iterator<A> {
   }
 }
 
-const POSITIONS = template(Positions)
-
-/**
- * One item for each position of `layouts`, which share a shape, in `order`. Walks with the same
- * `kind` share a copy of the iterator, into which V8 can then inline their `make`.
- */
+/** One item for each position of `layouts`, which share a shape, in `order`. */
 export function positions<A>(
   layouts: readonly Layout[],
   order: Order,
   make: MakeItem<A>,
-  kind?: string,
 ): IterableIterator<A> {
   const axes = axesOf(layouts, order)
-  const run = (layouts.length === 1 && axes.shift()) || unitAxis(layouts)
-  const outer = new Walker(axes, layouts)
-  const Iterator = kind === undefined ? Positions : copyFor(`positions ${kind}`, POSITIONS)
-  return asIterator(new Iterator(outer, make, run.dim, run.size, run.strides[0]))
+  const { dim, size, strides } = (layouts.length === 1 && axes.shift()) || unitAxis(layouts)
+  return asIterator(new Positions(new Walker(axes, layouts), make, dim, size, strides[0]))
 }
 
 /** Runs of `count` elements, `step` apart: one from `index` on, or else one at each place of a walker. */

@@ -1,7 +1,7 @@
 // How a fused loop comes by the items of a traversal.
 
 import { Lowering } from '../engine/js/lower.js'
-import { blockOf, iterating, readingElements } from '../engine/js/pipeline/readings.js'
+import { blockOf, readingElements, readingLiteral } from '../engine/js/pipeline/readings.js'
 import type { Block, Blocks, Route } from '../engine/js/pipeline/readings.js'
 import { allDims, slowestFirst } from '../layout/shape.js'
 import { recentBlocks } from './recentBlocks.js'
@@ -9,29 +9,19 @@ import { regionsOf } from './regions.js'
 import type { Source } from './stream.js'
 import { together, viewItem } from './viewItems.js'
 
-/** Undefined if the loop has to call the traversal's iterator. */
-function written(
-  { name, shape, arrays, elements, views }: Source,
-  route: Route,
-): Block | Blocks | undefined {
+function written(source: Source, route: Route): Block | Blocks {
+  const { name, arrays, layouts, order, elements, views } = source
   if (!views) {
-    return (
-      elements &&
-      readingElements(
-        arrays,
-        shape,
-        elements.making,
-        slowestFirst(shape.length, elements.order),
-        route,
-      )
-    )
+    const dims = slowestFirst(layouts[0].shape.length, order)
+    if (elements) return readingElements(arrays, elements.making, dims, route)
+    return readingLiteral(source.literal!(), layouts, dims, route)
   }
   return regionsOf(views, (region) => {
     const outer = region.origins.shape.length
     if (elements) {
       const all = together(arrays[0], region)
       const inner = slowestFirst(all.ndims - outer, elements.order).map((dim) => outer + dim)
-      return readingElements([all], all.shape, 'value', [...allDims(outer), ...inner], route)
+      return readingElements([all], 'value', [...allDims(outer), ...inner], route)
     }
     const lowering = new Lowering(name, outer, route)
     return blockOf(
@@ -42,17 +32,7 @@ function written(
   })
 }
 
-/** The blocks of a traversal, which `open` iterates. The loop will skip the first `skipped` items. */
-export function blocksOf(
-  source: Source,
-  open: () => Iterator<unknown>,
-  route: Route,
-  skipped: number,
-): Blocks {
-  const { name, size, arrays } = source
+export function blocksOf(source: Source, route: Route): Blocks {
   const blocks = recentBlocks(source, route, () => written(source, route))
-  if (blocks) return typeof blocks === 'object' ? (visit) => visit(blocks) : blocks
-  const items = open()
-  for (let n = 0; n < skipped; n++) items.next()
-  return (visit) => visit(iterating(`${name} ${arrays[0]?.dtype}`, size, items, route))
+  return typeof blocks === 'object' ? (visit) => visit(blocks) : blocks
 }

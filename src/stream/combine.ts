@@ -4,17 +4,16 @@ import { stepOf } from '../call/steps.js'
 import { checkNoMore } from '../check/calls.js'
 import { sizeOf } from '../layout/shape.js'
 import { check, FUNCTION, hasMethod, mustBe } from '../check/rules.js'
+import { flattened } from './flattened.js'
 import { operator, stageOf, type Operator } from './operator.js'
+import { map } from './operators.js'
 import { toStream } from './sources.js'
+import { staged } from './staged.js'
 import { allowsCodegen, Stream, yieldsPositions } from './stream.js'
 
 /** A run that is safe to close at any time and any number of times. */
 function* runOf<A>(source: Iterable<A>): Generator<A, void> {
   for (const item of source) yield item
-}
-
-function* flattened<A, B>(source: Iterable<A>, f: (item: A) => Iterable<B>): Generator<B> {
-  for (const item of source) for (const inner of f(item)) yield inner
 }
 
 /**
@@ -32,9 +31,10 @@ export function flatMap<A, B>(f: (item: A) => Iterable<B>, ...extra: []): Operat
     arePositions = yieldsPositions(stream.recipe)
     return stream
   }
-  const flatten = operator(
+  const groups = map((item: A) => innerStream(f(item)))
+  const flatten = operator<A, B>(
     'flatMap',
-    (source: Iterable<A>) => flattened(source, (item) => innerStream(f(item))),
+    (source: Iterable<A>) => flattened(groups(source)),
     stageOf('flatMap', f, innerStream),
   )
   const inner = stepOf(f)?.yieldsIn
@@ -77,9 +77,10 @@ export function zip<B>(
   const { open, source: traversal, upstream } = partners.recipe
   const isPlain = (traversal && !upstream && allowsCodegen(partners.recipe)) || Array.isArray(other)
   const key = `${traversal?.name} ${traversal?.arrays[0]?.dtype}`
-  const stage = isPlain ? stageOf('zip', open, undefined, key) : undefined
-  return <A>(source: Iterable<A>) =>
-    operator('zip', (s: Iterable<A>) => zipped(s, partners), stage)(source)
+  const zipping = isPlain
+    ? staged('zip', stageOf('zip', open, undefined, key))
+    : operator('zip', (source) => zipped(source, partners))
+  return zipping as <A>(source: Iterable<A>) => Stream<[A, B]>
 }
 
 /** The two halves of each stream that `concat` made. */
@@ -117,7 +118,7 @@ export function concat<B>(
   }
 }
 
-function* staged<A, B>(source: Stream<A>, stage: (source: Stream<A>) => Iterable<B>): Generator<B> {
+function* passed<A, B>(source: Stream<A>, stage: (source: Stream<A>) => Iterable<B>): Generator<B> {
   const runs: Generator<A, void>[] = []
   const open = (): Iterator<A> => runs[runs.push(runOf(source)) - 1]
   try {
@@ -147,5 +148,5 @@ export function through<A, B>(
 ): Operator<A, B> {
   checkNoMore('through', extra)
   check('through', 'the stage', stage, FUNCTION)
-  return operator('through', (source) => staged(source, stage))
+  return operator('through', (source) => passed(source, stage))
 }

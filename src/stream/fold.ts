@@ -57,7 +57,7 @@ function repaysLoop(source: Source, stages: readonly Stage[]): boolean {
   // Short runs add up, as on the blocks of a signal.
   if (!shouldGenerate(Math.max(work, (repeated += work) / 64), source.arrays)) return false
   // A loop would have to make every view, which plain calls need not.
-  return !source.views || source.elements !== undefined || hasLongRegions(source.views)
+  return !source.views || hasLongRegions(source.views)
 }
 
 const mayStop = ({ kind }: Stage): boolean => kind === 'take' || kind === 'takeWhile'
@@ -95,13 +95,13 @@ function runOver(
     const rest = { ...route, from: batches.done, areFixed: false }
     return runFused(
       run,
-      (visit) => batches.forEach((y) => visit(readingElements([y], y.shape, 'value', [0], rest))),
+      (visit) => batches.forEach((y) => visit(readingElements([y], 'value', [0], rest))),
       source.size,
       0,
     )
   }
   if (isOnly && terminal.addAll && batches?.forEach((items) => terminal.addAll!(items))) return true
-  return runFused(run, blocksOf(source, head.open, route, tried), source.size, tried)
+  return runFused(run, blocksOf(source, route), source.size, tried)
 }
 
 export function fold<A, B>(

@@ -31,8 +31,8 @@ export const stageOf = (
 })
 
 /**
- * Makes an operator from the generator function that is its meaning. With a `stage`, which must
- * mean the same, a terminal may run it inside one fused loop instead.
+ * Makes an operator from the function that starts its iterator. With a `stage`, which must mean the
+ * same, a terminal runs that instead.
  */
 export const operator =
   <A, B>(

@@ -1,32 +1,20 @@
 import type { ItemOf } from '../array/types.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import { stepOf } from '../call/steps.js'
-import { checkNoMore, passes } from '../check/calls.js'
+import { checkNoMore } from '../check/calls.js'
 import { check, FUNCTION, LIMIT, POSITIVE } from '../check/rules.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
 import { bareOrCalled, operator, stageOf, type Operator, type Selector } from './operator.js'
+import { staged } from './staged.js'
 import type { Stream } from './stream.js'
 
 /** An operator that has a callback and a stage of its own name. */
-const withCallback = <A, B>(
-  kind: Stage['kind'],
-  f: unknown,
-  run: (source: Iterable<A>) => Iterator<B>,
-  initial?: unknown,
-): Operator<A, B> =>
-  operator(
+const withCallback = <A, B>(kind: Stage['kind'], f: unknown, initial?: unknown): Operator<A, B> =>
+  staged(
     kind,
-    run,
     stageOf(kind, check(kind, 'the callback', f, FUNCTION), initial),
     kind !== 'map' && kind !== 'scan',
   )
-
-// The generators stand at the top level, and not inside their operators, because each new closure
-// of a generator function gets a prototype of its own, which is slow to make.
-
-export function* mapped<A, B>(source: Iterable<A>, f: (item: A) => B): Generator<B> {
-  for (const item of source) yield f(item)
-}
 
 /**
  * Applies `f` to each item.
@@ -37,15 +25,11 @@ export function* mapped<A, B>(source: Iterable<A>, f: (item: A) => B): Generator
 export const map = <A, B>(f: (item: A) => B, ...extra: []): Operator<A, B> => {
   checkNoMore('map', extra)
   const steps = stepOf(f)?.steps
-  if (!steps) return withCallback('map', f, (source) => mapped(source, f))
+  if (!steps) return withCallback('map', f)
   // A flow of our steps is a stage for each, which a terminal can then fuse.
   const maps = steps.map((step) => map(step))
   return (source) =>
     maps.reduce((items, next) => next(items), source as Iterable<unknown>) as Stream<B>
-}
-
-function* filtered<A>(source: Iterable<A>, keep: (item: A) => unknown): Generator<A> {
-  for (const item of source) if (passes(keep(item))) yield item
 }
 
 /**
@@ -60,14 +44,7 @@ export function filter<A>(
 ): <B extends A>(source: Iterable<B>) => Stream<B>
 export function filter<A>(keep: (item: A) => unknown, ...extra: []): Operator<A, A> {
   checkNoMore('filter', extra)
-  return withCallback('filter', keep, (source) => filtered(source, keep))
-}
-
-function* tapped<A>(source: Iterable<A>, f: (item: A) => unknown): Generator<A> {
-  for (const item of source) {
-    f(item)
-    yield item
-  }
+  return withCallback('filter', keep)
 }
 
 /**
@@ -80,11 +57,7 @@ function* tapped<A>(source: Iterable<A>, f: (item: A) => unknown): Generator<A> 
  */
 export const tap = <A>(f: (item: A) => unknown, ...extra: []): Operator<A, A> => {
   checkNoMore('tap', extra)
-  return withCallback('tap', f, (source) => tapped(source, f))
-}
-
-function* scanned<A, B>(source: Iterable<A>, total: B, f: (total: B, item: A) => B): Generator<B> {
-  for (const item of source) yield (total = f(total, item))
+  return withCallback('tap', f)
 }
 
 /** What a total that arithmetic keeps may start as. */
@@ -114,15 +87,7 @@ export function scan<B extends Start>(
 export function scan<A, B>(initial: B, f: (total: B, item: A) => B): Operator<A, B>
 export function scan<A, B>(initial: B, f: (total: B, item: A) => B, ...extra: []): Operator<A, B> {
   checkNoMore('scan', extra)
-  return withCallback('scan', f, (source) => scanned(source, initial, f), initial)
-}
-
-function* taken<A>(source: Iterable<A>, left: number): Generator<A> {
-  if (left === 0) return
-  for (const item of source) {
-    yield item
-    if (--left === 0) return
-  }
+  return withCallback('scan', f, initial)
 }
 
 /**
@@ -133,16 +98,10 @@ function* taken<A>(source: Iterable<A>, left: number): Generator<A> {
  */
 export function take(n: number, ...extra: []): Selector {
   checkNoMore('take', extra)
-  // A fused loop would read an element before it learnt that none is wanted.
-  const stage = check('take', 'n', n, LIMIT) > 0 ? stageOf('take', undefined, n) : undefined
-  return operator(`take(${n})`, (source) => taken(source, n), stage, true) as Selector
-}
-
-function* dropped<A>(source: Iterable<A>, left: number): Generator<A> {
-  for (const item of source) {
-    if (left > 0) left--
-    else yield item
-  }
+  const label = `take(${check('take', 'n', n, LIMIT)})`
+  // A stage would read an item before it learnt that none is wanted.
+  if (n === 0) return operator(label, () => [].values(), undefined, true)
+  return staged(label, stageOf('take', undefined, n), true) as Selector
 }
 
 /**
@@ -154,14 +113,7 @@ function* dropped<A>(source: Iterable<A>, left: number): Generator<A> {
 export function drop(n: number, ...extra: []): Selector {
   checkNoMore('drop', extra)
   const stage = stageOf('drop', undefined, check('drop', 'n', n, LIMIT))
-  return operator(`drop(${n})`, (source) => dropped(source, n), stage, true) as Selector
-}
-
-function* takenWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Generator<A> {
-  for (const item of source) {
-    if (!passes(test(item))) return
-    yield item
-  }
+  return staged(`drop(${n})`, stage, true) as Selector
 }
 
 /**
@@ -174,12 +126,7 @@ export function takeWhile<A, B extends A>(test: (item: A) => item is B): Operato
 export function takeWhile<A>(test: (item: A) => unknown): Operator<A, A>
 export function takeWhile<A>(test: (item: A) => unknown, ...extra: []): Operator<A, A> {
   checkNoMore('takeWhile', extra)
-  return withCallback('takeWhile', test, (source) => takenWhile(source, test))
-}
-
-function* droppedWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Generator<A> {
-  let dropping = true
-  for (const item of source) if (!(dropping &&= passes(test(item)))) yield item
+  return withCallback('takeWhile', test)
 }
 
 /**
@@ -190,12 +137,7 @@ function* droppedWhile<A>(source: Iterable<A>, test: (item: A) => unknown): Gene
  */
 export const dropWhile = <A>(test: (item: A) => unknown, ...extra: []): Operator<A, A> => {
   checkNoMore('dropWhile', extra)
-  return withCallback('dropWhile', test, (source) => droppedWhile(source, test), true)
-}
-
-function* enumerated<A>(source: Iterable<A>): Generator<[number, A]> {
-  let index = 0
-  for (const item of source) yield [index++, item]
+  return withCallback('dropWhile', test, true)
 }
 
 /**
@@ -210,9 +152,10 @@ export const enumerate: <S extends Iterable<unknown> | undefined = undefined>(
   ? Stream<[index: number, item: ItemOf<S>]>
   : <A>(source: Iterable<A>) => Stream<[index: number, item: A]> = bareOrCalled(
   'enumerate',
-  operator('enumerate', enumerated, stageOf('enumerate', undefined, 0)),
+  staged('enumerate', stageOf('enumerate', undefined, 0)),
 )
 
+// Each new closure of a generator function gets a prototype of its own, which is slow to make.
 function* chunked<A>(source: Iterable<A>, n: number): Generator<A[]> {
   let chunk: A[] = []
   for (const item of source) {

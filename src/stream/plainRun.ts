@@ -1,5 +1,4 @@
-// A pipeline without generated code: one loop takes each item through the stages in turn. Generators
-// would do the same, but a short run would spend most of its time on starting them.
+// What each stage means: a pipeline without generated code takes an item through them in turn.
 
 import { formOf, intact } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
@@ -14,7 +13,7 @@ export interface PlainRun extends PipelineRun {
 }
 
 /** Takes an item through the stages from `from` on to the terminal. False if no more are wanted. */
-function feed(run: PlainRun, item: unknown, from: number): boolean {
+export function feed(run: PlainRun, item: unknown, from: number): boolean {
   const { stages, state, f } = run
   let more = true
   for (let k = from; k < stages.length; k++) {

@@ -6,8 +6,7 @@ import { stepOf } from '../call/steps.js'
 import { isInMemory } from '../engine/access.js'
 import { keep, keyOf, numberOf, recall } from '../engine/cache.js'
 import { MAX_SMALL_INDEX } from '../engine/limits.js'
-import { NO_DATA, type Block, type Blocks } from '../engine/js/pipeline/readings.js'
-import type { Reading, Route } from '../engine/js/pipeline/readings.js'
+import type { Block, Blocks, Reading, Route } from '../engine/js/pipeline/readings.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
 import { sameList, type Layout } from '../layout/shape.js'
 import type { Source } from './stream.js'
@@ -17,7 +16,7 @@ interface Kept {
   readonly reading: Reading
   /** What the code captures beside the values that the stages give. */
   readonly constants: readonly unknown[]
-  /** Each lies in the array with this number, if in any, and counts its offset from that array's. */
+  /** Each lies in the array with this number, and counts its offset from that array's. */
   readonly layouts: readonly (Layout & { readonly array: number })[]
 }
 
@@ -32,15 +31,15 @@ function stageKey({ kind, key, callback, known }: Stage, areViews: boolean): str
 }
 
 /** All that the block of a traversal depends on, or nothing if that is more than a key can say. */
-function keyFor({ arrays, shape, elements, views }: Source, route: Route): string | undefined {
+function keyFor({ arrays, elements, views }: Source, route: Route): string | undefined {
+  if (!elements && !views) return undefined
   let key = `block ${route.fn} ${route.wants} ${route.areFixed} ${keyOf(route.given)}`
   for (const x of arrays) {
     const { id, access } = formOf(x)
     if (!isInMemory(access) || x.data.length >= MAX_SMALL_INDEX) return undefined
     key += ` ${id}`
   }
-  if (elements)
-    key += ` ${elements.making} ${elements.order} ${arrays.length > 0 ? '' : shape.join()}`
+  if (elements) key += ` ${elements.making} ${elements.order}`
   if (views) {
     const { origins, order, inner, last = inner.shape, readonly } = views
     if (!sameList(last, inner.shape)) return undefined
@@ -59,7 +58,7 @@ function remember(key: string, block: Block, { arrays }: Source, { given }: Rout
     const array = arrays.findIndex((x) => x.data === data)
     return { array, shape, strides, offset: offset - (arrays[array]?.offset ?? 0) }
   })
-  if (layouts.some(({ array }, k) => array < 0 && block.layouts[k].data !== NO_DATA)) return
+  if (layouts.some(({ array }) => array < 0)) return
   keep(key, { reading: block.reading, constants: block.captured.slice(given.length), layouts })
 }
 
@@ -67,8 +66,8 @@ function remember(key: string, block: Block, { arrays }: Source, { given }: Rout
 export function recentBlocks(
   source: Source,
   route: Route,
-  write: () => Block | Blocks | undefined,
-): Block | Blocks | undefined {
+  write: () => Block | Blocks,
+): Block | Blocks {
   const key = keyFor(source, route)
   const known = key === undefined ? undefined : recall<Kept>(key)
   if (!known) {
@@ -77,8 +76,8 @@ export function recentBlocks(
     return written
   }
   const layouts = known.layouts.map(({ array, shape, strides, offset }) => {
-    const x = array < 0 ? undefined : source.arrays[array]
-    return { data: x?.data ?? NO_DATA, shape, strides, offset: offset + (x?.offset ?? 0) }
+    const x = source.arrays[array]
+    return { data: x.data, shape, strides, offset: offset + x.offset }
   })
   return { reading: known.reading, captured: [...route.given, ...known.constants], layouts }
 }

@@ -63,14 +63,10 @@ export function onlyRegion(views: Views): Region | undefined {
   }
 }
 
-/** All the views in order, from the block that `blockOf` gives for each region, unless they are too short. */
-export function regionsOf(
-  views: Views,
-  blockOf: (region: Region) => Block,
-): Block | Blocks | undefined {
+/** All the views in order, from the block that `blockOf` gives for each region. They `hasLongRegions`. */
+export function regionsOf(views: Views, blockOf: (region: Region) => Block): Block | Blocks {
   const only = onlyRegion(views)
   if (only) return blockOf(only)
-  if (!hasLongRegions(views)) return undefined
   const { origins: given, order, inner, last = inner.shape } = views
   const dims = slowestFirst(given.shape.length, order)
   const origins = pickDims(given, dims)

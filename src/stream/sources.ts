@@ -50,8 +50,9 @@ export const valuesOf = <A>(x: NdArray, order: Order): Stream<A> =>
     source: {
       name: 'values',
       size: x.length,
-      shape: x.shape,
       arrays: [x],
+      layouts: [x],
+      order,
       elements: { making: 'value', order },
     },
   })

@@ -2,6 +2,7 @@
 
 import { INSPECT } from '../text/print.js'
 import type { HostIterator, NdArray } from '../array/types.js'
+import type { Literal } from '../engine/js/iterator.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
 import type { Making } from '../engine/js/pipeline/readings.js'
 import type { Layout, Order, Shape } from '../layout/shape.js'
@@ -21,9 +22,12 @@ export interface Views {
 export interface Source {
   readonly name: string
   readonly size: number
-  /** That of the positions which it walks. */
-  readonly shape: Shape
   readonly arrays: readonly NdArray[]
+  /** It has an item at each position of these, in `order`. */
+  readonly layouts: readonly Layout[]
+  readonly order: Order
+  /** Set unless the items are elements. */
+  readonly literal?: () => Literal
   /** Set if the items are made of the elements of the arrays, which share a shape. */
   readonly elements?: { readonly making: Making; readonly order: Order }
   /** Set if the items are views of the one array, or with `elements` the elements of those views. */
@@ -82,7 +86,9 @@ export function yieldsPositions(last: Link): boolean | undefined {
 export const allowsCodegen = (last: Link): boolean =>
   firstLink(last).source?.arrays.every((x) => x.codegen) ?? true
 
-const FINISHED: Iterator<never, undefined> = { next: () => ({ value: undefined, done: true }) }
+export const FINISHED: Iterator<never, undefined> = {
+  next: () => ({ value: undefined, done: true }),
+}
 
 // The declarations show no private member of Stream, so its ESM and CommonJS types are one type.
 

@@ -50,7 +50,7 @@ function blocks(
   const spec = (): string =>
     spacings
       .map(
-        ({ size, step }, dim) => `{ start: s${dim} * ${step}, stop: s${dim} * ${step} + ${size} }`,
+        ({ size, step }, dim) => `{ start: p${dim} * ${step}, stop: p${dim} * ${step} + ${size} }`,
       )
       .join()
   const literal = (): Literal | undefined =>

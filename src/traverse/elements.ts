@@ -10,10 +10,14 @@ import { readCode } from '../engine/js/terms.js'
 import { checkShape, packedLayout, type Order, type Shape } from '../layout/shape.js'
 import { valuesOf } from '../stream/sources.js'
 import type { Stream } from '../stream/stream.js'
-import { checkViewOptions, isToBeReadonly, ORDER_RULES, traversal } from './traversal.js'
+import {
+  checkViewOptions,
+  isToBeReadonly,
+  ORDER_RULES,
+  subscriptsCode,
+  traversal,
+} from './traversal.js'
 import type { OrderOptions, ViewOptions } from './traversal.js'
-
-const subscriptsCode = (shape: Shape): string => `[${shape.map((_, dim) => `s${dim}`).join()}]`
 
 const valuesIn = (order?: Order): ((x: NdArray) => unknown) =>
   known((x: NdArray) => valuesOf(x, order ?? x.order), { yieldsIn: { order } })
@@ -51,15 +55,14 @@ interface Entries extends Result {
 export const entries: Bare<OrderOptions, Entries> = dual('entries', (options) => {
   const { order } = checkOptions('entries', options, ORDER_RULES)
   return (x) => {
-    const elements = { making: 'entry', order: order ?? x.order } as const
     const { data } = x
     const literal = (): Literal => ({
-      code: `[${subscriptsCode(x.shape)}, ${readCode(x, 'c0', 'i0')}]`,
+      code: `[${subscriptsCode(x.shape)}, ${readCode(x, 'k0', 'o0')}]`,
       values: [data],
       kind: `${x.dtype} ${formOf(x).access}`,
     })
     const make: MakeItem<unknown> = (offset, subs) => [subs.slice(), read(data, offset)]
-    return traversal('entries', [x], [x], elements.order, make, { elements }, literal)
+    return traversal('entries', [x], [x], order ?? x.order, make, {}, literal)
   }
 })
 
@@ -84,7 +87,7 @@ export const indices: <S extends Shape | OrderOptions | undefined = undefined>(
         [packedLayout(shape, 'row-major')],
         order,
         (_, subs) => subs.slice(),
-        { elements: { making: 'subscripts', order } },
+        {},
         () => ({ code: subscriptsCode(shape), values: [], kind: '' }),
       )
   },

@@ -64,7 +64,7 @@ const indexedViews: Walk = (fn, x, kept, options) => {
       viewLiteral(
         viewAt(x.offset),
         (view) =>
-          `[[${x.shape.map((_, dim) => (kept.includes(dim) ? 'null' : `s${dim}`)).join()}], ${view}]`,
+          `[[${x.shape.map((_, dim) => (kept.includes(dim) ? 'null' : `p${dim}`)).join()}], ${view}]`,
       ),
   )
 }

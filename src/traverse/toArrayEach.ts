@@ -7,10 +7,10 @@ import { known } from '../call/steps.js'
 import { hasMethod } from '../check/rules.js'
 import { isTypedArray } from '../dtype/buffer.js'
 import { nested, type Literal } from '../engine/js/iterator.js'
+import { lacksCode } from '../engine/js/terms.js'
 import { UNROLLED } from '../engine/limits.js'
 import { sameList } from '../layout/shape.js'
 import { bareOrCalled, operator, stageOf } from '../stream/operator.js'
-import { mapped } from '../stream/operators.js'
 import { isIterable, toStream } from '../stream/sources.js'
 import type { Stream } from '../stream/stream.js'
 import { traversal } from './traversal.js'
@@ -20,12 +20,15 @@ export type NestedEach<X> = Stream<Nested<ElementIn<X>>>
 
 const convert = (item: unknown): unknown => nestedOf(adopt('toArrayEach', item, 'each item'))
 
+function* oneByOne(arrays: Iterable<unknown>): Generator<unknown> {
+  for (const item of arrays) yield convert(item)
+}
+
 /** The lists of a traversal's own views, if those are alike, are made without the views. */
 function converted(arrays: Stream<unknown>): Iterator<unknown> {
   const { upstream, source } = arrays.recipe
   const { origins, order, inner, last } = source?.views ?? {}
-  if (upstream || !origins || (last && !sameList(last, inner!.shape)))
-    return mapped(arrays, convert)
+  if (upstream || !origins || (last && !sameList(last, inner!.shape))) return oneByOne(arrays)
   const [x] = source!.arrays
   const viewAt = viewsOf(x, inner!, true)
   const model = viewAt(x.offset)
@@ -41,10 +44,10 @@ function converted(arrays: Stream<unknown>): Iterator<unknown> {
     )
       return undefined
     const lists = nested(
-      placesOf(form).map((place) => `c0[i0 + ${place}]`),
+      placesOf(form).map((place) => `k0[o0 + ${place}]`),
       form.shape,
     )
-    const code = `i0 + ${form.high} < c0.length ? [${lists.join()}] : c1(i0)`
+    const code = `${lacksCode(x, 'k0', `o0 + ${form.high}`)} ? k1(o0) : [${lists.join()}]`
     return { code, values: [x.data, listAt], kind: x.dtype }
   }
   return traversal(source!.name, [x], [origins], order, listAt, {}, literal)[Symbol.iterator]()

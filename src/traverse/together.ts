@@ -49,7 +49,7 @@ export const zipValues: <
       const make: MakeItem<unknown> = (offset, _, offsets) =>
         accesses.map((access, k) => readAt(access, arrays[k].data, k === 0 ? offset : offsets[k]))
       const literal = (): Literal => ({
-        code: `[${arrays.map((x, k) => readCode(x, `c${k}`, `i${k}`)).join()}]`,
+        code: `[${arrays.map((x, k) => readCode(x, `k${k}`, `o${k}`)).join()}]`,
         values: arrays.map((x) => x.data),
         kind: accesses.join(),
       })

@@ -6,7 +6,7 @@ import { show, showArray } from '../check/show.js'
 import { shouldGenerate } from '../engine/codegen.js'
 import { generatedPositions, type Literal } from '../engine/js/iterator.js'
 import { positions, type MakeItem } from '../engine/iterators.js'
-import { ORDER, sizeOf, type Layout, type Order } from '../layout/shape.js'
+import { ORDER, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
 import { Stream, type Source } from '../stream/stream.js'
 
 /**
@@ -56,9 +56,9 @@ export interface Views extends Result {
 }
 
 /**
- * A stream of `make` at each position of `layouts`, which share a shape and lie in `arrays`.
- * With `items`, which must mean the same, the engine can come by them without `make`. So can a long
- * `for…of` with a `literal`.
+ * A stream of `make` at each position of `layouts`, which share a shape and lie in `arrays`. The
+ * other two must mean the same. With `items`, the engine can often do without the items, and with a
+ * `literal`, generated code makes them with no call.
  */
 export function traversal<A>(
   fn: string,
@@ -67,22 +67,30 @@ export function traversal<A>(
   order: Order = 'row-major',
   make: MakeItem<A>,
   items?: Pick<Source, 'elements' | 'views' | 'dropsDims'>,
-  literal?: () => Literal | undefined,
+  written?: () => Literal | undefined,
 ): Stream<A> {
   const { shape } = layouts[0]
   const size = sizeOf(shape)
+  const literal = (): Literal =>
+    written?.() ?? {
+      code: `k0(o0, ${subscriptsCode(shape)}, [${layouts.map((_, k) => `o${k}`).join()}])`,
+      values: [make],
+      kind: `${fn} ${arrays[0]?.dtype}`,
+    }
   return new Stream({
     label: () => `${fn} of ${arrays.map(showArray).join(', ') || show(shape)}`,
     open() {
       for (const x of arrays) intact(fn, x)
-      if (!shouldGenerate(size, arrays)) return positions(layouts, order, make)
-      const item = literal?.()
-      const kind = `${fn} ${arrays[0]?.dtype} ${shape.length}`
-      return item ? generatedPositions(layouts, order, item) : positions(layouts, order, make, kind)
+      return shouldGenerate(size, arrays)
+        ? generatedPositions(layouts, order, literal())
+        : positions(layouts, order, make)
     },
-    source: { name: fn, size, shape, arrays, ...items },
+    source: { name: fn, size, arrays, layouts, order, literal, ...items },
   })
 }
+
+export const subscriptsCode = (shape: Shape): string =>
+  `[${shape.map((_, dim) => `p${dim}`).join()}]`
 
 /** The code for views like `model`, which `wrap` may put in a list. */
 export function viewLiteral(
@@ -92,5 +100,5 @@ export function viewLiteral(
   const form = formOf(model)
   const values = [recordClass(form), form.head, model.data]
   const kind = `${form.access} ${form.shape.length}`
-  return form.length > 0 ? { code: wrap('new c0(c1, c2, i0)'), values, kind } : undefined
+  return form.length > 0 ? { code: wrap('new k0(k1, k2, o0)'), values, kind } : undefined
 }

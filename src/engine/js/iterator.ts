@@ -1,12 +1,11 @@
 // The iterator of a long traversal, as code that V8 can inline into a caller's `for…of`.
 
-import { axesOf, unitAxis, type Axis } from '../../layout/axes.js'
+import { axesOf, mergeAxes, unitAxis, type Axis } from '../../layout/axes.js'
 import { allDims, type Layout, type Order, type Shape } from '../../layout/shape.js'
 import { generate, repeat } from '../codegen.js'
 import { asIterator } from '../iterators.js'
-import { Walker } from '../walker.js'
 
-/** An item as code. It may use the offsets `i0`, `i1`…, the subscripts `s0`, `s1`…, and the values `c0`, `c1`… */
+/** An item as code. It may use the offsets `o0`, `o1`…, the subscripts `p0`, `p1`…, and the values `k0`, `k1`… */
 export interface Literal {
   readonly code: string
   readonly values: readonly unknown[]
@@ -24,59 +23,61 @@ export function nested(values: readonly string[], [count, ...inner]: Shape): rea
   )
 }
 
+/** The dimensions whose subscripts an item uses. */
+export const dimsIn = ({ code }: Literal, { shape }: Layout): number[] =>
+  allDims(shape.length).filter((dim) => code.includes(`p${dim}`))
+
 /**
- * V8 allocates a value that may be either an item or undefined, as that of a plain result is. So a
- * result makes its item only when that is read, by which time the loop has tested `done`. Without
- * `return this`, V8 would not know that the result is an object, and would allocate it to find out.
+ * The class of an iterator's results, which make their `value` from some fields when it is read.
+ * V8 allocates a value that may be either an item or undefined, as that of a plain result is. But a loop
+ * has tested `done` by then. Without `return this`, V8 would allocate a result to see that it is an object.
  */
-function iteratorSource(
-  { code, values }: Literal,
-  layouts: readonly Layout[],
-  along: number,
-  isOneRun: boolean,
-): string {
+export const resultSource = (fields: readonly string[], value: string): string => `class Result {
+  constructor(done, ${fields.join()}) {
+    this.done = done; ${fields.map((name) => `this.${name} = ${name};`).join(' ')} return this;
+  }
+  get value() { if (this.done) return; const { ${fields.join()} } = this; ${value} }
+}`
+
+/** An odometer with no call in it. Axis `a` is at position `n{a}`, and a step along it moves layout `k` by `j{a}_{k}`. */
+function iteratorSource(item: Literal, layouts: readonly Layout[], axes: readonly Axis[]): string {
   const each = (text: (k: number) => string): string => repeat(layouts.length, text)
-  const subs = allDims(layouts[0].shape.length)
-    .filter((dim) => code.includes(`s${dim}`))
-    .map((dim) => [`s${dim}`, dim === along ? 'this.n' : `this.subs[${dim}]`])
-  const fields = [...layouts.map((_, k) => [`i${k}`, `this.i${k}`]), ...subs]
-  const names = fields.map(([name]) => name)
-  const captured = repeat(values.length, (n) => `c${n}`, ', ')
+  const fields = [
+    ...layouts.map((_, k) => [`o${k}`, `this.o${k}`]),
+    ...dimsIn(item, layouts[0]).map((dim) => {
+      const a = axes.findIndex((axis) => axis.dim === dim)
+      return [`p${dim}`, a < 0 ? '0' : `this.n${a}`]
+    }),
+  ]
+  const values = repeat(item.values.length, (n) => `k${n}`, ', ')
+  const step = (a: number): string => `if (++this.n${a} < this.size${a}) {
+    ${repeat(a, (faster) => `this.n${faster} = 0;`)} ${each((k) => `this.o${k} += this.j${a}_${k};`)} } else`
   return `(() => {
-    class Result {
-      constructor(done, from, ${names.join()}) {
-        this.done = done; this.from = from; ${names.map((name) => `this.${name} = ${name};`).join(' ')}
-        return this;
-      }
-      get value() {
-        if (this.done) return undefined;
-        const { ${names.join()} } = this, { ${captured} } = this.from;
-        return ${code};
-      }
-    }
+    ${resultSource(['from', ...fields.map(([name]) => name)], `const { ${values} } = from; return ${item.code};`)}
     return class {
-      constructor(outer, { size, strides }, [${captured}]) {
-        this.outer = outer; this.subs = outer.subs; this.count = Math.trunc(size);
-        this.nextRun(); this.n--;
-        ${each((k) => `this.i${k} -= this.step${k} = Math.trunc(strides[${k}]);`)}
-        ${repeat(values.length, (n) => `this.c${n} = c${n};`)}
+      constructor(axes, offsets, [${values}]) {
+        ${repeat(item.values.length, (n) => `this.k${n} = k${n};`)}
+        ${each((k) => `this.o${k} = Math.trunc(offsets[${k}]);`)}
+        ${repeat(axes.length, (a) => `this.n${a} = ${a ? 0 : -1}; this.size${a} = Math.trunc(axes[${a}].size); ${each((k) => `this.j${a}_${k} = Math.trunc(axes[${a}].strides[${k}]);`)}`)}
       }
       next() {
         let done = false;
-        if (++this.n < this.count) { ${each((k) => `this.i${k} += this.step${k};`)} }
-        else done = ${isOneRun || '!this.nextRun()'};
+        ${repeat(axes.length, step)} done = true;
         return new Result(done, this, ${fields.map(([, value]) => value).join()});
-      }
-      nextRun() {
-        if (!this.outer.advance()) return false;
-        ${each((k) => `this.i${k} = Math.trunc(this.outer.offsets[${k}]);`)} this.n = 0;
-        return true;
       }
     }
   })()`
 }
 
-type Generated<A> = new (outer: Walker, run: Axis, values: readonly unknown[]) => Iterator<A>
+/** The axes, each with the jumps from the end of all that are faster to its next position. */
+function withJumps(axes: readonly Axis[]): Axis[] {
+  const reached = axes[0].strides.map(() => 0)
+  return axes.map(({ dim, size, strides }) => {
+    const jumps = strides.map((stride, k) => stride - reached[k] + 0)
+    strides.forEach((stride, k) => (reached[k] += (size - 1) * stride))
+    return { dim, size, strides: jumps }
+  })
+}
 
 /** One item for each position of `layouts`, which share a shape that has some, in `order`. */
 export function generatedPositions<A>(
@@ -84,11 +85,14 @@ export function generatedPositions<A>(
   order: Order,
   item: Literal,
 ): IterableIterator<A> {
-  const [run = unitAxis(layouts), ...outer] = axesOf(layouts, order)
-  const isOneRun = outer.length === 0
-  const Iterator = generate<Generated<A>>(
-    `iterator ${item.kind} ${run.dim} ${isOneRun} ${item.code}`,
-    () => iteratorSource(item, layouts, run.dim, isOneRun),
+  const all = axesOf(layouts, order)
+  const [run = unitAxis(layouts), ...outer] = dimsIn(item, layouts[0]).length ? all : mergeAxes(all)
+  const axes = withJumps([run, ...outer])
+  const Iterator = generate<new (...args: unknown[]) => Iterator<A>>(
+    `iterator ${item.kind} ${axes.map(({ dim }) => dim).join()} ${item.code}`,
+    () => iteratorSource(item, layouts, axes),
   )
-  return asIterator(new Iterator(new Walker(outer, layouts), run, item.values))
+  // It starts one step before the first item.
+  const offsets = layouts.map(({ offset }, k) => offset - run.strides[k])
+  return asIterator(new Iterator(axes, offsets, item.values))
 }

@@ -3,7 +3,6 @@
 
 import { isObject } from '../../check/rules.js'
 import { read } from '../../dtype/buffer.js'
-import { BoolBuffer } from '../../dtype/packed.js'
 import { allDims, extentOf, pickDims, sameList, sizeOf, type Layout } from '../../layout/shape.js'
 import { accessOf, isFile } from '../access.js'
 import { keyOf, numberOf } from '../cache.js'
@@ -11,7 +10,7 @@ import { repeat } from '../codegen.js'
 import { MAX_SMALL_INDEX, READ_AHEAD } from '../limits.js'
 import { relaid, type Operand } from '../operand.js'
 import { repaysReadingAhead, type Stretch } from './pipeline/readAhead.js'
-import { readCode, writeCode } from './terms.js'
+import { lacksCode, readCode, writeCode } from './terms.js'
 
 /** Where operand `k` has an element: so far from `i{k}`, or at the index in this variable. */
 export type At = number | string
@@ -127,8 +126,7 @@ export class Scope {
       .filter(({ dtype, data }) => !isFile(accessOf(dtype, data)))
       .map((x) => {
         const k = this.use(x)
-        const buffer = x.data instanceof BoolBuffer ? `d${k}.storage` : `d${k}`
-        return `${this.indexAt(k, extentOf(this.item(x))[1])} >= ${buffer}.length`
+        return lacksCode(x, `d${k}`, this.indexAt(k, extentOf(this.item(x))[1]))
       })
     if (tests.length === 0 || this.premises.areFixed) return ''
     return `if (${tests.join(' || ')}) { lost = ${this.refusals.push(plainly)}; break run; }`

@@ -15,6 +15,12 @@ export function readCode({ dtype, data }: Buffered, d: string, index: string): s
   return dtype === 'bool' && ArrayBuffer.isView(data) ? `(${d}[${index}] !== 0)` : `${d}[${index}]`
 }
 
+/** Whether that buffer has lost the element. V8 reads an element of a typed array sooner than its length. */
+export function lacksCode({ data }: Buffered, d: string, index: string): string {
+  if (data instanceof BoolBuffer) return `${d}.storage[${index}] === undefined`
+  return ArrayBuffer.isView(data) ? `${d}[${index}] === undefined` : `${index} >= ${d}.length`
+}
+
 export function writeCode(
   { dtype, data }: Buffered,
   d: string,

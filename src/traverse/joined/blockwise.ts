@@ -10,6 +10,7 @@ import type { Plan } from '../../call/plans.js'
 import { hasMethod, isObject } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { narrow } from '../../layout/shape.js'
+import { flattened } from '../../stream/flattened.js'
 import { isOptions, toStream } from '../../stream/sources.js'
 import { Stream, type Link } from '../../stream/stream.js'
 import { Joiner, type Joined } from './joiner.js'
@@ -71,10 +72,6 @@ export class Feeder {
   *end(): Generator<Iterable<unknown>> {
     if (this.feed) yield this.feed.end()
   }
-}
-
-export function* flattened<A>(groups: Iterable<Iterable<A>>): Generator<A> {
-  for (const group of groups) yield* group
 }
 
 /** A list may be a source or a size, which shows in the number of arguments after it. */

@@ -32,28 +32,57 @@ function compiledBy(work) {
 
 const size = (item) => (typeof item === 'number' ? item : JSON.stringify(item).length)
 
-/** Each makes a step from a number and a wrapper that logs the calls of a callback. */
+/** Each operator by its definition, on a generator. `f` gives the next state and what to yield. */
+const stepwise = (initial, f) =>
+  function* (items) {
+    let state = initial
+    for (const item of items) {
+      const [next, yielded, isLast] = f(state, item)
+      state = next
+      yield* yielded
+      if (isLast) return
+    }
+  }
+
+const DEFINED = {
+  map: (f) => stepwise(null, (_, v) => [null, [f(v)]]),
+  filter: (f) => stepwise(null, (_, v) => [null, f(v) ? [v] : []]),
+  tap: (f) => stepwise(null, (_, v) => (f(v), [null, [v]])),
+  scan: (start, f) => stepwise(start, (total, v) => [(total = f(total, v)), [total]]),
+  take: (n) => (n === 0 ? () => [] : stepwise(1, (k, v) => [k + 1, [v], k === n])),
+  drop: (n) => stepwise(0, (k, v) => [k + 1, k < n ? [] : [v]]),
+  takeWhile: (f) => stepwise(null, (_, v) => (f(v) ? [null, [v]] : [null, [], true])),
+  dropWhile: (f) => stepwise(true, (drops, v) => (drops && f(v) ? [true, []] : [false, [v]])),
+  enumerate: stepwise(0, (k, v) => [k + 1, [[k, v]]]),
+}
+
+/** Each makes a step from a number, a wrapper that logs the calls of a callback, and the operators. */
 const STAGES = [
-  (n, spy) => map(spy((v) => size(v) + n)),
-  (n, spy) => nd.filter(spy((v) => Math.round(size(v)) % 5 !== n % 5)),
-  (n, spy) => nd.tap(spy(() => n)),
-  (n, spy) =>
-    nd.scan(
+  (n, spy, { map }) => map(spy((v) => size(v) + n)),
+  (n, spy, { filter }) => filter(spy((v) => Math.round(size(v)) % 5 !== n % 5)),
+  (n, spy, { tap }) => tap(spy(() => n)),
+  (n, spy, { scan }) =>
+    scan(
       0,
       spy((total, v) => (total > n ? `${n}` : +total + Math.abs(size(v)))),
     ),
-  (n) => take(n),
-  (n) => take(n % 3),
-  (n) => nd.drop(n % 700),
-  (n, spy) => nd.takeWhile(spy((v, count) => count < n)),
-  (n, spy) => nd.dropWhile(spy((v, count) => count < n % 700 || size(v) < 0)),
-  () => nd.enumerate,
+  (n, _, { take }) => take(n),
+  (n, _, { take }) => take(n % 3),
+  (n, _, { drop }) => drop(n % 700),
+  (n, spy, { takeWhile }) => takeWhile(spy((v, count) => count < n)),
+  (n, spy, { dropWhile }) => dropWhile(spy((v, count) => count < n % 700 || size(v) < 0)),
+  (_, __, { enumerate }) => enumerate,
 ]
 
 const TERMINALS = [
   () => toArray,
   () => nd.count,
   () => nd.first,
+  () => (items) => [...items],
+  (n, spy) => (items) => {
+    const isLast = spy((v, count) => count === n % 600)
+    for (const item of items) if (isLast(item)) return item
+  },
   (n, spy) => nd.forEach(spy(() => n)),
   (n, spy) => nd.find(spy((v, count) => count === n)),
   (n, spy) => nd.some(spy((v, count) => count === n)),
@@ -75,19 +104,14 @@ const TERMINALS = [
     ),
 ]
 
-/** The items as `for…of` gets them. Nothing can fuse through this, so each stage runs its generator. */
-function* pulled(items) {
-  for (const item of items) yield item
-}
-
-test('fused runs equal generator runs, in results and in calls', () => {
+test('terminals and for…of give the results and the calls that define the operators', () => {
   const choice = (list) => fc.tuple(fc.constantFrom(...list), fc.noBias(fc.nat(9000)))
   const sources = fc.constantFrom(values, values, values, nd.entries)
   const arrays = cases({ shapes: largeShapes, among: [...REAL, 'bool', 'generic'] })
   forAll(
     [arrays, sources, orders, fc.array(choice(STAGES), { maxLength: 4 }), choice(TERMINALS)],
     ({ x }, source, order, stages, terminal) => {
-      const run = (pass) => {
+      const run = (operators) => {
         const calls = []
         const steps = [...stages, terminal].map(([make, n], position) => {
           let count = 0
@@ -95,12 +119,13 @@ test('fused runs equal generator runs, in results and in calls', () => {
             n,
             (f) =>
               (...args) => (calls.push(position, ...args), f(...args, count++)),
+            operators,
           )
         })
-        return [steps.reduce((items, step) => step(pass(items)), source(x, { order })), calls]
+        return [steps.reduce((items, step) => step(items), source(x, { order })), calls]
       }
-      const expected = run(pulled)
-      const fused = () => run((items) => items)
+      const expected = run(DEFINED)
+      const fused = () => run(nd)
       equal(fused(), expected)
       equal(withoutCodegen(fused), expected)
     },
@@ -161,6 +186,18 @@ test('a pipeline can run inside itself, and again after a throw', () => {
   same(total(2), 600 + 599 + 599)
 })
 
+test('an error in a callback, or return, ends a run that is stepped by hand', () => {
+  for (const length of [5, 600]) {
+    const stream = map((v) => (v === 1 ? null.x : v))(values(nd.arange(length)))
+    const [failed, closed] = [stream[Symbol.iterator](), stream[Symbol.iterator]()]
+    same(failed.next().value, 0)
+    throws(() => failed.next(), TypeError, /null/)
+    closed.return()
+    for (const { value, done } of [failed.next(), closed.next()])
+      equal([value, done], [undefined, true])
+  }
+})
+
 test('very long pipelines run', () => {
   const stream = range(100).reduce((s) => map((v) => v + 1)(s), values(nd.zeros([1000])))
   same(nd.sum(stream), 100_000)
@@ -200,7 +237,7 @@ test('the cache of loops is bounded', () => {
 test('small inputs, codegen: false and configure never even try', () => {
   const work = `
     const y = nd.abs(nd.add(nd.transpose(x), 1))
-    nd.pipe(y, nd.rows, nd.map(nd.sum), nd.sum), nd.pipe(y, nd.values, nd.mean), [...nd.entries(y)], [...y]
+    nd.pipe(y, nd.rows, nd.map(nd.sum), nd.sum), nd.pipe(y, nd.values, nd.mean), [...nd.entries(y)], [...y], [...nd.enumerate(y)]
     nd.toNested(nd.cast(nd.mapValues(y, (v) => v), 'bool')), nd.variance(y, { dims: 0 }), nd.collect(nd.rows(y))`
   const tries = (setUp) =>
     Number(

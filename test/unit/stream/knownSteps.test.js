@@ -175,7 +175,7 @@ test('known steps give the bits, the errors and the calls of the plain ones', ()
   )
 })
 
-test('zipValues, entries and zip fuse to what their generators give', () => {
+test('zipValues, entries and zip fuse to what plain steps give', () => {
   forAll(
     [
       roughArrays(fc.constantFrom([600], [23, 31], [9, 8, 10], [3, 3000])),

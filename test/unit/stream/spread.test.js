@@ -169,6 +169,7 @@ const TERMINALS = [
   (n) => collect({ dtype: pick(['float32', 'uint8', 'bool', 'int64', 'generic'], n) }),
   (n) => collect({ dtype: pick(['int8', 'uint8c', 'float16'], n), casting: 'unsafe' }),
   () => collect({ concatenate: true }),
+  () => (items) => [...items],
   () => (items) => (saveNpy(join(folder, 'y.npy'), items), nd.copy(openNpy(join(folder, 'y.npy')))),
   (n, on) => nd.forEach(on(() => n)),
   (n, on) => nd.find(on((a, b, count) => count === n % 900)),
@@ -183,7 +184,7 @@ const described = (value) =>
       ? [plainOf(value), value.order, value.lazy, value.flags.READONLY]
       : value
 
-test('pipelines give the bits, the errors and the calls of generators', () => {
+test('pipelines give the bits, the errors and the calls of plain steps', () => {
   const shapes = fc.constantFrom([600, 3], [530, 2], [5, 131, 3], [9, 260], [40, 3])
   forAll(
     [
@@ -222,7 +223,7 @@ test('pipelines give the bits, the errors and the calls of generators', () => {
         original.set(before)
         return [result, calls]
       }
-      const expected = run(true)
+      const expected = withoutCodegen(() => run(true))
       // Without items, only a terminal that sees the traversal knows their dtype and shape.
       if (expected[0]?.[0]?.shape?.[0] === 0) return equal(run(false)[1], expected[1])
       equal(run(false), expected)

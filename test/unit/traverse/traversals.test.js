@@ -1,7 +1,8 @@
+import { inspect } from 'node:util'
 import fc from 'fast-check'
 import * as nd from 'ndpipe'
 import { test } from 'uvu'
-import { equal, forAll, holds, ok, same, throws } from '../../support/assert.js'
+import { equal, forAll, holds, ok, same, throws, withoutCodegen } from '../../support/assert.js'
 import {
   allSubs,
   cases,
@@ -205,6 +206,38 @@ test('zipValues and interleaveSubarrays broadcast, and agree with the oracle', (
       own.flatMap(([, nested], i) => [nested, other[i][1]]),
     )
   })
+})
+
+test('generated code gives the items of a long traversal that plain code gives', () => {
+  const traversals = [
+    ...[nd.entries, nd.cells, nd.rows, nd.rowEntries, nd.columnEntries, nd.matrixEntries],
+    ...[nd.tiles, nd.tileEntries, nd.windowEntries].map(
+      (f) => (x, options) => f(x, [1, 2], options),
+    ),
+    (x, options) => nd.indices(x.shape, options),
+    (x, options) => nd.interleaveSubarrays([x, nd.flip(x)], 1, options),
+    (x, options) => nd.parts(x, 600, options),
+    (x, options) => toArrayEach(nd.columns(x, options)),
+  ]
+  const shapes = fc.constantFrom([520, 2, 3], [23, 24, 2], [2, 261, 1, 2], [9, 8, 8, 2, 2])
+  const read = (item) => (item.coords ? { ...item, get: item.get(), set: null } : item)
+  forAll(
+    [
+      cases({ shapes, among: ['float32', 'int64', 'bool'] }),
+      fc.constantFrom(...traversals),
+      orders,
+    ],
+    ({ x }, traverse, order) => {
+      const stream = traverse(x, { order })
+      const text = (item) => inspect(read(item), { depth: 4 })
+      yields(
+        stream,
+        withoutCodegen(() => [...stream].map(text)),
+        text,
+      )
+    },
+    40,
+  )
 })
 
 test('known answers', () => {

@@ -25,10 +25,13 @@ export interface PipelineRun<B = unknown> {
 const callsCaller = ({ callback, known }: Stage): boolean =>
   callback !== undefined && (!known || known.spreads !== undefined)
 
+/** Tells apart runs of `size` items that V8 should not see in one function. */
+export const keyOfStages = (stages: readonly Stage[], calls: unknown[], size: number): string =>
+  `${stages.length} ${stages.map((stage) => stage.key).join('')} ${keyOf(calls)} ${callSite(size)}`
+
 function settingOf({ stages, f, store }: PipelineRun, size: number): Setting {
   // Only our own terminals have sinks.
-  const site = store.sinkFor && !stages.some(callsCaller) ? '' : callSite(size)
-  const key = `${stages.length} ${stages.map((stage) => stage.key).join('')} ${keyOf([f])} ${site}`
+  const key = keyOfStages(stages, [f], store.sinkFor && !stages.some(callsCaller) ? 0 : size)
   const callbacks = [...stages.map((stage) => stage.known?.spreads?.f ?? stage.callback), f]
   return { stages: stages.length, callbacks, key: `${numberOfText(key)}` }
 }

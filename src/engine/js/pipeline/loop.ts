@@ -130,10 +130,11 @@ export function loopFor(
       const stored = typeof ending === 'object' ? sizeOf(ending.kind?.shape ?? []) : 1
       const isShort =
         stored <= UNROLLED_ITEMS.widest && reading.before.length <= UNROLLED_ITEMS.longest
-      // Copies of a callback that takes a view would be too much for V8 to inline.
-      const takesView = ending === 'number' && reading.item.array !== undefined
-      const unrolls =
-        ending !== 'any' && !takesView && isShort && reading.isSimple && areTiny(setting.callbacks)
+      // Copies of a call on an accessor, an iterator or a view would be too much for V8 to inline.
+      const calls = /\.(get|next)\(|new |k0\(/.test(
+        reading.before + (ending === 'number' ? end : ''),
+      )
+      const unrolls = ending !== 'any' && isShort && !calls && areTiny(setting.callbacks)
       const constants = repeat(reading.baked.length, (n) => `const b${n} = b[${n}];`)
       const source = `(b) => { ${constants} return ${loopSource(outline, unrolls ? UNROLLED_ITEMS.times : 1)} }`
       return compile<(baked: readonly unknown[]) => Loop>(source)(reading.baked)

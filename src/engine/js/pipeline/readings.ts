@@ -1,22 +1,17 @@
 // The ways in which a fused loop comes by its items, and the body of the loop for each.
 
-import {
-  allDims,
-  pickDims,
-  subscriptLayout,
-  type Layout,
-  type Shape,
-} from '../../../layout/shape.js'
+import { allDims, pickDims, subscriptLayout, type Layout } from '../../../layout/shape.js'
 import { numberOfText } from '../../cache.js'
 import { expressionOf } from '../../expression.js'
 import { relaid, type Operand } from '../../operand.js'
 import type { Placed } from '../../panels.js'
+import { dimsIn, type Literal } from '../iterator.js'
 import { listOf, made, MADE, type Lowered } from './items.js'
 import { Lowering } from '../lower.js'
 import type { Stretch } from './readAhead.js'
 import type { LastItem } from './sinks.js'
 import type { Premises } from '../scope.js'
-import { lowerStages, evaluated, STOP, type Stage } from './stages.js'
+import { lowerStages, evaluated, type Stage } from './stages.js'
 
 /** What the items of a traversal go through. */
 export interface Route extends Premises {
@@ -43,8 +38,6 @@ export interface Reading {
   /** It stands for all of the above. */
   readonly id: number
   readonly isReusable: boolean
-  /** It calls nothing but the callbacks: no accessor, iterator or maker of views. */
-  readonly isSimple: boolean
 }
 
 /** Items that one reading serves, one at each position of the layouts in row-major order. */
@@ -89,53 +82,47 @@ export function blockOf(
         [name, key, setUp, before, after, JSON.stringify(given), ...refusals].join(),
       ),
       isReusable,
-      isSimple: !/\.(get|next)\(/.test(before) && !(first.array && before.includes(first.made)),
     },
     captured,
     layouts: operands.map((x) => relaid(x, pickDims(x, dims))),
   }
 }
 
-/** The buffer of a layout that only counts. */
-export const NO_DATA: never[] = []
-
-const counting = (lowering: Lowering, layout: Layout): string =>
-  lowering.locate(relaid({ dtype: 'generic', data: NO_DATA, codegen: true }, layout))[1]
-
-/** `size` items of an iterator. Those with one `name` come from like code. */
-export function iterating(
-  name: string,
-  size: number,
-  items: Iterator<unknown>,
+/** The items of a literal, at each position of `layouts`. `dims` lists their dimensions, slowest first. */
+export function readingLiteral(
+  item: Literal,
+  layouts: readonly Layout[],
+  dims: readonly number[],
   route: Route,
 ): Block {
-  const lowering = new Lowering(name, 1, route)
-  counting(lowering, { shape: [size], strides: [0], offset: 0 })
-  const code = `const item = ${lowering.capture(items)}.next(); if (item.done) ${STOP} v = item.value;`
-  return blockOf(lowering, [code, MADE], route, name)
+  const { code, values, kind } = item
+  const lowering = new Lowering(kind, dims.length, route)
+  const index = (layout: Layout): string =>
+    lowering.locate(
+      relaid({ dtype: 'generic', data: [], codegen: true }, pickDims(layout, dims)),
+    )[1]
+  const used = dimsIn(item, layouts[0])
+  const names = [
+    ...layouts.map((layout, k) => `o${k} = ${index(layout)}`),
+    ...used.map((dim) => `p${dim} = ${index(subscriptLayout(layouts[0].shape, dim))}`),
+    ...values.map((value, n) => `k${n} = ${lowering.capture(value)}`),
+  ]
+  return blockOf(lowering, [`{ const ${names.join()}; v = ${code}; }`, MADE], route, kind)
 }
 
-/** What is made at one position: its element, a tuple of them, its subscripts, or those and it. */
-export type Making = 'value' | 'tuple' | 'subscripts' | 'entry'
+/** What is made at one position of some arrays: the element of the one, or a tuple of theirs. */
+export type Making = 'value' | 'tuple'
 
-/** The arrays have `shape`, and `dims` lists its dimensions from the slowest to the fastest. */
+/** The same for the elements of some arrays. */
 export function readingElements(
   arrays: readonly Operand[],
-  shape: Shape,
   making: Making,
   dims: readonly number[],
   route: Route,
 ): Block {
-  const lowering = new Lowering('values', shape.length, route)
+  const lowering = new Lowering('values', dims.length, route)
   const elements = arrays.map((x) => lowering.elements(expressionOf(relaid(x, pickDims(x, dims)))))
   const values = elements.map(({ values }) => values[0])
-  const subscripts = (): string[] =>
-    shape.map((_, dim) => counting(lowering, pickDims(subscriptLayout(shape, dim), dims)))
-  const [code, item] = {
-    value: () => made({ made: values[0] }),
-    tuple: () => listOf(lowering, values),
-    subscripts: () => listOf(lowering, subscripts()),
-    entry: () => listOf(lowering, [`[${subscripts().join()}]`, values[0]]),
-  }[making]()
+  const [code, item] = making === 'value' ? made({ made: values[0] }) : listOf(lowering, values)
   return blockOf(lowering, [`${elements.map((own) => own.code).join(' ')} ${code}`, item], route)
 }

@@ -95,7 +95,7 @@ function storing(sink: Sink, item: LastItem): string | undefined {
     const { id, places } = kind.form
     const stores = places.map((place, n) => `out[total + ${n} | 0] = data[at + ${place}];`)
     return `if (v?.['~form']?.id !== ${id}) break store; const data = v['~data'], at = v['~offset'];
-      if (at + ${Math.max(...places)} >= data.length) break store;
+      if (data[at + ${Math.max(...places)}] === undefined) break store;
       ${stores.join(' ')} total = total + ${places.length} | 0;`
   }
 

@@ -1,4 +1,4 @@
-// The operators of a pipeline as code. The generators in stream/ define what it must do.
+// The operators of a pipeline as code. stream/plainRun.ts defines what it must do.
 
 import { passes } from '../../../check/calls.js'
 import { asLists, listOf, made, MADE, spreadCall } from './items.js'
