@@ -6,7 +6,7 @@ import { relaid, type Operand } from '../engine/operand.js'
 import { packedLayout, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
 import { formOf, isReadonly, recordAt, recordClass } from './arrayRecord.js'
 import { plainTraits, traitsOf, type TraitOptions, type Traits } from './fields.js'
-import { formFor, type Form } from './form.js'
+import { formFor, withLength, type Form } from './form.js'
 import type { NdArray } from './types.js'
 
 export * from './arrayRecord.js'
@@ -66,10 +66,13 @@ export const blank = (
   options?: TraitOptions,
 ): NdArray => packed(dtype, allocate(fn, dtype, sizeOf(shape)), shape, order, options)
 
-/** Makes new arrays of zeros with the form of `model`, which is packed. */
-export function blanksLike(model: NdArray): () => NdArray {
+/** Makes new arrays of zeros with the form of `model`, which is packed. A vector may get another length. */
+export function blanksLike(model: NdArray): (length?: number) => NdArray {
   const form = formOf(model)
-  return () => recordAt(form, allocate('', form.dtype, form.length), 0)
+  return (length = form.length) => {
+    const data = allocate('', form.dtype, length)
+    return recordAt(length === form.length ? form : withLength(form, data, length), data, 0)
+  }
 }
 
 /** The layout of `x`, in lists that V8 reads much faster than the record's frozen ones. */

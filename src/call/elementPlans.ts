@@ -1,5 +1,6 @@
 // The plans of calls that are work: generated code for a small shape, or else a program that is kept.
 
+import { withLength } from '../array/form.js'
 import { blanksLike, formOf, isRecord, recordClass } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { allocate, isAccessor, isBulk, isTypedArray } from '../dtype/buffer.js'
@@ -12,11 +13,12 @@ import { compile } from '../engine/compile.js'
 import type { Expression } from '../engine/expression.js'
 import { hasFormula, Lowering } from '../engine/js/lower.js'
 import { lacksCode } from '../engine/js/terms.js'
-import { MAX_PLANNED, UNROLLED } from '../engine/limits.js'
+import { MAX_PLANNED, MIN_VECTORISED, UNROLLED } from '../engine/limits.js'
 import { isComputed, relaid, type Operand } from '../engine/operand.js'
 import type { Reducer } from '../engine/reducer.js'
 import type { Program } from '../engine/work.js'
 import { writing } from '../engine/write.js'
+import type { Axis } from '../layout/axes.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
 import { asUnguarded, type Plan } from './plans.js'
@@ -53,8 +55,10 @@ export function planFor(
   call: CheckedCall,
   args: readonly unknown[],
   isHot: boolean,
+  upTo?: number,
 ): Plan | undefined {
-  const { inputs, shape, reducer } = call
+  const { inputs, reducer } = call
+  const shape = upTo ? [upTo] : call.shape
   const size = sizeOf(shape)
   const isNumber = (x: NdArray): boolean =>
     isTypedArray(x.data) && infoOf(x.dtype).family === 'number'
@@ -67,32 +71,47 @@ export function planFor(
   const model = call.result?.()
   const arrays = [...inputs, ...(model ? [model] : args.slice(inputs.length).filter(isRecord))]
   // In the place of its offset, each operand has its number in `arrays`.
-  const operands = arrays.map((x, k) => relaid(x, { ...broadcastLayout(fn, x, shape), offset: k }))
+  const operands = arrays.map((x, k) =>
+    relaid(x, { ...broadcastLayout(fn, x, call.shape), shape, offset: k }),
+  )
   const cells = inputs.map((x, k) => (isRecord(args[k]) ? undefined : (x.data as Indexed<unknown>)))
-  if (isHot && size <= UNROLLED.elements && shouldGenerate(Infinity, arrays)) {
+  const isShort = upTo ? upTo < MIN_VECTORISED : size <= UNROLLED.elements
+  if (isHot && isShort && shouldGenerate(Infinity, arrays)) {
     const expression = call.express(operands.slice(0, inputs.length))
     const lanes = reducer && { expression, outer: 0, reducer }
     if (lanes && !hasFormula(lanes)) return undefined
     const lowering = new Lowering(fn, 0)
-    const code = lanes ? lowering.reduce(lanes) : lowering.write(expression, operands.at(-1)!)
-    return generated(lowering, code, arrays, cells, reducer ? 'v' : model)
+    const code = lanes
+      ? lowering.reduce(lanes)
+      : lowering.write(expression, operands.at(-1)!, upTo ? 'length' : undefined)
+    return generated(lowering, code, arrays, cells, reducer ? 'v' : model, upTo !== undefined)
   }
   const standIns = operands.map(standInFor)
   if (reducer || !standIns.every((x) => x !== undefined)) return undefined
   const work = writing(fn, standIns.at(-1)!, call.express(standIns.slice(0, inputs.length)))
-  const [program, numbers] = [compile({ ...work, isHot }), work.layouts.map(({ offset }) => offset)]
-  return running(program, numbers, cells, model && blanksLike(model))
+  const numbers = work.layouts.map(({ offset }) => offset)
+  const program = compile({ ...work, isHot })
+  const [first, last, blank] = [
+    args.findIndex(isRecord),
+    arrays.length - 1,
+    model && blanksLike(model),
+  ]
+  return keeping(program, numbers, cells, first, last, blank, upTo ? work.cut.axes[0] : undefined)
 }
 
-function running(
+/** Apart from `planFor`, whose variables would keep a caller's arrays alive. `along` is the axis of vectors. */
+function keeping(
   program: Program,
   numbers: readonly number[],
   cells: readonly (Indexed<unknown> | undefined)[],
-  blank: (() => NdArray) | undefined,
+  first: number,
+  last: number,
+  blank: ((length?: number) => NdArray) | undefined,
+  along: Axis | undefined,
 ): Plan {
   return (...args) => {
-    const last = numbers[numbers.length - 1]
-    if (blank) args[last] = blank()
+    const size = along && formOf(args[first] as NdArray).length
+    if (blank) args[last] = blank(size)
     const layouts = []
     for (const n of numbers) {
       const cell = cells[n]
@@ -100,39 +119,53 @@ function running(
       const { data, offset } = cell ? { data: cell, offset: 0 } : (args[n] as NdArray)
       layouts.push({ data, offset })
     }
-    program(layouts)
+    program(layouts, along && [{ dim: 0, size: size!, strides: along.strides }])
     return args[last]
   }
 }
 
-/** Wraps code on the operands of a lowering. It gives the variable `v`, a new array, or its last argument. */
+/**
+ * Wraps code on the operands of a lowering. It gives the variable `v`, a new array, or its last argument.
+ * If they `areVectors`, it has their `length`.
+ */
 function generated(
   lowering: Lowering,
   code: string,
   arrays: readonly NdArray[],
   cells: readonly unknown[],
   gives: 'v' | NdArray | undefined,
+  areVectors: boolean,
 ): Plan {
   const name = (value: unknown): string => lowering.capture(value)
+  const length = areVectors
+    ? `a${cells.indexOf(undefined)}['~form'].length`
+    : isRecord(gives)
+      ? gives.length
+      : 0
   const bindings = lowering.operands.map(({ dtype, data, offset: n }, k) => {
     if (cells[n]) return `const d${k} = ${name(data)}, i${k} = 0; d${k}[0] = a${n};`
     if (arrays[n] !== gives) {
+      const { high, strides } = formOf(arrays[n])
+      const reach = areVectors ? `(length - 1) * ${Math.max(strides[0], 0)}` : high
       return `const d${k} = a${n}['~data'], i${k} = a${n}['~offset'];
-        if (${lacksCode(arrays[n], `d${k}`, `i${k} + ${formOf(arrays[n]).high}`)}) return;`
+        if (${lacksCode(arrays[n], `d${k}`, `i${k} + ${reach}`)}) return;`
     }
     const made = isAccessor(data)
-      ? `${name(allocate)}('', '${dtype}', ${data.length})`
-      : `new ${name(data.constructor)}(${data.length})`
+      ? `${name(allocate)}('', '${dtype}', length)`
+      : `new ${name(data.constructor)}(length)`
     return `const d${k} = ${made}, i${k} = 0;`
   })
   let result = gives === 'v' ? gives : `a${arrays.length - 1}`
   if (isRecord(gives)) {
-    const form = formOf(gives)
-    result = `new ${name(recordClass(form))}(${name(form.head)}, d${bindings.length - 1}, 0)`
+    const [form, data] = [formOf(gives), `d${bindings.length - 1}`]
+    const head = areVectors
+      ? `${name(withLength)}(${name(form)}, ${data}, length).head`
+      : name(form.head)
+    result = `new ${name(recordClass(form))}(${head}, ${data}, 0)`
     if (!form.traits.isItem) result = `Object.freeze(${result})`
   }
   const source = `(c) => { ${lowering.prelude} return (a0, a1, a2, a3) => {
-    ${bindings.join(' ')} let v; ${code} return ${result}; } }`
+    const length = ${length}; ${bindings.join(' ')} let v; ${code} return ${result}; } }`
   const bind = generate<(captured: unknown[]) => Plan>(`${lowering.key} ${source}`, () => source)
   return asUnguarded(bind(lowering.captured))
 }

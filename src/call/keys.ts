@@ -13,7 +13,7 @@ import { stepOf } from './steps.js'
 export type Plan = (a?: unknown, b?: unknown, c?: unknown, d?: unknown) => unknown
 
 /** Edges that no value of a caller's can equal. */
-const [LIST, FIELDS, END, CALLBACK, STEP, MINUS_ZERO] = [{}, {}, {}, {}, {}, {}]
+const [LIST, FIELDS, END, CALLBACK, STEP, MINUS_ZERO, VECTOR] = [{}, {}, {}, {}, {}, {}, {}]
 
 /** More items or levels than this are data rather than settings. */
 const MAX_ITEMS = 16
@@ -97,6 +97,11 @@ export class Key {
     if (typeof value !== 'number') return isRecord(value) ? this.along(formOf(value)) : undefined
     const edge = edgeOfElement(value)
     return edge === undefined ? undefined : this.along(edge)
+  }
+
+  /** The same for a vector of this kind and any length. */
+  withVector(kind: number): Key | undefined {
+    return this.along(VECTOR)?.along(kind)
   }
 
   private withItems(list: readonly unknown[], depth: number): Key | undefined {

@@ -6,7 +6,7 @@ import type { Private } from '../array/recordClass.js'
 import type { NdArray } from '../array/types.js'
 import { isFile, isInMemory } from '../engine/access.js'
 import { onConfigure } from '../engine/codegen.js'
-import { MAX_PLANNED, PANEL_SIZE, PLANNED_AT } from '../engine/limits.js'
+import { MAX_PLANNED, MIN_VECTORISED, PANEL_SIZE, PLANNED_AT } from '../engine/limits.js'
 import { forgetPlans, plant, snapshot, type Key, type Roots, type Plan } from './keys.js'
 
 export type { Plan }
@@ -16,8 +16,10 @@ export type { Plan }
  * holds: forms, plain values and steps. It must take buffers, offsets and a caller's callbacks from
  * its own arguments. This is asked at the second such call, and again once the call `isHot`, when
  * code of its own would pay. It may throw what the call would throw.
+ *
+ * With `upTo`, the arrays are vectors of one length, and the plan must serve any other up to that.
  */
-export type Planner = (args: readonly unknown[], isHot: boolean) => Plan | undefined
+export type Planner = (args: readonly unknown[], isHot: boolean, upTo?: number) => Plan | undefined
 
 function hasUpTo(most: number, x: NdArray): boolean {
   const { length, dtype } = formOf(x)
@@ -37,6 +39,8 @@ export interface Planning {
   readonly takes?: keyof typeof TAKES
   /** So many of the first arguments are arrays or numbers, whose values the key leaves out. */
   readonly operands?: number
+  /** The planner knows `upTo`. */
+  readonly anyLength?: boolean
 }
 
 /** Plans that read the private fields of their arguments, and test the buffers themselves. */
@@ -69,46 +73,64 @@ export interface Plans extends Plan {
   readonly ofArray: (x: NdArray) => unknown
 }
 
-/** The roots for calls whose first argument is no array. */
+/** The roots for calls whose first argument is no array, and for calls on vectors of any length. */
 const LOOSE: Roots = { plans: undefined }
+const VECTORS: Roots = { plans: null }
+
+/** The length that the arrays among some arguments share, if each has a `kind`. Otherwise 0 or -1. */
+function sharedLength(length: number, arg: unknown): number {
+  if (length < 0 || !isRecord(arg)) return length
+  const form = formOf(arg)
+  return form.kind !== undefined && (length === 0 || length === form.length) ? form.length : -1
+}
+
 let functions = 0
 
 /** The plans of one function: it finds that of a call, makes it if it is due, and runs it. */
 export function plansOf(
   planner: Planner,
-  { takes = 'memory', operands = 0 }: Planning = {},
+  { takes = 'memory', operands = 0, anyLength }: Planning = {},
 ): Plans {
   /** Numbers go to the functions that are used, so that the lists of roots stay short. */
   let n = 0
 
   function firstKey(roots: Roots): Key | undefined {
-    // Many forms, such as those of ever longer slices, meet one call alone. They get no tree.
+    // Many forms, such as those of ever smaller blocks, meet one call alone. They get no tree.
     if (roots.plans === undefined) return void (roots.plans = null)
     onConfigure.add(forgetPlans)
     return plant(roots, (n ||= ++functions))
   }
 
-  const step = (key: Key | undefined, arg: unknown, k: number): Key | undefined =>
-    k < operands ? key?.withOperand(arg) : key?.with(arg)
-
-  function keyOf(a?: unknown, b?: unknown, c?: unknown, d?: unknown): Key | undefined {
-    const roots = isRecord(a) ? formOf(a) : LOOSE
-    let key = (roots.plans?.[n] as Key | undefined) ?? firstKey(roots)
-    if (roots === LOOSE) key = step(key, a, 0)
-    if (b !== undefined || c !== undefined || d !== undefined) key = step(key, b, 1)
-    if (c !== undefined || d !== undefined) key = step(key, c, 2)
-    return d === undefined ? key : step(key, d, 3)
+  function step(key: Key | undefined, arg: unknown, k: number, length: number): Key | undefined {
+    if (length > 0 && isRecord(arg)) return key?.withVector(formOf(arg).kind!)
+    return k < operands ? key?.withOperand(arg) : key?.with(arg)
   }
 
-  function warm(key: Key, given: unknown[]): void {
+  function keyOf(
+    length: number,
+    a?: unknown,
+    b?: unknown,
+    c?: unknown,
+    d?: unknown,
+  ): Key | undefined {
+    const roots = length > 0 ? VECTORS : isRecord(a) ? formOf(a) : LOOSE
+    let key = (roots.plans?.[n] as Key | undefined) ?? firstKey(roots)
+    if (length > 0 || roots === LOOSE) key = step(key, a, 0, length)
+    if (b !== undefined || c !== undefined || d !== undefined) key = step(key, b, 1, length)
+    if (c !== undefined || d !== undefined) key = step(key, c, 2, length)
+    return d === undefined ? key : step(key, d, 3, length)
+  }
+
+  function warm(key: Key, length: number, given: unknown[]): void {
     if (++key.calls !== PLANNED_AT.plain && key.calls !== PLANNED_AT.generated) return
     const count = given.findLastIndex((arg) => arg !== undefined) + 1
     const args = given.slice(0, count).map((arg) => own(snapshot(arg)))
     // A getter may have answered otherwise this time.
-    if (args.includes(LOST) || keyOf(...args) !== key) return
+    if (args.includes(LOST) || keyOf(length, ...args) !== key) return
     if (!args.flat().filter(isRecord).every(TAKES[takes])) return
+    const upTo = length < MIN_VECTORISED ? MIN_VECTORISED - 1 : MAX_PLANNED
     try {
-      const plan = planner(args, key.calls === PLANNED_AT.generated)
+      const plan = planner(args, key.calls === PLANNED_AT.generated, length > 0 ? upTo : undefined)
       if (plan) key.plan = unguarded.has(plan) ? plan : guarded(plan)
     } catch (error) {
       // The caller will meet a fault in the arguments, and word it.
@@ -116,12 +138,18 @@ export function plansOf(
     }
   }
 
-  function find(a?: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
-    const key = keyOf(a, b, c, d)
+  function run(length: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
+    const key = keyOf(length, a, b, c, d)
     if (!key) return undefined
-    if (key.calls < PLANNED_AT.generated) warm(key, [a, b, c, d])
+    if (key.calls < PLANNED_AT.generated) warm(key, length, [a, b, c, d])
     key.isWarm = key.calls >= PLANNED_AT.generated
     return key.plan?.(a, b, c, d)
+  }
+
+  function find(a?: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
+    let length = anyLength ? sharedLength(0, a) : -1
+    if (length >= 0) length = sharedLength(sharedLength(sharedLength(length, b), c), d)
+    return (length > 0 ? run(length, a, b, c, d) : undefined) ?? run(0, a, b, c, d)
   }
 
   // This is short, so that V8 inlines it into a callback.

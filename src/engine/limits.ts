@@ -108,6 +108,9 @@ export const TREE = { keys: 256, misses: 2 ** 14 }
 /** On more elements, the set-up that a plan would save is small beside the work. */
 export const MAX_PLANNED = 2 ** 16
 
+/** A longer vector, unless it is an item, shares its plans with those of other lengths. */
+export const MAX_UNROLLED_VECTOR = 8
+
 /** The call with the same key at which a plan is made, and at which it gets code of its own. */
 export const PLANNED_AT = { plain: 2, generated: 16 }
 

@@ -141,6 +141,7 @@ export function isContiguous({ shape, strides }: Layout, order: Order): boolean 
 
 /** False if no two subscripts share an element. True if they may. */
 export function mayRepeat({ shape, strides }: Layout): boolean {
+  if (shape.length === 1) return shape[0] > 1 && strides[0] === 0
   const dims = allDims(shape.length).filter((dim) => shape[dim] > 1)
   let span = 0
   for (const dim of dims.sort((a, b) => Math.abs(strides[a]) - Math.abs(strides[b]))) {

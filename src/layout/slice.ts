@@ -33,7 +33,7 @@ const BOUND = either(INDEX, NULL)
 const RANGE_RULES = { start: BOUND, stop: BOUND, step: BOUND }
 
 /** Python's integers and bigints have no limit, and any beyond a number's are past the end as well. */
-const clipped = (given: Index | string): number =>
+const clipped = (given: Index): number =>
   Math.max(Math.min(Number(given), Number.MAX_SAFE_INTEGER), Number.MIN_SAFE_INTEGER)
 
 const boundOf = (given: Index | null = null): number | null =>
@@ -54,20 +54,47 @@ function checkTerm(term: unknown): SliceTerm {
   return range
 }
 
-const RANGE =
-  /^\s*(?:(?:([+-]?\d+)|None)\s*)?:\s*(?:(?:([+-]?\d+)|None)\s*)?(?::\s*(?:(?:([+-]?\d+)|None)\s*)?)?$/
+const [SPACE, MINUS, ZERO] = [32, 45, 48]
 
-const boundIn = (text: string | undefined): number | null =>
-  text === undefined ? null : clipped(text)
-
-function parseTerm(given: string, spec: string): SliceTerm {
-  const fields = RANGE.exec(given)
-  if (fields) {
-    const range = { start: boundIn(fields[1]), stop: boundIn(fields[2]), step: boundIn(fields[3]) }
-    return range.step === 0 ? checkTerm(range) : range
+/** The integer in a part of the text. Null if that is blank or `None`, and NaN if it is anything else. */
+function integerIn(spec: string, start: number, end: number): number | null {
+  // Loops slice by ever new text, so the usual spellings are read with no regular expression.
+  if (start < end && spec.charCodeAt(start) === SPACE) start++
+  if (start === end) return null
+  const first = spec.charCodeAt(start) === MINUS ? start + 1 : start
+  let [value, at] = [0, first]
+  for (; at < end && at < first + 9; at++) {
+    const digit = spec.charCodeAt(at) - ZERO
+    if (digit < 0 || digit > 9) break
+    value = 10 * value + digit
   }
-  const text = given.trim()
-  if (/^[+-]?\d+$/.test(text)) return checkTerm(Number(text))
+  if (at === end && at > first) return first > start ? 0 - value : value
+  const text = spec.slice(start, end).trim()
+  return text === '' || text === 'None' ? null : /^[+-]?\d+$/.test(text) ? Number(text) : NaN
+}
+
+/** Where the next `mark` is, or else `end`. */
+function nextIn(spec: string, mark: string, start: number, end: number): number {
+  while (start < end && spec[start] !== mark) start++
+  return start
+}
+
+function parseTerm(spec: string, from: number, end: number): SliceTerm {
+  const first = nextIn(spec, ':', from, end)
+  const start = integerIn(spec, from, first)
+  if (first < end) {
+    const second = nextIn(spec, ':', first + 1, end)
+    const stop = integerIn(spec, first + 1, second)
+    const step = second < end ? integerIn(spec, second + 1, end) : null
+    const range = {
+      start: start && clipped(start),
+      stop: stop && clipped(stop),
+      step: step && clipped(step),
+    }
+    const isSound = !Number.isNaN(start) && !Number.isNaN(stop) && !Number.isNaN(step)
+    if (isSound) return step === 0 ? checkTerm(range) : range
+  } else if (start !== null && !Number.isNaN(start)) return checkTerm(start)
+  const text = spec.slice(from, end).trim()
   if (text === '...') return text
   if (/^(None|(np\.)?newaxis)$/.test(text)) return 'new'
   throw new TypeError(
@@ -76,9 +103,16 @@ function parseTerm(given: string, spec: string): SliceTerm {
 }
 
 function parseText(spec: string): SliceTerm[] {
-  const texts = spec.includes(',') ? spec.split(',') : [spec]
-  if (texts[texts.length - 1].trim() === '') texts.pop()
-  const terms = texts.map((text) => parseTerm(text, spec))
+  const terms: SliceTerm[] = []
+  // A comma may end the text, as in Python.
+  for (
+    let start = 0, length = spec.trimEnd().length, end: number;
+    start < length;
+    start = end + 1
+  ) {
+    end = nextIn(spec, ',', start, length)
+    terms.push(parseTerm(spec, start, end))
+  }
   if (terms.indexOf('...') === terms.lastIndexOf('...')) return terms
   throw new TypeError(`slice: ... may appear only once, got ${show(spec)}`)
 }

@@ -70,21 +70,21 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
   const argumentsOf = (operands: readonly unknown[]): Argument[] =>
     operands.map((value) => argumentOf(fn, value))
 
-  const planning = { takes: 'all', operands: arity } as const
-  const planned = plansOf((args, isHot) => {
+  const planning = { takes: 'all', operands: arity, anyLength: true } as const
+  const planned = plansOf((args, isHot, upTo) => {
     const operands = args.slice(0, arity) as Argument[]
     if (operands.length < arity) return undefined
     const options = checkOptions(fn, args[arity], RULES)
     if (operands.some((x) => isRecord(x) && x.lazy))
       return lazyPlan(fn, operation, operands, options)
     const call = plannable(fn, operation, operands, options)
-    return call ? planFor(fn, call, args, isHot) : undefined
+    return call ? planFor(fn, call, args, isHot, upTo) : undefined
   }, planning)
-  const plannedAssign = plansOf((args, isHot) => {
+  const plannedAssign = plansOf((args, isHot, upTo) => {
     const target = args[arity] as NdArray
     const call =
       isOurs(target) && plannable(fn, operation, args.slice(0, arity) as Argument[], {}, target)
-    return call ? planFor(fn, call, args, isHot) : undefined
+    return call ? planFor(fn, call, args, isHot, upTo) : undefined
   }, planning)
 
   /** The result is an ndarray if any operand is one; else a typed array, a list or a scalar. */

@@ -55,11 +55,11 @@ export class Lowering extends Scope {
     return { code, values }
   }
 
-  /** Writes the elements of an item to `out`, which has the dtype of the expression. */
-  write(expression: Expression, out: Operand): string {
+  /** Writes the elements of an item to `out`, which has the dtype of the expression. A vector may have a variable `length`. */
+  write(expression: Expression, out: Operand, length?: string): string {
     const ks = this.useAll(expression)
     const k = this.use(out)
-    return this.eachElement(expression, [...ks, k], (place) => {
+    return this.eachElement(expression, [...ks, k], length, (place) => {
       const [code, value] = this.terms(expression, ks, place, true)
       return code + this.assign(k, place(k), value)
     })
@@ -91,6 +91,7 @@ export class Lowering extends Scope {
   private eachElement(
     expression: Expression,
     operands: readonly number[],
+    length: string | undefined,
     body: (place: Place) => string,
   ): string {
     const ks = [...new Set(operands)]
@@ -103,7 +104,7 @@ export class Lowering extends Scope {
       (inner, { size, strides }, a) => {
         const starts = ks.map((k) => `, ${name(a, k)} = ${name(a + 1, k)}`).join('')
         const moves = ks.map((k, n) => `, ${name(a, k)} += ${strides[n]}`).join('')
-        return `for (let left = ${size}${starts}; left > 0; left--${moves}) { ${inner} }`
+        return `for (let left = ${length ?? size}${starts}; left > 0; left--${moves}) { ${inner} }`
       },
       body((k) => name(0, k)),
     )

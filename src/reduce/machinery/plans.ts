@@ -1,6 +1,6 @@
 // What follows from a reduction and the form of its input: for a known step, and for a small call.
 
-import { formOf, isRecord, operandOf, recordAt } from '../../array/record.js'
+import { formOf, isRecord, layoutOf, operandOf, recordAt, view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { isOurs, planFor, standInFor, type CheckedCall } from '../../call/elementPlans.js'
 import { plansOf, type Plans, type Plan } from '../../call/plans.js'
@@ -12,6 +12,7 @@ import { expressionOf, weighted } from '../../engine/expression.js'
 import { folding } from '../../engine/fold.js'
 import { reduceLanes } from '../../engine/lanes.js'
 import { MIN_VECTORISED, UNROLLED } from '../../engine/limits.js'
+import { relaid, type Operand } from '../../engine/operand.js'
 import { restart } from '../../engine/reducer.js'
 import type { Shape } from '../../layout/shape.js'
 import { destinationOf } from './ofBlock.js'
@@ -36,22 +37,24 @@ export function reducesAlone(
 }
 
 /** Refills a tally of larger arrays by a program that is kept, unless that would have to pack them first. */
-function programOf(tally: Tally, like: NdArray, isHot: boolean): Refill | undefined {
+function programOf(tally: Tally, like: Operand, isHot: boolean): Refill | undefined {
   const { statistic, reducer, state, shape } = tally
   const { weights: stretched, ...destination } = destinationOf(
     tally,
     shape,
     shape.map(() => 0),
   )
-  const [x, weights] = [standInFor(operandOf(like)), stretched && standInFor(stretched)]
+  const [x, weights] = [standInFor(like), stretched && standInFor(stretched)]
   if (!x || (stretched && !weights) || statistic.passes || reducer.foldRows) return undefined
   const work = folding(statistic.fn, { x, weights }, [destination])
   if (work.layouts[0].data !== x.data) return undefined
   const program = compile({ ...work, isHot })
   const [others, at] = [work.layouts.slice(weights ? 2 : 1, -1), { offset: 0 }]
+  const along = shape.length === 1 ? work.cut.axes[0] : undefined
   return (own, given) => {
     restart(reducer, state)
-    program(given ? [own, given, ...others, at] : [own, ...others, at])
+    const axes = along && [{ dim: 0, size: formOf(own).length, strides: along.strides }]
+    program(given ? [own, given, ...others, at] : [own, ...others, at], axes)
   }
 }
 
@@ -65,7 +68,7 @@ function withoutWeights({ weights, ...statistic }: Statistic): Statistic {
 function refilling(statistic: Statistic, like: NdArray, isHot: boolean): Plan | undefined {
   const tally = tallyOf(statistic, like)
   const refill =
-    (like.length > UNROLLED.elements ? programOf(tally, like, isHot) : undefined) ??
+    (like.length > UNROLLED.elements ? programOf(tally, operandOf(like), isHot) : undefined) ??
     (isSmall(like) ? refiller(tally, like, isHot ? Infinity : 1) : undefined)
   return refill && finishing(refill, finisher(tally), statistic.weights !== undefined)
 }
@@ -93,6 +96,24 @@ function foldingRun(statistic: Statistic, like: NdArray, isHot: boolean): Plan |
   return fold ? (x, weights) => fold(numbersIn(x as NdArray)!, weights as NdArray) : undefined
 }
 
+/** The plan for one value from a vector that is long enough for a kernel, and no longer than `upTo`. */
+function foldingVector(
+  given: Statistic,
+  like: NdArray,
+  isHot: boolean,
+  upTo: number,
+): Plan | undefined {
+  // Only their layouts are looked at.
+  const longest = (x: NdArray): Operand => relaid(x, { ...layoutOf(x), shape: [upTo] })
+  const { weights } = given
+  const statistic = withoutWeights(
+    weights ? { ...given, weights: view(weights, longest(weights)) } : given,
+  )
+  const tally = tallyOf(statistic, longest(like))
+  const refill = programOf(tally, longest(like), isHot)
+  return refill && finishing(refill, finisher(tally), weights !== undefined)
+}
+
 const assembling =
   (reduction: Reduction, plans: readonly Plan[]): Plan =>
   (x) => {
@@ -101,9 +122,20 @@ const assembling =
   }
 
 /** The plan for arrays like `x`. Its second argument is the weights of a statistic that is alone. */
-export function planOf(reduction: Reduction, x: unknown, isHot: boolean): Plan | undefined {
+export function planOf(
+  reduction: Reduction,
+  x: unknown,
+  isHot: boolean,
+  upTo?: number,
+): Plan | undefined {
   if (!isRecord(x) || !isPlain(reduction)) return undefined
-  const { fn, statistics } = reduction
+  const { fn, statistics, alone } = reduction
+  if (upTo) {
+    if (!alone || !givesScalar(alone, 1)) return undefined
+    return upTo < MIN_VECTORISED
+      ? foldingRun(alone, x, isHot)
+      : foldingVector(alone, x, isHot, upTo)
+  }
   const whole = reducesAlone(reduction, x.dtype, x.shape)
   if (whole && !whole.shape && (!whole.weights || isOurs(whole.weights))) {
     const inputs = whole.weights ? [x, whole.weights] : [x]
@@ -117,7 +149,6 @@ export function planOf(reduction: Reduction, x: unknown, isHot: boolean): Plan |
     )
     if (plan) return plan
   }
-  const { alone } = reduction
   if (alone) return foldingRun(alone, x, isHot) ?? refilling(withoutWeights(alone), x, isHot)
   const plans = isSmall(x)
     ? statistics.map((statistic) => refilling(statistic, x, isHot)!)
@@ -134,24 +165,24 @@ const withWeights =
   (x) =>
     plan(x, weights)
 
+const PLANNING = { takes: 'ours', anyLength: true } as const
+
 /** The plans of a function that takes an array, and then the arguments of `prepare`. */
 export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): Plans =>
-  plansOf(
-    ([x, ...args], isHot) => {
-      const reduction = prepare(args)
-      const weights = reduction.alone?.weights
-      const areHanded = weights && isRecord(args[0]) && formOf(weights) === formOf(args[0])
-      if (args.slice(areHanded ? 1 : 0).some(hasArray)) return undefined
-      const plan = planOf(reduction, x, isHot)
-      return plan && weights && !areHanded ? withWeights(plan, weights) : plan
-    },
-    { takes: 'ours' },
-  )
+  plansOf(([x, ...args], isHot, upTo) => {
+    const reduction = prepare(args)
+    const weights = reduction.alone?.weights
+    const areHanded = weights && isRecord(args[0]) && formOf(weights) === formOf(args[0])
+    if (args.slice(areHanded ? 1 : 0).some(hasArray) || (upTo && weights && !areHanded))
+      return undefined
+    const plan = planOf(reduction, x, isHot, upTo)
+    return plan && weights && !areHanded ? withWeights(plan, weights) : plan
+  }, PLANNING)
 
 /** The plans of a function of the array alone. `calls` are those of the function that gave it. */
 export function plansOfStep(reduction: Reduction, calls: Plan): Plan {
   const { weights, options } = reduction.alone ?? {}
   // A step with weights is made anew for each array of them, and would never find plans of its own.
   if (weights) return (x) => calls(x, weights, options)
-  return plansOf(([x], isHot) => planOf(reduction, x, isHot), { takes: 'ours' })
+  return plansOf(([x], isHot, upTo) => planOf(reduction, x, isHot, upTo), PLANNING)
 }

@@ -149,6 +149,73 @@ test('a formula gives the bits of its fold, at every length', () => {
   }
 })
 
+test('the plans of vectors serve every length, with the results of one row of a matrix', () => {
+  const calls = [
+    nd.add,
+    (x) => nd.multiply(x, 1.5),
+    (x, y) => nd.where(nd.equal(x, y), x, 0),
+    (x, y) => nd.subtract.assign(x, y, nd.flip(nd.zeros(x.shape, { dtype: 'complex128' }))),
+    ...[nd.sum, nd.argmax, nd.variance, nd.median, nd.max({ skipNaN: true })].map(
+      (f) => (x) => f(x),
+    ),
+    (x) => nd.sum(x, { keepdims: true }),
+    (x, y) => (x.dtype === 'complex64' ? 0 : nd.dot(x, nd.reshape(y, [-1]))),
+  ]
+  const flat = (result) => (result.strides ? [...result] : [result])
+  const lengths = [
+    9,
+    10,
+    64,
+    65,
+    257,
+    510,
+    511,
+    512,
+    513,
+    700,
+    8193,
+    20_000,
+    ...range(20).map((n) => 11 + n),
+  ]
+  for (const [k, dtype] of [
+    'float64',
+    'float32',
+    'uint8',
+    'int64',
+    'complex64',
+    'bool',
+  ].entries()) {
+    const whole = nd.copy(rough([40_000], dtype, k))
+    for (const length of lengths) {
+      const [x, y] = [`3:${length + 3}`, `${2 * length - 1}::-2`].map((spec) =>
+        nd.slice(whole, spec),
+      )
+      const asRows = [x, y].map((z) => nd.expandDims(z, 0))
+      for (const call of calls)
+        equal(
+          outcome(() => flat(call(x, y))),
+          outcome(() => flat(call(...asRows))),
+        )
+    }
+  }
+})
+
+test('a plan of vectors refuses two lengths, and a buffer that has lost its end', () => {
+  const buffer = new ArrayBuffer(8 * 60, { maxByteLength: 8 * 60 })
+  const x = nd.array(new Float64Array(buffer).fill(1))
+  const weights = range(12)
+  const [short, long] = [12, 60].map((length) => nd.slice(x, `:${length}`))
+  for (let turn = 0; turn < TURNS; turn++) {
+    equal([nd.sum(nd.add(long, long)), nd.dot(short, short), nd.dot(short, weights)], [120, 12, 66])
+  }
+  throws(() => nd.add(long, short), RangeError, /do not broadcast/)
+  for (const v of [short, weights])
+    throws(() => nd.dot(long, v), RangeError, /must have the length/)
+  buffer.resize(8 * 59)
+  same(nd.sum(nd.add(short, short)), 24)
+  for (const f of [nd.sum, (y) => nd.add(y, y)]) throws(() => f(long), TypeError, /has shrunk/)
+})
+
 test('assign, as the output and its overlap vary', () => {
   const outputs = [
     (x) => x,

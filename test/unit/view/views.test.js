@@ -169,6 +169,10 @@ test('bad arguments', () => {
     '1 2',
     '1:2:3:4',
     '1.5',
+    '-',
+    '- 1',
+    '1:-:2',
+    '1e3:',
     ',',
     '1,,2',
     '..., ...',
@@ -177,6 +181,9 @@ test('bad arguments', () => {
   ]) {
     throws(() => slice(text), TypeError, /^slice: (cannot read|\.\.\. may appear only once)/)
   }
+  const spellings = ['-3:-1', ' -3 : -1 ,', '\t-003:-1:None', '+2:4:+1', '2:-0000000001:', '2:4,  ']
+  for (const text of spellings) holds(slice(array([0, 1, 2, 3, 4]), text), [2, 3])
+  holds(slice(array([0, 1, 2]), '-99999999999999999999:99999999999999999999'), [0, 1, 2])
   throws(() => slice('::0'), RangeError, /step must not be 0/)
   throws(() => slice([{ end: 1 }]), TypeError, /unknown option 'end'/)
   throws(() => slice([0.5]), TypeError, /a term must be/)
