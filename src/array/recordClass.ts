@@ -79,12 +79,13 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
     readonly #head: Head
     readonly #data: Data
     readonly #offset: number
-    readonly dtype: DType
-    readonly data: DataBuffer
-    readonly shape: Shape
-    readonly strides: readonly number[]
-    readonly offset: number
-    readonly order: Order
+    // As these start out undefined, V8 does not check the kind of each value that is put in them.
+    readonly dtype: DType = undefined!
+    readonly data: DataBuffer = undefined!
+    readonly shape: Shape = undefined!
+    readonly strides: readonly number[] = undefined!
+    readonly offset: number = undefined!
+    readonly order: Order = undefined!
     declare checkedGet: (...subs: unknown[]) => unknown
     declare checkedValues: () => Iterator<unknown>
     declare checkedSet: (...args: unknown[]) => this
@@ -132,10 +133,10 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
           (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
           (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2)) &&
           (rank < 4 || (typeof l === 'number' && l === l >>> 0 && l < head.size3))
-            ? rank === 1 ? at + i * head.stride0
-            : rank === 2 ? at + i * head.stride0 + j * head.stride1
-            : rank === 3 ? at + i * head.stride0 + j * head.stride1 + k * head.stride2
-            : at + i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3
+            ? rank === 1 ? at + (i * head.stride0 | 0)
+            : rank === 2 ? at + (i * head.stride0 + j * head.stride1 | 0)
+            : rank === 3 ? at + (i * head.stride0 + j * head.stride1 + k * head.stride2 | 0)
+            : at + (i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3 | 0)
             : -1
         if (access > 0 && access < 10) {
           const value = data[index]
@@ -159,10 +160,10 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
           (access === 10 ? typeof value === 'boolean' && !head.form.traits.readonly
             : access === 0 ? head.dtype === 'generic' && !head.form.traits.readonly
             : typeof value === 'number' && value >= head.least && (access < 3 || value <= head.most))
-            ? rank === 1 ? at + i * head.stride0
-            : rank === 2 ? at + i * head.stride0 + j * head.stride1
-            : rank === 3 ? at + i * head.stride0 + j * head.stride1 + k * head.stride2
-            : at + i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3
+            ? rank === 1 ? at + (i * head.stride0 | 0)
+            : rank === 2 ? at + (i * head.stride0 + j * head.stride1 | 0)
+            : rank === 3 ? at + (i * head.stride0 + j * head.stride1 + k * head.stride2 | 0)
+            : at + (i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3 | 0)
             : -1
         if (access > 0 && access < 10 ? data[index] !== undefined : index >= 0) {
           if (access === 0) write(data, index, value)
@@ -205,7 +206,5 @@ export function classOf(form: Form, shared: object): RecordClass {
   const n = numberOf(form)
   if (CLASSES[n]) return CLASSES[n]
   Object.setPrototypeOf((CLASSES[n] = classFor(n % 4 || 4, n >> 2)).prototype, shared)
-  // Once the public fields have held other kinds of value, V8 no longer checks what is put in them.
-  Object.assign(new CLASSES[n](form.head, [], 0), { data: 0, shape: 0, strides: 0, offset: null })
   return CLASSES[n]
 }
