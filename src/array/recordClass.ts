@@ -38,7 +38,7 @@ export interface RecordClass {
 function unwrapped(proxy: object): NdArray & Private {
   const { strides, data, offset } = proxy as NdArray
   const form = Strides.formOf(strides)
-  return new CLASSES[numberOf(form)](form.head, data, offset) as NdArray & Private
+  return Object.freeze(new CLASSES[numberOf(form)](form.head, data, offset)) as NdArray & Private
 }
 
 /**
@@ -112,9 +112,10 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
     get length(): number { return this['~form'].length }
 
     '~own'(): NdArray | undefined {
-      const form = this['~form'], data = this['~data'], offset = this['~offset']
-      if (offset + form.high >= data.length && form.length > 0) return undefined
-      return (form.traits.isItem ? new View(form.head, data, offset) : this) as unknown as NdArray
+      if (!(#head in this)) return unwrapped(this)['~own']()
+      const head = this.#head, data = this.#data, at = this.#offset, { high, length, traits } = head.form
+      if ((access > 0 && access < 10 ? data[at + high] === undefined : at + high >= data.length) && length > 0) return undefined
+      return (traits.isItem ? new View(head, data, at) : this) as unknown as NdArray
     }
 
     /* eslint-disable prefer-rest-params -- A rest parameter would make these too long to inline. */

@@ -171,7 +171,10 @@ function valuesOf(job: Job, packing: Packing, mayStay: boolean): Opener<Values> 
 /** The fold of values like `x` by the reducer's own functions, after any conversion that it needs. */
 function foldInPlace(job: Job, x: Buffered, reducer: Reducer): Opener<PanelFold> {
   const { fn, elements, generates, scratch } = job
-  const dtype = inputDType(reducer, x.dtype)
+  // The plain folds serve all dtypes, and are fast only while they have seen few.
+  const isWidened =
+    !generates && infoOf(x.dtype).family === 'number' && reducer.vector !== undefined
+  const dtype = isWidened ? reducer.reads : inputDType(reducer, x.dtype)
   const fold = picked(
     generates ? 'js' : 'plain',
     panelFold(reducer, { dtype, codegen: generates }, elements),

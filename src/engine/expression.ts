@@ -130,8 +130,10 @@ export function widenTo(fn: string, x: Expression, dtype: DType): Expression {
   return apply({ f: identity, dtype, vector: 'cast', isFormal: true }, [x])
 }
 
+export const times = (a: number, b: number): number => a * b
+
 const TIMES = {
-  f: (a: number, b: number) => a * b,
+  f: times,
   vector: ((v, a, b) => v.op('mul', a, b)) as VectorForm,
   isCheap: true,
 }

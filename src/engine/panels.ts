@@ -27,6 +27,13 @@ export const transposed = <Data>(track: Track<Data>): Track<Data> => ({
   rowStep: track.step,
 })
 
+export const rowOf = <Data>(track: Track<Data>, row: number): Track<Data> => ({
+  data: track.data,
+  start: track.start + row * track.rowStep,
+  step: track.step,
+  rowStep: track.rowStep,
+})
+
 /** Where a layout starts, in its buffer if it has one. */
 export interface Located {
   readonly data?: DataBuffer

@@ -2,7 +2,9 @@
 // while its caller holds some.
 
 import type { Indexed } from '../dtype/buffer.js'
+import { PackedBuffer } from '../dtype/packed.js'
 import { infoOf, type DType } from '../dtype/table.js'
+import type { Buffered } from './operand.js'
 import type { DirectTrack } from './panels.js'
 
 /** The dtype whose plain buffer holds a panel of `dtype`. In a panel, a bool is 0 or 1. */
@@ -10,6 +12,10 @@ export function carrierOf(dtype: DType): DType {
   if (!infoOf(dtype).Packed) return dtype
   return dtype === 'float16' ? 'float32' : dtype === 'bool' ? 'uint8' : 'generic'
 }
+
+/** Whether the buffer rounds or wraps a value as its dtype does, which a carrier of another does not. */
+export const rounds = ({ dtype, data }: Buffered): boolean =>
+  data instanceof PackedBuffer || carrierOf(dtype) === dtype
 
 /** Vector kernels reach this far past the end of a panel. */
 const MARGIN = 128

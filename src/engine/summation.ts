@@ -7,6 +7,7 @@
 import type { Indexed } from '../dtype/buffer.js'
 import { perDType } from './codegen.js'
 import { PANEL_SIZE } from './limits.js'
+import type { Track } from './panels.js'
 
 export const GROUPS = [16, 4, 1]
 
@@ -55,6 +56,26 @@ export const addRunFor = /*#__PURE__*/ perDType<AddRun>((out, x, i, step, count)
   out[0] = sum
   out[1] = lost
 })
+
+type Run = Omit<Track, 'rowStep'>
+
+/** Writes the products of two runs in typed arrays to a third. */
+export const multiplyFor = /*#__PURE__*/ perDType(
+  (count: number, x: Run, y: Run, to: Run): void => {
+    const [a, b, out] = [x.data, y.data, to.data] as Indexed<number>[]
+    const [di, dj, dk] = [Math.trunc(x.step), Math.trunc(y.step), Math.trunc(to.step)]
+    let [i, j, k] = [Math.trunc(x.start), Math.trunc(y.start), Math.trunc(to.start)]
+    let left = Math.trunc(count)
+    for (; left % 4 > 0; left--, i += di, j += dj, k += dk) out[k] = a[i] * b[j]
+    // V8 checks each buffer again at each turn.
+    for (; left > 0; left -= 4, i += di, j += dj, k += dk) {
+      out[k] = a[i] * b[j]
+      out[(k += dk)] = a[(i += di)] * b[(j += dj)]
+      out[(k += dk)] = a[(i += di)] * b[(j += dj)]
+      out[(k += dk)] = a[(i += di)] * b[(j += dj)]
+    }
+  },
+)
 
 // Only our own arithmetic runs while these two are in use, so one of each is enough.
 

@@ -5,17 +5,34 @@ import type { NdArray } from '../array/types.js'
 import { passes } from '../check/calls.js'
 import { readAt } from '../engine/access.js'
 import type { PipelineRun } from '../engine/js/pipeline/fuse.js'
+import type { Stage } from '../engine/js/pipeline/stages.js'
 import { Stream, type Recipe } from './stream.js'
 
 export interface PlainRun extends PipelineRun {
   /** The terminal. */
   readonly fn: string
+  /** No more items are wanted. */
+  stopped: boolean
 }
 
-/** Takes an item through the stages from `from` on to the terminal. False if no more are wanted. */
-export function feed(run: PlainRun, item: unknown, from: number): boolean {
-  const { stages, state, f } = run
-  let more = true
+/** A run that has had no item yet. */
+export function runOf(
+  fn: string,
+  stages: readonly Stage[],
+  total: unknown,
+  f: PlainRun['f'],
+  store: PlainRun['store'],
+): PlainRun {
+  const state = new Array<unknown>(stages.length)
+  for (let k = 0; k < stages.length; k++) state[k] = stages[k].initial
+  return { fn, stages, state, f, total, store, stopped: false }
+}
+
+export const NOTHING = Symbol()
+
+/** What the stages from `from` on make of an item. A `flatMap` feeds the terminal itself, and gives nothing. */
+export function afterStages(run: PlainRun, item: unknown, from: number): unknown {
+  const { stages, state } = run
   for (let k = from; k < stages.length; k++) {
     const { kind, callback } = stages[k]
     switch (kind) {
@@ -23,25 +40,25 @@ export function feed(run: PlainRun, item: unknown, from: number): boolean {
         item = callback!(item)
         break
       case 'filter':
-        if (!passes(callback!(item))) return more
+        if (!passes(callback!(item))) return NOTHING
         break
       case 'tap':
         callback!(item)
         break
       case 'take':
-        if (--(state[k] as number) === 0) more = false
+        if (--(state[k] as number) === 0) run.stopped = true
         break
       case 'drop':
-        if ((state[k] as number)-- > 0) return more
+        if ((state[k] as number)-- > 0) return NOTHING
         break
       case 'takeWhile':
-        if (!passes(callback!(item))) return false
+        if (!passes(callback!(item))) return stop(run)
         break
       case 'dropWhile':
-        if ((state[k] &&= passes(callback!(item)))) return more
+        if ((state[k] &&= passes(callback!(item)))) return NOTHING
         break
       case 'flatMap':
-        return feedAll(run, callback!(item), k) && more
+        return feedAll(run, callback!(item), k)
       case 'scan':
         item = state[k] = callback!(state[k], item)
         break
@@ -50,22 +67,36 @@ export function feed(run: PlainRun, item: unknown, from: number): boolean {
         break
       case 'zip': {
         const partner = ((state[k] ??= callback!()) as Iterator<unknown>).next()
-        if (partner.done) return false
+        if (partner.done) return stop(run)
         item = [item, partner.value]
       }
     }
   }
-  run.total = f(run.total, item as never)
-  return more
+  return item
 }
 
-/** The items that the `flatMap` of stage `k` has got. */
-function feedAll(run: PlainRun, items: unknown, k: number): boolean {
+function stop(run: PlainRun): typeof NOTHING {
+  run.stopped = true
+  return NOTHING
+}
+
+/** Takes an item on to the terminal. False if no more are wanted. */
+function feed(run: PlainRun, given: unknown, from: number): boolean {
+  const { f } = run
+  const item = afterStages(run, given, from)
+  if (item !== NOTHING) run.total = f(run.total, item as never)
+  return !run.stopped
+}
+
+/** The items that the `flatMap` of stage `k` has got. They all pass, even if they are of the last item. */
+function feedAll(run: PlainRun, items: unknown, k: number): typeof NOTHING {
   const toStream = run.state[k] as (items: unknown) => Iterable<unknown>
+  const isLast = run.stopped
+  run.stopped = false
   for (const item of Array.isArray(items) ? items : toStream(items)) {
-    if (!feed(run, item, k + 1)) return false
+    if (!feed(run, item, k + 1)) break
   }
-  return true
+  return isLast ? stop(run) : NOTHING
 }
 
 /** The elements of `x` lie `step` apart. */

@@ -1,38 +1,70 @@
 // The operators that are stages, under `for…of`. A terminal runs the same stages through fold.ts.
 
+import { identity } from '../dtype/convert.js'
 import { shouldGenerate } from '../engine/codegen.js'
+import { asIterator } from '../engine/iterators.js'
 import { generatedPuller } from '../engine/js/pipeline/pull.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
 import { MAX_FUSED_STAGES } from '../engine/limits.js'
 import { operator, type Operator } from './operator.js'
-import { feed, type PlainRun } from './plainRun.js'
-import { Stream, type Recipe } from './stream.js'
+import { afterStages, NOTHING, runOf, type PlainRun } from './plainRun.js'
+import { FINISHED, type Recipe } from './stream.js'
 
-const NOTHING = Symbol()
+/** A generator would take half as long again. This opens and closes its source as one does. */
+class Puller implements Iterator<unknown> {
+  private items: Iterator<unknown> | undefined = undefined
 
-function* pulled(head: Recipe<unknown>, stages: readonly Stage[]): Generator<unknown> {
-  const state = stages.map((stage) => stage.initial)
-  const run: PlainRun = { fn: '', stages, state, f: (_, item) => item, total: NOTHING, store: {} }
-  for (const item of new Stream(head)) {
-    run.total = NOTHING
-    const more = feed(run, item, 0)
-    if (run.total !== NOTHING) yield run.total
-    if (!more) return
+  constructor(
+    private readonly head: Recipe<unknown>,
+    private readonly run: PlainRun,
+  ) {}
+
+  next(): IteratorResult<unknown> {
+    const { run } = this
+    let value: unknown = NOTHING
+    while (value === NOTHING && !run.stopped) {
+      const items = (this.items ??= this.head.open())
+      // A source that fails, or ends, is not closed.
+      this.items = FINISHED
+      const item = items.next()
+      if (item.done) break
+      this.items = items
+      try {
+        value = afterStages(run, item.value, 0)
+      } catch (error) {
+        this.fail(error)
+      }
+    }
+    return value === NOTHING ? this.return() : { value, done: false }
+  }
+
+  return(value?: unknown): IteratorResult<unknown> {
+    const { items } = this
+    this.items = FINISHED
+    items?.return?.()
+    return { value, done: true }
+  }
+
+  /** An error in closing does not hide the first. */
+  private fail(error: unknown): never {
+    try {
+      this.return()
+    } catch {
+      throw error
+    }
+    throw error
   }
 }
 
-/** `flatMap` and `toArrayEach` have iterators of their own. */
-const isPulled = (stage: Stage | undefined): stage is Stage =>
-  stage !== undefined && stage.kind !== 'flatMap' && !stage.known?.lists
-
 function open(head: Recipe<unknown>, last: Stage): Iterator<unknown> {
   const stages = [last]
-  for (; isPulled(head.stage); head = head.upstream!) stages.push(head.stage)
+  // `flatMap` has an iterator of its own.
+  for (; head.stage && head.stage.kind !== 'flatMap'; head = head.upstream!) stages.push(head.stage)
   stages.reverse()
   const { source } = head
   return source && stages.length <= MAX_FUSED_STAGES && shouldGenerate(source.size, source.arrays)
     ? generatedPuller(head.open(), stages, source.size)
-    : pulled(head, stages)
+    : asIterator(new Puller(head, runOf('', stages, undefined, identity, {})))
 }
 
 /** The operator that is this stage. If it `selects`, it yields only items that it was given. */

@@ -3,16 +3,14 @@ import { formOf, viewsOf } from '../array/record.js'
 import { placesOf } from '../array/form.js'
 import { nestedOf } from '../copy/toNested.js'
 import type { ArrayInput, ElementIn, Nested } from '../array/types.js'
-import { known } from '../call/steps.js'
 import { hasMethod } from '../check/rules.js'
-import { isTypedArray } from '../dtype/buffer.js'
-import { nested, type Literal } from '../engine/js/iterator.js'
-import { lacksCode } from '../engine/js/terms.js'
+import type { Literal } from '../engine/js/iterator.js'
+import { lacksCode, readCode } from '../engine/js/terms.js'
 import { UNROLLED } from '../engine/limits.js'
-import { sameList } from '../layout/shape.js'
+import { sameList, type Shape } from '../layout/shape.js'
 import { bareOrCalled, operator, stageOf } from '../stream/operator.js'
-import { isIterable, toStream } from '../stream/sources.js'
-import type { Stream } from '../stream/stream.js'
+import { isIterable } from '../stream/sources.js'
+import { Stream, type Source } from '../stream/stream.js'
 import { traversal } from './traversal.js'
 
 type Arrays<X> = Iterable<X> | Iterator<X>
@@ -24,48 +22,40 @@ function* oneByOne(arrays: Iterable<unknown>): Generator<unknown> {
   for (const item of arrays) yield convert(item)
 }
 
-/** The lists of a traversal's own views, if those are alike, are made without the views. */
-function converted(arrays: Stream<unknown>): Iterator<unknown> {
-  const { upstream, source } = arrays.recipe
-  const { origins, order, inner, last } = source?.views ?? {}
-  if (upstream || !origins || (last && !sameList(last, inner!.shape))) return oneByOne(arrays)
-  const [x] = source!.arrays
-  const viewAt = viewsOf(x, inner!, true)
+/** Literals for the lists along the first dimension of `values`, or for the values themselves. */
+function nested(values: readonly string[], [count, ...inner]: Shape): readonly string[] {
+  if (inner.length === 0) return values
+  const size = values.length / count
+  return Array.from(
+    { length: count },
+    (_, n) => `[${nested(values.slice(n * size, (n + 1) * size), inner).join()}]`,
+  )
+}
+
+/** The lists of a traversal's views, if those are alike, are a traversal that makes no view. */
+function ofViews({ name, arrays: [x], views }: Source): Stream<unknown> | undefined {
+  if (!views || (views.last && !sameList(views.last, views.inner.shape))) return undefined
+  const viewAt = viewsOf(x, views.inner, true)
   const model = viewAt(x.offset)
   const form = formOf(model)
   const listAt = (offset: number): unknown =>
     offset + form.high < x.data.length ? nestedOf(model, 0, offset) : convert(viewAt(offset))
   function literal(): Literal | undefined {
-    if (
-      !isTypedArray(x.data) ||
-      form.length === 0 ||
-      form.length > UNROLLED.elements ||
-      form.shape.length === 0
-    )
-      return undefined
-    const lists = nested(
-      placesOf(form).map((place) => `k0[o0 + ${place}]`),
-      form.shape,
-    )
-    const code = `${lacksCode(x, 'k0', `o0 + ${form.high}`)} ? k1(o0) : [${lists.join()}]`
-    return { code, values: [x.data, listAt], kind: x.dtype }
+    if (form.length === 0 || form.length > UNROLLED.elements || model.ndims === 0) return undefined
+    const elements = placesOf(form).map((place) => readCode(x, 'k0', `o0 + ${place}`))
+    const code = `${lacksCode(x, 'k0', `o0 + ${form.high}`)} ? k1(o0) : [${nested(elements, form.shape).join()}]`
+    return { code, values: [x.data, listAt], kind: `${x.dtype} ${form.access}` }
   }
-  return traversal(source!.name, [x], [origins], order, listAt, {}, literal)[Symbol.iterator]()
+  return traversal(name, [x], [views.origins], views.order, listAt, {}, literal)
 }
 
-const convertEach = operator(
-  'toArrayEach',
-  converted,
-  stageOf('map', known(convert, { lists: true })),
-)
-
-function listsOf(source: Arrays<unknown>): Stream<unknown> {
-  const isBare = !isIterable(source) && hasMethod(source, 'next')
-  const arrays = toStream(
-    'toArrayEach',
-    (isBare ? { [Symbol.iterator]: () => source } : source) as Iterable<unknown>,
-  )
-  return convertEach(arrays)
+function listsOf(given: Arrays<unknown>): Stream<unknown> {
+  const isBare = !isIterable(given) && hasMethod(given, 'next')
+  const source = (isBare ? { [Symbol.iterator]: () => given } : given) as Iterable<unknown>
+  const stream = operator('toArrayEach', oneByOne, stageOf('map', convert))(source)
+  const { label, upstream } = stream.recipe
+  const lists = upstream?.source && !upstream.upstream ? ofViews(upstream.source) : undefined
+  return lists ? new Stream({ ...lists.recipe, label, upstream }) : stream
 }
 
 /**

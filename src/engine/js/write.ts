@@ -1,7 +1,6 @@
 // One fused JavaScript loop that writes a panel of an expression.
 
 import { coerce } from '../../dtype/convert.js'
-import { PackedBuffer } from '../../dtype/packed.js'
 import { infoOf } from '../../dtype/table.js'
 import { accessOf } from '../access.js'
 import { numberOfCode } from '../cache.js'
@@ -10,7 +9,7 @@ import { isOperand, type Call, type Term } from '../expression.js'
 import { UNROLLED } from '../limits.js'
 import type { Buffered } from '../operand.js'
 import type { PanelLoop, Track } from '../panels.js'
-import { carrierOf } from '../scratch.js'
+import { rounds } from '../scratch.js'
 import { isInScratch } from '../staging.js'
 import { readCode, termsCode, writeCode, type Names } from './terms.js'
 
@@ -58,10 +57,8 @@ function loopSource({ terms, buffers, steps, owners, is32Bit, isStrict }: Outlin
       read: (k) => (isHoisted(k) ? `h${k}` : readCode(buffers[k], `d${owners[k]}`, index(k))),
       callee: (name, t) => (name === 'coerce' ? name : `${name}${t}`),
     }
-    const { dtype, data } = buffers[last]
-    const isStored = data instanceof PackedBuffer || carrierOf(dtype) === dtype
     const write = writeCode(buffers[last], `d${owners[last]}`, index(last), `t${terms.length - 1}`)
-    return `{ ${termsCode(terms, names, 0, isStored)} ${write} }`
+    return `{ ${termsCode(terms, names, 0, rounds(buffers[last]))} ${write} }`
   }
   const unroll = unrollFor(terms)
   return `(calls, coerce, rows, count, t) => {

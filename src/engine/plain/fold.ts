@@ -2,7 +2,7 @@
 
 import { keyOf } from '../cache.js'
 import { copyFor, shouldGenerate, template, type Subject } from '../codegen.js'
-import { transposed, type DirectTrack, type Track } from '../panels.js'
+import { rowOf, transposed, type DirectTrack, type Track } from '../panels.js'
 import type { Fold, Reducer } from '../reducer.js'
 import { carrierOf } from '../scratch.js'
 
@@ -69,10 +69,3 @@ export function panelFold(reducer: Reducer, x: Subject, elements: number): Panel
   }
   return foldPanel
 }
-
-export const rowOf = <Data>(track: Track<Data>, row: number): Track<Data> => ({
-  data: track.data,
-  start: track.start + row * track.rowStep,
-  step: track.step,
-  rowStep: track.rowStep,
-})

@@ -2,10 +2,12 @@
 
 import { allocate, type DataBuffer } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
-import { accessOf, readAt, takesNumbers, writeAt, type Access } from '../access.js'
-import { isOperand, type Application, type Term } from '../expression.js'
+import { accessOf, readAt, writeAt, type Access } from '../access.js'
+import { isOperand, times, type Application, type Call, type Term } from '../expression.js'
 import type { Buffered } from '../operand.js'
-import type { PanelLoop } from '../panels.js'
+import { rowOf, type PanelLoop } from '../panels.js'
+import { rounds } from '../scratch.js'
+import { multiplyFor } from '../summation.js'
 
 /** A call, with the buffer of one element through which its result is rounded or wrapped. */
 interface Instruction extends Application {
@@ -37,6 +39,7 @@ export function evaluatorOf(terms: readonly Term[]): Evaluator {
       const f = call.f as (...elements: unknown[]) => unknown
       if (args.length === 1) value = f(values[args[0]])
       else if (args.length === 2) value = f(values[args[0]], values[args[1]])
+      else if (args.length === 3) value = f(values[args[0]], values[args[1]], values[args[2]])
       else value = f(...args.map((arg) => values[arg]))
       if (store) value = store(value)
       if (cell) {
@@ -50,40 +53,57 @@ export function evaluatorOf(terms: readonly Term[]): Evaluator {
 }
 
 /** The common case needs no list of values: the output itself rounds or wraps the result. */
-function oneCall(
-  call: Application['call'],
-  i: number,
-  j: number | undefined,
-  accesses: Access[],
-): PanelLoop {
-  const [f, store] = [call.f as (a: unknown, b?: unknown) => unknown, call.store]
-  const [toA, toB, toOut] = [accesses[i], accesses[j ?? i], accesses.at(-1)!]
+function oneCall({ f, store }: Call, args: readonly number[], accesses: Access[]): PanelLoop {
+  const [i, j = i, k = i] = args
+  const [toA, toB, toC, toOut] = [accesses[i], accesses[j], accesses[k], accesses.at(-1)!]
+  const call = f as (...elements: unknown[]) => unknown
   return (rows, count, tracks) => {
-    const [a, b, out] = [tracks[i], tracks[j ?? i], tracks[tracks.length - 1]]
+    const [a, b, c, out] = [tracks[i], tracks[j], tracks[k], tracks[tracks.length - 1]]
     for (let row = 0; row < rows; row++) {
       let p = Math.trunc(a.start + row * a.rowStep)
       let q = Math.trunc(b.start + row * b.rowStep)
-      let r = Math.trunc(out.start + row * out.rowStep)
-      for (let n = 0; n < count; n++, p += a.step, q += b.step, r += out.step) {
+      let r = Math.trunc(c.start + row * c.rowStep)
+      let s = Math.trunc(out.start + row * out.rowStep)
+      for (let n = 0; n < count; n++, p += a.step, q += b.step, r += c.step, s += out.step) {
         const first = readAt(toA, a.data, p)
-        const value = j === undefined ? f(first) : f(first, readAt(toB, b.data, q))
-        writeAt(toOut, out.data, r, store ? store(value) : value)
+        const value =
+          args.length === 1
+            ? call(first)
+            : args.length === 2
+              ? call(first, readAt(toB, b.data, q))
+              : call(first, readAt(toB, b.data, q), readAt(toC, c.data, r))
+        writeAt(toOut, out.data, s, store ? store(value) : value)
       }
     }
   }
 }
+
+/** The products of a dot product, where a call for each would be nearly all of its time. */
+const products =
+  ([i, j]: readonly number[]): PanelLoop =>
+  (rows, count, tracks) => {
+    const multiply = multiplyFor({ dtype: 'float64', codegen: false }, 0)
+    for (let row = 0; row < rows; row++)
+      multiply(count, rowOf(tracks[i], row), rowOf(tracks[j], row), rowOf(tracks.at(-1)!, row))
+  }
 
 /** Writes the value of the terms to the last of `buffers`. The others are those of the operands. */
 export function interpreter(terms: readonly Term[], buffers: readonly Buffered[]): PanelLoop {
   const places = terms.map((_, t) => t).filter((t) => isOperand(terms[t]))
   const accesses = buffers.map(({ dtype, data }) => accessOf(dtype, data))
   // In scratch, a bool is 0 or 1.
-  const areBools = buffers.map(({ dtype }) => dtype === 'bool')
+  const areBools = buffers.map(({ dtype, data }) => dtype === 'bool' && ArrayBuffer.isView(data))
   const last = places.length
-  const { call, dtype, args } = terms.at(-1) as Application
-  const isOneCall = terms.length === last + 1 && args.length <= 2 && !areBools.includes(true)
-  if (isOneCall && dtype === buffers[last].dtype && takesNumbers(accesses[last])) {
-    return oneCall(call, args[0], args[1], accesses)
+  const { call, args } = terms.at(-1) as Application
+  const trackOf = (t: number): number => {
+    const term = terms[t]
+    return isOperand(term) ? places.indexOf(t) : term.call.isFormal ? trackOf(term.args[0]) : -1
+  }
+  const inputs = args.map(trackOf)
+  const isDirect = (k: number): boolean => k >= 0 && !areBools[k]
+  if (inputs.length <= 3 && inputs.every(isDirect) && rounds(buffers[last])) {
+    const isProduct = call.f === times && buffers.every(({ data }) => ArrayBuffer.isView(data))
+    return isProduct ? products(inputs) : oneCall(call, inputs, accesses)
   }
   const evaluate = evaluatorOf(terms)
   return (rows, count, tracks) => {

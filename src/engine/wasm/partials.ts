@@ -3,8 +3,8 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { keyOf } from '../cache.js'
 import { copyFor, shouldGenerate, template } from '../codegen.js'
-import { transposed, type DirectTrack, type Track } from '../panels.js'
-import { rowOf, type PanelFold } from '../plain/fold.js'
+import { rowOf, transposed, type DirectTrack, type Track } from '../panels.js'
+import type { PanelFold } from '../plain/fold.js'
 import type { Reducer } from '../reducer.js'
 import { FIELDS } from './folds.js'
 

@@ -9,12 +9,12 @@ import { converter } from '../../dtype/convert.js'
 import type { TypedArray } from '../../dtype/packed.js'
 import { infoOf } from '../../dtype/table.js'
 import { accessOf, readAt } from '../../engine/access.js'
-import { perDType, type Subject } from '../../engine/codegen.js'
+import type { Subject } from '../../engine/codegen.js'
 import { PANEL_SIZE, SMALL } from '../../engine/limits.js'
 import type { Operand } from '../../engine/operand.js'
 import { panelFold, type PanelFold } from '../../engine/plain/fold.js'
 import { restart, started, type Fold, type Reducer } from '../../engine/reducer.js'
-import { termsFor } from '../../engine/summation.js'
+import { multiplyFor, termsFor } from '../../engine/summation.js'
 import { allDims, pickDims } from '../../layout/shape.js'
 import { givesScalar, reducerFor } from './reduction.js'
 import type { Reduction, Statistic, Tally } from './reduction.js'
@@ -45,32 +45,20 @@ export function numbersOf(data: TypedArray): Numbers | undefined {
   return { dtype, codegen: true, data, start: 0, step: 1, count: data.length }
 }
 
-const multiplyFor = /*#__PURE__*/ perDType(
-  (out: Float64Array, x: Numbers, weights: Numbers): void => {
-    const [a, b] = [x.data, weights.data] as Indexed<number>[]
-    const count = Math.trunc(x.count)
-    const di = Math.trunc(x.step)
-    const dj = Math.trunc(weights.step)
-    let i = Math.trunc(x.start)
-    let j = Math.trunc(weights.start)
-    let n = 0
-    for (; n < count % 4; n++, i += di, j += dj) out[n] = a[i] * b[j]
-    // V8 checks each buffer again at each turn.
-    for (; n < count; n += 4, i += di, j += dj) {
-      out[n] = a[i] * b[j]
-      out[n + 1] = a[(i += di)] * b[(j += dj)]
-      out[n + 2] = a[(i += di)] * b[(j += dj)]
-      out[n + 3] = a[(i += di)] * b[(j += dj)]
-    }
-  },
-)
-
 /** The products of a dot product. */
 function productsOf(x: Numbers, weights: Numbers): Numbers {
   const { count } = x
-  const [data, codegen] = [termsFor(count), x.codegen && weights.codegen]
-  multiplyFor(codegen ? x : { ...x, codegen }, count)(data, x, weights)
-  return { dtype: 'float64', codegen, data, start: 0, step: 1, count }
+  const codegen = x.codegen && weights.codegen
+  const out: Numbers = {
+    dtype: 'float64',
+    codegen,
+    data: termsFor(count),
+    start: 0,
+    step: 1,
+    count,
+  }
+  multiplyFor(codegen ? x : out, count)(count, x, weights, out)
+  return out
 }
 
 /** The state of one slot, while no call has it. */

@@ -5,7 +5,7 @@ import { callSite } from '../../callSite.js'
 import { MAX_MISSES, MAX_SMALL_INDEX } from '../../limits.js'
 import { keyOf, numberOfText } from '../../cache.js'
 import { forEachPanel, type Track } from '../../panels.js'
-import { loopFor, STOPPED, type Setting } from './loop.js'
+import { loopsFor, STOPPED, type Setting } from './loop.js'
 import { areaWith, readingAhead } from './readAhead.js'
 import type { Block, Blocks } from './readings.js'
 import { freeIn, type Store } from './sinks.js'
@@ -46,20 +46,19 @@ export function runFused(run: PipelineRun, blocks: Blocks, size: number, skipped
   const mayTurn = stages.every(({ kind }) => kind !== 'flatMap')
 
   function runPanel(
-    block: Block,
-    steps: readonly number[],
+    { captured }: Block,
+    loopFor: ReturnType<typeof loopsFor>,
     rows: number,
     count: number,
     tracks: readonly Track[],
   ): boolean {
-    const { captured } = block
     const size = rows * count
     let done = Math.min(skipped, size)
     skipped -= done
     for (let misses = 0; done < size && done !== STOPPED; misses++) {
       const looks = mayTurn && store.sinkFor !== undefined && misses < MAX_MISSES
       const sink = looks ? store.sinkFor!(size - done) : undefined
-      const storing = sink && loopFor(setting, block, steps, sink)
+      const storing = sink && loopFor(sink)
       if (storing) {
         // The loop counts from the start of the sink, which keeps its indices within 32 bits.
         const { held, limit = Infinity } = sink
@@ -71,7 +70,7 @@ export function runFused(run: PipelineRun, blocks: Blocks, size: number, skipped
         else misses--
       } else {
         const isNumeric = mayTurn && !looks && misses === 0 && typeof run.total === 'number'
-        const loop = loopFor(setting, block, steps, isNumeric ? 'number' : 'any')!
+        const loop = loopFor(isNumeric ? 'number' : 'any')!
         state[last] = run.total
         done = loop(state, captured, f, looks ? 0 : 1, tracks, rows, count, done)
         run.total = state.length > last + 1 ? state.pop() : state[last]
@@ -85,9 +84,10 @@ export function runFused(run: PipelineRun, blocks: Blocks, size: number, skipped
     const axes = mergeAxes(axesOf(block.layouts, 'row-major'))
     const steps = (axes.at(0) ?? unitAxis(block.layouts)).strides
     const { stretches } = block.reading
+    const loopFor = loopsFor(setting, block, steps)
     const visit = readingAhead(
       stretches,
-      (rows, count, tracks) => (more = runPanel(block, steps, rows, count, tracks)),
+      (rows, count, tracks) => (more = runPanel(block, loopFor, rows, count, tracks)),
     )
     forEachPanel(block.layouts, { axes, area: areaWith(stretches, steps) }, visit)
     return more

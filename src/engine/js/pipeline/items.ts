@@ -3,7 +3,6 @@
 
 import type { DType } from '../../../dtype/table.js'
 import { sizeOf, type Shape } from '../../../layout/shape.js'
-import { nested } from '../iterator.js'
 import type { Elements, Lowering } from '../lower.js'
 
 export type Callback = (...args: unknown[]) => unknown
@@ -43,18 +42,6 @@ export function listOf(lowering: Lowering, expressions: readonly string[]): Lowe
   const declared = expressions.map((expression) => lowering.declare(expression))
   const parts = declared.map(([, variable]) => variable)
   return [declared.map(([code]) => code).join(' '), { made: `[${parts.join()}]`, parts }]
-}
-
-/** An unmade array as nested lists. `plainly` is the function that gives those for a real one. */
-export function asLists(lowering: Lowering, item: Item, plainly: Callback): Lowered | undefined {
-  const elements = item.array?.elements(plainly)
-  if (!elements) return undefined
-  const { shape } = item.array!
-  const [code, list] =
-    shape.length === 0
-      ? made({ made: elements.values[0] })
-      : listOf(lowering, nested(elements.values, shape))
-  return [`${elements.code} ${code}`, list]
 }
 
 /** It calls `f`, which declares `arity` parameters, with the elements of an item. */

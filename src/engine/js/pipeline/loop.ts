@@ -103,8 +103,27 @@ const keyOfEnding = (ending: Ending): string =>
     ? ending
     : `${ending.dtype} ${ending.fits} ${ending.limit === undefined} ${ending.kind?.type} ${ending.kind?.dtype} ${ending.kind?.shape.join()} ${ending.kind?.form?.id}`
 
+const isSameEnding = (a: Ending, b: Ending): boolean =>
+  typeof a === 'string' || typeof b === 'string'
+    ? a === b
+    : a.dtype === b.dtype && a.kind === b.kind
+
+/** {@link loopFor} for one block, which may have many small panels. */
+export function loopsFor(
+  setting: Setting,
+  block: Block,
+  steps: readonly number[],
+): (ending: Ending) => Loop | null {
+  let last: [Ending, Loop | null] | undefined
+  return (ending) => {
+    if (!last || !isSameEnding(last[0], ending))
+      last = [ending, loopFor(setting, block, steps, ending)]
+    return last[1]
+  }
+}
+
 /** The loop for a block whose layouts move by `steps`, unless its items never suit the ending. */
-export function loopFor(
+function loopFor(
   setting: Setting,
   { reading, captured, layouts }: Block,
   given: readonly number[],
@@ -131,7 +150,7 @@ export function loopFor(
       const isShort =
         stored <= UNROLLED_ITEMS.widest && reading.before.length <= UNROLLED_ITEMS.longest
       // Copies of a call on an accessor, an iterator or a view would be too much for V8 to inline.
-      const calls = /\.(get|next)\(|new |k0\(/.test(
+      const calls = /\.(get|next)\(|new |k\d\(/.test(
         reading.before + (ending === 'number' ? end : ''),
       )
       const unrolls = ending !== 'any' && isShort && !calls && areTiny(setting.callbacks)
