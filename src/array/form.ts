@@ -1,8 +1,7 @@
 import type { DataBuffer } from '../dtype/buffer.js'
-import { dtypes, infoOf, type DType } from '../dtype/table.js'
-import { accessOf, isInMemory, type Access } from '../engine/access.js'
-import { MAX_FORMS, MAX_PLANNED, MAX_SMALL_INDEX, MAX_UNROLLED_VECTOR } from '../engine/limits.js'
-import { MIN_VECTORISED, SMALL } from '../engine/limits.js'
+import { infoOf, type DType } from '../dtype/table.js'
+import { accessOf, type Access } from '../engine/access.js'
+import { MAX_FORMS, MAX_SMALL_INDEX } from '../engine/limits.js'
 import { runStepOf } from '../layout/axes.js'
 import {
   extentOf,
@@ -36,8 +35,8 @@ export interface Form extends Layout {
   readonly head: Head
   /** The plans of calls whose first argument has this form. See call/keys.ts. Undefined before the first such call. */
   plans: unknown[] | null | undefined
-  /** Set on a vector whose plans serve other lengths too: a number for all else about it. See {@link kindOf}. */
-  readonly kind: number | undefined
+  /** See `kindOf` in call/keys.ts. */
+  kind: number | null | undefined
 }
 
 /**
@@ -163,23 +162,6 @@ function headOf(form: Form): Head {
   }
 }
 
-const DTYPES = dtypes()
-
-/** Programs slice vectors to ever new lengths. One that is short, or an item, gets code for its own length. */
-function kindOf(
-  dtype: DType,
-  access: Access,
-  order: Order,
-  { shape, strides }: Strided,
-  { bits, isItem, lazy }: Traits,
-): number | undefined {
-  const [length] = shape
-  const isVector = shape.length === 1 && length > (isItem ? SMALL : MAX_UNROLLED_VECTOR)
-  if (!isVector || length > MAX_PLANNED || lazy || !isInMemory(access)) return undefined
-  const flags = (bits << 2) | (order === 'row-major' ? 0 : 2) | +(length < MIN_VECTORISED)
-  return (strides[0] * 32 + DTYPES.indexOf(dtype)) * 128 + flags
-}
-
 export function formFor(
   dtype: DType,
   data: DataBuffer,
@@ -211,7 +193,7 @@ export function formFor(
     places: undefined,
     head: undefined!,
     plans: undefined,
-    kind: kindOf(dtype, access, order, own, traits),
+    kind: undefined,
   }
   form.head = headOf(form)
   if (forms.size === MAX_FORMS) forms.clear()

@@ -5,8 +5,11 @@
 import type { Form } from '../array/form.js'
 import { formOf, isRecord } from '../array/record.js'
 import { isPlainObject } from '../check/show.js'
+import { dtypes } from '../dtype/table.js'
+import { isInMemory } from '../engine/access.js'
 import { numberOf } from '../engine/cache.js'
-import { MAX_KEYS, TREE } from '../engine/limits.js'
+import { MAX_KEYS, MAX_PLANNED, MAX_UNROLLED_VECTOR } from '../engine/limits.js'
+import { MIN_VECTORISED, SMALL, TREE } from '../engine/limits.js'
 import { stepOf } from './steps.js'
 
 /** Does a call, or gives undefined if the caller must do the work. */
@@ -31,6 +34,21 @@ function edgeOfElement(value: number): number | undefined {
   if (size >= 2 ** 63) return size > 2 ** 64 && size < 2 ** 127 ? -2 : undefined
   if (size >= 2 ** 32) return Math.sign(value)
   return (value < 0 ? 40 : 2) + Math.min(Math.clz32(size), 25)
+}
+
+const DTYPES = dtypes()
+
+/**
+ * Programs slice vectors to ever new lengths, so those share their plans. This is a number for all about a
+ * vector but its length. Null for other arrays, and for a short vector, whose code is unrolled.
+ */
+export function kindOf(form: Form): number | null {
+  if (form.kind !== undefined) return form.kind
+  const { dtype, access, order, shape, strides, length, traits } = form
+  const isVector = shape.length === 1 && length > (traits.isItem ? SMALL : MAX_UNROLLED_VECTOR)
+  const shares = isVector && length <= MAX_PLANNED && !traits.lazy && isInMemory(access)
+  const flags = (traits.bits << 2) | (order === 'row-major' ? 0 : 2) | +(length < MIN_VECTORISED)
+  return (form.kind = shares ? (strides[0] * 32 + DTYPES.indexOf(dtype)) * 128 + flags : null)
 }
 
 /** Where the trees of all functions start, by the function's number. */

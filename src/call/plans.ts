@@ -7,7 +7,7 @@ import type { NdArray } from '../array/types.js'
 import { isFile, isInMemory } from '../engine/access.js'
 import { onConfigure } from '../engine/codegen.js'
 import { MAX_PLANNED, MIN_VECTORISED, PANEL_SIZE, PLANNED_AT } from '../engine/limits.js'
-import { forgetPlans, plant, snapshot, type Key, type Roots, type Plan } from './keys.js'
+import { forgetPlans, kindOf, plant, snapshot, type Key, type Roots, type Plan } from './keys.js'
 
 export type { Plan }
 
@@ -77,11 +77,11 @@ export interface Plans extends Plan {
 const LOOSE: Roots = { plans: undefined }
 const VECTORS: Roots = { plans: null }
 
-/** The length that the arrays among some arguments share, if each has a `kind`. Otherwise 0 or -1. */
+/** The length that the arrays among some arguments share, if each has a kind. Otherwise 0 or -1. */
 function sharedLength(length: number, arg: unknown): number {
   if (length < 0 || !isRecord(arg)) return length
   const form = formOf(arg)
-  return form.kind !== undefined && (length === 0 || length === form.length) ? form.length : -1
+  return kindOf(form) !== null && (length === 0 || length === form.length) ? form.length : -1
 }
 
 let functions = 0

@@ -1,7 +1,7 @@
 // Copying, a panel at a time: between arrays, and in and out of scratch.
 
-import { dtypeOfBuffer, isAccessor, isBulk, isTypedArray } from '../dtype/buffer.js'
-import type { Accessor, BulkBuffer, Indexed } from '../dtype/buffer.js'
+import { allocate, dtypeOfBuffer, isAccessor, isBulk, isTypedArray } from '../dtype/buffer.js'
+import type { Accessor, BulkBuffer, DataBuffer, Indexed } from '../dtype/buffer.js'
 import { coerce, converter, identity, type Convert } from '../dtype/convert.js'
 import { decodeRun } from '../dtype/decodeRun.js'
 import { BoolBuffer, ComplexBuffer, PackedBuffer, type NumberArray } from '../dtype/packed.js'
@@ -10,7 +10,7 @@ import { sizeOf } from '../layout/shape.js'
 import { copyFor, shouldGenerate, template } from './codegen.js'
 import { isComputed, relaid, type Buffered, type Operand } from './operand.js'
 import { cutFollowing, forEachPanel, transposed, type DirectTrack, type Track } from './panels.js'
-import { carrierOf, plainScratch } from './scratch.js'
+import { carrierOf } from './scratch.js'
 import { LONG_RUN } from './limits.js'
 
 export type Move = (rows: number, count: number, from: Track, to: Track) => void
@@ -81,6 +81,7 @@ export function mover(fn: string, source: Buffered, target: Buffered, elements: 
     ? copyFor([source.dtype, dtype, isAccessor(source.data), narrows].join(), TRANSFER)
     : transfer
   const from = source.dtype
+  let held: DataBuffer | undefined
 
   const move: Move = (rows, count, a, b) => {
     if (rows > 1) {
@@ -96,12 +97,10 @@ export function mover(fn: string, source: Buffered, target: Buffered, elements: 
     if (copies && a.step === 1 && b.step === 1 && (bulk || count >= LONG_RUN)) {
       copyRuns(rows, count, a, b)
     } else if (bulk && a.step === 1) {
-      const scratch = plainScratch()
-      scratch.during(() => {
-        const staged = { ...scratch.take(from, rows * count), rowStep: count }
-        copyRuns(rows, count, a, staged)
-        loop(convert, rows, count, staged, b)
-      })
+      if (!held || held.length < rows * count) held = allocate(fn, carrierOf(from), rows * count)
+      const staged = { data: held, start: 0, step: 1, rowStep: count }
+      copyRuns(rows, count, a, staged)
+      loop(convert, rows, count, staged, b)
     } else loop(convert, rows, count, a, b)
   }
   return move
