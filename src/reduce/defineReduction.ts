@@ -109,17 +109,21 @@ function generated(parts: Parts): Arithmetic & { readonly run: Fold<number, numb
   const key = `reduction ${keyOf([add, merge, finish])} ${JSON.stringify(names)}`
   const each = (text: (k: number) => string, separator = ', '): string =>
     repeat(start.length, text, separator)
+  // The names are string literals, since V8 allocates a record that has computed keys. But a literal
+  // key `"__proto__"` would set its prototype.
+  const texts = names?.map((name) => JSON.stringify(name)) ?? []
+  const keys = texts.map((text) => (text === '"__proto__"' ? `[${text}]` : text))
   const record = (field: (k: number) => string): string =>
-    names ? `{ ${each((k) => `[k${k}]: ${field(k)}`)} }` : field(0)
+    names ? `{ ${each((k) => `${keys[k]}: ${field(k)}`)} }` : field(0)
   const [own, other] = [record((k) => `state[slot + ${k}]`), record((k) => `other[from + ${k}]`)]
   const checked = (giver: string, call: string): string =>
-    `const s = ${call}, ${each((k) => `f${k} = ${names ? `s?.[k${k}]` : 's'}`)};
+    `const s = ${call}, ${each((k) => `f${k} = ${names ? `Object(s)[${texts[k]}]` : 's'}`)};
     if (${each((k) => `typeof f${k} !== 'number'`, ' || ')}) throw refuse('${giver}', s);`
   const stored = (name: string): string => each((k) => `state[slot + ${k}] = ${name}${k};`, ' ')
   // Loops are told apart by the text of the functions that they call, so these have a number.
   const mark = `/* ${numberOfText(key)} */`
-  const source = (): string => `({ add, merge, finish, names = [], start, refuse }) => {
-    const ${each((k) => `k${k} = names[${k}], z${k} = start[${k}]`)};
+  const source = (): string => `({ add, merge, finish, start, refuse }) => {
+    const ${each((k) => `z${k} = start[${k}]`)};
     return {
       add(state, slot, v) { ${mark} ${checked('add', `add(${own}, v)`)} ${stored('f')} },
       run(state, slot, data, i, step, count) { ${mark}
