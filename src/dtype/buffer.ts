@@ -47,7 +47,8 @@ export interface Memory {
 export const isAccessor = <E>(data: DataBuffer<E>): data is Accessor<E> =>
   !ArrayBuffer.isView(data) && 'get' in data
 
-export const isBulk = (data: DataBuffer): data is BulkBuffer => 'readRun' in data
+export const isBulk = (data: DataBuffer): data is BulkBuffer =>
+  !ArrayBuffer.isView(data) && 'readRun' in data
 
 export const isTypedArray = (value: unknown): value is TypedArray =>
   ArrayBuffer.isView(value) && !(value instanceof DataView)

@@ -37,8 +37,11 @@ export const distance = (axis: Axis, k: number): number =>
   Math.abs(axis.strides[k]) || Number.MAX_VALUE
 
 /** The axes in the order in which the `k`-th layout lies in memory. */
-export const inMemoryOrder = (axes: readonly Axis[], k: number): Axis[] =>
-  axes.length < 2 ? axes.slice() : axes.toSorted((a, b) => distance(a, k) - distance(b, k))
+export function inMemoryOrder(axes: readonly Axis[], k: number): Axis[] {
+  // Most are in order already, and a sort takes long to start.
+  const isSorted = axes.every((axis, a) => a === 0 || distance(axes[a - 1], k) <= distance(axis, k))
+  return isSorted ? axes.slice() : axes.toSorted((a, b) => distance(a, k) - distance(b, k))
+}
 
 /** Stands in where a walk has fewer axes than its loops. */
 export const unitAxis = (layouts: readonly unknown[]): Axis => ({

@@ -15,6 +15,12 @@ import { isRun } from './inputs.js'
 
 type List = new (length: number) => Positions
 
+const NO_WORDS = new DataView(new ArrayBuffer(0))
+const ONES = 0x01010101
+
+/** Each byte of a word as 1 if it is not 0. */
+const truthsIn = (word: number): number => ((((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word) >> 7) & ONES
+
 /**
  * The positions, counted from `first`, of the bytes that are not 0 among `count` from `start` on.
  * Each is written, and only a true one is kept: a branch would be guessed wrong.
@@ -26,10 +32,25 @@ function scan(
   first: number,
   List: List,
 ): Positions {
+  // Four bytes are tested at once, where there are enough to repay the view.
+  const whole = count < 64 ? 0 : count - (count % 4)
+  const words = whole ? new DataView(bytes.buffer, bytes.byteOffset + start, whole) : NO_WORDS
   let total = 0
-  for (let i = start, end = start + count; i < end; i++) total += (bytes[i] + 255) >> 8
+  for (let i = 0; i < whole; i += 4)
+    total += Math.imul(truthsIn(words.getInt32(i, true)), ONES) >>> 24
+  for (let i = whole; i < count; i++) total += (bytes[start + i] + 255) >> 8
   const positions = new List(total)
-  for (let i = 0, found = 0; found < total; i++) {
+  let [i, found] = [0, 0]
+  for (; i < whole && found + 4 <= total; i += 4) {
+    const truths = truthsIn(words.getInt32(i, true))
+    if (truths === 0) continue
+    positions[found] = first + i
+    positions[(found += truths & 1)] = first + i + 1
+    positions[(found += (truths >> 8) & 1)] = first + i + 2
+    positions[(found += (truths >> 16) & 1)] = first + i + 3
+    found += truths >> 24
+  }
+  for (; found < total; i++) {
     positions[found] = first + i
     found += (bytes[start + i] + 255) >> 8
   }
