@@ -8,7 +8,7 @@ import { isContiguous, type Order } from '../layout/shape.js'
 import { INSPECT, print } from '../text/print.js'
 import { toJSON, toLocaleText, toText, type NdArrayJSON } from '../text/serialize.js'
 import { checkedForm, type Unchecked } from './checkedForm.js'
-import { indexAt, lostBuffer, notWritable, placeOfNth, storeAt } from './element.js'
+import { indexAt, lostBuffer, notWritable, placeOfNth, startIn, storeAt } from './element.js'
 import type { NdArrayOptions } from './fields.js'
 import type { Form } from './form.js'
 import { classOf, type Private, type RecordClass } from './recordClass.js'
@@ -77,20 +77,23 @@ class ArrayRecord {
     return elements(intact('values', this), order, length, step)
   }
 
-  iget(this: NdArray, index?: unknown): unknown {
-    const form = formOf(this)
-    const { data, offset } = intact('iget', this)
-    const place = placeOfNth('iget', form, form.shape.length === 0 ? 0 : index)
-    return readAt(form.access, data, offset + place)
+  iget(this: Private, index?: unknown): unknown {
+    const [form, data] = [this['~form'], this['~data']]
+    const start = startIn('iget', form, data, this['~offset'])
+    return readAt(
+      form.access,
+      data,
+      start + placeOfNth('iget', form, form.shape.length === 0 ? 0 : index),
+    )
   }
 
-  iset(this: NdArray, ...args: unknown[]): NdArray {
-    const form = formOf(this)
-    const { data, offset } = intact('iset', this)
+  iset(this: Private, ...args: unknown[]): unknown {
+    const [form, data] = [this['~form'], this['~data']]
+    const start = startIn('iset', form, data, this['~offset'])
     // As in stdlib, an array with no dimensions needs no index.
     const isPoint = form.shape.length === 0 && args.length === 1
     const place = placeOfNth('iset', form, isPoint ? 0 : args[0])
-    storeAt('iset', form, data, offset + place, isPoint ? args[0] : args[1])
+    storeAt('iset', form, data, start + place, isPoint ? args[0] : args[1])
     return this
   }
 

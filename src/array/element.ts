@@ -18,6 +18,12 @@ export const notWritable = (fn: string, form: Form): TypeError =>
     `${fn}: ${showArray(form)} is read-only; write to a copy(), or get views with { readonly: false }`,
   )
 
+/** Gives `offset` back, unless the buffer has lost part of the array there. */
+export function startIn(fn: string, form: Form, data: DataBuffer, offset: number): number {
+  if (form.length > 0 && offset + form.high >= data.length) throw lostBuffer(fn, form)
+  return offset
+}
+
 /** The buffer index at some subscripts. */
 export function indexAt(
   fn: string,
@@ -26,8 +32,7 @@ export function indexAt(
   offset: number,
   subs: readonly unknown[],
 ): number {
-  if (form.length > 0 && offset + form.high >= data.length) throw lostBuffer(fn, form)
-  return offset + offsetAt(fn, form, subs, form.traits.submode)
+  return startIn(fn, form, data, offset) + offsetAt(fn, form, subs, form.traits.submode)
 }
 
 /** How far the element with number `index` lies from the offset. */

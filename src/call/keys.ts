@@ -26,7 +26,7 @@ const isFlat = (value: unknown): value is Readonly<Record<string, unknown>> =>
   isPlainObject(value) && !('data' in value) && !('length' in value)
 
 /** Numbers share a edge if no dtype tells them apart: by a fraction, a sign or a width. */
-function edgeOfElement(value: number): number | undefined {
+export function edgeOfElement(value: number): number | undefined {
   if (!Number.isInteger(value)) return 0
   // Each small power has a kernel of its own.
   if (value >= 1 && value <= 8) return 100 + value
@@ -134,8 +134,12 @@ export class Key {
     return key?.along(END)
   }
 
+  lastAlong(edge: unknown): Key | undefined {
+    return this.lastEdge === edge ? this.last : undefined
+  }
+
   private along(edge: unknown): Key | undefined {
-    return this.last && this.lastEdge === edge ? this.last : this.find(edge)
+    return this.lastAlong(edge) ?? this.find(edge)
   }
 
   private find(edge: unknown): Key | undefined {

@@ -7,7 +7,16 @@ import type { NdArray } from '../array/types.js'
 import { isFile, isInMemory } from '../engine/access.js'
 import { onConfigure } from '../engine/codegen.js'
 import { MAX_PLANNED, MIN_VECTORISED, PANEL_SIZE, PLANNED_AT } from '../engine/limits.js'
-import { forgetPlans, kindOf, plant, snapshot, type Key, type Roots, type Plan } from './keys.js'
+import {
+  edgeOfElement,
+  forgetPlans,
+  kindOf,
+  plant,
+  snapshot,
+  type Key,
+  type Roots,
+  type Plan,
+} from './keys.js'
 
 export type { Plan }
 
@@ -147,6 +156,17 @@ export function plansOf(
   }
 
   function find(a?: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
+    if (c === undefined && d === undefined && isRecord(a)) {
+      // A call on items tends to have the same second argument as the last, and then needs no search.
+      const edge = isRecord(b)
+        ? formOf(b)
+        : operands > 1 && typeof b === 'number'
+          ? edgeOfElement(b)
+          : undefined
+      const key =
+        edge === undefined ? undefined : (formOf(a).plans?.[n] as Key | undefined)?.lastAlong(edge)
+      if (key?.isWarm && key.plan) return key.plan(a, b)
+    }
     let length = anyLength ? sharedLength(0, a) : -1
     if (length >= 0) length = sharedLength(sharedLength(sharedLength(length, b), c), d)
     return (length > 0 ? run(length, a, b, c, d) : undefined) ?? run(0, a, b, c, d)

@@ -32,7 +32,6 @@ function written(source: Source, route: Route): Block | Blocks {
   })
 }
 
-export function blocksOf(source: Source, route: Route): Blocks {
-  const blocks = recentBlocks(source, route, () => written(source, route))
-  return typeof blocks === 'object' ? (visit) => visit(blocks) : blocks
-}
+/** The one block of a traversal, or those of its regions. */
+export const blocksOf = (source: Source, route: Route): Block | Blocks =>
+  recentBlocks(source, route, () => written(source, route))

@@ -1,6 +1,7 @@
 import { adopt, isArrayInput } from '../array/adopt.js'
 import { placesOf, type Form } from '../array/form.js'
-import { intact, isRecord } from '../array/record.js'
+import { startIn } from '../array/element.js'
+import { isRecord } from '../array/record.js'
 import type { Private } from '../array/recordClass.js'
 import type { ArrayInput, ElementIn, NdArray } from '../array/types.js'
 import { known } from '../call/steps.js'
@@ -56,10 +57,9 @@ function callWith(f: Variadic, arity: number, item: unknown): unknown {
     // The private fields of an item spare it the copy that `adopt` makes.
     const x = (isRecord(item) ? item : adopt('spread', item, 'the item')) as NdArray & Private
     const [form, data, offset] = [x['~form'], x['~data'], x['~offset']]
-    if (offset + form.high >= data.length) intact('spread', x)
     if (form.length < arity || form.length > MAX_ARGUMENTS)
       refuse(showArray(form), form.length, arity)
-    return callAt(f, form, placesOf(form), data, offset)
+    return callAt(f, form, placesOf(form), data, startIn('spread', form, data, offset))
   }
   if (!isTypedArray(item)) {
     throw new TypeError(mustBe('spread', 'the item', 'an ndarray, a list or a typed array', item))

@@ -1,14 +1,18 @@
 // The operators that are stages, under `for…of`. A terminal runs the same stages through fold.ts.
 
+import { intact } from '../array/record.js'
 import { identity } from '../dtype/convert.js'
 import { shouldGenerate } from '../engine/codegen.js'
 import { asIterator } from '../engine/iterators.js'
 import { generatedPuller } from '../engine/js/pipeline/pull.js'
-import type { Stage } from '../engine/js/pipeline/stages.js'
-import { MAX_FUSED_STAGES } from '../engine/limits.js'
+import type { Block } from '../engine/js/pipeline/readings.js'
+import { givenBy, type Stage } from '../engine/js/pipeline/stages.js'
+import { MAX_FUSED_STAGES, MIN_SPECIALISED } from '../engine/limits.js'
+import { blocksOf } from './blocks.js'
 import { operator, type Operator } from './operator.js'
 import { afterStages, NOTHING, runOf, type PlainRun } from './plainRun.js'
-import { FINISHED, type Recipe } from './stream.js'
+import { edgesOf } from './regions.js'
+import { FINISHED, type Recipe, type Source } from './stream.js'
 
 /** A generator would take half as long again. This opens and closes its source as one does. */
 class Puller implements Iterator<unknown> {
@@ -56,15 +60,33 @@ class Puller implements Iterator<unknown> {
   }
 }
 
+/** Undefined unless the traversal is long, and its items are alike. */
+function generated(source: Source, stages: readonly Stage[]): Iterator<unknown> | undefined {
+  const { name, size, arrays, views } = source
+  const suits = stages.length <= MAX_FUSED_STAGES && (!views || edgesOf(views).length === 0)
+  if (!suits || !shouldGenerate(size, arrays)) return undefined
+  for (const x of arrays) intact(name, x)
+  const isLong = size >= MIN_SPECIALISED.form
+  const route = {
+    fn: name,
+    stages,
+    given: givenBy(stages),
+    from: 0,
+    wants: 'items',
+    isLong,
+  } as const
+  return generatedPuller(blocksOf(source, route) as Block, stages, size)
+}
+
 function open(head: Recipe<unknown>, last: Stage): Iterator<unknown> {
   const stages = [last]
   // `flatMap` has an iterator of its own.
   for (; head.stage && head.stage.kind !== 'flatMap'; head = head.upstream!) stages.push(head.stage)
   stages.reverse()
-  const { source } = head
-  return source && stages.length <= MAX_FUSED_STAGES && shouldGenerate(source.size, source.arrays)
-    ? generatedPuller(head.open(), stages, source.size)
-    : asIterator(new Puller(head, runOf('', stages, undefined, identity, {})))
+  return (
+    (head.source && generated(head.source, stages)) ??
+    asIterator(new Puller(head, runOf('', stages, undefined, identity, {})))
+  )
 }
 
 /** The operator that is this stage. If it `selects`, it yields only items that it was given. */

@@ -29,45 +29,40 @@ export const resultSource = (fields: readonly string[], value: string): string =
   get value() { if (this.done) return; const { ${fields.join()} } = this; ${value} }
 }`
 
-/** An odometer with no call in it. Axis `a` is at position `n{a}`, and a step along it moves layout `k` by `j{a}_{k}`. */
-function iteratorSource(item: Literal, layouts: readonly Layout[], axes: readonly Axis[]): string {
-  const each = (text: (k: number) => string): string => repeat(layouts.length, text)
-  const fields = [
-    ...layouts.map((_, k) => [`o${k}`, `this.o${k}`]),
-    ...dimsIn(item, layouts[0]).map((dim) => {
-      const a = axes.findIndex((axis) => axis.dim === dim)
-      return [`p${dim}`, a < 0 ? '0' : `this.n${a}`]
-    }),
-  ]
-  const values = repeat(item.values.length, (n) => `k${n}`, ', ')
-  const step = (a: number): string => `if (++this.n${a} < this.size${a}) {
-    ${repeat(a, (faster) => `this.n${faster} = 0;`)} ${each((k) => `this.o${k} += this.j${a}_${k};`)} } else`
-  return `(() => {
-    ${resultSource(['from', ...fields.map(([name]) => name)], `const { ${values} } = from; return ${item.code};`)}
-    return class {
-      constructor(axes, offsets, [${values}]) {
-        ${repeat(item.values.length, (n) => `this.k${n} = k${n};`)}
-        ${each((k) => `this.o${k} = Math.trunc(offsets[${k}]);`)}
-        ${repeat(axes.length, (a) => `this.n${a} = ${a ? 0 : -1}; this.size${a} = Math.trunc(axes[${a}].size); ${each((k) => `this.j${a}_${k} = Math.trunc(axes[${a}].strides[${k}]);`)}`)}
-      }
-      next() {
-        let done = false;
-        ${repeat(axes.length, step)} done = true;
-        return new Result(done, this, ${fields.map(([, value]) => value).join()});
-      }
-    }
-  })()`
+/** A walk over layouts, with no call in it. It keeps its offset in layout `k` as `this.o{k}`. */
+export interface Odometer {
+  /** For the constructor, which has the argument `start`. */
+  readonly setUp: string
+  /** Moves on. The statement after this runs at the end instead. */
+  readonly step: string
+  readonly start: readonly number[]
 }
 
-/** The axes, each with the jumps from the end of all that are faster to its next position. */
-function withJumps(axes: readonly Axis[]): Axis[] {
-  const reached = axes[0].strides.map(() => 0)
-  return axes.map(({ dim, size, strides }) => {
-    const jumps = strides.map((stride, k) => stride - reached[k] + 0)
-    strides.forEach((stride, k) => (reached[k] += (size - 1) * stride))
-    return { dim, size, strides: jumps }
+/** Axis `a` is at position `n{a}`. A step along it takes the faster ones back to 0, and so jumps by `j{a}_{k}`. */
+export function odometer(layouts: readonly Layout[], given: readonly Axis[]): Odometer {
+  const axes = given.length > 0 ? given : [unitAxis(layouts)]
+  const fields: [name: string, value: number][] = []
+  const steps = axes.map(({ size }, a) => {
+    fields.push([`n${a}`, a === 0 ? -1 : 0], [`size${a}`, size])
+    const moves = repeat(layouts.length, (k) => `this.o${k} += this.j${a}_${k};`)
+    return `if (++this.n${a} < this.size${a}) { ${repeat(a, (b) => `this.n${b} = 0;`)} ${moves} } else`
   })
+  layouts.forEach(({ offset }, k) => {
+    // It starts one step before the first item.
+    fields.push([`o${k}`, offset - axes[0].strides[k]])
+    axes.reduce((reached, { size, strides }, a) => {
+      fields.push([`j${a}_${k}`, strides[k] - reached + 0])
+      return reached + (size - 1) * strides[k]
+    }, 0)
+  })
+  return {
+    setUp: fields.map(([name], n) => `this.${name} = Math.trunc(start[${n}]);`).join(' '),
+    step: steps.join(' '),
+    start: fields.map(([, value]) => value),
+  }
 }
+
+export type Generated<A> = new (...args: unknown[]) => Iterator<A>
 
 /** One item for each position of `layouts`, which share a shape that has some, in `order`. */
 export function generatedPositions<A>(
@@ -75,14 +70,26 @@ export function generatedPositions<A>(
   order: Order,
   item: Literal,
 ): IterableIterator<A> {
-  const all = axesOf(layouts, order)
-  const [run = unitAxis(layouts), ...outer] = dimsIn(item, layouts[0]).length ? all : mergeAxes(all)
-  const axes = withJumps([run, ...outer])
-  const Iterator = generate<new (...args: unknown[]) => Iterator<A>>(
-    `iterator ${item.kind} ${axes.map(({ dim }) => dim).join()} ${item.code}`,
-    () => iteratorSource(item, layouts, axes),
-  )
-  // It starts one step before the first item.
-  const offsets = layouts.map(({ offset }, k) => offset - run.strides[k])
-  return asIterator(new Iterator(axes, offsets, item.values))
+  const [all, dims] = [axesOf(layouts, order), dimsIn(item, layouts[0])]
+  const axes = dims.length > 0 ? all : mergeAxes(all)
+  const { setUp, step, start } = odometer(layouts, axes)
+  function source(): string {
+    const positionOf = (dim: number): number => axes.findIndex((axis) => axis.dim === dim)
+    const names = [...layouts.map((_, k) => `o${k}`), ...dims.map((dim) => `p${dim}`)]
+    const subs = dims.map(positionOf).map((a) => (a < 0 ? 0 : `this.n${a}`))
+    const values = repeat(item.values.length, (n) => `k${n}`, ', ')
+    return `(() => {
+      ${resultSource(['from', ...names], `const { ${values} } = from; return ${item.code};`)}
+      return class {
+        constructor(start, [${values}]) { ${setUp} ${repeat(item.values.length, (n) => `this.k${n} = k${n};`)} }
+        next() {
+          let done = false;
+          ${step} done = true;
+          return new Result(done, this, ${[...layouts.map((_, k) => `this.o${k}`), ...subs].join()});
+        }
+      }
+    })()`
+  }
+  const key = `iterator ${item.kind} ${axes.map(({ dim }) => dim).join()} ${item.code}`
+  return asIterator(new (generate<Generated<A>>(key, source))(start, item.values))
 }

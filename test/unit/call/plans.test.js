@@ -9,7 +9,7 @@ import { range } from '../../support/oracle.js'
 /** The calls include bad ones, which a plan must go on refusing. */
 const outcome = expecting(
   /negative power|does not fit|cannot cast|is read-only|no dtype holds/,
-  /not defined for dtype (complex|bool|binary)|do not broadcast|no elements|v must have the length/,
+  /not defined for dtype (complex|bool|binary)|do(es)? not broadcast|no elements|v must have the length/,
 )
 
 /** More calls than it takes for a plan to get its own code. */
@@ -238,6 +238,27 @@ test('assign, as the output and its overlap vary', () => {
     nd.add.assign(x, nd.flip(x), turn % 2 ? x : nd.zeros([4]))
     holds(x, turn % 2 ? [5, 5, 5, 5] : [1, 2, 3, 4])
   }
+})
+
+test('a copy by assign, as its source varies and overlaps its target', () => {
+  const sources = [
+    nd.flip,
+    nd.transpose,
+    (x) => nd.slice(x, '1'),
+    (x) => nd.slice(x, ':, :1'),
+    (x) => nd.slice(x, ':2'),
+    (x) => nd.cast(x, 'int16'),
+    (x) => nd.cast(nd.divide(x, 3), 'float64'),
+  ]
+  const targets = [(x) => x, nd.transpose, nd.asReadonly, (x) => nd.cast(x, 'int8')]
+  inTurns(
+    targets.flatMap((targetOf) =>
+      sources.map((sourceOf) => () => {
+        const x = nd.reshape(nd.arange(9, { dtype: 'float32' }), [3, 3])
+        return nd.assign(targetOf(x), sourceOf(x))
+      }),
+    ),
+  )
 })
 
 test('a planned call reads its operands afresh, and notices a lost buffer', () => {

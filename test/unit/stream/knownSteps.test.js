@@ -13,7 +13,7 @@ import { orders } from '../../support/oracle.js'
 /** Random steps may give an item that the next step or the terminal refuses. */
 const outcome = expecting(
   /item \d+ (is|has shape)|dims and keepdims need|do not broadcast/,
-  /not defined for dtype (complex|bool)/,
+  /not defined for dtype (complex|bool)|there are no elements/,
 )
 
 const { collect, map, multiply, pipe, rows, sum, toArray } = nd
@@ -100,6 +100,7 @@ const AFTER = [
 ]
 
 const TERMINALS = [
+  (items) => [...items],
   toArray,
   collect,
   collect,
@@ -224,13 +225,18 @@ test('an array that reaches a callback or a terminal has its own buffer', () => 
 })
 
 test('a buffer that a callback takes away is an error, as for the plain call', () => {
-  const x = nd.ones([600, 3])
-  const transfer = () => structuredClone(x.data.buffer, { transfer: [x.data.buffer] })
-  throws(
-    () => pipe(x, rows, map(sum), nd.forEach(transfer)),
-    TypeError,
-    /^sum: the buffer of float64\[3\]/,
-  )
+  const forOf = (f) => (items) => {
+    for (const item of items) f(item)
+  }
+  for (const each of [nd.forEach, forOf]) {
+    const x = nd.ones([600, 3])
+    const transfer = () => structuredClone(x.data.buffer, { transfer: [x.data.buffer] })
+    throws(
+      () => pipe(x, rows, map(sum), each(transfer)),
+      TypeError,
+      /^sum: the buffer of float64\[3\]/,
+    )
+  }
 })
 
 test('a wrapper with the properties of a step is not taken for it', () => {

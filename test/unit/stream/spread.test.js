@@ -237,20 +237,32 @@ test('pipelines give the bits, the errors and the calls of plain steps', () => {
   )
 })
 
-/** How many records `work` makes. */
+/** How many records `work` makes. Each first assigns its `order`, which reaches this setter. */
 function recordsMadeBy(work) {
-  const { freeze } = Object
+  const { prototype } = nd.ndarray
   let records = 0
-  Object.freeze = (value) => ((records += value instanceof nd.ndarray), freeze(value))
+  Object.defineProperty(prototype, 'order', {
+    configurable: true,
+    set(value) {
+      records++
+      Object.defineProperty(this, 'order', {
+        value,
+        writable: true,
+        enumerable: true,
+        configurable: true,
+      })
+    },
+  })
   try {
     work()
   } finally {
-    Object.freeze = freeze
+    delete prototype.order
   }
   return records
 }
 
-test('a view that only passes known steps is never made, with or without generated code', () => {
+test('a generated loop makes no view that only passes known steps', () => {
+  if (!HOST_COMPILES) return
   const x = nd.reshape(nd.arange(6000), [2000, 3])
   saveNpy(join(folder, 'z.npy'), x)
   const large = spread((a) => a > 5000)
@@ -273,11 +285,12 @@ test('a view that only passes known steps is never made, with or without generat
   ]
   for (const source of sources) {
     for (const terminal of terminals) {
-      ok(recordsMadeBy(() => terminal(source)) < 40)
-      ok(recordsMadeBy(() => withoutCodegen(() => terminal(source))) < 40)
+      // A pipeline that may stop takes its first 128 items plainly.
+      ok(recordsMadeBy(() => terminal(source)) < 200)
     }
+    ok(recordsMadeBy(() => [...map(large)(source)]) < 40)
+    ok(recordsMadeBy(() => nd.forEach((view) => view.length)(source)) >= nd.count(source))
   }
-  if (!HOST_COMPILES) return
   const save = (items) => saveNpy(join(folder, 'kept.npy'), items)
   for (const terminal of [collect, sum, save, nd.flow(map(sum), sum)]) {
     ok(recordsMadeBy(() => pipe(x, rows, map(nd.add(1)), filter(large), terminal)) < 40)

@@ -37,7 +37,12 @@ function settingOf({ stages, f, store }: PipelineRun, size: number): Setting {
 }
 
 /** Takes `size` items through a run, but for the first `skipped`. False if it wants no more. */
-export function runFused(run: PipelineRun, blocks: Blocks, size: number, skipped: number): boolean {
+export function runFused(
+  run: PipelineRun,
+  blocks: Block | Blocks,
+  size: number,
+  skipped: number,
+): boolean {
   const { stages, store, f } = run
   const last = stages.length
   const state = [...run.state, undefined]
@@ -80,7 +85,7 @@ export function runFused(run: PipelineRun, blocks: Blocks, size: number, skipped
   }
 
   let more = true
-  blocks((block) => {
+  function runBlock(block: Block): boolean {
     const axes = mergeAxes(axesOf(block.layouts, 'row-major'))
     const steps = (axes.at(0) ?? unitAxis(block.layouts)).strides
     const { stretches } = block.reading
@@ -91,7 +96,9 @@ export function runFused(run: PipelineRun, blocks: Blocks, size: number, skipped
     )
     forEachPanel(block.layouts, { axes, area: areaWith(stretches, steps) }, visit)
     return more
-  })
+  }
+  if (typeof blocks === 'function') blocks(runBlock)
+  else runBlock(blocks)
   for (let k = 0; k < last; k++) run.state[k] = state[k]
   return more
 }

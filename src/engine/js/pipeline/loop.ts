@@ -4,7 +4,7 @@ import { sizeOf } from '../../../layout/shape.js'
 import { cached } from '../../cache.js'
 import { areTiny, compile, repeat, wholeCode } from '../../codegen.js'
 import type { Track } from '../../panels.js'
-import type { Block } from './readings.js'
+import { refusalsOf, type Block } from './readings.js'
 import { sinkSource, type LastItem, type Sink } from './sinks.js'
 import { hasSmallExtent } from '../scope.js'
 import { LOOP_RESTART, MAX_LITERAL_STEP, UNROLLED_ITEMS } from '../../limits.js'
@@ -82,7 +82,7 @@ function loopSource(outline: Outline, unroll: number): string {
       row += +(n === count);
       if (n === count) n = 0;
     } while (row < rows);
-    if (lost) { ${starts} ${indices} ${refusals} throw new TypeError('a buffer has shrunk'); }
+    if (lost) { ${starts} ${indices} ${refusals} }
     ${repeat(stages, (k) => `state[${k}] = s${k};`)}
     state[${stages}] = total;
     return stopped ? ${STOPPED} : row * count + n;
@@ -144,7 +144,7 @@ function loopFor(
         total: ending === 'any' ? 'total' : ending === 'number' ? '+total' : 'total | 0',
         setUp: reading.setUp,
         body: `${reading.before} ${end} ${reading.after}`,
-        refusals: reading.refusals.map((call, n) => `if (lost === ${n + 1}) ${call};`).join(' '),
+        refusals: refusalsOf(reading),
       }
       const stored = typeof ending === 'object' ? sizeOf(ending.kind?.shape ?? []) : 1
       const isShort =

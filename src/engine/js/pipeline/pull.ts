@@ -1,53 +1,64 @@
 // A pipeline as an iterator that V8 can inline into a caller's `for…of`, with the stages and their callbacks.
 
-import { numberOf } from '../../cache.js'
-import { generate, repeat } from '../../codegen.js'
+import { axesOf, mergeAxes } from '../../../layout/axes.js'
+import { cached } from '../../cache.js'
+import { compile, repeat } from '../../codegen.js'
 import { asIterator } from '../../iterators.js'
-import { resultSource } from '../iterator.js'
-import { Lowering } from '../lower.js'
-import { MADE } from './items.js'
+import { odometer, resultSource, type Generated, type Odometer } from '../iterator.js'
 import { keyOfStages } from './fuse.js'
-import { givenBy, lowerStages, type Stage } from './stages.js'
+import { refusalsOf, type Block } from './readings.js'
+import type { Stage } from './stages.js'
 
 /** It is `stopped` while a callback runs, so that an error ends it, as it does a generator. */
-function pullerSource(stages: readonly Stage[], given: unknown[]): string {
-  const [before, item, after] = lowerStages(new Lowering('', 0, { given }), MADE, stages, 0)
-  const states = (text: (k: number) => string): string =>
-    repeat(stages.length, (k) => (`${before}${after}`.includes(`s${k}`) ? text(k) : ''))
-  return `(() => { ${resultSource(['item'], 'return item;')} return class {
-    constructor(items, c, stages) {
-      this.items = items; this.stopped = false;
-      ${repeat(given.length, (n) => `this.c${n} = c[${n}];`)}
-      ${states((k) => `this.s${k} = stages[${k}].initial;`)}
-    }
-    next() {
-      const { items, ${repeat(given.length, (n) => `c${n}`, ', ')} } = this;
-      let { stopped } = this, done = true, value = 0, v, r;
-      ${states((k) => `let { s${k} } = this;`)}
-      this.stopped = true;
-      run: while (done && !stopped) {
-        const item = items.next();
-        if (item.done) break;
-        v = item.value; ${before} value = ${item.made}; done = false; ${after}
+function pullerSource(
+  { reading, captured, layouts }: Block,
+  walk: Odometer,
+  stages: number,
+): string {
+  const { baked, setUp, before, item, after } = reading
+  const kept = (text: (name: string, value: string) => string): string =>
+    repeat(captured.length, (n) => text(`c${n}`, `c[${n}]`)) +
+    repeat(layouts.length, (k) => text(`d${k}`, `layouts[${k}].data`))
+  const states = (text: (name: string, k: number) => string): string =>
+    repeat(stages, (k) => (`${before}${after}`.includes(`s${k}`) ? text(`s${k}`, k) : ''))
+  const indices = repeat(layouts.length, (k) => `const i${k} = this.o${k};`)
+  return `(b) => {
+    ${repeat(baked.length, (n) => `const b${n} = b[${n}];`)} ${setUp} ${resultSource(['item'], 'return item;')}
+    return class {
+      constructor(start, c, layouts, stages) {
+        this.stopped = false; ${walk.setUp} ${kept((name, value) => `this.${name} = ${value};`)}
+        ${states((name, k) => `this.${name} = stages[${k}].initial;`)}
       }
-      ${states((k) => `this.s${k} = s${k};`)}
-      this.stopped = stopped;
-      return new Result(done, value);
+      next() {
+        ${kept((name) => `const { ${name} } = this;`)} ${states((name) => `let { ${name} } = this;`)}
+        let { stopped } = this, done = true, value = 0, lost = 0, v, r;
+        this.stopped = true;
+        run: while (done && !stopped) {
+          ${walk.step} break;
+          ${indices} ${before} value = ${item.made}; done = false; ${after}
+        }
+        ${reading.refusals.length > 0 ? `if (lost) { ${indices} ${refusalsOf(reading)} }` : ''}
+        ${states((name) => `this.${name} = ${name};`)} this.stopped = stopped;
+        return new Result(done, value);
+      }
+      return(value) { this.stopped = true; return { value, done: true }; }
     }
-    return(value) { this.stopped = true; return { value, done: true }; }
-  } })()`
+  }`
 }
 
-type Puller = new (...args: unknown[]) => Iterator<unknown>
-
-/** What some stages, none of which is a `flatMap`, make of the `size` items of a traversal. */
+/** The `size` items of a block, after its stages. None of those is a `flatMap`. */
 export function generatedPuller(
-  items: Iterator<unknown>,
+  block: Block,
   stages: readonly Stage[],
   size: number,
 ): Iterator<unknown> {
-  const given = givenBy(stages)
-  const source = pullerSource(stages, given)
-  const key = `${numberOf(Object.getPrototypeOf(items) as object)} ${keyOfStages(stages, given, size)}`
-  return asIterator(new (generate<Puller>(`${key} ${source}`, () => source))(items, given, stages))
+  const { reading, captured, layouts } = block
+  const axes = mergeAxes(axesOf(layouts, 'row-major'))
+  const walk = odometer(layouts, axes)
+  const Puller = cached(`pull ${reading.id} ${axes.length} ${keyOfStages(stages, [], size)}`, () =>
+    compile<(baked: readonly unknown[]) => Generated<unknown>>(
+      pullerSource(block, walk, stages.length),
+    )(reading.baked),
+  )
+  return asIterator(new Puller(walk.start, captured, layouts, stages))
 }

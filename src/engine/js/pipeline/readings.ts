@@ -40,6 +40,10 @@ export interface Reading {
   readonly isReusable: boolean
 }
 
+/** What follows a loop that a guard has ended: the plain call, which words the error. */
+export const refusalsOf = ({ refusals }: Reading): string =>
+  `${refusals.map((call, n) => `if (lost === ${n + 1}) ${call};`).join(' ')} throw new TypeError('a buffer has shrunk');`
+
 /** Items that one reading serves, one at each position of the layouts in row-major order. */
 export interface Block {
   readonly reading: Reading
