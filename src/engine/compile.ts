@@ -5,12 +5,11 @@
 //   wasm   is one fused SIMD loop. Each panel is copied to its memory, so it needs long runs of neighbours.
 
 import { isBulk, isTypedArray } from '../dtype/buffer.js'
-import { BoolBuffer, ComplexBuffer } from '../dtype/packed.js'
+import { BoolBuffer, ComplexBuffer, PackedBuffer } from '../dtype/packed.js'
 import { infoOf, isIntegral } from '../dtype/table.js'
 import { mayRepeat, sizeOf } from '../layout/shape.js'
 import { mayCompile, shouldGenerate } from './codegen.js'
 import { isOperand, operandsOf, type Term } from './expression.js'
-import { writerInPlace, type LoopFor } from './inPlace.js'
 import { hasFormula } from './js/lower.js'
 import { formulaLoop } from './js/lanes.js'
 import { fusedLoop } from './js/write.js'
@@ -31,16 +30,9 @@ import { panelFold, type PanelFold } from './plain/fold.js'
 import { interpreter } from './plain/interpreter.js'
 import { inputDType, takesPacked, type Reducer } from './reducer.js'
 import { plainScratch } from './scratch.js'
-import {
-  bytesAt,
-  inScratch,
-  isAtHand,
-  isInScratch,
-  panelSize,
-  rowStepFor,
-  stager,
-} from './staging.js'
-import type { Opener, Packing, Setting, Writer } from './staging.js'
+import { bytesAt, inScratch, isAtHand, isInScratch, panelSize, rowStepFor } from './staging.js'
+import { stager, writerInPlace } from './staging.js'
+import type { LoopFor, Packing, Setting, Writer } from './staging.js'
 import { onDemand, type Machine } from './wasm/machine.js'
 import { foldByKernel, sumByKernel, writerByKernel } from './wasm/programs.js'
 import type { Lanes, Program, Work } from './work.js'
@@ -95,16 +87,16 @@ const isLight = (terms: readonly Term[]): boolean =>
   terms.length < 2 * terms.filter(isOperand).length &&
   terms.every((term) => term.dtype === 'float64' && (isOperand(term) || term.call.isCheap))
 
-function writer(job: Job, out: Buffered, packing: Packing): Opener<Writer> {
+function writer(job: Job, out: Buffered, packing: Packing): Writer {
   const { work, terms, machine, generates, rows, count } = job
-  const buffers = [...terms.filter(isOperand), out]
+  const operands = terms.filter(isOperand)
   // A copy is no work for a back end.
   if (terms.length === 1) {
-    const move = mover(job.fn, buffers[0], overBytes(out), job.elements)
-    return () => (rows, count, tracks, to) => move(rows, count, tracks[0], bytesAt(to))
+    const move = mover(job.fn, operands[0], overBytes(out), job.elements)
+    return (rows, count, tracks, to) => move(rows, count, tracks[0], bytesAt(to))
   }
   const gains = probe.prefers === 'wasm' || !generates || !isLight(terms)
-  if (machine && gains && repaysCopies(job, buffers, packing)) {
+  if (machine && gains && repaysCopies(job, [...operands, out], packing)) {
     const byKernel = picked('wasm', writerByKernel(job, machine, terms, out, packing))
     if (byKernel) return byKernel
   }
@@ -113,15 +105,12 @@ function writer(job: Job, out: Buffered, packing: Packing): Opener<Writer> {
     : (held) => interpreter(terms, held)
   const transposes =
     count < 8 && rows > count && !work.isOrdered && !(work.out && mayRepeat(work.out))
-  return picked(generates ? 'js' : 'plain', writerInPlace(job, terms, out, loopFor, transposes))
+  return picked(generates ? 'js' : 'plain', writerInPlace(job, operands, out, loopFor, transposes))
 }
 
-function writing(job: Job, out: Operand): Opener<PanelLoop> {
-  const open = writer(job, out, job.count < SHORT_RUN ? 'joined' : 'distinct')
-  return () => {
-    const write = open()
-    return (rows, count, tracks) => write(rows, count, tracks, tracks[tracks.length - 1])
-  }
+function writing(job: Job, out: Operand): PanelLoop {
+  const write = writer(job, out, job.count < SHORT_RUN ? 'joined' : 'distinct')
+  return (rows, count, tracks) => write(rows, count, tracks, tracks[tracks.length - 1])
 }
 
 /** How the panels meet the slots of the reducer whose tracks start at `k`. */
@@ -140,57 +129,52 @@ const hasKernel = ({ machine, along, across, rows }: Job, reducer: Reducer, k: n
 
 type Values = (rows: number, count: number, tracks: readonly Track[]) => DirectTrack
 
-/** Gives the values on each panel: where they lie, or else copied or computed into scratch. */
-function valuesOf(job: Job, packing: Packing, mayStay: boolean): Opener<Values> {
-  const { terms, scratch } = job
-  const [x, { dtype }] = [terms[0] as Operand, terms.at(-1)!]
-  if (mayStay)
-    return () =>
-      (_, __, [track]) =>
-        track as DirectTrack
+/** Gives the values on each panel, copied or computed into scratch. */
+function valuesInScratch(job: Job, packing: Packing): Values {
+  const { terms, scratch, count } = job
   if (terms.length === 1) {
-    const open = stager(job, x, packing)
-    return () => {
-      const stage = open()
-      return (rows, count, [track]) => stage(rows, count, track)
-    }
+    const stage = stager(job, terms[0] as Operand, packing)
+    return (rows, count, tracks) => stage(rows, count, tracks[0])
   }
+  const { dtype } = terms.at(-1)!
   // Without a gap between its rows, a panel of short ones is computed as one run.
-  const isShort = job.count < SHORT_RUN
-  const open = writer(job, inScratch(job, dtype), isShort ? 'joined' : 'distinct')
-  return () => {
-    const [write, staged] = [open(), scratch.take(dtype, panelSize(job))]
-    return (rows, count, tracks) => {
-      staged.rowStep = rowStepFor(count, packing)
-      write(rows, count, tracks, staged)
-      return staged
-    }
+  const write = writer(job, inScratch(job, dtype), count < SHORT_RUN ? 'joined' : 'distinct')
+  const staged = scratch.take(dtype, panelSize(job))
+  return (rows, count, tracks) => {
+    staged.rowStep = rowStepFor(count, packing)
+    write(rows, count, tracks, staged)
+    return staged
   }
 }
 
 /** The fold of values like `x` by the reducer's own functions, after any conversion that it needs. */
-function foldInPlace(job: Job, x: Buffered, reducer: Reducer): Opener<PanelFold> {
+function foldInPlace(job: Job, x: Buffered, reducer: Reducer): PanelFold {
   const { fn, elements, generates, scratch } = job
   // The plain folds serve all dtypes, and are fast only while they have seen few.
   const isWidened =
     !generates && infoOf(x.dtype).family === 'number' && reducer.vector !== undefined
   const dtype = isWidened ? reducer.reads : inputDType(reducer, x.dtype)
-  const fold = picked(
-    generates ? 'js' : 'plain',
-    panelFold(reducer, { dtype, codegen: generates }, elements),
-  )
-  if (dtype === x.dtype) return () => fold
-  return () => {
-    const convert = packer(fn, x, dtype, scratch.take(dtype, panelSize(job)), elements)
-    return (rows, count, input, slots, ranks) =>
-      fold(rows, count, convert(rows, count, input), slots, ranks)
-  }
+  const fold = panelFold(reducer, { dtype, codegen: generates }, elements)
+  picked(generates ? 'js' : 'plain', fold)
+  if (dtype === x.dtype) return fold
+  const convert = packer(fn, x, dtype, scratch.take(dtype, panelSize(job)), elements)
+  return (rows, count, input, slots, ranks) =>
+    fold(rows, count, convert(rows, count, input), slots, ranks)
 }
 
-function folding(job: Job, reducers: readonly Reducer[]): Opener<PanelLoop> {
-  const { terms, machine, along, across, count } = job
+/** Whether these reducers can read the panels of `x`, the only term, where they lie. */
+function isReadable(job: Job, x: Operand, reducers: readonly Reducer[], packing: Packing): boolean {
+  const { along, across, count } = job
+  if (packing === 'joined' && across.strides[0] !== along.strides[0] * count) return false
+  return x.data instanceof ComplexBuffer
+    ? reducers.every(takesPacked)
+    : isAtHand(x) && !(x.data instanceof PackedBuffer)
+}
+
+/** The values of each panel are found once, and then each reducer folds them, by a kernel if it can. */
+function folding(job: Job, reducers: readonly Reducer[]): PanelLoop {
+  const { terms, machine, along, count } = job
   const operands = terms.filter(isOperand)
-  const [x] = operands
   const trackOf = (r: number): number => operands.length + 2 * r
   const packings = reducers.map((_, r) => packingFor(job, trackOf(r)))
   const packing = packings.includes('joined') ? 'joined' : packings[0]
@@ -199,15 +183,8 @@ function folding(job: Job, reducers: readonly Reducer[]): Opener<PanelLoop> {
   const vectorises = reducers.map((reducer, r) => isLong && hasKernel(job, reducer, trackOf(r)))
 
   if (isCheap && vectorises[0] && reducers.length === 1 && reducers[0].vector === 'sum') {
-    const open = picked('wasm', sumByKernel(job, machine, terms, reducers[0], packing))
-    const k = trackOf(0)
-    if (open) {
-      return () => {
-        const sum = open()
-        return (rows, count, tracks) =>
-          sum(rows, count, tracks, tracks[k] as DirectTrack, tracks[k + 1])
-      }
-    }
+    const sum = picked('wasm', sumByKernel(job, machine, terms, reducers[0], packing))
+    if (sum) return sum
   }
 
   const held = inScratch(job, terms.at(-1)!.dtype)
@@ -217,36 +194,21 @@ function folding(job: Job, reducers: readonly Reducer[]): Opener<PanelLoop> {
       ? picked('wasm', foldByKernel(job, machine!, held, reducer, packings[r] === 'padded'))
       : undefined,
   )
-  const isReadable =
-    x.data instanceof ComplexBuffer
-      ? reducers.every(takesPacked)
-      : isAtHand(x) && !('storage' in x.data)
-  const isOneRun = packing !== 'joined' || across.strides[0] === along.strides[0] * count
-  const mayStay = terms.length === 1 && isReadable && isOneRun && !kernels.some(Boolean)
-  const openValues = valuesOf(job, packing, mayStay)
-  const opens = reducers.map(
-    (reducer, r) => kernels[r] ?? foldInPlace(job, mayStay ? x : held, reducer),
+  const [x] = operands
+  const stays =
+    terms.length === 1 && !kernels.some(Boolean) && isReadable(job, x, reducers, packing)
+  const valuesAt = stays ? undefined : valuesInScratch(job, packing)
+  const folds = reducers.map(
+    (reducer, r) => kernels[r] ?? foldInPlace(job, stays ? x : held, reducer),
   )
-  return () => {
-    const [valuesAt, folds] = [openValues(), opens.map((open) => open())]
-    return (rows, count, tracks) => {
-      const input = valuesAt(rows, count, tracks)
-      for (let r = 0, k = trackOf(0); r < folds.length; r++, k += 2) {
-        const joins = packings[r] === 'joined'
-        folds[r](
-          joins ? 1 : rows,
-          joins ? rows * count : count,
-          input,
-          tracks[k] as DirectTrack,
-          tracks[k + 1],
-        )
-      }
+  return (rows, count, tracks) => {
+    const input = valuesAt?.(rows, count, tracks) ?? (tracks[0] as DirectTrack)
+    for (let r = 0, k = trackOf(0); r < folds.length; r++, k += 2) {
+      const runs = packings[r] === 'joined' ? 1 : rows
+      folds[r](runs, (rows / runs) * count, input, tracks[k] as DirectTrack, tracks[k + 1])
     }
   }
 }
-
-/** Work that runs inside other work, as for a lazy operand, may find the kernels' memory too full. */
-const hasRoom = ({ scratch }: Machine): boolean => scratch.top <= KERNEL_BYTES / 2
 
 function machineFor(work: Work, size: number, geometry: Geometry): Machine | undefined {
   const area = panelSize(geometry) + 256
@@ -264,7 +226,8 @@ function machineFor(work: Work, size: number, geometry: Geometry): Machine | und
     panels + reducers.length * 8 * (area + 4 * (runs + 16)) <= KERNEL_BYTES / 2 &&
     mayCompile([expression])
   const machine = suits ? startMachine() : undefined
-  return machine && hasRoom(machine) ? machine : undefined
+  // Work that runs inside other work, as for a lazy operand, may find the memory too full.
+  return machine && machine.scratch.top <= KERNEL_BYTES / 2 ? machine : undefined
 }
 
 const hasSmallIndices = ({ data }: Located): boolean =>
@@ -286,17 +249,25 @@ export function compile(work: Work): Program {
   const scratch = machine?.scratch ?? plainScratch()
   const is32Bit = layouts.every(hasSmallIndices)
   // prettier-ignore
-  const job = { fn, work, terms, codegen, elements, rows, count, along, across, machine, scratch, generates, is32Bit }
-  const open = out ? writing(job, out) : folding(job, reducers!)
+  const job = { fn, work, terms, codegen, elements, rows, count, along, across, machine, scratch, generates, is32Bit, runs: 0 }
+  const base = scratch.top
+  const [loop, end] = scratch.during(
+    () => [out ? writing(job, out) : folding(job, reducers!), scratch.top] as const,
+  )
+  let isRunning = false
   return (given, axes) => {
-    const suits =
-      (!machine || hasRoom(machine)) &&
-      (given === layouts || !is32Bit || given.every(hasSmallIndices))
-    if (!suits) return compile({ ...work, layouts: given })(given, axes)
     const { top } = scratch
+    // Inside other work, its scratch may be taken.
+    const isFree = !isRunning && (top <= base || end === base)
+    if (!isFree || (is32Bit && given !== layouts && !given.every(hasSmallIndices)))
+      return compile({ ...work, layouts: given })(given, axes)
+    job.runs++
+    isRunning = true
+    scratch.top = Math.max(top, end)
     try {
-      forEachPanel(given, axes ? { ...cut, axes } : cut, open(), geometry)
+      forEachPanel(given, axes ? { ...cut, axes } : cut, loop, geometry)
     } finally {
+      isRunning = false
       scratch.top = top
     }
   }

@@ -8,9 +8,9 @@ import { areTiny, generate, repeat, wholeCode } from '../codegen.js'
 import { isOperand, type Call, type Term } from '../expression.js'
 import { UNROLLED } from '../limits.js'
 import type { Buffered } from '../operand.js'
-import type { PanelLoop, Track } from '../panels.js'
+import type { Track } from '../panels.js'
 import { rounds } from '../scratch.js'
-import { isInScratch } from '../staging.js'
+import { isInScratch, type Writer } from '../staging.js'
 import { readCode, termsCode, writeCode, type Names } from './terms.js'
 
 type Calls = readonly (Call | undefined)[]
@@ -20,6 +20,7 @@ type Loop = (
   rows: number,
   count: number,
   t: readonly Track[],
+  out: Track,
 ) => void
 
 /** All that the text of a loop depends on. The last buffer is the output. */
@@ -61,10 +62,11 @@ function loopSource({ terms, buffers, steps, owners, is32Bit, isStrict }: Outlin
     return `{ ${termsCode(terms, names, 0, rounds(buffers[last]))} ${write} }`
   }
   const unroll = unrollFor(terms)
-  return `(calls, coerce, rows, count, t) => {
+  const track = (k: number): string => (k === last ? 'out' : `t[${k}]`)
+  return `(calls, coerce, rows, count, t, out) => {
     ${repeat(terms.length, (t) => (isOperand(terms[t]) ? '' : `const { f: f${t}, store: store${t} } = calls[${t}];`))}
-    ${each((k) => `const d${k} = t[${k}].data, s${k} = ${whole(`t[${k}].step`)};`)}
-    ${each((k) => `const first${k} = ${whole(`t[${k}].start`)}, rowStep${k} = ${whole(`t[${k}].rowStep`)};`)}
+    ${each((k) => `const d${k} = ${track(k)}.data, s${k} = ${whole(`${track(k)}.step`)};`)}
+    ${each((k) => `const first${k} = ${whole(`${track(k)}.start`)}, rowStep${k} = ${whole(`${track(k)}.rowStep`)};`)}
     count |= 0;
     for (let row = 0; row < rows; row++) {
       ${each((k) => `const i${k} = ${whole(`first${k} + row * rowStep${k}`)};`)}
@@ -82,7 +84,7 @@ export function fusedLoop(
   buffers: readonly Buffered[],
   given: readonly number[],
   is32Bit: boolean,
-): PanelLoop {
+): Writer {
   const calls = terms.map((term) => (isOperand(term) ? undefined : term.call))
   const steps = given.map((step) => (step === 0 || step === 1 ? step : undefined))
   const owners = buffers.map((x, k) =>
@@ -104,5 +106,5 @@ export function fusedLoop(
   const loop = generate<Loop>(key, () =>
     loopSource({ terms, buffers, steps, owners, is32Bit, isStrict }),
   )
-  return (rows, count, tracks) => loop(calls, coerce, rows, count, tracks)
+  return (rows, count, tracks, out) => loop(calls, coerce, rows, count, tracks, out)
 }

@@ -5,8 +5,9 @@ import type { DType } from '../../dtype/table.js'
 import { accessOf, readAt, writeAt, type Access } from '../access.js'
 import { isOperand, times, type Application, type Call, type Term } from '../expression.js'
 import type { Buffered } from '../operand.js'
-import { rowOf, type PanelLoop } from '../panels.js'
+import { rowOf, type Track } from '../panels.js'
 import { rounds } from '../scratch.js'
+import type { Writer } from '../staging.js'
 import { multiplyFor } from '../summation.js'
 
 /** A call, with the buffer of one element through which its result is rounded or wrapped. */
@@ -53,12 +54,12 @@ export function evaluatorOf(terms: readonly Term[]): Evaluator {
 }
 
 /** The common case needs no list of values: the output itself rounds or wraps the result. */
-function oneCall({ f, store }: Call, args: readonly number[], accesses: Access[]): PanelLoop {
+function oneCall({ f, store }: Call, args: readonly number[], accesses: Access[]): Writer {
   const [i, j = i, k = i] = args
   const [toA, toB, toC, toOut] = [accesses[i], accesses[j], accesses[k], accesses.at(-1)!]
   const call = f as (...elements: unknown[]) => unknown
-  return (rows, count, tracks) => {
-    const [a, b, c, out] = [tracks[i], tracks[j], tracks[k], tracks[tracks.length - 1]]
+  return (rows, count, tracks, out) => {
+    const [a, b, c] = [tracks[i], tracks[j], tracks[k]]
     for (let row = 0; row < rows; row++) {
       let p = Math.trunc(a.start + row * a.rowStep)
       let q = Math.trunc(b.start + row * b.rowStep)
@@ -80,15 +81,18 @@ function oneCall({ f, store }: Call, args: readonly number[], accesses: Access[]
 
 /** The products of a dot product, where a call for each would be nearly all of its time. */
 const products =
-  ([i, j]: readonly number[]): PanelLoop =>
-  (rows, count, tracks) => {
+  ([i, j]: readonly number[]): Writer =>
+  (rows, count, tracks, out) => {
     const multiply = multiplyFor({ dtype: 'float64', codegen: false }, 0)
     for (let row = 0; row < rows; row++)
-      multiply(count, rowOf(tracks[i], row), rowOf(tracks[j], row), rowOf(tracks.at(-1)!, row))
+      multiply(count, rowOf(tracks[i], row), rowOf(tracks[j], row), rowOf(out, row))
   }
 
+const indexIn = ({ start, rowStep, step }: Track, row: number, n: number): number =>
+  Math.trunc(start + row * rowStep + n * step)
+
 /** Writes the value of the terms to the last of `buffers`. The others are those of the operands. */
-export function interpreter(terms: readonly Term[], buffers: readonly Buffered[]): PanelLoop {
+export function interpreter(terms: readonly Term[], buffers: readonly Buffered[]): Writer {
   const places = terms.map((_, t) => t).filter((t) => isOperand(terms[t]))
   const accesses = buffers.map(({ dtype, data }) => accessOf(dtype, data))
   // In scratch, a bool is 0 or 1.
@@ -106,19 +110,15 @@ export function interpreter(terms: readonly Term[], buffers: readonly Buffered[]
     return isProduct ? products(inputs) : oneCall(call, inputs, accesses)
   }
   const evaluate = evaluatorOf(terms)
-  return (rows, count, tracks) => {
+  return (rows, count, tracks, out) => {
     const values = new Array<unknown>(terms.length).fill(null)
     for (let row = 0; row < rows; row++) {
       for (let n = 0; n < count; n++) {
-        for (let k = 0; k <= last; k++) {
-          const { data, start, rowStep, step } = tracks[k]
-          const index = Math.trunc(start + row * rowStep + n * step)
-          if (k === last) writeAt(accesses[k], data, index, evaluate(values))
-          else {
-            const element = readAt(accesses[k], data, index)
-            values[places[k]] = areBools[k] ? !!element : element
-          }
+        for (let k = 0; k < last; k++) {
+          const element = readAt(accesses[k], tracks[k].data, indexIn(tracks[k], row, n))
+          values[places[k]] = areBools[k] ? !!element : element
         }
+        writeAt(accesses[last], out.data, indexIn(out, row, n), evaluate(values))
       }
     }
   }

@@ -1,11 +1,12 @@
 // Kernels that fold each run of a panel by itself, and write a few numbers for it.
 
 import { infoOf, type DType } from '../../dtype/table.js'
-import type { VectorFold } from '../reducer.js'
+import type { Reducer, VectorFold } from '../reducer.js'
+import type { Writer } from '../staging.js'
 import { tree, type Operate } from '../summation.js'
 import { access, int, op, type Code } from './assembler.js'
 import { BLOCK, blockOf, bytesOf, converted, resized } from './block.js'
-import { countDown, kernelFor, type Cursor, type Input, type PanelKernel } from './kernel.js'
+import { countDown, kernelFor, type Cursor, type Input } from './kernel.js'
 import type { Machine } from './machine.js'
 import { acrossLanes, Run, vectorsAt, type Field } from './run.js'
 import { spread, sumOfFloats, sumOfIntegers } from './sums.js'
@@ -59,16 +60,15 @@ function extreme(run: Run, best: 'min' | 'max', needsRanks: boolean, dtype: DTyp
   return [result(), () => rank]
 }
 
-export interface Folding {
-  readonly fold: VectorFold
-  readonly isAcross: boolean
-  readonly skipsNaN: boolean
-  readonly needsRanks: boolean
-}
-
 /** The kernel of a fold. Along a panel, its runs must have at least a block of elements. */
-export function foldKernel(machine: Machine, input: Input, folding: Folding): PanelKernel | null {
-  const { fold, isAcross, skipsNaN, needsRanks } = folding
+export function foldKernel(
+  machine: Machine,
+  input: Input,
+  reducer: Reducer,
+  isAcross: boolean,
+): Writer | null {
+  const [fold, needsRanks] = [reducer.vector!, reducer.needsRanks ?? false]
+  const skipsNaN = fold === 'sum' && reducer.skips !== undefined
   const { dtype } = input.terms.at(-1)!
   const bytes = bytesOf(dtype)
   const isExact = fold === 'sum' && bytes <= 2 && infoOf(dtype).kind !== 'float'

@@ -4,7 +4,7 @@
 import type { DType } from '../../dtype/table.js'
 import { cached } from '../cache.js'
 import { isOperand, type Term } from '../expression.js'
-import type { Track } from '../panels.js'
+import type { Writer } from '../staging.js'
 import { access, Assembler, int, op, type Code, type Variable } from './assembler.js'
 import { BLOCK, blockAt, bytesOf, converted, keyOfTerms, type Block } from './block.js'
 import { NoVectorForm } from './lanes.js'
@@ -62,22 +62,14 @@ export function countDown(
   })
 }
 
-/** Takes tracks in the kernels' memory. */
-export type PanelKernel = (
-  rows: number,
-  count: number,
-  tracks: readonly Track[],
-  out: Track,
-) => void
-
-/** The kernel that `emit` writes, unless the input has no vector form. `name` tells emitters apart. */
+/** The kernel that `emit` writes, unless the input has no vector form. It takes tracks in the kernels' memory. `name` tells emitters apart. */
 export function kernelFor(
   machine: Machine,
   name: string,
   input: Input,
   outDType: DType,
   emit: (assembler: Assembler, cursor: Cursor, out: Variable, outRowStep: Code) => void,
-): PanelKernel | null {
+): Writer | null {
   return cached(`${name}${keyOfTerms(input.terms, input.moves)}`, () => {
     const bytes = [...input.terms.filter(isOperand), { dtype: outDType }].map((x) =>
       bytesOf(x.dtype),
@@ -99,7 +91,7 @@ export function kernelFor(
   })
 }
 
-function calling(kernel: (...args: number[]) => void, bytes: readonly number[]): PanelKernel {
+function calling(kernel: (...args: number[]) => void, bytes: readonly number[]): Writer {
   const args = new Array<number>(2 + 2 * bytes.length).fill(0)
   return (rows, count, tracks, out) => {
     args[0] = rows | 0
@@ -114,7 +106,7 @@ function calling(kernel: (...args: number[]) => void, bytes: readonly number[]):
 }
 
 /** The kernel that writes the values of an expression. It writes whole blocks, so rows go in order. */
-export function writeKernel(machine: Machine, input: Input): PanelKernel | null {
+export function writeKernel(machine: Machine, input: Input): Writer | null {
   const { dtype } = input.terms.at(-1)!
   return kernelFor(machine, 'write', input, dtype, (a, row, out, outRowStep) =>
     countDown(a, a.parameter(0), [1, 1], () => {

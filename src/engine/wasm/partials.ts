@@ -51,11 +51,7 @@ const MERGE_RUNS = template(mergeRuns)
 export type Merger = (partials: DirectTrack, ...panel: Parameters<PanelFold>) => void
 
 /** `plainly` folds the same panels. A sum never needs that, nor the elements. */
-export function merger(
-  reducer: Reducer,
-  isAcross: boolean,
-  plainly: PanelFold | undefined,
-): Merger {
+export function merger(reducer: Reducer, isAcross: boolean, plainly?: PanelFold): Merger {
   const { vector, add, merge } = reducer
   const loop = shouldGenerate(Infinity, [])
     ? copyFor(`merge ${vector} ${keyOf([add, merge])}`, MERGE_RUNS)
