@@ -18,7 +18,6 @@ import { isComputed, relaid, type Operand } from '../engine/operand.js'
 import type { Reducer } from '../engine/reducer.js'
 import type { Program } from '../engine/work.js'
 import { writing } from '../engine/write.js'
-import type { Axis } from '../layout/axes.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { sizeOf, type Shape } from '../layout/shape.js'
 import { asUnguarded, type Plan } from './plans.js'
@@ -90,28 +89,25 @@ export function planFor(
   if (reducer || !standIns.every((x) => x !== undefined)) return undefined
   const work = writing(fn, standIns.at(-1)!, call.express(standIns.slice(0, inputs.length)))
   const numbers = work.layouts.map(({ offset }) => offset)
-  const program = compile({ ...work, isHot })
-  const [first, last, blank] = [
-    args.findIndex(isRecord),
-    arrays.length - 1,
-    model && blanksLike(model),
-  ]
-  return keeping(program, numbers, cells, first, last, blank, upTo ? work.cut.axes[0] : undefined)
+  const vector = upTo === undefined ? undefined : args.findIndex(isRecord)
+  return running(compile({ ...work, isHot }), numbers, cells, model && blanksLike(model), vector)
 }
 
-/** Apart from `planFor`, whose variables would keep a caller's arrays alive. `along` is the axis of vectors. */
-function keeping(
+/**
+ * Runs a program on the arguments with these `numbers`, and takes the length of the one that is a
+ * `vector`. Inside `planFor`, this closure would keep a caller's arrays alive.
+ */
+function running(
   program: Program,
   numbers: readonly number[],
   cells: readonly (Indexed<unknown> | undefined)[],
-  first: number,
-  last: number,
   blank: ((length?: number) => NdArray) | undefined,
-  along: Axis | undefined,
+  vector: number | undefined,
 ): Plan {
+  const last = numbers.at(-1)!
   return (...args) => {
-    const size = along && formOf(args[first] as NdArray).length
-    if (blank) args[last] = blank(size)
+    const sizes = vector === undefined ? undefined : formOf(args[vector] as NdArray).shape
+    if (blank) args[last] = blank(sizes?.[0])
     const layouts = []
     for (const n of numbers) {
       const cell = cells[n]
@@ -119,7 +115,7 @@ function keeping(
       const { data, offset } = cell ? { data: cell, offset: 0 } : (args[n] as NdArray)
       layouts.push({ data, offset })
     }
-    program(layouts, along && [{ dim: 0, size: size!, strides: along.strides }])
+    program(layouts, sizes)
     return args[last]
   }
 }

@@ -255,12 +255,13 @@ export function compile(work: Work): Program {
     () => [out ? writing(job, out) : folding(job, reducers!), scratch.top] as const,
   )
   let isRunning = false
-  return (given, axes) => {
+  return (given, sizes) => {
     const { top } = scratch
     // Inside other work, its scratch may be taken.
     const isFree = !isRunning && (top <= base || end === base)
     if (!isFree || (is32Bit && given !== layouts && !given.every(hasSmallIndices)))
-      return compile({ ...work, layouts: given })(given, axes)
+      return compile({ ...work, layouts: given })(given, sizes)
+    const axes = sizes && cut.axes.map(({ dim, strides }) => ({ dim, size: sizes[dim], strides }))
     job.runs++
     isRunning = true
     scratch.top = Math.max(top, end)

@@ -1,8 +1,9 @@
 import { allocate, dtypeOfBuffer, read, type Indexed } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
 import type { Axis } from '../layout/axes.js'
 import { extentOf, sameList, sizeOf, type Layout } from '../layout/shape.js'
 import { compile } from './compile.js'
-import type { Program, Work } from './work.js'
+import type { Program } from './work.js'
 import { evaluateInto, writing } from './write.js'
 import { expressionOf, isOperand, operandsOf, withOperands } from './expression.js'
 import type { Expressed, Expression } from './expression.js'
@@ -20,7 +21,7 @@ const callsIn = ({ terms }: Expression): number =>
   }, 0)
 
 interface Writer {
-  readonly work: Work
+  readonly dtype: DType
   readonly program: Program
 }
 
@@ -117,7 +118,7 @@ export class ComputedBuffer implements Expressed {
   /** A run is a few boxes, each whole along its faster axes. One program serves for all. */
   readRun(start: number, count: number, target: Indexed<unknown>, at: number): void {
     const axes = this.#axes
-    const { work, program } = this.#writerTo(target)
+    const { program } = this.#writerTo(target)
     const sizes: number[] = []
     for (let done = 0; done < count;) {
       const subs = this.#subsOf(start + done)
@@ -134,10 +135,7 @@ export class ComputedBuffer implements Expressed {
         offset: offset + dot(subs, axes, k),
       }))
       layouts.push({ data: target, offset: at + done })
-      program(
-        layouts,
-        work.cut.axes.map(({ dim, strides }) => ({ dim, size: sizes[dim], strides })),
-      )
+      program(layouts, sizes)
       done += size
     }
   }
@@ -147,10 +145,9 @@ export class ComputedBuffer implements Expressed {
     // In scratch, a bool is a byte.
     const held = dtypeOfBuffer(target) ?? 'generic'
     const dtype = own === 'bool' && held === 'uint8' ? own : held
-    if (this.#known.writer?.work.out!.dtype === dtype) return this.#known.writer
+    if (this.#known.writer?.dtype === dtype) return this.#known.writer
     const out = relaid({ dtype, data: allocate('', held, 0), codegen }, this.#layout)
-    const work = writing('lazy', out, this.expression)
-    return (this.#known.writer = { work, program: compile(work) })
+    return (this.#known.writer = { dtype, program: compile(writing('lazy', out, this.expression)) })
   }
 
   #subsOf(index: number): number[] {

@@ -2,7 +2,6 @@
 // and where its values go. It says nothing of how it is run. That is for compile.ts.
 
 import type { Indexed } from '../dtype/buffer.js'
-import type { Axis } from '../layout/axes.js'
 import type { Layout } from '../layout/shape.js'
 import type { Expression } from './expression.js'
 import type { Operand } from './operand.js'
@@ -37,9 +36,9 @@ export interface Work {
 
 /**
  * Does the work on buffers like those that it was compiled for, in the order of its `layouts`. With
- * `axes`, which are those of its cut made shorter, it does a part.
+ * `sizes`, by the dimension of each axis of its cut, it does a part.
  */
-export type Program = (layouts: readonly Located[], axes?: readonly Axis[]) => void
+export type Program = (layouts: readonly Located[], sizes?: readonly number[]) => void
 
 /** Small lanes of an expression, each of which is reduced to one value. */
 export interface Lanes {

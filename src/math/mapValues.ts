@@ -13,7 +13,7 @@ import type { Admission, Convert, DTypeOfValue } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
 import { DTYPE, infoOf, isIntegral, type DType } from '../dtype/table.js'
 import { writeAt } from '../engine/access.js'
-import { callSite } from '../engine/callSite.js'
+import { callSite } from '../engine/cache.js'
 import { evaluateInto } from '../engine/write.js'
 import { apply, castTo, expressionOf } from '../engine/expression.js'
 import type { Call, ElementFunction, Expression } from '../engine/expression.js'
@@ -94,14 +94,14 @@ function plansFor(fn: string, count: number): Plan {
     const shape = broadcastShapes(fn, arrays)
     if (!areFew(arrays, shape)) return undefined
     const [callAt, size] = [callerFor(fn, arrays, shape, order), sizeOf(shape)]
-    const codegen = arrays.every((x) => x.codegen)
+    const { traits } = formOf(outputFor(fn, 'bool', arrays, order))
     const outputs = new Map<DType, { readonly blank: () => NdArray; readonly store: Convert }>()
     return (a, b, c) => {
       const f = count === 1 ? b : c
       const first = callAt(f, a as NdArray, b as NdArray, 0)
       const rule = admission(fn, first, { dtype, casting: dtype && 'unsafe' })
       if (!outputs.has(rule.dtype)) {
-        const model = blank(fn, rule.dtype, shape, order, { codegen })
+        const model = blank(fn, rule.dtype, shape, order, traits)
         outputs.set(rule.dtype, { blank: blanksLike(model), store: resultCheck(rule) })
       }
       const output = outputs.get(rule.dtype)!

@@ -13,7 +13,7 @@ import { expressionOf, operandsOf, weighted } from '../engine/expression.js'
 import { made, MADE } from '../engine/js/pipeline/items.js'
 import type { Callback, Item, Lowered } from '../engine/js/pipeline/items.js'
 import type { UnmadeArray } from '../engine/js/pipeline/items.js'
-import { hasFormula, type Elements, type Lowering } from '../engine/js/lower.js'
+import { hasFormula, isShort, type Elements, type Lowering } from '../engine/js/lower.js'
 import { relaid } from '../engine/operand.js'
 import { PANEL_SIZE, UNROLLED_LANES } from '../engine/limits.js'
 import type { Lanes } from '../engine/work.js'
@@ -101,10 +101,7 @@ class ArrayItem implements Item, UnmadeArray {
 
   elements(step?: Callback): Elements | undefined {
     const expression = expressionOf(this.all)
-    const size = sizeOf(this.shape)
-    const isLong =
-      size > UNROLLED_LANES.elements || size * expression.terms.length > UNROLLED_LANES.terms
-    if (isLong) return undefined
+    if (!isShort(this.shape, expression.terms, UNROLLED_LANES)) return undefined
     const { lowering } = this
     const refusal = step
       ? `${lowering.given(step)}(${this.made})`

@@ -21,7 +21,8 @@ import { FORMULAS } from './formulas.js'
 import { Scope, type At } from './scope.js'
 import { termsCode, type Names } from './terms.js'
 
-const isShort = (item: Shape, terms: readonly Term[], most: typeof UNROLLED): boolean =>
+/** Whether code for the terms on an item of this shape is no longer than `most`. */
+export const isShort = (item: Shape, terms: readonly Term[], most: typeof UNROLLED): boolean =>
   sizeOf(item) <= most.elements &&
   sizeOf(item) * terms.filter((term) => isOperand(term) || !term.call.isFormal).length <= most.terms
 

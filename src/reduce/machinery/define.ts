@@ -178,14 +178,19 @@ export function defineWith<F>(definition: Definition, run: typeof reduce = reduc
   )
   function ofArguments(...args: unknown[]): unknown {
     const [x, a, b] = args
-    if (arity === 0 && typeof a === 'number' && isMapCall(args)) return main(x)
+    if (arity === 0 && isMapCall(args)) return main(x)
     const hasAll = args.length > Math.max(arity, 1) && args.length <= arity + 2 && isRecord(x)
     return (hasAll ? planned(x, a, b) : undefined) ?? general(...args)
   }
+  // Callbacks make these calls on each item, so they are short enough for V8 to inline.
   const { ofArray } = planned
-  const main = (...args: unknown[]): unknown =>
-    (args.length === 1 && arity === 0 && isRecord(args[0]) ? ofArray(args[0]) : undefined) ??
-    ofArguments(...args)
+  const ofOne = (...args: unknown[]): unknown =>
+    (args.length === 1 && isRecord(args[0]) ? ofArray(args[0]) : undefined) ?? ofArguments(...args)
+  const ofTwo = (...args: unknown[]): unknown =>
+    args.length === 2 && isRecord(args[0])
+      ? (planned(args[0], args[1]) ?? general(...args))
+      : ofArguments(...args)
+  const main = arity === 0 ? ofOne : ofTwo
   const reduces: Step['reduces'] = (dtype, shape) => reducesAlone(bareOf(definition), dtype, shape)
   return withDefinition(main, definition, arity > 0 ? {} : { reduces }) as F
 }

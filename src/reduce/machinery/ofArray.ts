@@ -3,17 +3,19 @@
 import { blank, formOf, operandOf } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { readInto } from '../../copy/staging.js'
-import { isAccessor } from '../../dtype/buffer.js'
+import { isAccessor, isBulk } from '../../dtype/buffer.js'
 import { isInMemory } from '../../engine/access.js'
+import { expressionOf, operandsOf } from '../../engine/expression.js'
+import { reduceLanes } from '../../engine/lanes.js'
+import { LANES_AT_ONCE, MIN_GENERATED, SMALL } from '../../engine/limits.js'
 import { copyInto } from '../../engine/move.js'
 import { isComputed } from '../../engine/operand.js'
 import { innerOf, mappedFor, rowsFor } from './inParts.js'
 import { addBlock, destinationOf } from './ofBlock.js'
-import { ofLanes } from './ofLanes.js'
 import { isSmall, numbersIn, reduceNumbers, refiller } from './ofRun.js'
 import { inputOf, isPlain, type Reduction, type Statistic, type Tally } from './reduction.js'
 import { finished, resultOf, rounded } from './result.js'
-import { tallyOf } from './tally.js'
+import { tallyOf, checkWeights, outlineOf } from './tally.js'
 
 /** `x`, or a copy if reading an element would go to a file or run a caller's code. */
 export function inMemory(fn: string, x: NdArray): NdArray {
@@ -43,6 +45,30 @@ export function talliesOf(
     addBlock(fn, operandOf(x), destinations)
   }
   return tallies
+}
+
+/**
+ * Where there are many results, a state for each would cost more than their elements do. So they go straight
+ * to the output, a block at a time. Undefined if the result is better had from a tally of all of `x`.
+ */
+function ofLanes(statistic: Statistic, x: NdArray, isAlone: boolean): NdArray | undefined {
+  // The members of an aggregate share their pass over a lazy array, and a file is read in its own order.
+  if (statistic.present || x.length === 0 || (isComputed(x.data) && !isAlone)) return undefined
+  const { reducer, reduces, slots, count, resultShape, codegen } = outlineOf(statistic, x)
+  const dtype = reducer.gives ?? x.dtype
+  const areMany = slots >= (count <= SMALL ? MIN_GENERATED : 8 * LANES_AT_ONCE)
+  if (!areMany || reducer.isPooled || reducer.foldRows || dtype === 'generic') return undefined
+  if (operandsOf(expressionOf(x)).some(({ data }) => isBulk(data))) return undefined
+  checkWeights(statistic, x.shape, true)
+  const out = blank(statistic.fn, dtype, resultShape, 'row-major', { codegen })
+  reduceLanes(
+    statistic.fn,
+    { x: operandOf(x), weights: statistic.weights },
+    reduces,
+    reducer,
+    out.data,
+  )
+  return out
 }
 
 function* passesOf(

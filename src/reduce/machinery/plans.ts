@@ -36,25 +36,21 @@ export function reducesAlone(
   return { reducer, weights, reduces, shape: isScalar ? undefined : resultShape, reduceLanes }
 }
 
-/** Refills a tally of larger arrays by a program that is kept, unless that would have to pack them first. */
+/** Refills a tally by a program that is kept, unless that would have to pack the array first. */
 function programOf(tally: Tally, like: Operand, isHot: boolean): Refill | undefined {
   const { statistic, reducer, state, shape } = tally
-  const { weights: stretched, ...destination } = destinationOf(
-    tally,
-    shape,
-    shape.map(() => 0),
-  )
+  const origin = shape.map(() => 0)
+  const { weights: stretched, ...destination } = destinationOf(tally, shape, origin)
   const [x, weights] = [standInFor(like), stretched && standInFor(stretched)]
   if (!x || (stretched && !weights) || statistic.passes || reducer.foldRows) return undefined
   const work = folding(statistic.fn, { x, weights }, [destination])
   if (work.layouts[0].data !== x.data) return undefined
   const program = compile({ ...work, isHot })
   const [others, at] = [work.layouts.slice(weights ? 2 : 1, -1), { offset: 0 }]
-  const along = shape.length === 1 ? work.cut.axes[0] : undefined
   return (own, given) => {
     restart(reducer, state)
-    const axes = along && [{ dim: 0, size: formOf(own).length, strides: along.strides }]
-    program(given ? [own, given, ...others, at] : [own, ...others, at], axes)
+    const sizes = shape.length === 1 ? formOf(own).shape : undefined
+    program(given ? [own, given, ...others, at] : [own, ...others, at], sizes)
   }
 }
 
