@@ -2,7 +2,7 @@
 
 import * as nd from 'ndpipe'
 import { test } from 'uvu'
-import { equal, forAll, HOST_COMPILES, ok } from '../../support/assert.js'
+import { equal, forAll, HOST_COMPILES, ok, same } from '../../support/assert.js'
 import { BACK_ENDS, onBackEnd } from '../../support/backEnds.js'
 import { NUMERIC, plainOf, rough } from '../../support/floats.js'
 import { chains, functionsOf, OTHER_STEPS, VECTOR_STEPS } from '../../support/randomWork.js'
@@ -119,6 +119,21 @@ test('a dot product that skips NaN leaves out those of x, and not those of v', (
     v.set(2, NaN)
     equal(nd.dot(x, v, { skipNaN: true }), NaN)
   }
+})
+
+test('a program that is kept copies a broadcast operand afresh at each call', () => {
+  const [matrix, row] = [[20, 600], [600]].map((shape) => nd.zeros(shape, { dtype: 'float32' }))
+  for (let turn = 0; turn < 20; turn++) same(nd.add(matrix, row.set(5, turn)).get(17, 5), turn)
+})
+
+test('a program that is kept leaves alone the scratch of the work that it runs in', () => {
+  const [x, row] = [20_000, 2000].map((length) => nd.arange(length, { dtype: 'float32' }))
+  const inner = () => nd.sum(nd.negate(row))
+  for (let turn = 0; turn < 20; turn++) inner()
+  const y = nd.mapValues(nd.lazy(x), (v) => (v % 997 === 1 ? (inner(), v) : v), {
+    dtype: 'float32',
+  })
+  same(nd.sum(nd.add(x, y)), 20_000 * 19_999)
 })
 
 test('a caller’s code that runs inside a call may make the same call', () => {
