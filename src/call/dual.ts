@@ -6,8 +6,7 @@ import { adopt, adoptAll, isArrayOrList } from '../array/adopt.js'
 import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { isTypedArray } from '../dtype/buffer.js'
 import type { Apply, BareCall, Explained, Explaining, Piped, Result } from './explaining.js'
-import { snapshot } from './keys.js'
-import type { Plan } from './plans.js'
+import type { Plans as Planned } from './plans.js'
 import { known, stepOf, type Step } from './steps.js'
 
 /** The result has the dtype and the elements of the input. */
@@ -103,7 +102,7 @@ export const optionsIn = (args: readonly unknown[]): unknown =>
 
 /** A function's plans, from the function as it runs without them. They get the subject first. */
 export interface Plans {
-  (call: (...args: unknown[]) => unknown): Plan
+  (call: (...args: unknown[]) => unknown): Planned
   /** What every function with such plans is, as a step. */
   readonly step?: Step
 }
@@ -123,9 +122,8 @@ export function dualOn<F, Subject>(
 
   function piped(args: readonly unknown[]): unknown {
     const run = prepare(args[0], args[1], args[2])
-    const [b, c, d] = planned ? args.map((arg) => snapshot(arg)) : []
-    const apply = (subject: unknown): unknown =>
-      planned?.(subject, b, c, d) ?? run(kind.take(fn, subject))
+    const plan = planned?.piped(args)
+    const apply = (subject: unknown): unknown => plan?.(subject) ?? run(kind.take(fn, subject))
     const step = stepOf(run) ?? plans?.step
     return step ? known(apply, step) : apply
   }

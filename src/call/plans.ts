@@ -80,6 +80,8 @@ const guarded =
 export interface Plans extends Plan {
   /** The same for a call of one array, in fewer steps. */
   readonly ofArray: (x: NdArray) => unknown
+  /** The same for a piped form, which has the other arguments as they are now. */
+  readonly piped: (args: readonly unknown[]) => Plan
 }
 
 /** The roots for calls whose first argument is no array, and for calls on vectors of any length. */
@@ -177,5 +179,9 @@ export function plansOf(
     const key = (x as unknown as Private)['~form'].plans?.[n] as Key | undefined
     return key?.isWarm ? key.plan?.(x) : find(x)
   }
-  return Object.assign(find, { ofArray })
+  function piped(args: readonly unknown[]): Plan {
+    const [b, c, d] = args.map((arg) => snapshot(arg))
+    return (a) => find(a, b, c, d)
+  }
+  return Object.assign(find, { ofArray, piped })
 }

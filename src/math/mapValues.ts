@@ -4,7 +4,7 @@ import { adopt, adoptAll, isArrayOrList, isListOfArrays } from '../array/adopt.j
 import { computed } from '../array/lazy.js'
 import { blank, blanksLike, formOf, isRecord } from '../array/record.js'
 import { dual, type Piped } from '../call/dual.js'
-import { plansOf, type Plan, type Planner } from '../call/plans.js'
+import { plansOf, type Plans, type Planner } from '../call/plans.js'
 import type { ArrayInput, ArrayOrList, ElementAs, ElementIn, NdArray } from '../array/types.js'
 import { check, checkOptions, FUNCTION, type Checked } from '../check/rules.js'
 import { read, write } from '../dtype/buffer.js'
@@ -86,7 +86,7 @@ export function mapArrays(
 }
 
 /** The plans of calls with `count` arrays, a callback and options. */
-function plansFor(fn: string, count: number): Plan {
+function plansFor(fn: string, count: number): Plans {
   const settle: Planner = (args) => {
     const arrays = args.slice(0, count)
     if (!arrays.every(isRecord) || typeof args[count] !== 'function') return undefined

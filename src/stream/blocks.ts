@@ -59,6 +59,7 @@ interface Kept {
 /** All that the code of a stage depends on. The text of its callback is in the key besides. */
 function stageKey({ kind, key, callback, known }: Stage, areViews: boolean): string {
   if (known?.spreads) return `${kind} spread ${known.spreads.arity}`
+  if (known?.lists) return 'lists'
   const step = areViews ? stepOf(callback) : undefined
   if (!step?.reduces && !step?.operands) return `${kind} ${key} ${known?.onNumbers ? 'n' : ''}`
   // Steps with one text may differ in their options.

@@ -1,13 +1,15 @@
 import { adopt } from '../array/adopt.js'
 import { formOf, viewsOf } from '../array/record.js'
 import { placesOf } from '../array/form.js'
+import { shouldGenerate } from '../engine/codegen.js'
 import { nestedOf } from '../copy/toNested.js'
 import type { ArrayInput, ElementIn, Nested } from '../array/types.js'
+import { known } from '../call/steps.js'
 import { hasMethod } from '../check/rules.js'
-import type { Literal } from '../engine/js/iterator.js'
+import { nested, type Literal } from '../engine/js/iterator.js'
 import { lacksCode, readCode } from '../engine/js/terms.js'
 import { UNROLLED } from '../engine/limits.js'
-import { sameList, type Shape } from '../layout/shape.js'
+import { sameList } from '../layout/shape.js'
 import { bareOrCalled, operator, stageOf } from '../stream/operator.js'
 import { isIterable } from '../stream/sources.js'
 import { Stream, type Source } from '../stream/stream.js'
@@ -20,16 +22,6 @@ const convert = (item: unknown): unknown => nestedOf(adopt('toArrayEach', item, 
 
 function* oneByOne(arrays: Iterable<unknown>): Generator<unknown> {
   for (const item of arrays) yield convert(item)
-}
-
-/** Literals for the lists along the first dimension of `values`, or for the values themselves. */
-function nested(values: readonly string[], [count, ...inner]: Shape): readonly string[] {
-  if (inner.length === 0) return values
-  const size = values.length / count
-  return Array.from(
-    { length: count },
-    (_, n) => `[${nested(values.slice(n * size, (n + 1) * size), inner).join()}]`,
-  )
 }
 
 /** The lists of a traversal's views, if those are alike, are a traversal that makes no view. */
@@ -49,13 +41,19 @@ function ofViews({ name, arrays: [x], views }: Source): Stream<unknown> | undefi
   return traversal(name, [x], [views.origins], views.order, listAt, {}, literal)
 }
 
+const LISTING = stageOf('map', known(convert, { lists: true }))
+
 function listsOf(given: Arrays<unknown>): Stream<unknown> {
   const isBare = !isIterable(given) && hasMethod(given, 'next')
   const source = (isBare ? { [Symbol.iterator]: () => given } : given) as Iterable<unknown>
-  const stream = operator('toArrayEach', oneByOne, stageOf('map', convert))(source)
+  const stream = operator('toArrayEach', oneByOne, LISTING)(source)
   const { label, upstream } = stream.recipe
-  const lists = upstream?.source && !upstream.upstream ? ofViews(upstream.source) : undefined
-  return lists ? new Stream({ ...lists.recipe, label, upstream }) : stream
+  const traversed = upstream?.upstream ? undefined : upstream?.source
+  const lists = traversed && ofViews(traversed)
+  // A generated loop does better with the stage: it reads a file ahead, and `spread` needs no list.
+  const isPlain = lists && !shouldGenerate(traversed.size, traversed.arrays)
+  if (isPlain) return new Stream({ ...lists.recipe, label, upstream })
+  return lists ? new Stream({ ...stream.recipe, open: lists.recipe.open }) : stream
 }
 
 /**

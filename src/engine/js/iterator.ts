@@ -1,7 +1,7 @@
 // The iterator of a long traversal, as code that V8 can inline into a caller's `for…of`.
 
 import { axesOf, mergeAxes, unitAxis, type Axis } from '../../layout/axes.js'
-import { allDims, type Layout, type Order } from '../../layout/shape.js'
+import { allDims, type Layout, type Order, type Shape } from '../../layout/shape.js'
 import { generate, repeat } from '../codegen.js'
 import { asIterator } from '../iterators.js'
 
@@ -11,6 +11,16 @@ export interface Literal {
   readonly values: readonly unknown[]
   /** Tells apart values that V8 should not see in one function. */
   readonly kind: string
+}
+
+/** Literals for the lists along the first dimension of `values`, or for the values themselves. */
+export function nested(values: readonly string[], [count, ...inner]: Shape): readonly string[] {
+  if (inner.length === 0) return values
+  const size = values.length / count
+  return Array.from(
+    { length: count },
+    (_, n) => `[${nested(values.slice(n * size, (n + 1) * size), inner).join()}]`,
+  )
 }
 
 /** The dimensions whose subscripts an item uses. */

@@ -3,6 +3,7 @@
 
 import type { DType } from '../../../dtype/table.js'
 import { sizeOf, type Shape } from '../../../layout/shape.js'
+import { nested } from '../iterator.js'
 import type { Elements, Lowering } from '../lower.js'
 
 export type Callback = (...args: unknown[]) => unknown
@@ -42,6 +43,18 @@ export function listOf(lowering: Lowering, expressions: readonly string[]): Lowe
   const declared = expressions.map((expression) => lowering.declare(expression))
   const parts = declared.map(([, variable]) => variable)
   return [declared.map(([code]) => code).join(' '), { made: `[${parts.join()}]`, parts }]
+}
+
+/** An unmade array as nested lists. `plainly` is the function that gives those for a real one. */
+export function asLists(
+  lowering: Lowering,
+  { array }: Item,
+  plainly: Callback,
+): Lowered | undefined {
+  const elements = array?.shape.length ? array.elements(plainly) : undefined
+  if (!elements) return undefined
+  const [code, list] = listOf(lowering, nested(elements.values, array!.shape))
+  return [`${elements.code} ${code}`, list]
 }
 
 /** It calls `f`, which declares `arity` parameters, with the elements of an item. */

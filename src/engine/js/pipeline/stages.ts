@@ -1,7 +1,7 @@
 // The operators of a pipeline as code. stream/plainRun.ts defines what it must do.
 
 import { passes } from '../../../check/calls.js'
-import { listOf, made, MADE, spreadCall } from './items.js'
+import { asLists, listOf, made, MADE, spreadCall } from './items.js'
 import type { Callback, Item, Lowered, Spreading } from './items.js'
 import type { Lowering } from '../lower.js'
 
@@ -10,6 +10,8 @@ export interface Known {
   /** Of a number `a`, it is `f(a, b, c)`. */
   readonly onNumbers?: { readonly f: object; readonly b?: number; readonly c?: number }
   readonly spreads?: Spreading
+  /** It gives an array as nested lists. */
+  readonly lists?: boolean
 }
 
 /** An operator, as a loop sees it. */
@@ -70,7 +72,9 @@ const counting =
 
 function map(lowering: Lowering, item: Item, stage: Stage): Written {
   const { callback, known } = stage
-  const fused = known && item.array?.after(callback!)
+  const fused = known?.lists
+    ? asLists(lowering, item, callback!)
+    : known && item.array?.after(callback!)
   if (fused) return fused
   if (!known?.onNumbers || item !== MADE) return [`${call(lowering, item, stage)} v = r;`, MADE]
   const [f, step, whole] = [known.onNumbers.f, known.onNumbers, callback].map((value) =>
