@@ -7,8 +7,7 @@ import { sameList } from '../layout/shape.js'
 import { checkCodecs, codecsIn, descrOfZarr, filterOf, unreadable, type Codec } from './codecs.js'
 import { arrayFields, fieldsOf, isPlace, metadataAt } from './metadata.js'
 import type { Fields, Metadata } from './metadata.js'
-import type { ZarrArray } from './store.js'
-import { hasV2Keys, loadZarrita } from './zarrita.js'
+import { hasV2Keys, loadZarrita, type ZarrArray } from './store.js'
 
 /** Chunks that share a key, with an index of where each lies. */
 export interface Sharding {
@@ -141,19 +140,6 @@ function isStale(z: ZarrArray, encoding: Encoding): boolean {
   return String(shape) !== String(z.shape) || Object.entries(fieldsOf(attributes)).some(differs)
 }
 
-async function findEncoding(
-  fn: string,
-  z: ZarrArray,
-  given?: Metadata,
-): Promise<Encoding | undefined> {
-  const metadata = given ?? (isPlace(z) ? await metadataAt(z) : undefined)
-  const encoding = metadata && (await checkedEncoding(fn, metadata))
-  if (!encoding || !isStale(z, encoding)) return encoding
-  throw new Error(
-    `${fn}: the array's metadata has changed since it was opened, or zarr.open took an old .zarray; open it again with openZarr`,
-  )
-}
-
 /** A zarrita array keeps the metadata that it was opened with, so one look serves for good. */
 const known = new WeakMap<ZarrArray, Encoding | undefined>()
 
@@ -161,8 +147,16 @@ const known = new WeakMap<ZarrArray, Encoding | undefined>()
 export async function encodingOf(
   fn: string,
   z: ZarrArray,
-  metadata?: Metadata,
+  given?: Metadata,
 ): Promise<Encoding | undefined> {
-  if (!known.has(z)) known.set(z, await findEncoding(fn, z, metadata))
-  return known.get(z)
+  if (known.has(z)) return known.get(z)
+  const metadata = given ?? (isPlace(z) ? await metadataAt(z) : undefined)
+  const encoding = metadata && (await checkedEncoding(fn, metadata))
+  if (encoding && isStale(z, encoding)) {
+    throw new Error(
+      `${fn}: the array's metadata has changed since it was opened, or zarr.open took an old .zarray; open it again with openZarr`,
+    )
+  }
+  known.set(z, encoding)
+  return encoding
 }

@@ -5,9 +5,7 @@
  */
 
 export { openZarr } from './open.js'
-export type { ZarrOptions } from './options.js'
-export { readZarr } from './readZarr.js'
+export { readZarr, zarrBatches, zarrTiles } from './read.js'
+export type { ZarrOptions } from './reading.js'
 export type { ZarrArray } from './store.js'
 export { writeZarr } from './write.js'
-export { zarrBatches } from './zarrBatches.js'
-export { zarrTiles } from './zarrTiles.js'

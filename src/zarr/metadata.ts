@@ -17,19 +17,20 @@ export interface Place {
 
 export const isPlace = (z: ZarrArray): z is ZarrArray & Place => 'resolve' in z && 'store' in z
 
-type Version = 2 | 3
-
 /** The metadata of an array as it is stored, for what zarrita's reading of it loses. */
 export interface Metadata {
-  readonly version: Version
+  readonly version: 2 | 3
   readonly text: string
 }
 
 const UTF8 = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true })
 const FILES = { 2: '.zarray', 3: 'zarr.json' }
 
+export const bytesAt = (place: Place, name: string, signal?: AbortSignal): Fetched =>
+  place.store.get(place.resolve(name).path, { signal })
+
 export async function textAt(place: Place, name: string): Promise<string | undefined> {
-  const bytes = await place.store.get(place.resolve(name).path)
+  const bytes = await bytesAt(place, name)
   return bytes && new TextDecoder().decode(bytes)
 }
 

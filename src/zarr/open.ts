@@ -6,11 +6,10 @@ import { DTYPE, type DType } from '../dtype/table.js'
 import { checkedEncoding, encodingOf } from './encoding.js'
 import { arrayFields, fieldsOf, metadataAt, parseFields, textAt } from './metadata.js'
 import type { Metadata } from './metadata.js'
-import { withCheckedDType } from './options.js'
 import { xarrayFillOf } from './packing.js'
-import { dtypeOfZarr } from './store.js'
+import { withCheckedDType } from './reading.js'
+import { dtypeOfZarr, loadZarrita } from './store.js'
 import type { CheckedZarr, OpenedZarr, UnsettledDType, ZarrArray } from './store.js'
-import { loadZarrita } from './zarrita.js'
 
 type Location =
   { get(key: `/${string}`): unknown } | { readonly store: object; readonly path: string }

@@ -7,18 +7,16 @@ import { sizeOf } from '../layout/shape.js'
 import { parseSlice, resolveSlice, type Selection } from '../layout/slice.js'
 import type { ZarrArray } from './store.js'
 
-function checkGrid(fn: string, { shape, chunks }: ZarrArray): void {
-  const isListed = INTEGERS.is(chunks) && chunks.length === shape.length
-  if (isListed && chunks.every((size, dim) => size >= Math.min(shape[dim], 1))) return
-  throw new TypeError(
-    `${fn}: cannot read chunks of ${show(chunks)} in shape ${show(shape)}; the chunk grid must be regular`,
-  )
-}
-
 /** What `spec` takes from each dimension. As in zarr-python, a store is only walked forwards. */
 export function selectionsOf(fn: string, name: string, z: ZarrArray, spec: unknown): Selection[] {
-  checkGrid(fn, z)
-  const selections = resolveSlice(z.shape, parseSlice(spec))
+  const { shape, chunks } = z
+  const isListed = INTEGERS.is(chunks) && chunks.length === shape.length
+  if (!isListed || chunks.some((size, dim) => size < Math.min(shape[dim], 1))) {
+    throw new TypeError(
+      `${fn}: cannot read chunks of ${show(chunks)} in shape ${show(shape)}; the chunk grid must be regular`,
+    )
+  }
+  const selections = resolveSlice(shape, parseSlice(spec))
   if (selections.every((each): each is Selection => each !== 'new' && each.step > 0))
     return selections
   throw new RangeError(mustBe(fn, name, 'free of None and negative steps', spec))

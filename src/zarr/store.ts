@@ -1,7 +1,10 @@
+// zarrita's arrays: their types, and their inside, which zarrita does not document.
+
+import type { NdArray } from '../array/types.js'
 import { hasMethod, mustBe } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { DTYPE, type DType } from '../dtype/table.js'
-import type { NdArray } from '../array/types.js'
+import { sizeOf } from '../layout/shape.js'
 
 /**
  * What ndpipe needs of a zarrita `Array`.
@@ -84,5 +87,58 @@ export function checkZarr(fn: string, z: ZarrArray): void {
     throw new TypeError(
       `${fn}: zarrita cannot read the fill value ${show(z.fillValue)}; write it as a number or "NaN"`,
     )
+  }
+}
+
+/** A chunk as zarrita describes it. */
+export interface Chunk {
+  readonly data: { readonly length: number; fill(value: unknown): unknown }
+  readonly shape: readonly number[]
+  readonly stride: readonly number[]
+}
+
+/** The steps of zarrita's `getChunk` and `set`, which its arrays keep under a symbol. */
+export interface Steps {
+  readonly kind: 'regular' | 'sharded'
+  encodeChunkKey(coords: number[]): string
+  getChunkBytes(coords: number[], options: object): Promise<Uint8Array | undefined>
+  getStrides(shape: readonly number[]): number[]
+  readonly codec: {
+    decode(bytes: Uint8Array): Promise<Chunk>
+    encode(chunk: Chunk): Promise<Uint8Array>
+  }
+  readonly TypedArray: new (length: number) => Chunk['data']
+}
+
+const METHODS = ['encodeChunkKey', 'getChunkBytes', 'getStrides', 'TypedArray']
+
+/** The steps, unless `z` is not zarrita's, or zarrita has moved them. */
+export function stepsOf(z: ZarrArray): Steps | undefined {
+  const key = Object.getOwnPropertySymbols(z).find((s) => s.description === 'zarrita.context')
+  const steps = key && (Reflect.get(z, key) as Steps)
+  const isKnown = METHODS.every((name) => hasMethod(steps, name))
+  return isKnown && hasMethod(steps?.codec, 'decode') ? steps : undefined
+}
+
+/** A new chunk of `z`, in the layout that its codecs give and take. */
+export function blankChunk(z: ZarrArray, steps: Steps): Chunk {
+  const data = new (dtypeOfZarr(z) === 'generic' ? Array : steps.TypedArray)(sizeOf(z.chunks))
+  return { data, shape: z.chunks, stride: steps.getStrides(z.chunks) }
+}
+
+export const hasV2Keys = (z: ZarrArray): boolean => stepsOf(z)?.encodeChunkKey([]) === '0'
+
+/** An extension or a subclass may have a `getChunk` that does more than those steps. */
+export function isPlain(z: ZarrArray): boolean {
+  const prototype = Object.getPrototypeOf(z) as ZarrArray
+  return Object.hasOwn(prototype, 'chunks') && z.getChunk === prototype.getChunk
+}
+
+/** Loaded on first use: it is an optional peer, and `require` cannot load it on Node 20. */
+export async function loadZarrita(fn: string): Promise<typeof import('zarrita')> {
+  try {
+    return await import('zarrita')
+  } catch (cause) {
+    throw new Error(`${fn}: needs the zarrita package; run npm install zarrita`, { cause })
   }
 }

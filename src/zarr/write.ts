@@ -18,28 +18,18 @@ import type { Selection, SliceSpec } from '../layout/slice.js'
 import { slice } from '../view/slice.js'
 import { chunkReader } from './chunks.js'
 import type { Place } from './metadata.js'
-import { packed } from './pack.js'
-import { markOf, packingOf } from './packing.js'
-import { coordsOf, counted, Grid } from './region.js'
-import { placeOf, sections, selectedShape, selectionsOf } from './region.js'
+import { markOf, packed, packingOf } from './packing.js'
+import { coordsOf, counted, Grid, placeOf, sections, selectedShape } from './region.js'
+import { selectionsOf } from './region.js'
 import type { Piece } from './region.js'
-import { checkZarr, DEFAULT_CONCURRENCY, dtypeOfZarr, type ZarrArray } from './store.js'
-import { loadZarrita, stepsOf, type Steps } from './zarrita.js'
+import { blankChunk, checkZarr, DEFAULT_CONCURRENCY, dtypeOfZarr, loadZarrita } from './store.js'
+import { stepsOf } from './store.js'
+import type { ZarrArray } from './store.js'
+
+const FN = 'writeZarr'
 
 type Writable = ZarrArray &
   Place & { readonly store: { set(key: string, bytes: Uint8Array): unknown } }
-
-/** Throws unless `z` can be written. */
-async function stepsFor(fn: string, z: Writable): Promise<Steps> {
-  const { UnsupportedError } = await loadZarrita(fn)
-  if (!hasMethod(z.store, 'set')) {
-    throw new TypeError(`${fn}: the array's store is read-only: it has no method set`)
-  }
-  const steps = stepsOf(z)
-  if (!steps) throw new TypeError(`${fn}: cannot write to the arrays of this version of zarrita`)
-  if (steps.kind === 'regular') return steps
-  throw new UnsupportedError('set on sharded arrays')
-}
 
 /** For each store, the last write that was queued for each chunk. */
 const queues = /* @__PURE__ */ new WeakMap<object, Map<string, Promise<unknown>>>()
@@ -66,61 +56,53 @@ async function inTurn(z: Writable, key: string, write: () => Promise<void>): Pro
  * chunk that it has read in the store's own memory.
  */
 async function tileWriter(
-  fn: string,
   z: Writable,
   concurrency: number,
   signal: AbortSignal | undefined,
 ): Promise<(selections: readonly Selection[], tile: NdArray) => Promise<void>> {
-  const read = await chunkReader(fn, z, signal)
-  const steps = await stepsFor(fn, z)
-  const shape = z.chunks
+  const read = await chunkReader(FN, z, signal)
+  const { UnsupportedError } = await loadZarrita(FN)
+  if (!hasMethod(z.store, 'set')) {
+    throw new TypeError(`${FN}: the array's store is read-only: it has no method set`)
+  }
+  const steps = stepsOf(z)
+  if (!steps) throw new TypeError(`${FN}: cannot write to the arrays of this version of zarrita`)
+  if (steps.kind !== 'regular') throw new UnsupportedError('set on sharded arrays')
   let hasFailed = false
-
-  async function writeChunk(grid: Grid, pieces: readonly Piece[], tile: NdArray): Promise<void> {
-    const coords = coordsOf(pieces)
-    const isWhole = pieces.every(({ count }, dim) => count === shape[dim])
-    const old = isWhole ? undefined : await read(coords)
-    const data = new steps.TypedArray(sizeOf(shape))
-    const chunk = { data, shape, stride: steps.getStrides(shape) }
-    const target = adoptAny(fn, chunk)
-    if (old) copyInto(fn, target, old)
-    copyInto(fn, slice(target, grid.inChunk(pieces)), slice(tile, placeOf(pieces)))
-    const bytes = await steps.codec.encode(chunk)
-    // Another chunk may have failed while this one was read and encoded.
-    if (hasFailed) return
-    signal?.throwIfAborted()
-    await z.store.set(z.resolve(steps.encodeChunkKey(coords)).path, bytes)
+  const fail = (error: unknown): never => {
+    hasFailed = true
+    throw error
   }
 
-  return async (selections, tile) => {
-    const grid = new Grid(selections, shape)
-    const write = (index: number): Promise<void> =>
-      inTurn(z, steps.encodeChunkKey(coordsOf(grid.at(index))), () =>
-        writeChunk(grid, grid.at(index), tile).catch((error: unknown) => {
-          hasFailed = true
-          throw error
-        }),
-      )
-    const indices = toAsyncStream(fn, counted({ start: 0, stop: grid.size }))
-    await forEachOverlapped(abortable(indices, signal).recipe.open(), write, concurrency)
+  return (selections, tile) => {
+    const grid = new Grid(selections, z.chunks)
+    const writeChunk = async (key: string, pieces: readonly Piece[]): Promise<void> => {
+      const isWhole = pieces.every(({ count }, dim) => count === z.chunks[dim])
+      const old = isWhole ? undefined : await read(coordsOf(pieces))
+      const chunk = blankChunk(z, steps)
+      const target = adoptAny(FN, chunk)
+      if (old) copyInto(FN, target, old)
+      copyInto(FN, slice(target, grid.inChunk(pieces)), slice(tile, placeOf(pieces)))
+      const bytes = await steps.codec.encode(chunk)
+      // Another chunk may have failed while this one was read and encoded.
+      if (hasFailed) return
+      signal?.throwIfAborted()
+      await z.store.set(z.resolve(key).path, bytes)
+    }
+    const write = (index: number): Promise<void> => {
+      const pieces = grid.at(index)
+      const key = steps.encodeChunkKey(coordsOf(pieces))
+      return inTurn(z, key, () => writeChunk(key, pieces).catch(fail))
+    }
+    const indices = toAsyncStream(FN, counted({ start: 0, stop: grid.size }))
+    return forEachOverlapped(abortable(indices, signal).recipe.open(), write, concurrency)
   }
 }
-
-const FN = 'writeZarr'
 
 const RULES = { casting: CASTING, decode: BOOLEAN, concurrency: POSITIVE, signal: SIGNAL }
 
 /** A lazy or file-backed tile is brought into memory about this many elements at a time. */
 const SECTION_ELEMENTS = 2 ** 20
-
-function selectionsFor(z: ZarrArray, spec: unknown, shape: readonly number[]): Selection[] {
-  const selections = selectionsOf(FN, 'a spec', z, spec)
-  const selected = selectedShape(selections)
-  if (sameList(selected, shape)) return selections
-  throw new RangeError(
-    `${FN}: ${show(spec)} selects shape ${show(selected)} of ${show(z.shape)}, but the tile has ${show(shape)}`,
-  )
-}
 
 /** `x` in memory, where it can be read in any order and no cast can fail halfway. */
 const staged = (x: NdArray, dtype: DType): NdArray =>
@@ -160,7 +142,7 @@ export async function writeZarr(
   if (dtype === 'generic')
     throw new TypeError(`${FN}: cannot write Zarr dtype ${printable(z.dtype)}`)
   await withItems(FN, abortable(toAsyncStream(FN, tiles), signal), async (pairs) => {
-    const write = await tileWriter(FN, z as Writable, concurrency, signal)
+    const write = await tileWriter(z as Writable, concurrency, signal)
     const packing = await packingOf(FN, z, checked.decode)
     const mark = packing && (await markOf(FN, z, packing))
     // Either half of a larger section has chunks enough for every job.
@@ -169,7 +151,13 @@ export async function writeZarr(
       if (!Array.isArray(pair))
         throw new TypeError(mustBe(FN, 'each item', '[slice spec, array]', pair))
       const tile = adopt(FN, pair[1], 'each tile')
-      const selections = selectionsFor(z, pair[0], tile.shape)
+      const selections = selectionsOf(FN, 'a spec', z, pair[0])
+      const selected = selectedShape(selections)
+      if (!sameList(selected, tile.shape)) {
+        throw new RangeError(
+          `${FN}: ${show(pair[0])} selects shape ${show(selected)} of ${show(z.shape)}, but the tile has ${show(tile.shape)}`,
+        )
+      }
       // Packing judges real numbers by their values.
       if (!packing) checkCast(FN, tile.dtype, dtype, casting)
       else if (!isIntegral(tile.dtype)) checkCast(FN, tile.dtype, 'float64', casting)
