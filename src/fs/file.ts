@@ -43,9 +43,8 @@ export function withFile<T>(path: string, use: (fd: number) => T): T {
 export function readAt(fd: number, bytes: Uint8Array, position: number): number {
   let filled = 0
   for (let got = 1; got > 0 && filled < bytes.byteLength; filled += got) {
-    got = readSync(fd, bytes.subarray(filled, filled + MAX_TRANSFER), {
-      position: position + filled,
-    })
+    const part = bytes.subarray(filled, filled + MAX_TRANSFER)
+    got = readSync(fd, part, { position: position + filled })
   }
   return filled
 }

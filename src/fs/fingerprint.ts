@@ -40,14 +40,10 @@ const isSameTime = (a: number, b: number): boolean =>
   Math.abs(a - b) < 1 ||
   ((a % 1000 === 0 || b % 1000 === 0) && Math.floor(a / 1000) === Math.floor(b / 1000))
 
-function differenceOf(file: WatchedFile, { size, modified, digest }: Fingerprint): string | false {
-  if (file.size !== size) return `it has ${file.size} bytes, and had ${size}`
-  if (!isSameTime(modifiedOf(file), modified)) return 'its modification time differs'
-  return digestOf(file) !== digest && 'its contents differ'
-}
-
-export function checkFingerprint(file: WatchedFile, fingerprint: Fingerprint): void {
-  const difference = differenceOf(file, fingerprint)
-  if (!difference) return
-  throw new Error(`${file.where}: the file has changed since the handle was made: ${difference}`)
+export function checkFingerprint(file: WatchedFile, { size, modified, digest }: Fingerprint): void {
+  const changed = (how: string): Error =>
+    new Error(`${file.where}: the file has changed since the handle was made: ${how}`)
+  if (file.size !== size) throw changed(`it has ${file.size} bytes, and had ${size}`)
+  if (!isSameTime(modifiedOf(file), modified)) throw changed('its modification time differs')
+  if (digestOf(file) !== digest) throw changed('its contents differ')
 }

@@ -5,8 +5,8 @@ import { TRAIT_RULES } from '../array/fields.js'
 import type { ArrayInput, NdArray } from '../array/types.js'
 import { checkStoredDType, unlessIndex } from '../bytes/options.js'
 import { BYTE_ORDER, RAW_DTYPE, SHORT_FLOAT } from '../bytes/storedType.js'
-import { BOOLEAN, check, checkOptions, COUNT } from '../check/rules.js'
-import { FINITE, INTEGERS, mustBe, oneOf, TEXT } from '../check/rules.js'
+import { BOOLEAN, check, checkOptions, COUNT, FINITE, INTEGERS, mustBe } from '../check/rules.js'
+import { oneOf, TEXT } from '../check/rules.js'
 import type { Rule, Rules } from '../check/rules.js'
 import { isPlainObject, show, showArray } from '../check/show.js'
 import { DTYPE, type DType } from '../dtype/table.js'
@@ -17,10 +17,10 @@ import { FIELD } from '../npy/options.js'
 import { TIME_UNIT } from '../npy/times.js'
 import { WatchedFile } from './file.js'
 import { checkFingerprint, fingerprintOf, type Fingerprint } from './fingerprint.js'
-import { npyIn, pagedMember } from './open.js'
-import { rawIn, storedTypeOf } from './openRaw.js'
 import { PageCache } from './pageCache.js'
-import { CACHE_RULES, choicesOf, originOf, type CacheOptions, type Contents } from './pagedArray.js'
+import { CACHE_RULES, choicesOf, memberIn, npyIn, originOf, rawIn } from './pagedArray.js'
+import { storedTypeOf } from './pagedArray.js'
+import type { CacheOptions, Contents } from './pagedArray.js'
 
 /**
  * A view of a file as plain JSON. Where a machine mounts the file elsewhere, replace `path`.
@@ -147,40 +147,28 @@ export function toHandle(input: ArrayInput): Handle {
   if (origin.dtype !== x.dtype) {
     throw new TypeError(`toHandle: ${showArray(x)} is over a file of dtype ${origin.dtype}`)
   }
-  return {
-    type: HANDLE_TYPE,
-    version: HANDLE_VERSION,
-    path: origin.file.path,
-    file: fingerprintOf(origin.file),
-    // A copy, without the options that are absent.
-    contents: JSON.parse(JSON.stringify(origin.contents)) as Contents,
-    dtype: x.dtype,
-    shape: [...x.shape],
-    strides: [...x.strides],
-    offset: x.offset,
-    order: x.order,
-    mode: x.mode,
-    submode: [...x.submode],
-    codegen: x.codegen,
-  }
+  const { file, contents } = origin
+  const { dtype, shape, strides, offset, order, mode, submode, codegen } = x
+  const source = { path: file.path, file: fingerprintOf(file), contents }
+  const view = { dtype, shape, strides, offset, order, mode, submode, codegen }
+  // A copy, without the options that are absent.
+  const text = JSON.stringify({ type: HANDLE_TYPE, version: HANDLE_VERSION, ...source, ...view })
+  return JSON.parse(text) as Handle
 }
 
 /** The whole array of which a handle is a view. */
 function reopen(file: WatchedFile, { contents, dtype }: Handle, cacheBytes?: number): NdArray {
   const { where } = file
   if (contents.format === 'raw') {
-    const type = storedTypeOf(
-      where,
-      check(where, 'handle.dtype', dtype, RAW_DTYPE),
-      contents.stored,
-    )
+    const named = check(where, 'handle.dtype', dtype, RAW_DTYPE)
+    const type = storedTypeOf(where, named, contents.stored)
     return rawIn(file, type, { ...contents, shape: [contents.length] }, new PageCache(cacheBytes))
   }
-  // openNpz saw to a member's checksum. To check it again would cost each task a pass over all of it.
-  const options = { ...choicesOf(contents), dtype, cacheBytes, verify: false }
+  const options = { ...choicesOf(contents), dtype, cacheBytes }
   if (contents.format === 'npy') return npyIn(file, options)
   const member = membersOf(where, file).get(contents.member)
-  if (member?.isStored) return pagedMember(file, member, contents.member, options)
+  // openNpz saw to its checksum. To check that again would cost each task a pass over the member.
+  if (member?.isStored) return memberIn(file, member, contents.member, options)
   throw new TypeError(`${where}: the archive has no stored member ${show(contents.member)}`)
 }
 

@@ -6,7 +6,6 @@
 
 export { fromHandle, toHandle, type Handle } from './handle.js'
 export { loadNpy, loadNpz } from './load.js'
-export { openNpy, openNpz, openSafetensors } from './open.js'
-export { openRaw } from './openRaw.js'
+export { openNpy, openNpz, openRaw, openSafetensors } from './open.js'
 export { saveNpy, saveNpz, saveSafetensors, writeNpy, type SaveOptions } from './save.js'
 export { streamNpz } from './streamNpz.js'

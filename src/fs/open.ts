@@ -4,28 +4,21 @@ import type { NdArray } from '../array/types.js'
 import { archiveOf, onAccess } from '../bytes/named.js'
 import type { Decoding } from '../bytes/options.js'
 import { readInSteps } from '../bytes/source.js'
+import { BYTE_ORDER, RAW_DTYPE, SHORT_FLOAT } from '../bytes/storedType.js'
+import type { RawDType, ShortFloat } from '../bytes/storedType.js'
 import { optionsIn } from '../call/dual.js'
-import { BOOLEAN, checkOptions, LIMIT } from '../check/rules.js'
+import { BOOLEAN, check, checkOptions, COUNT, INTEGERS, LIMIT } from '../check/rules.js'
 import { DTYPE, type DType } from '../dtype/table.js'
+import { ORDER } from '../layout/shape.js'
 import { extract, MemberCheck } from '../npy/extract.js'
-import { readHeader } from '../npy/header.js'
-import { arrayIn, DEFAULT_MAX_BYTES } from '../npy/members.js'
-import { memberHeader, membersOf, pastMaxBytes } from '../npy/members.js'
-import { checkReadOptions, type ReadNpyOptions } from '../npy/options.js'
+import { arrayIn, DEFAULT_MAX_BYTES, membersOf, pastMaxBytes } from '../npy/members.js'
+import { checkReadOptions } from '../npy/options.js'
 import type { Member } from '../npy/zip.js'
 import { layoutOfTensor, readHeader as tensorHeader } from '../safetensors/header.js'
 import { CHUNK_BYTES, WatchedFile } from './file.js'
-import { rawIn } from './openRaw.js'
 import { PageCache } from './pageCache.js'
-import { CACHE_RULES, choicesOf, pagedArray, type CacheOptions } from './pagedArray.js'
-
-type NpyOptions = ReadNpyOptions & CacheOptions
-
-export function npyIn(file: WatchedFile, options: NpyOptions): NdArray {
-  const header = readHeader(file.where, file, options)
-  const contents = { format: 'npy', ...choicesOf(options) } as const
-  return pagedArray(file, header, { file, contents }, new PageCache(options.cacheBytes))
-}
+import { CACHE_RULES, memberIn, npyIn, rawIn, storedTypeOf } from './pagedArray.js'
+import type { CacheOptions, NpyOptions, Placement } from './pagedArray.js'
 
 /**
  * A read-only array over a `.npy` file of any size, read in pages as it is used. It keeps at most
@@ -63,29 +56,6 @@ interface NpzOptions extends NpyOptions {
 
 const NPZ_RULES = { ...CACHE_RULES, maxBytes: LIMIT, verify: BOOLEAN }
 
-export function pagedMember(
-  file: WatchedFile,
-  member: Member,
-  key: string,
-  options: NpzOptions,
-): NdArray {
-  const region = file.part(member.locate(), member.size)
-  if (options.verify !== false) {
-    const check = new MemberCheck(file.where, member)
-    for (const bytes of readInSteps(region, CHUNK_BYTES)) check.add(bytes)
-  }
-  const header = memberHeader(file.where, member, region, options)
-  const contents = { format: 'npz', member: key, ...choicesOf(options) } as const
-  return pagedArray(region, header, { file, contents }, new PageCache(options.cacheBytes))
-}
-
-function inflatedMember(file: WatchedFile, member: Member, options: NpzOptions): NdArray {
-  const { where } = file
-  const { maxBytes = DEFAULT_MAX_BYTES } = options
-  if (member.size > maxBytes) throw pastMaxBytes(where, member, maxBytes)
-  return arrayIn(where, member, extract(where, file, member), options)
-}
-
 /**
  * The arrays of a `.npz` file of any size, by name. It reads only the directory. A member opens
  * when it is first accessed: in pages, as by `openNpy`, if it is stored, and into memory if it is
@@ -108,13 +78,21 @@ export function openNpz(path: string | URL): Record<string, NdArray>
 export function openNpz(...args: unknown[]): Record<string, NdArray> {
   const checked = checkReadOptions('openNpz', optionsIn(args), NPZ_RULES)
   const file = new WatchedFile('openNpz', args[0])
-  return archiveOf(membersOf(file.where, file), (member, key) =>
-    onAccess(() =>
-      member.isStored
-        ? pagedMember(file, member, key, checked)
-        : inflatedMember(file, member, checked),
-    ),
-  )
+  const { where } = file
+  const { maxBytes = DEFAULT_MAX_BYTES, verify = true } = checked
+  function open(member: Member, key: string): NdArray {
+    if (!member.isStored) {
+      if (member.size > maxBytes) throw pastMaxBytes(where, member, maxBytes)
+      return arrayIn(where, member, extract(where, file, member), checked)
+    }
+    if (verify) {
+      const check = new MemberCheck(where, member)
+      for (const bytes of readInSteps(file, CHUNK_BYTES, member.locate(), member.size))
+        check.add(bytes)
+    }
+    return memberIn(file, member, key, checked)
+  }
+  return archiveOf(membersOf(where, file), (member, key) => onAccess(() => open(member, key)))
 }
 
 interface TensorOptions extends CacheOptions {
@@ -151,4 +129,40 @@ export function openSafetensors(...args: unknown[]): Record<string, NdArray> {
       return rawIn(file, type, { shape, byteOffset: dataStart }, cache)
     }),
   )
+}
+
+type RawOptions = Placement & CacheOptions
+
+const RAW_RULES = {
+  dtype: RAW_DTYPE,
+  stored: SHORT_FLOAT,
+  shape: INTEGERS,
+  byteOffset: COUNT,
+  byteOrder: BYTE_ORDER,
+  order: ORDER,
+  ...CACHE_RULES,
+}
+
+/**
+ * `openNpy` for elements with no header of ours: what NumPy's `tofile` wrote, an IDX file, or a
+ * tensor inside another container. `stored` names bfloat16 or a float8 kind, to read as `float32`.
+ *
+ * @example
+ * import { writeFileSync } from 'node:fs'
+ * writeFileSync('pairs.bin', Uint8Array.of(255, 0, 1, 0, 2, 0, 3, 1, 0))
+ * const x = openRaw('pairs.bin', { dtype: 'int16', shape: [-1, 2], byteOffset: 1, byteOrder: 'big' })
+ * toNested(x) // => [[1, 2], [3, 256]]
+ */
+export function openRaw(
+  path: string | URL,
+  options: RawOptions & { readonly stored: ShortFloat; readonly dtype?: 'float32' },
+): NdArray<'float32'>
+export function openRaw<D extends RawDType>(
+  path: string | URL,
+  options: RawOptions & { readonly dtype: D },
+): NdArray<D>
+export function openRaw(path: string | URL, options: RawOptions): NdArray {
+  const checked = checkOptions('openRaw', options, RAW_RULES)
+  const type = storedTypeOf('openRaw', checked.dtype, checked.stored)
+  return rawIn(new WatchedFile('openRaw', path), type, checked, new PageCache(checked.cacheBytes))
 }

@@ -15,15 +15,6 @@ const DEFAULT_CACHE_BYTES = 2 ** 25
 
 const NO_BYTES = new Uint8Array(0)
 
-export const noPage = (): Page => ({
-  start: 0,
-  end: 0,
-  bytes: NO_BYTES,
-  data: [],
-  saved: 0,
-  onEvict() {},
-})
-
 /** A bound on the pages of any number of buffers. It always has room for one page. */
 export class PageCache {
   /** In order of use. */
@@ -43,19 +34,14 @@ export class PageCache {
     let freed: Uint8Array = NO_BYTES
     while (this.#held + size > this.limit && this.#pages.size > 0) {
       const [page] = spent && this.#pages.has(spent) ? [spent] : this.#pages
-      freed = this.#evict(page)
+      freed = page.bytes
+      this.#pages.delete(page)
+      this.#held -= freed.byteLength
+      page.onEvict(page)
+      page.end = 0
+      page.bytes = page.data = NO_BYTES
     }
     return freed.byteLength === size ? freed : new Uint8Array(size)
-  }
-
-  #evict(page: Page): Uint8Array {
-    const { bytes } = page
-    this.#pages.delete(page)
-    this.#held -= bytes.byteLength
-    page.onEvict(page)
-    page.end = 0
-    page.bytes = page.data = NO_BYTES
-    return bytes
   }
 }
 

@@ -3,7 +3,7 @@ import type { Header } from '../bytes/readArray.js'
 import { read, type BulkBuffer, type Indexed } from '../dtype/buffer.js'
 import { sizeOf } from '../layout/shape.js'
 import type { Region } from './file.js'
-import { costOf, noPage, Thrashing, type Page, type PageCache } from './pageCache.js'
+import { costOf, Thrashing, type Page, type PageCache } from './pageCache.js'
 
 const PAGE_BYTES = 2 ** 19
 /** A small cache gets smaller pages rather than fewer than this, so that a tile's rows all fit. */
@@ -25,7 +25,7 @@ export class PagedBuffer implements BulkBuffer {
   readonly #thrashing: Thrashing
   /** Those that the cache holds, by start. */
   readonly #pages = new Map<number, Page>()
-  #last = noPage()
+  #last: Page | undefined
   /** How many pages in a row have each been the one after the last. */
   #streak = 0
 
@@ -75,9 +75,10 @@ export class PagedBuffer implements BulkBuffer {
 
   /** A page that has the element at `index`, from which on `wanted` will be read. */
   #pageAt(index: number, wanted: number): Page {
-    if (index >= this.#last.start && index < this.#last.end) return this.#last
+    const last = this.#last
+    if (last && index >= last.start && index < last.end) return last
     const start = index - (index % this.#perPage)
-    this.#streak = start === this.#last.end ? this.#streak + 1 : 0
+    this.#streak = start === (last?.end ?? 0) ? this.#streak + 1 : 0
     const cached = this.#pages.get(start)
     if (!cached && this.#thrashing.readsAround(start, this.#bytesFor(wanted))) {
       return (this.#last = this.#loadAlone(index, wanted))

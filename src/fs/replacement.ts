@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto'
 import * as fs from 'node:fs'
-import { renameSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import type { Block } from '../bytes/pieces.js'
@@ -20,7 +19,7 @@ export function moveIn(
   fn: string,
   finished: string,
   target: string,
-  move: (from: string, to: string) => void = renameSync,
+  move: (from: string, to: string) => void = fs.renameSync,
 ): void {
   for (let tries = 0; ; tries++) {
     try {
@@ -48,8 +47,9 @@ export class Replacement {
 
   constructor(
     private readonly fn: string,
-    path: string,
+    given: unknown,
   ) {
+    const path = checkPath(fn, given)
     const old = fs.statSync(path, { throwIfNoEntry: false })
     if (old && !old.isFile()) throw new TypeError(`${fn}: ${printable(path)} is not a regular file`)
     // A symbolic link stays, and the file behind it is replaced.
@@ -72,8 +72,8 @@ export class Replacement {
   async write({ bytes, position }: Block): Promise<void> {
     for (let done = 0; done < bytes.byteLength;) {
       const part = bytes.subarray(done, done + MAX_TRANSFER)
-      done += (await promisify(fs.write)(this.fd!, part, 0, part.length, position + done))
-        .bytesWritten
+      const written = await promisify(fs.write)(this.fd!, part, 0, part.length, position + done)
+      done += written.bytesWritten
     }
   }
 
@@ -110,7 +110,7 @@ export class Replacement {
 
 /** Puts a file in the place of `path`, unless `fill` throws. */
 export function replaceSync(fn: string, path: unknown, fill: (file: Replacement) => void): void {
-  const file = new Replacement(fn, checkPath(fn, path))
+  const file = new Replacement(fn, path)
   try {
     fill(file)
     file.commit()
@@ -131,7 +131,7 @@ export async function replace(
   fill: (file: Replacement) => Promise<void>,
   signal?: AbortSignal,
 ): Promise<void> {
-  const file = new Replacement(fn, checkPath(fn, path))
+  const file = new Replacement(fn, path)
   try {
     await fill(file)
     await file.flush()
