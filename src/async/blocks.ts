@@ -8,46 +8,40 @@ import type { Grouped, Keyed, Labels } from '../reduce/combinators/reduceBy/type
 import { CUMULATIVE } from '../reduce/combinators/running/cumulative.js'
 import { DIFF } from '../reduce/combinators/running/diff.js'
 import { ROLLING } from '../reduce/combinators/running/rolling.js'
-import type {
-  AlongLanes,
-  Differences,
-  DiffOptions,
-  LaneOptions,
-} from '../reduce/combinators/running/types.js'
-import type { OfPrefixes, OfWindows, RollingOptions } from '../reduce/combinators/running/types.js'
+import type { AlongLanes, Differences, DiffOptions } from '../reduce/combinators/running/types.js'
+import type { LaneOptions, OfPrefixes, OfWindows } from '../reduce/combinators/running/types.js'
+import type { RollingOptions } from '../reduce/combinators/running/types.js'
 import type { OfArray } from '../reduce/machinery/signatures.js'
 import type { Item, ReductionValue } from '../reduce/machinery/types.js'
-import { BATCHES, WINDOWS, type BatchArgs, type WindowArgs } from '../traverse/blocks.js'
 import { flattened } from '../stream/flattened.js'
+import { BATCHES, WINDOWS, type BatchArgs, type WindowArgs } from '../traverse/blocks.js'
 import { bothForms, Feeder, type BlockJob } from '../traverse/joined/blockwise.js'
 import type { ArrayOf, Block, JoinedFrom, Whole } from '../traverse/joined/types.js'
 import { after, attempting, END, SKIP, visitAll } from './eager.js'
-import { operator, withPositions } from './operator.js'
+import { operator } from './operator.js'
 import type { Puller, Run } from './run.js'
 import { toAsyncStream, type AsyncSource, type ItemOfSource } from './sources.js'
 import type { AsyncStream } from './stream.js'
 
-/** What `feeder` makes of the items of `source`, which is pulled only when nothing is ready. */
-function fed(source: Run<unknown>, feeder: Feeder): Puller<unknown> {
-  let ready: Iterator<unknown> = [].values()
-  let isOver = false
-  const take = (item: IteratorResult<unknown>): typeof SKIP => {
-    isOver = item.done === true
-    ready = flattened(isOver ? feeder.end() : feeder.add(item.value))
-    return SKIP
-  }
-  return attempting(() => {
-    const item = ready.next()
-    return !item.done ? item.value : isOver ? END : after(source.pull(), take)
-  })
-}
-
-/** An array is a stream of one block. */
+/** What `job` makes of the blocks, which are pulled only when nothing is ready. An array is one block. */
 function runOnBlocks(fn: string, job: BlockJob, input: unknown): AsyncStream<unknown> {
   const x = ownArray(fn, input)
   const blocks = toAsyncStream(fn, x ? [x] : (input as AsyncSource<unknown>))
-  const step = operator(fn, (source) => fed(source, new Feeder(fn, job, blocks.recipe)))
-  return withPositions(step(blocks), () => false)
+  function body(source: Run<unknown>): Puller<unknown> {
+    const feeder = new Feeder(fn, job, blocks.recipe)
+    let ready: Iterator<unknown> = [].values()
+    let isOver = false
+    const take = (item: IteratorResult<unknown>): typeof SKIP => {
+      isOver = item.done === true
+      ready = flattened(isOver ? feeder.end() : feeder.add(item.value))
+      return SKIP
+    }
+    return attempting(() => {
+      const item = ready.next()
+      return !item.done ? item.value : isOver ? END : after(source.pull(), take)
+    })
+  }
+  return operator(fn, body, { arePositions: () => false })(blocks)
 }
 
 type Input = Whole | AsyncSource<Block>

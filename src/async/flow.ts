@@ -5,8 +5,8 @@ import { check, checkOptions, hasMethod, POSITIVE, type Rule } from '../check/ru
 import { identity } from '../dtype/convert.js'
 import { yieldsPositions } from '../stream/stream.js'
 import { itemwise } from './eager.js'
-import { checkCallback, operator, optionsAfter, selector, withPositions } from './operator.js'
-import type { AsyncOperator, AsyncSelector } from './operator.js'
+import { checkCallback, operator, optionsAfter, selector } from './operator.js'
+import type { AsyncOperator, AsyncSelector, Open } from './operator.js'
 import { CONCURRENCY_RULES, interleaved, overlapped, type ConcurrencyOptions } from './overlap.js'
 import { DONE, ignore, type Run } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
@@ -65,7 +65,7 @@ export function flatMap<A, B>(f: Expanding<A, B>, ...rest: unknown[]): AsyncOper
   const { concurrency = 1, ordered = true } = checkOptions('flatMap', options, CONCURRENCY_RULES)
   const flatten = ordered ? inTurn : interleaved
   let arePositions: boolean | undefined
-  const step = operator<A, B>('flatMap', async function* (source, open) {
+  async function* body(source: Run<A>, open: Open): AsyncGenerator<B> {
     async function inner(item: A): Promise<Run<B>> {
       const stream = toAsyncStream('flatMap', await f(item))
       arePositions = yieldsPositions(stream.recipe)
@@ -73,8 +73,8 @@ export function flatMap<A, B>(f: Expanding<A, B>, ...rest: unknown[]): AsyncOper
     }
     if (concurrency > 1) yield* flatten(source, inner, concurrency)
     else for await (const item of source) yield* await inner(item)
-  })
-  return (source) => withPositions(step(source), () => arePositions)
+  }
+  return operator('flatMap', body, { arePositions: () => arePositions })
 }
 
 /**

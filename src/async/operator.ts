@@ -30,7 +30,7 @@ export const operator =
   <A, B>(
     label: string,
     body: (source: Run<A>, open: Open) => Puller<B>,
-    selects?: boolean,
+    link?: Pick<Link, 'selects' | 'arePositions'>,
   ): AsyncOperator<A, B> =>
   (source) => {
     const upstream = toAsyncStream(label, source)
@@ -59,14 +59,14 @@ export const operator =
         throw error
       }
     }
-    return new AsyncStream({ label: () => label, open: start, upstream: upstream.recipe, selects })
+    return new AsyncStream({ label: () => label, open: start, upstream: upstream.recipe, ...link })
   }
 
 /** An operator that yields only items that it was given. */
 export const selector = (
   label: string,
   body: (source: Run<unknown>) => Puller<unknown>,
-): AsyncSelector => operator(label, body, true) as AsyncSelector
+): AsyncSelector => operator(label, body, { selects: true }) as AsyncSelector
 
 export function checkCallback(fn: string, f: unknown, extra: readonly unknown[]): void {
   checkNoMore(fn, extra)
@@ -79,9 +79,3 @@ export function optionsAfter(fn: string, f: unknown, rest: readonly unknown[]): 
   checkCallback(fn, f, extra)
   return options
 }
-
-/** The same stream, with its own answer to whether its items are positions. */
-export const withPositions = <A>(
-  { recipe }: AsyncStream<A>,
-  arePositions: Link['arePositions'],
-): AsyncStream<A> => new AsyncStream({ ...recipe, arePositions })

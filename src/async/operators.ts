@@ -6,7 +6,7 @@ import { bareOrCalled } from '../stream/operator.js'
 import type { Arithmetic, Start, Total } from '../stream/operators.js'
 import { yieldsPositions } from '../stream/stream.js'
 import { after, itemwise, SKIP } from './eager.js'
-import { checkCallback, operator, selector, withPositions } from './operator.js'
+import { checkCallback, operator, selector } from './operator.js'
 import type { AsyncOperator, AsyncSelector } from './operator.js'
 import type { Puller, Run } from './run.js'
 import { toAsyncStream, type AsyncSource, type ItemOfSource } from './sources.js'
@@ -205,11 +205,8 @@ export function concat<B>(
   checkNoMore('concat', extra)
   const second = toAsyncStream('concat', other)
   const arePositions = yieldsPositions(second.recipe)
-  return <A>(first: AsyncSource<A>) =>
-    withPositions(
-      operator('concat', (source: Run<A>, open) => joined(source, open(second, true)))(first),
-      () => arePositions,
-    )
+  const link = { arePositions: () => arePositions }
+  return operator('concat', (source, open) => joined(source, open(second, true)), link)
 }
 
 /**
