@@ -35,12 +35,13 @@ export const flat = (x: NdArray): NdArray =>
 const usualCount = (shape: Shape): number => Math.ceil(sizeOf(shape) / PART_ELEMENTS)
 const atMost = (count: number, most: number): number => Math.max(Math.min(count, most), 1)
 
-/** A handle watches its file, but nothing watches a store. */
-function watching(store: string): () => void {
+/** A handle watches its file, but nothing watches a store, so its cut gets a check. */
+function cutOfStore(store: string, length: number, partAt: (k: number) => Part): Cut {
   const stamp = stampOf(store)
-  return () => {
+  function check(): void {
     if (stampOf(store) !== stamp) throw new Error(`${store}: the store has changed during the job`)
   }
+  return { parts: Array.from({ length }, (_, k) => partAt(k)), check }
 }
 
 export function cutFile(given: NdArray, wanted = usualCount(given.shape)): Cut {
@@ -62,10 +63,7 @@ export function cutTiles(
 ): Cut {
   const tiles = sizeOf(shape.map((size, dim) => Math.ceil(size / chunks[dim])))
   const length = atMost(wanted, tiles)
-  return {
-    parts: Array.from({ length }, (_, k) => ({ store, part: [k, length], decode })),
-    check: watching(store),
-  }
+  return cutOfStore(store, length, (k) => ({ store, part: [k, length], decode }))
 }
 
 /** Parts end where chunks do, unless more are wanted than there are rows of chunks. */
@@ -76,10 +74,7 @@ function cutRows(store: string, z: ZarrArray, decode: boolean | undefined, wante
   const length = wanted ? atMost(wanted, rows) : atMost(usualCount(z.shape), bands)
   const [units, size] = length > bands ? [rows, 1] : [bands, z.chunks[0]]
   const edge = (k: number): number => Math.min(Math.floor((k * units) / length) * size, rows)
-  return {
-    parts: Array.from({ length }, (_, k) => ({ store, rows: [edge(k), edge(k + 1)], decode })),
-    check: watching(store),
-  }
+  return cutOfStore(store, length, (k) => ({ store, rows: [edge(k), edge(k + 1)], decode }))
 }
 
 /** What a job can run over: anything that another thread or machine can open for itself. */

@@ -30,13 +30,7 @@ const MAX_RETRY_DELAY_MS = 1000
 
 export class Silence extends Error {}
 
-export type BullMq = Pick<
-  typeof import('bullmq'),
-  'Queue' | 'Worker' | 'DelayedError' | 'UnrecoverableError'
->
-
-export const loadPeers = (fn: string): Promise<[BullMq, { Redis: typeof Redis }]> =>
-  loadPeer(fn, 'bullmq ioredis', () => Promise.all([import('bullmq'), import('ioredis')]))
+type BullMq = Omit<typeof import('bullmq'), 'default'>
 
 /** Settles as `request` does, unless `signal` aborts or `ms` pass first. */
 export function answered<T>(request: Promise<T>, ms: number, signal?: AbortSignal): Promise<T> {
@@ -56,20 +50,16 @@ export function answered<T>(request: Promise<T>, ms: number, signal?: AbortSigna
   }).finally(() => stopWaiting())
 }
 
-export const succeeds = (request: Promise<unknown>, ms: number): Promise<boolean> =>
-  answered(request, ms).then(
-    () => true,
-    () => false,
-  )
-
-/** Fails at once if Redis is not there. A connection that is lost later is made again. */
+/** Loads the peers, and fails at once if Redis is not there. A connection that is lost later is made again. */
 export async function connect(
   fn: string,
   url: URL,
   ms: number,
   signal?: AbortSignal,
-): Promise<Redis> {
-  const [, { Redis }] = await loadPeers(fn)
+): Promise<[Redis, BullMq]> {
+  const [bullmq, { Redis }] = await loadPeer(fn, 'bullmq ioredis', () =>
+    Promise.all([import('bullmq'), import('ioredis')]),
+  )
   const connection = new Redis(url.href, {
     lazyConnect: true,
     maxRetriesPerRequest: null,
@@ -81,7 +71,7 @@ export async function connect(
   let failure: Error | undefined
   connection.on('error', (error) => (failure ??= error))
   await answered(connection.connect(), ms, signal).catch((error: Error) => (failure ??= error))
-  if (!failure) return connection
+  if (!failure) return [connection, bullmq]
   connection.disconnect()
   signal?.throwIfAborted()
   const { db } = connection.options

@@ -1,12 +1,11 @@
 import { setTimeout } from 'node:timers/promises'
-import type { Queue } from 'bullmq'
 import type { Redis } from 'ioredis'
 import { ignore } from '../../async/run.js'
 import { ANYTHING, checkOptions, FUNCTION, POSITIVE } from '../../check/rules.js'
 import { printable } from '../../check/show.js'
 import type { Engine, Task } from '../task.js'
-import { answered, checkAddress, connect } from './connection.js'
-import { DEFAULT_TIMEOUT_MS, loadPeers, PARTING_MS, Silence } from './connection.js'
+import { answered, checkAddress, connect, DEFAULT_TIMEOUT_MS, PARTING_MS } from './connection.js'
+import { Silence } from './connection.js'
 import { ATTEMPTS, Inbox, QUEUE } from './inbox.js'
 
 const POLL_MS = 10
@@ -17,75 +16,6 @@ const TASK_OPTIONS = {
   removeOnComplete: true,
   // The submitter removes it. This is for one that is killed just then, in seconds.
   removeOnFail: { age: 3600 },
-}
-
-/** Waits for one request to Redis. */
-type Ask = <T>(request: Promise<T>) => Promise<T>
-
-/** The tasks of one job in Redis, from their arrival until nothing is left of them. */
-class Submission {
-  private readonly inbox: Inbox
-  private renewal: NodeJS.Timeout | undefined
-  /** How many tasks have been sent, and of how many the state has been taken. */
-  private sent = 0
-  private taken = 0
-
-  constructor(
-    private readonly redis: Redis,
-    private readonly queue: Queue,
-  ) {
-    this.inbox = new Inbox(redis)
-  }
-
-  async send(tasks: readonly Task[], listener: Redis, leaseMs: number, ask: Ask): Promise<void> {
-    const { inbox } = this
-    await ask(inbox.open(listener, leaseMs))
-    const renew = (): void => void inbox.renew(leaseMs).catch(ignore)
-    this.renewal = setInterval(renew, Math.min(leaseMs / 6, 60_000))
-    while (this.sent < tasks.length) {
-      const jobs = tasks.slice(this.sent, this.sent + TASKS_PER_REQUEST).map((task) => {
-        const part = ++this.sent
-        const data = { ...task, reply: { inbox: inbox.id, part } }
-        // With an id of our own, a request that is sent twice adds nothing twice.
-        return { name: `part ${part}`, data, opts: { ...TASK_OPTIONS, jobId: this.idOf(part) } }
-      })
-      await ask(this.queue.addBulk(jobs))
-    }
-  }
-
-  /** The next state. This asks, and does not listen: an event can be missed. */
-  async take(ask: Ask): Promise<unknown> {
-    const part = this.taken + 1
-    for (let hasGone = false; ;) {
-      const arrived = await ask(this.inbox.take(part))
-      if (arrived) {
-        this.taken++
-        return arrived.state
-      }
-      if (hasGone) throw new Error('a task has vanished from Redis; submit the job again')
-      const job = await ask(this.queue.getJob(this.idOf(part)))
-      if (job?.finishedOn) throw new Error(`part ${part} failed: ${printable(job.failedReason)}`)
-      // A task goes after it has delivered, so one more look settles it.
-      if (job) await setTimeout(POLL_MS)
-      else hasGone = true
-    }
-  }
-
-  /** A task that is running cannot be removed. Its worker finds the inbox gone, and drops it. */
-  async withdraw(ask: Ask): Promise<void> {
-    clearInterval(this.renewal)
-    await ask(this.inbox.close())
-    while (this.taken < this.sent) {
-      const length = Math.min(this.sent - this.taken, TASKS_PER_REQUEST)
-      const ids = Array.from({ length }, () => this.idOf(++this.taken))
-      await ask(Promise.all(ids.map((id) => this.queue.remove(id))))
-    }
-    await ask(this.redis.del(this.queue.toKey('events')))
-  }
-
-  private idOf(part: number): string {
-    return `${this.inbox.id}-${part}`
-  }
 }
 
 const FN = 'queue'
@@ -104,32 +34,81 @@ interface Options {
   readonly onNote?: (note: string) => void
 }
 
+/** The states of the tasks, in order. However that ends, nothing of them is left in Redis. */
 async function* submit(
   tasks: readonly Task[],
   url: URL,
   { timeout = DEFAULT_TIMEOUT_MS, onNote }: Options,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<unknown> {
-  const [{ Queue }] = await loadPeers(FN)
-  const connection = await connect(FN, url, timeout, signal)
+  const [connection, { Queue }] = await connect(FN, url, timeout, signal)
   // A request that fails reports that itself.
   const listener = connection.duplicate().on('error', ignore)
   const queue = new Queue(QUEUE, { connection, streams: STREAMS }).on('error', ignore)
-  const submission = new Submission(connection, queue)
-  const ask: Ask = (request) => answered(request, timeout, signal)
+  const inbox = new Inbox(connection)
+  const idOf = (part: number): string => `${inbox.id}-${part}`
+  const ask = <T>(request: Promise<T>): Promise<T> => answered(request, timeout, signal)
+  // How many tasks have been sent, and of how many the state has been taken.
+  let [sent, taken] = [0, 0]
+
+  async function send(): Promise<void> {
+    while (sent < tasks.length) {
+      const jobs = tasks.slice(sent, sent + TASKS_PER_REQUEST).map((task) => {
+        const part = ++sent
+        const data = { ...task, reply: { inbox: inbox.id, part } }
+        // With an id of our own, a request that is sent twice adds nothing twice.
+        return { name: `part ${part}`, data, opts: { ...TASK_OPTIONS, jobId: idOf(part) } }
+      })
+      await ask(queue.addBulk(jobs))
+    }
+  }
+
+  /** This asks, and does not listen: an event can be missed. */
+  async function stateOf(part: number): Promise<unknown> {
+    for (let hasGone = false; ;) {
+      const arrived = await ask(inbox.take(part))
+      if (arrived) return arrived.state
+      if (hasGone) throw new Error('a task has vanished from Redis; submit the job again')
+      const job = await ask(queue.getJob(idOf(part)))
+      if (job?.finishedOn) throw new Error(`part ${part} failed: ${printable(job.failedReason)}`)
+      // A task goes after it has delivered, so one more look settles it.
+      if (job) await setTimeout(POLL_MS)
+      else hasGone = true
+    }
+  }
+
+  /** A task that is running cannot be removed. Its worker finds the inbox gone, and drops it. */
+  async function withdraw(patience: number): Promise<void> {
+    await answered(inbox.close(), patience)
+    while (taken < sent) {
+      const length = Math.min(sent - taken, TASKS_PER_REQUEST)
+      const removals = Array.from({ length }, () => queue.remove(idOf(++taken)))
+      await answered(Promise.all(removals), patience)
+    }
+    await answered(connection.del(queue.toKey('events')), patience)
+  }
+
+  const leaseMs = Math.max(LEASE * timeout, LEAST_LEASE_MS)
+  const renew = (): void => void inbox.renew(leaseMs).catch(ignore)
+  const renewal = setInterval(renew, Math.min(leaseMs / 6, 60_000))
   try {
-    await submission.send(tasks, listener, Math.max(LEASE * timeout, LEAST_LEASE_MS), ask)
+    await ask(inbox.open(listener, leaseMs))
+    await send()
     // A server may forbid the command that counts them.
     if ((await ask(queue.getWorkersCount().catch(ignore))) === 0) onNote?.('waiting for a worker')
-    for (let left = tasks.length; left > 0; left--) yield await submission.take(ask)
+    while (taken < sent) {
+      const state = await stateOf(taken + 1)
+      taken++
+      yield state
+    }
   } catch (cause) {
     if (!(cause instanceof Silence)) throw cause
     connection.disconnect()
     throw new Error(`the connection to Redis was lost: ${cause.message}`, { cause })
   } finally {
-    const patience = Math.min(timeout, PARTING_MS)
+    clearInterval(renewal)
     // If Redis is out of reach, the inbox expires, and workers drop the tasks.
-    await submission.withdraw((request) => answered(request, patience)).catch(ignore)
+    await withdraw(Math.min(timeout, PARTING_MS)).catch(ignore)
     listener.disconnect()
     connection.disconnect()
     queue.close().catch(ignore)

@@ -1,15 +1,66 @@
+// The worker of a queue: which jobs it runs, which files it reads, and what it does with an entry.
+
+import { realpathSync, statSync } from 'node:fs'
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path'
+import type { Job as Queued, Processor } from 'bullmq'
+import type { Redis } from 'ioredis'
 import { SIGNAL } from '../../async/flow.js'
 import { ignore } from '../../async/run.js'
 import { ANYTHING, check, checkOptions, FUNCTION, listOf, POSITIVE } from '../../check/rules.js'
 import type { Rule } from '../../check/rules.js'
 import { isPlainObject, printable, show } from '../../check/show.js'
+import { checkPath } from '../../fs/path.js'
 import { ASYNC_DISPOSE, type AsyncClosable } from '../../stream/protocols.js'
+import type { Admit } from '../folder.js'
 import { loadJob, MODULE, nameOf, urlOf, type LoadedJob } from '../job.js'
-import { Refusal } from '../task.js'
-import { answered, checkAddress, connect } from './connection.js'
-import { DEFAULT_TIMEOUT_MS, loadPeers, PARTING_MS, succeeds } from './connection.js'
-import { ATTEMPTS, QUEUE } from './inbox.js'
-import { admitUnder, forget, processorOf, type Entry } from './processor.js'
+import { runTask } from '../runTask.js'
+import { checkTask, Refusal } from '../task.js'
+import { answered, checkAddress, connect, DEFAULT_TIMEOUT_MS, PARTING_MS } from './connection.js'
+import { ATTEMPTS, Inbox, QUEUE, type Reply } from './inbox.js'
+
+const FN = 'serve'
+
+/** `path` with its links resolved, as far as it exists. So a refusal does not tell whether it does. */
+function resolved(path: string): string {
+  try {
+    return realpathSync.native(path)
+  } catch {
+    return dirname(path) === path ? path : join(resolved(dirname(path)), basename(path))
+  }
+}
+
+/** Whoever can write to Redis names the files of a task, so a worker reads only those under its root. */
+function admitUnder(given: unknown): Admit {
+  const root = resolved(checkPath(FN, given))
+  if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new RangeError(`${FN}: the root ${printable(root)} is not a folder`)
+  }
+  return (path) => {
+    const way = relative(root, resolved(checkPath('the task', path)))
+    if (way.split(sep)[0] !== '..' && !isAbsolute(way)) return
+    throw new Refusal(
+      `${printable(path)} leads outside the worker's root, ${printable(root)}; ` +
+        'start the worker with a root that holds the data',
+    )
+  }
+}
+
+type Entry = Readonly<Record<string, unknown>> & { readonly reply?: Reply }
+
+/**
+ * Removes the record of a failure that nobody waits for. A submitter closes its inbox and then removes
+ * what is not running, and this looks only once the task has stopped, so one of the two gets it.
+ */
+async function forget(redis: Redis, failed: Queued<Entry> | undefined): Promise<void> {
+  const reply = failed?.data.reply
+  if (reply && (await new Inbox(redis, reply.inbox).submitter()) === 'gone') await failed.remove()
+}
+
+const succeeds = (request: Promise<unknown>, ms: number): Promise<boolean> =>
+  answered(request, ms).then(
+    () => true,
+    () => false,
+  )
 
 type Modules = readonly (string | URL)[] | Readonly<Record<string, string | URL>>
 
@@ -22,8 +73,8 @@ const MODULES: Rule<Modules> = {
 }
 
 /** Gives the function from a name to its job. A module is known by its file, and by any key. */
-async function loadJobs(fn: string, given: unknown): Promise<(name: string) => LoadedJob> {
-  const modules = check(fn, 'jobs', given, MODULES)
+async function loadJobs(given: unknown): Promise<(name: string) => LoadedJob> {
+  const modules = check(FN, 'jobs', given, MODULES)
   const byFile = Object.values<string | URL>(modules).map(
     (each) => [nameOf(urlOf(each)), each] as const,
   )
@@ -31,13 +82,13 @@ async function loadJobs(fn: string, given: unknown): Promise<(name: string) => L
   for (const [name, module] of [...byFile, ...(LIST.is(modules) ? [] : Object.entries(modules))]) {
     if ((urls.get(name) ?? urlOf(module)) !== urlOf(module)) {
       throw new RangeError(
-        `${fn}: two jobs are called ${show(name)}; rename the file or key of one`,
+        `${FN}: two jobs are called ${show(name)}; rename the file or key of one`,
       )
     }
     urls.set(name, urlOf(module))
   }
   const jobs = new Map<string, LoadedJob>()
-  for (const [name, url] of urls) jobs.set(name, await loadJob(fn, url))
+  for (const [name, url] of urls) jobs.set(name, await loadJob(FN, url))
   return (name) => {
     const job = jobs.get(name)
     if (job) return job
@@ -45,10 +96,11 @@ async function loadJobs(fn: string, given: unknown): Promise<(name: string) => L
   }
 }
 
-const FN = 'serve'
 const DEFAULT_LOCK_MS = 30_000
 /** After a lost connection. BullMQ's own pause is 15 seconds. */
 const RETRY_MS = 1000
+/** How long a task steps aside while its submitter is away. */
+const ASIDE_MS = 1000
 
 interface Options {
   /** As for {@link queue}. */
@@ -86,13 +138,38 @@ export async function serve(options: Options): Promise<{ close(): Promise<void> 
   const checked = checkOptions(FN, options, RULES) as Options
   const { lock = DEFAULT_LOCK_MS, signal, onNote } = checked
   const url = checkAddress(FN, checked.url)
-  const admit = admitUnder(FN, checked.root ?? process.cwd())
-  const jobNamed = await loadJobs(FN, checked.jobs)
+  const admit = admitUnder(checked.root ?? process.cwd())
+  const jobNamed = await loadJobs(checked.jobs)
   const note = (text: string): void => onNote?.(printable(text))
-  const [bullmq] = await loadPeers(FN)
-  const connection = await connect(FN, url, DEFAULT_TIMEOUT_MS, signal)
-  const processor = processorOf(bullmq, connection, { jobNamed, admit, lock, note })
-  const worker = new bullmq.Worker<Entry>(QUEUE, processor, {
+  const [connection, bullmq] = await connect(FN, url, DEFAULT_TIMEOUT_MS, signal)
+
+  const runEntry: Processor<Entry> = async (entry, token) => {
+    const { name } = entry
+    const { reply, ...given } = entry.data
+    const inbox = reply && new Inbox(connection, reply.inbox)
+    const submitter = await inbox?.submitter()
+    if (submitter === 'gone') return note(`${name} withdrawn`)
+    if (submitter === 'away') {
+      await entry.moveToDelayed(Date.now() + ASIDE_MS, token)
+      throw new bullmq.DelayedError()
+    }
+    note(`${name} started`)
+    try {
+      const task = checkTask(given)
+      if (!inbox) throw new Refusal('the task does not say where its state goes')
+      // BullMQ renews a lock on a timer, which a batch holds up. This gives each batch the whole lock.
+      const beforeBatch = (): Promise<unknown> => entry.extendLock(token!, lock).catch(ignore)
+      const state = await runTask(jobNamed(task.job), task, { admit, beforeBatch })
+      await inbox.deliver(reply.part, state)
+      note(`${name} done`)
+    } catch (error) {
+      const { message } = error as Error
+      note(`${name} failed: ${message}`)
+      throw error instanceof Refusal ? new bullmq.UnrecoverableError(message) : new Error(message)
+    }
+  }
+
+  const worker = new bullmq.Worker<Entry>(QUEUE, runEntry, {
     connection,
     lockDuration: lock,
     stalledInterval: lock,
