@@ -2,23 +2,19 @@
 
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import { isArrayInput } from '../array/adopt.js'
-import {
-  array as makeArray,
-  type ArrayOptions,
-  type ArraySource,
-  type Made,
-} from '../make/array.js'
-import { cast as castArray, type Cast, type CastArgs } from '../copy/cast.js'
-import type { Dual, Result } from '../call/dual.js'
+import { isArrayInput, isArrayOrList } from '../array/adopt.js'
 import type { ArrayOrList, NdArray } from '../array/types.js'
 import type { AsyncSource } from '../async/sources.js'
 import { toArray } from '../async/terminals.js'
+import type { Dual, Result } from '../call/dual.js'
 import { isObject } from '../check/rules.js'
 import { show } from '../check/show.js'
+import { cast as castArray, type Cast, type CastArgs } from '../copy/cast.js'
 import type { DType } from '../dtype/table.js'
 import type { Shape } from '../layout/shape.js'
 import type { SliceSpec } from '../layout/slice.js'
+import { array as makeArray } from '../make/array.js'
+import type { ArrayOptions, ArraySource, Made } from '../make/array.js'
 import { decodeNpy as decodeBytes, type Bytes } from '../npy/decode.js'
 import type { ReadNpyOptions } from '../npy/options.js'
 import { broadcastTo as broadcastArray, reshape as reshapeArray } from '../view/shapes.js'
@@ -67,8 +63,9 @@ function attempt<A>(operation: string, work: () => A): Either<NdError, A> {
 /** In the pipe form, a bad argument also has to wait for the array, to come back as a `Left`. */
 function total<F>(operation: string, throwing: unknown): F {
   const call = throwing as (...args: unknown[]) => (x: unknown) => unknown
+  // A lone list is the argument of the pipe form, as in `reshape([2, 3])`.
   return ((...args: unknown[]) =>
-    isArrayInput(args[0])
+    (args[1] === undefined ? isArrayInput(args[0]) : isArrayOrList(args[0]))
       ? attempt(operation, () => call(...args))
       : (x: unknown) => attempt(operation, () => call(...args)(x))) as F
 }

@@ -254,6 +254,15 @@ test('Either forms', () => {
   }
 })
 
+test('an Either form takes a list or a typed array as its array', () => {
+  holds(S.reshape([1, 2, 3, 4], [1, 4]).right, [[1, 2, 3, 4]])
+  holds(S.slice(Float64Array.of(1, 2), '1:').right, [2])
+  holds(S.broadcastTo([1], [2]).right, [1, 1])
+  holds(S.cast([1, 2], 'int64').right, [1n, 2n])
+  equal(S.reshape([1, 2], [3]).left._tag, 'RangeError')
+  holds(S.cast('int64', { casting: 'unsafe' })([1]).right, [1n])
+})
+
 test('a TaskEither runs afresh each time, and never rejects', async () => {
   let runs = 0
   const task = pipe(
