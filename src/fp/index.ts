@@ -4,9 +4,9 @@
  * @module ndpipe/fp
  */
 
-export { apS, bind, bindTo, Do, let } from './doNotation.js'
 export { array, broadcastTo, cast, decodeNpy, reshape, slice, type NdError } from './either.js'
 export { runTaskEither, toTaskEither } from './either.js'
+export { apS, bind, bindTo, Do, let } from './instances.js'
 export { Applicative, Apply, Chain, Filterable, Foldable, Functor } from './instances.js'
 export { FunctorWithIndex, Monad, Traversable, Unfoldable, URI } from './instances.js'
 export { getEq, getShow, reduceAlong } from './ndarray.js'

@@ -1,25 +1,25 @@
-// Stream as an fp-ts data type: its type-class instances.
+// Stream as an fp-ts data type: its type-class instances, and the do-notation that follows from them.
 
-import { passes } from '../check/calls.js'
+import type { HKT } from 'fp-ts/HKT.js'
 import type { Applicative as AnyApplicative, Applicative1 } from 'fp-ts/lib/Applicative.js'
-import type { Apply1 } from 'fp-ts/lib/Apply.js'
-import type { Chain1 } from 'fp-ts/lib/Chain.js'
+import { apS as apSFor, type Apply1 } from 'fp-ts/lib/Apply.js'
+import { bind as bindFor, type Chain1 } from 'fp-ts/lib/Chain.js'
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Filterable1 } from 'fp-ts/lib/Filterable.js'
 import type { Foldable1 } from 'fp-ts/lib/Foldable.js'
-import type { Functor1 } from 'fp-ts/lib/Functor.js'
+import { bindTo as bindToFor, let as letFor, type Functor1 } from 'fp-ts/lib/Functor.js'
 import type { FunctorWithIndex1 } from 'fp-ts/lib/FunctorWithIndex.js'
-import type { HKT } from 'fp-ts/HKT.js'
 import type { Monad1 } from 'fp-ts/lib/Monad.js'
 import type { Separated } from 'fp-ts/lib/Separated.js'
 import type { Traversable1 } from 'fp-ts/lib/Traversable.js'
 import type { Unfoldable1 } from 'fp-ts/lib/Unfoldable.js'
+import { passes } from '../check/calls.js'
 import { identity } from '../dtype/convert.js'
 import { flatMap } from '../stream/combine.js'
 import { enumerate, filter, map } from '../stream/operators.js'
 import type { Stream } from '../stream/stream.js'
 import { reduce, toArray } from '../stream/terminals.js'
-import { filterMap, foldMap, of, traverseWith, unfold } from './operators.js'
+import { filterMap, foldMap, of, traverse, unfold } from './operators.js'
 
 /**
  * The name under which `Stream` is registered with fp-ts.
@@ -144,11 +144,8 @@ export const Traversable: Traversable1<URI> = {
   traverse:
     <F>(F: AnyApplicative<F>) =>
     <A, B>(ta: Stream<A>, f: (a: A) => HKT<F, B>) =>
-      traverseWith(F, ta, f),
-  sequence:
-    <F>(F: AnyApplicative<F>) =>
-    <A>(ta: Stream<HKT<F, A>>) =>
-      traverseWith(F, ta, identity),
+      traverse(F)(f)(ta),
+  sequence: <F>(F: AnyApplicative<F>) => traverse(F)(<A>(effect: HKT<F, A>) => effect),
 }
 
 /**
@@ -159,3 +156,46 @@ export const Traversable: Traversable1<URI> = {
  * pipe(Unfoldable.unfold(1, (n) => O.some([n, n * 2])), take(3), toArray) // => [1, 2, 4]
  */
 export const Unfoldable: Unfoldable1<URI> = { URI, unfold }
+
+/**
+ * Starts do-notation, which for streams is a lazy comprehension.
+ *
+ * @example
+ * pipe(Do, bind('v', () => of(1)), toArray) // => [{ v: 1 }]
+ */
+export const Do: Stream<Record<never, never>> = of({})
+
+/**
+ * Starts do-notation from a stream, by naming its items.
+ *
+ * @example
+ * pipe(of(1), bindTo('v'), toArray) // => [{ v: 1 }]
+ */
+export const bindTo = bindToFor(Functor)
+
+/**
+ * Names the items of a stream that may depend on the names before.
+ *
+ * @example
+ * pipe(of(2), bindTo('n'), bind('i', ({ n }) => values(arange(n))), toArray) // => [{ n: 2, i: 0 }, { n: 2, i: 1 }]
+ */
+export const bind = bindFor(Chain)
+
+/**
+ * Names the items of a stream that depends on nothing.
+ *
+ * @example
+ * pipe(Do, apS('a', of(1)), apS('b', of(2)), toArray) // => [{ a: 1, b: 2 }]
+ */
+export const apS = apSFor(Apply)
+
+/**
+ * Names a value computed from the names before.
+ *
+ * @example
+ * import * as S from 'ndpipe/fp'
+ * pipe(S.of(2), S.bindTo('n'), S.let('twice', ({ n }) => n * 2), toArray) // => [{ n: 2, twice: 4 }]
+ */
+const letName = letFor(Functor)
+
+export { letName as let }

@@ -4,14 +4,14 @@ import type { Eq } from 'fp-ts/lib/Eq.js'
 import type { Monoid } from 'fp-ts/lib/Monoid.js'
 import type { Show } from 'fp-ts/lib/Show.js'
 import { adopt } from '../array/adopt.js'
-import { everyPair, sameOrBothNaN } from '../math/arrayEqual.js'
 import { packed } from '../array/record.js'
-import { nestedOf } from '../copy/toNested.js'
 import type { NdArray } from '../array/types.js'
 import { show, showArray } from '../check/show.js'
+import { nestedOf } from '../copy/toNested.js'
 import { identity } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
 import { checkDim } from '../layout/shape.js'
+import { everyPair, sameOrBothNaN } from '../math/arrayEqual.js'
 import { lanes } from '../traverse/stacks.js'
 import { foldMap } from './operators.js'
 
@@ -61,8 +61,6 @@ export const reduceAlong =
     const x = adopt('reduceAlong', input) as NdArray<DType, A>
     const along = checkDim('reduceAlong', dim, x.shape)
     const totals = Array.from(lanes(x, along), foldMap(M)<A>(identity))
-    return packed('generic', totals, x.shape.toSpliced(along, 1), 'row-major') as NdArray<
-      'generic',
-      A
-    >
+    const shape = x.shape.toSpliced(along, 1)
+    return packed('generic', totals, shape, 'row-major') as NdArray<'generic', A>
   }

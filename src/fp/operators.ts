@@ -1,7 +1,7 @@
 // Functions on streams that are written in fp-ts's terms.
 
-import type { Applicative } from 'fp-ts/lib/Applicative.js'
 import type { HKT } from 'fp-ts/HKT.js'
+import type { Applicative } from 'fp-ts/lib/Applicative.js'
 import type { Monoid } from 'fp-ts/lib/Monoid.js'
 import type { Option } from 'fp-ts/lib/Option.js'
 import type { PipeableTraverse1 } from 'fp-ts/lib/Traversable.js'
@@ -81,22 +81,6 @@ export const filterMap =
     return map((result: { readonly value: B }) => result.value)(present)
   }
 
-/** Joins the effects as a balanced tree, so that running them needs a stack of depth log n. */
-export function traverseWith<F, A, B>(
-  F: Applicative<F>,
-  source: Iterable<A>,
-  f: (item: A) => HKT<F, B>,
-): HKT<F, Stream<B>> {
-  const effects = toArray(map(f)(source))
-  const join = (start: number, end: number): HKT<F, B[]> => {
-    if (end - start === 1) return F.map(effects[start], (item) => [item])
-    const middle = Math.floor((start + end) / 2)
-    const prepend = F.map(join(start, middle), (front) => (back: B[]) => front.concat(back))
-    return F.ap(prepend, join(middle, end))
-  }
-  return F.map(effects.length > 0 ? join(0, effects.length) : F.of<B[]>([]), fromIterable)
-}
-
 /**
  * Runs an effect for each item, in order, and gathers the results in a stream.
  *
@@ -109,5 +93,14 @@ export function traverseWith<F, A, B>(
 export const traverse: PipeableTraverse1<'ndpipe/Stream'> =
   <F>(F: Applicative<F>) =>
   <A, B>(f: (item: A) => HKT<F, B>) =>
-  (source: Stream<A>) =>
-    traverseWith(F, source, f)
+  (source: Stream<A>) => {
+    const effects = toArray(map(f)(source))
+    // They are joined as a balanced tree, so that running them needs a stack of depth log n.
+    const join = (start: number, end: number): HKT<F, B[]> => {
+      if (end - start === 1) return F.map(effects[start], (item) => [item])
+      const middle = Math.floor((start + end) / 2)
+      const prepend = F.map(join(start, middle), (front) => (back: B[]) => front.concat(back))
+      return F.ap(prepend, join(middle, end))
+    }
+    return F.map(effects.length > 0 ? join(0, effects.length) : F.of<B[]>([]), fromIterable)
+  }
