@@ -1,12 +1,12 @@
+import { traitsOf } from '../array/fields.js'
+import { recordsOf } from '../array/record.js'
+import type { NdArray } from '../array/types.js'
 import { check, INTEGERS, isObject, mustBe } from '../check/rules.js'
 import { printable, show } from '../check/show.js'
+import { fromNested } from '../copy/fromNested.js'
 import { checkDType, infoOf, type DType } from '../dtype/table.js'
 import { checkShape, isContiguous, ORDER, packedLayout, sizeOf } from '../layout/shape.js'
 import type { Order, Shape } from '../layout/shape.js'
-import { traitsOf } from '../array/fields.js'
-import { fromNested } from '../copy/fromNested.js'
-import { recordsOf } from '../array/record.js'
-import type { NdArray } from '../array/types.js'
 
 const FN = 'fromJSON'
 
@@ -45,9 +45,8 @@ function parse(text: string): unknown {
   try {
     return JSON.parse(text)
   } catch (cause) {
-    throw new TypeError(`${FN}: the text is not JSON: ${printable((cause as Error).message)}`, {
-      cause,
-    })
+    const why = printable((cause as Error).message)
+    throw new TypeError(`${FN}: the text is not JSON: ${why}`, { cause })
   }
 }
 
