@@ -6,8 +6,7 @@
 
 import { fileURLToPath } from 'node:url'
 
-export { addonKernel } from './kernel.js'
-export { serializeMeta } from './meta.js'
+export { addonKernel, serializeMeta } from './kernel.js'
 
 /**
  * The absolute path of the folder that holds `ndpipe/addon_arguments.h`, for `include_dirs`.

@@ -1,6 +1,6 @@
 import { blank } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { isTypedArray, type Accessor } from '../dtype/buffer.js'
+import { isTypedArray, write } from '../dtype/buffer.js'
 import type { NumberArray } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import { checkShape, type Shape } from '../layout/shape.js'
@@ -25,8 +25,7 @@ export function drawn(
   for (let start = 0; start < length; start += block.length) {
     const part = start + block.length > length ? block.subarray(0, length - start) : block
     fill(part)
-    if (!isTypedArray(data))
-      part.forEach((value, i) => (data as Accessor<unknown>).set(value, start + i))
+    if (!isTypedArray(data)) part.forEach((value, i) => write(data, start + i, value))
     else if (data !== part) (data as NumberArray).set(part, start)
   }
   return out

@@ -51,9 +51,7 @@ export function randomUniform<D extends Float = 'float64'>(
   checkFit(fn, dtype, { low, high })
   const width = high - low
   if (width === Infinity) {
-    throw new RangeError(
-      `${fn}: from low ${show(low)} to high ${show(high)} is too far for float64`,
-    )
+    throw new RangeError(`${fn}: from low ${low} to high ${high} is too far for float64`)
   }
   const twister = twisterFor(seed)
   return drawn(fn, shape, dtype, (out) => fillUniform(out, twister, low, width)) as NdArray<D>
