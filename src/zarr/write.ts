@@ -20,11 +20,9 @@ import { chunkReader } from './chunks.js'
 import type { Place } from './metadata.js'
 import { markOf, packed, packingOf } from './packing.js'
 import { coordsOf, counted, Grid, placeOf, sections, selectedShape } from './region.js'
-import { selectionsOf } from './region.js'
-import type { Piece } from './region.js'
+import { selectionsOf, type Piece } from './region.js'
 import { blankChunk, checkZarr, DEFAULT_CONCURRENCY, dtypeOfZarr, loadZarrita } from './store.js'
-import { stepsOf } from './store.js'
-import type { ZarrArray } from './store.js'
+import { stepsOf, type ZarrArray } from './store.js'
 
 const FN = 'writeZarr'
 

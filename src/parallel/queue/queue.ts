@@ -1,5 +1,4 @@
 import { setTimeout } from 'node:timers/promises'
-import type { Redis } from 'ioredis'
 import { ignore } from '../../async/run.js'
 import { ANYTHING, checkOptions, FUNCTION, POSITIVE } from '../../check/rules.js'
 import { printable } from '../../check/show.js'
