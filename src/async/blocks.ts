@@ -3,7 +3,7 @@
 import { ownArray } from '../array/adopt.js'
 import type { Explaining, IfKnown, Piped } from '../call/explaining.js'
 import type { DType } from '../dtype/table.js'
-import { groupingWith, type GroupingJob } from '../reduce/combinators/reduceBy/job.js'
+import { groupingWith, type GroupingJob } from '../reduce/combinators/reduceBy/reduceBy.js'
 import type { Grouped, Keyed, Labels } from '../reduce/combinators/reduceBy/types.js'
 import { CUMULATIVE } from '../reduce/combinators/running/cumulative.js'
 import { DIFF } from '../reduce/combinators/running/diff.js'

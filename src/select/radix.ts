@@ -2,8 +2,13 @@
 // it does. The high words are sorted by their digits, and only ties then need the low ones.
 
 import type { Memory } from '../dtype/buffer.js'
+import type { DType } from '../dtype/table.js'
 
 export type KeyDType = 'float64' | 'int64' | 'uint64'
+
+/** A dtype that holds every element of `dtype` exactly. */
+export const keyDTypeOf = (dtype: DType): KeyDType | 'generic' =>
+  dtype === 'int64' || dtype === 'uint64' || dtype === 'generic' ? dtype : 'float64'
 
 /** Which of the two words of a value comes first depends on the host. */
 export const HIGH = /* @__PURE__ */ new Uint8Array(Uint16Array.of(1).buffer)[0]

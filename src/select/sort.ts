@@ -13,9 +13,10 @@ import { Walker } from '../engine/walker.js'
 import { axesOf, inMemoryOrder } from '../layout/axes.js'
 import { checkDim } from '../layout/shape.js'
 import { checkOrdered } from './genericOrder.js'
+import { keyDTypeOf } from './radix.js'
 import { countingSort, type LaneSort } from './sorting/countingSort.js'
 import { quicksortFor } from './sorting/quicksort.js'
-import { keyDTypeOf, sortByKeys, type Job, type Wanted } from './sorting/sortByKeys.js'
+import { sortByKeys, type Job, type Wanted } from './sorting/sortByKeys.js'
 
 /**
  * The options of {@link sort} and {@link argsort}.

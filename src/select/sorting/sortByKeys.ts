@@ -2,14 +2,13 @@
 // orders every dtype and layout.
 
 import { BLOCK_SIZE, stager, storedDims } from '../../copy/staging.js'
-import { forEachBlock } from '../../layout/blocks.js'
 import { allocate, type DataBuffer } from '../../dtype/buffer.js'
-import type { DType } from '../../dtype/table.js'
 import { copyInto } from '../../engine/move.js'
 import { relaid, type Operand } from '../../engine/operand.js'
+import { forEachBlock } from '../../layout/blocks.js'
 import { allDims, pickDims, sizeOf } from '../../layout/shape.js'
 import { genericOrder } from '../genericOrder.js'
-import { RadixOrder, wordsOf, type KeyDType } from '../radix.js'
+import { keyDTypeOf, RadixOrder, wordsOf, type KeyDType } from '../radix.js'
 
 export type Wanted = 'values' | 'indices'
 
@@ -65,10 +64,6 @@ function genericSort({ fn, wanted, length, descending }: Job): BlockSort {
     return results
   }
 }
-
-/** A dtype that holds every element of `dtype` exactly. */
-export const keyDTypeOf = (dtype: DType): KeyDType | 'generic' =>
-  dtype === 'int64' || dtype === 'uint64' || dtype === 'generic' ? dtype : 'float64'
 
 /** `x` may lie in the memory of `out`, lane for lane. */
 export function sortByKeys(job: Job, out: Operand, x: Operand): void {

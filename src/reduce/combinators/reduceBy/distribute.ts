@@ -1,21 +1,18 @@
 // Takes the rows of a block to the slots of their groups: element by element where each group has
 // few, and else a group at a time.
 
-import { offsetsOf } from '../../../layout/shape.js'
 import { stager } from '../../../copy/staging.js'
 import { allocate, isAccessor, type Indexed } from '../../../dtype/buffer.js'
-import { copyFor, shouldGenerate, template } from '../../../engine/codegen.js'
 import { keyOf } from '../../../engine/cache.js'
-import { inputDType } from '../../../engine/reducer.js'
-import type { Fold, Reducer } from '../../../engine/reducer.js'
+import { copyFor, shouldGenerate, template } from '../../../engine/codegen.js'
 import { relaid, type Operand } from '../../../engine/operand.js'
+import { inputDType, type Fold, type Reducer } from '../../../engine/reducer.js'
 import { carrierOf } from '../../../engine/scratch.js'
-import { narrow, packedLayout, sizeOf, type Layout } from '../../../layout/shape.js'
+import { narrow, offsetsOf, packedLayout, sizeOf, type Layout } from '../../../layout/shape.js'
 import { gatherInto } from '../../../select/gather.js'
 import { addBlock, destinationOf, type Origin } from '../../machinery/ofBlock.js'
 import type { Tally } from '../../machinery/reduction.js'
 import { checkWeights } from '../../machinery/tally.js'
-import { sortedByGroup, type Stretch } from './groups.js'
 
 const FN = 'reduceBy'
 
@@ -24,14 +21,38 @@ const MANY = 1024
 /** Shorter rows take longer to gather than to add where they are. */
 export const WIDE = 16
 
+/** Some rows that follow each other. */
+export interface Stretch {
+  readonly start: number
+  readonly count: number
+  /** The group of each row. */
+  readonly ids: Int32Array
+  /** How many rows of its group come before each. */
+  readonly ranks: Float64Array
+}
+
 /** A block in memory, and which of its rows belong together. */
-export interface Part {
+interface Part {
   readonly block: Operand
   readonly stretch: Stretch
   /** The subscripts at which it starts, but 0 for the first. */
   readonly origin: Origin
   /** How many groups there are so far. */
   readonly groups: number
+}
+
+/** The first `count` rows, by group. Those of group `id` lie from `starts[id]` to `starts[id + 1]`. */
+export function sortedByGroup(
+  ids: Int32Array,
+  count: number,
+  groups: number,
+): { readonly rows: Uint32Array; readonly starts: Uint32Array } {
+  const starts = new Uint32Array(groups + 1)
+  for (let row = 0; row < count; row++) starts[ids[row]]++
+  for (let id = 0; id < groups; id++) starts[id + 1] += starts[id]
+  const rows = new Uint32Array(count)
+  for (let row = count - 1; row >= 0; row--) rows[--starts[ids[row]]] = row
+  return { rows, starts }
 }
 
 /** The fields of one group. The state of a tally has those of each, one after the other. */
@@ -84,65 +105,56 @@ function scatterRows(
 
 const SCATTER_ROWS = template(scatterRows)
 
-/** One for each run of `reduceBy`, since it keeps buffers from block to block. */
-export class Distributor {
-  private readonly rooms: Partial<Record<Operand['dtype'], Operand['data']>> = {}
+function scatter(tally: Tally, { block, stretch, origin }: Part): void {
+  const { reducer, state, codegen, shape } = tally
+  const dtype = carrierOf(inputDType(reducer, block.dtype))
+  const isPlain = dtype === block.dtype && !isAccessor(block.data)
+  const plain = isPlain ? block : stager(FN, block, dtype)(block)
+  const subject = { dtype, codegen }
+  const fold = reducer.add ? undefined : reducer.fold!(subject, sizeOf(shape))
+  const loop = shouldGenerate(sizeOf(shape), [subject])
+    ? copyFor(`scatter ${dtype} ${keyOf([fold ?? reducer.add, reducer.skips])}`, SCATTER_ROWS)
+    : scatterRows
+  const { slots, ranks } = destinationOf(tally, block.shape, origin)
+  const places = [placesIn(plain), placesIn(slots, fieldsOf(tally)), placesIn(ranks)]
+  loop(reducer, fold, state, plain.data as Indexed<unknown>, stretch, places)
+}
 
-  /** `elements` is how many there will be in all. */
-  constructor(private readonly elements: number) {}
+function foldGroups(tallies: readonly Tally[], { block, stretch, origin, groups }: Part): void {
+  const { dtype, codegen, shape } = block
+  const { rows, starts } = sortedByGroup(stretch.ids, stretch.count, groups)
+  let data = allocate(FN, dtype, 0)
 
-  distribute(tallies: readonly Tally[], part: Part): void {
-    const { block, stretch, groups } = part
-    const size = sizeOf(block.shape)
-    const areMany = size >= MANY * Math.min(groups, stretch.count)
-    const isWide = size >= WIDE * stretch.count
-    const needsRuns = ({ reducer, statistic }: Tally): boolean =>
-      Boolean(reducer.foldRows ?? statistic.weights) || (areMany && (isWide || !reducer.add))
-    for (const tally of tallies) if (!needsRuns(tally)) this.scatter(tally, part)
-    if (tallies.some(needsRuns)) this.foldGroups(tallies.filter(needsRuns), part)
-  }
-
-  private scatter(tally: Tally, { block, stretch, origin }: Part): void {
-    const { reducer, state, codegen } = tally
-    const dtype = carrierOf(inputDType(reducer, block.dtype))
-    const isPlain = dtype === block.dtype && !isAccessor(block.data)
-    const plain = isPlain ? block : stager(FN, block, dtype)(block)
-    const subject = { dtype, codegen }
-    const fold = reducer.add ? undefined : reducer.fold!(subject, this.elements)
-    const loop = shouldGenerate(this.elements, [subject])
-      ? copyFor(`scatter ${dtype} ${keyOf([fold ?? reducer.add, reducer.skips])}`, SCATTER_ROWS)
-      : scatterRows
-    const { slots, ranks } = destinationOf(tally, block.shape, origin)
-    const places = [placesIn(plain), placesIn(slots, fieldsOf(tally)), placesIn(ranks)]
-    loop(reducer, fold, state, plain.data as Indexed<unknown>, stretch, places)
-  }
-
-  private foldGroups(tallies: readonly Tally[], { block, stretch, origin, groups }: Part): void {
-    const { rows, starts } = sortedByGroup(stretch.ids, stretch.count, groups)
-    for (let id = 0; id < groups; id++) {
-      if (starts[id] === starts[id + 1]) continue
-      const own = rows.subarray(starts[id], starts[id + 1])
-      const items = this.itemsAt(block, own)
-      const before = stretch.ranks[own[0]]
-      const destinations = tallies.map((tally) => {
-        checkWeights(tally.statistic, [before + own.length], false)
-        return destinationOf(tally, items.shape, origin.with(0, before), id * fieldsOf(tally))
-      })
-      addBlock(FN, items, destinations)
-    }
-  }
-
-  /** Some rows of a block, which ascend, side by side. */
-  private itemsAt(block: Operand, rows: Uint32Array): Operand {
-    const { dtype, codegen, shape } = block
-    const { length } = rows
-    if (rows[length - 1] - rows[0] < length) return relaid(block, narrow(block, 0, rows[0], length))
-    const { rooms } = this
-    if ((rooms[dtype]?.length ?? 0) < sizeOf(shape))
-      rooms[dtype] = allocate(FN, dtype, sizeOf(shape))
+  /** Some rows of the block, which ascend, side by side. They are valid until the next. */
+  function itemsAt(own: Uint32Array): Operand {
+    const { length } = own
+    if (own[length - 1] - own[0] < length) return relaid(block, narrow(block, 0, own[0], length))
     const layout = packedLayout(shape.with(0, length), 'row-major')
-    const items = relaid({ dtype, codegen, data: rooms[dtype]! }, layout)
-    gatherInto(FN, items, block, rows, 0)
+    if (data.length < sizeOf(layout.shape)) data = allocate(FN, dtype, sizeOf(layout.shape))
+    const items = relaid({ dtype, codegen, data }, layout)
+    gatherInto(FN, items, block, own, 0)
     return items
   }
+
+  for (let id = 0; id < groups; id++) {
+    if (starts[id] === starts[id + 1]) continue
+    const items = itemsAt(rows.subarray(starts[id], starts[id + 1]))
+    const before = stretch.ranks[rows[starts[id]]]
+    const destinations = tallies.map((tally) => {
+      checkWeights(tally.statistic, [before + items.shape[0]], false)
+      return destinationOf(tally, items.shape, origin.with(0, before), id * fieldsOf(tally))
+    })
+    addBlock(FN, items, destinations)
+  }
+}
+
+export function distribute(tallies: readonly Tally[], part: Part): void {
+  const { block, stretch, groups } = part
+  const size = sizeOf(block.shape)
+  const areMany = size >= MANY * Math.min(groups, stretch.count)
+  const isWide = size >= WIDE * stretch.count
+  const needsRuns = ({ reducer, statistic }: Tally): boolean =>
+    Boolean(reducer.foldRows ?? statistic.weights) || (areMany && (isWide || !reducer.add))
+  for (const tally of tallies) if (!needsRuns(tally)) scatter(tally, part)
+  if (tallies.some(needsRuns)) foldGroups(tallies.filter(needsRuns), part)
 }

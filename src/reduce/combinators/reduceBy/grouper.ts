@@ -3,27 +3,22 @@
 import { view } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { BLOCK_SIZE, storedDims } from '../../../copy/staging.js'
-import { forEachBlock } from '../../../layout/blocks.js'
 import { infoOf } from '../../../dtype/table.js'
 import { wouldReorder } from '../../../engine/fold.js'
 import { started, withPoolOf } from '../../../engine/reducer.js'
+import { forEachBlock } from '../../../layout/blocks.js'
 import { allDims, narrow, sizeOf, subscriptLayout } from '../../../layout/shape.js'
 import { gathered } from '../../../select/gather.js'
 import { blockReader } from '../../machinery/blockReader.js'
 import { innerOf, likeFor, rowsFor } from '../../machinery/inParts.js'
 import { maker } from '../../machinery/maker.js'
 import { addBlock, destinationOf } from '../../machinery/ofBlock.js'
-import {
-  givesScalar,
-  type Reduction,
-  type Statistic,
-  type Tally,
-} from '../../machinery/reduction.js'
+import { givesScalar } from '../../machinery/reduction.js'
+import type { Reduction, Statistic, Tally } from '../../machinery/reduction.js'
 import { finisher, type Finisher } from '../../machinery/result.js'
 import { outlineOf, withCapacity, withShape, withState, type Like } from '../../machinery/tally.js'
-import { Distributor, fieldsOf, WIDE } from './distribute.js'
-import { Groups, sortedByGroup, type Stretch } from './groups.js'
-import { numberingOf, placesOf, type Label } from './numbering.js'
+import { distribute, fieldsOf, sortedByGroup, WIDE, type Stretch } from './distribute.js'
+import { numberingOf, placesOf, type Label, type Numbering } from './numbering.js'
 
 const FN = 'reduceBy'
 
@@ -58,8 +53,10 @@ function put(map: Map<Label, unknown>, label: Label | Label[], value: unknown): 
 }
 
 export class Grouper {
-  private readonly groups: Groups
-  private readonly distributor: Distributor
+  private readonly numbering: Numbering
+  /** The number of rows of each group, up to the end of the last stretch, and room for more groups. */
+  private sizes = new Float64Array(0)
+  private last: Stretch = { start: -1, count: 0, ids: new Int32Array(0), ranks: this.sizes }
   /** Those that have a tally: all but a caller's functions. */
   private readonly statistics: readonly Statistic[]
   private readonly tallies: Tally[]
@@ -72,17 +69,14 @@ export class Grouper {
     keys: readonly NdArray[],
     readonly whole: Like,
   ) {
-    const [rows] = whole.shape
-    this.distributor = new Distributor(sizeOf(whole.shape))
+    this.numbering = numberingOf(keys, whole.codegen)
     this.statistics = reduction.statistics.filter(({ callback }) => !callback)
     this.tallies = this.statistics.map((each) => {
       const outline = outlineOf(innerOf(each), likeFor(each, whole))
       return isByRow(outline) ? withState(outline) : outline
     })
-    const counts = this.tallies.some(needsSizes)
-    this.groups = new Groups(numberingOf(keys, whole.codegen), rows, counts)
     const sorts = this.tallies.some(isByRow) || this.tallies.length < reduction.statistics.length
-    this.ids = sorts ? new Int32Array(rows) : undefined
+    this.ids = sorts ? new Int32Array(whole.shape[0]) : undefined
   }
 
   /** Takes in the next rows, of which the first is number `firstRow`. It reads them as they lie. */
@@ -90,13 +84,10 @@ export class Grouper {
     const inputs = this.statistics.map((each) => rowsFor(each, x))
     const distinct = [...new Set(inputs)]
     const reads = distinct.map((input) => blockReader(FN, input))
-    const needsRows = ({ reducer, reduces }: Tally): unknown =>
-      reducer.foldRows ??
-      wouldReorder(
-        reducer,
-        x,
-        allDims(x.ndims).filter((dim) => reduces[dim]),
-      )
+    const needsRows = ({ reducer, reduces }: Tally): unknown => {
+      const reduced = allDims(x.ndims).filter((dim) => reduces[dim])
+      return reducer.foldRows ?? wouldReorder(reducer, x, reduced)
+    }
     const dims = this.tallies.some(needsRows) ? allDims(x.ndims) : storedDims(x)
     const subscripts = x.shape.map((_, dim) => subscriptLayout(x.shape, dim))
     forEachBlock([...subscripts, ...distinct], dims, blockSizeOf(x), (layouts) => {
@@ -106,51 +97,59 @@ export class Grouper {
       for (const [n, input] of distinct.entries()) {
         const block = reads[n](layouts[x.ndims + n])
         const own = this.tallies.filter((_, k) => inputs[k] === input)
+        const byRow = own.filter(isByRow)
+        const byGroup = own.filter((tally) => !isByRow(tally))
         const origin = [firstRow + row, ...rest]
-        addBlock(
-          FN,
-          block,
-          own.filter(isByRow).map((tally) => destinationOf(tally, block.shape, origin)),
-        )
-        const part = { block, stretch, origin: [0, ...rest], groups: this.groups.numbering.size }
-        this.distributor.distribute(
-          own.filter((tally) => !isByRow(tally)),
-          part,
-        )
+        const destinations = byRow.map((tally) => destinationOf(tally, block.shape, origin))
+        addBlock(FN, block, destinations)
+        distribute(byGroup, { block, stretch, origin: [0, ...rest], groups: this.numbering.size })
       }
     })
   }
 
-  /** Finds the groups of some rows, and makes room for them. */
-  private stretchOf(row: number, count: number): Stretch {
-    const stretch = this.groups.within(row, count)
-    const groups = this.groups.numbering.size
-    this.checkRoom(groups)
-    this.ids?.set(stretch.ids.subarray(0, count), row)
-    for (const [k, tally] of this.tallies.entries()) {
-      // A state of a few fields for each group grows in long steps, since copies would be most of the work.
-      const room = tally.slots * (tally.slots < WIDE ? this.groups.sizes.length : groups)
-      if (!isByRow(tally)) this.tallies[k] = withCapacity(tally, room)
+  /** Finds the groups of some rows, which are those of the last call again, the next, or the first. */
+  private stretchOf(start: number, count: number): Stretch {
+    const { last, numbering } = this
+    if (start === last.start) return last
+    const ids = count > last.ids.length ? new Int32Array(count) : last.ids
+    const ranks = count > last.ranks.length ? new Float64Array(count) : last.ranks
+    numbering.number(start, count, ids)
+    this.ids?.set(ids.subarray(0, count), start)
+    this.makeRoom(numbering.size)
+    const { sizes } = this
+    if (start === 0) sizes.fill(0)
+    if (this.tallies.some(needsSizes)) {
+      for (let row = 0; row < count; row++) ranks[row] = sizes[ids[row]]++
     }
-    return stretch
+    return (this.last = { start, count, ids, ranks })
   }
 
-  private checkRoom(groups: number): void {
+  private makeRoom(groups: number): void {
     const ndims = this.whole.shape.length
     const arrays = this.tallies.reduce(
       (total, { statistic: each }) => total + (givesScalar(each, ndims) ? 0 : (each.arrays ?? 1)),
       0,
     )
-    if (groups * arrays <= MAX_ARRAYS) return
-    throw new RangeError(
-      `${FN}: the arrays of ${groups} groups or more do not fit in memory; reduce a range of labels at a time`,
-    )
+    if (groups * arrays > MAX_ARRAYS) {
+      throw new RangeError(
+        `${FN}: the arrays of ${groups} groups or more do not fit in memory; reduce a range of labels at a time`,
+      )
+    }
+    if (groups > this.sizes.length) {
+      const larger = new Float64Array(Math.min(4 * groups, this.whole.shape[0]))
+      larger.set(this.sizes)
+      this.sizes = larger
+    }
+    for (const [k, tally] of this.tallies.entries()) {
+      // A state of a few fields for each group grows in long steps, since copies would be most of the work.
+      const room = tally.slots * (tally.slots < WIDE ? this.sizes.length : groups)
+      if (!isByRow(tally)) this.tallies[k] = withCapacity(tally, room)
+    }
   }
 
   /** A caller's function needs `x`, which is all the rows. */
   result(x?: NdArray): Map<Label, unknown> {
-    const { numbering } = this.groups
-    const ascending = numbering.ascending()
+    const ascending = this.numbering.ascending()
     const resultsOf = this.reduction.statistics.map((statistic) => {
       if (statistic.callback) return this.resultsOfCalls(statistic.callback.whole, x!, ascending)
       const tally = this.tallies[this.statistics.indexOf(statistic)]
@@ -161,7 +160,7 @@ export class Grouper {
     for (let place = 0; place < ascending.length; place++) {
       const id = ascending[place]
       for (let k = 0; k < resultsOf.length; k++) results[k] = resultsOf[k](id)
-      put(byLabel, numbering.labelOf(id), this.reduction.assemble(results))
+      put(byLabel, this.numbering.labelOf(id), this.reduction.assemble(results))
     }
     return byLabel
   }
@@ -173,11 +172,8 @@ export class Grouper {
     ascending: ArrayLike<number>,
   ): (id: number) => unknown {
     const places = placesOf(ascending)
-    const { rows, starts } = sortedByGroup(
-      this.ids!.map((id) => places[id]),
-      x.shape[0],
-      places.length,
-    )
+    const placeOfRow = this.ids!.map((id) => places[id])
+    const { rows, starts } = sortedByGroup(placeOfRow, x.shape[0], places.length)
     const rowsAtOnce = Math.ceil((MAX_GATHERED * rows.length) / Math.max(x.length, 1))
     let [held, from, to] = [x, 0, 0]
     return (id) => {
@@ -197,16 +193,15 @@ export class Grouper {
     places?: Uint32Array,
   ): (id: number) => unknown {
     const { statistic, codegen } = tally
-    const make = maker(FN, codegen, this.groups.numbering.size)
+    const make = maker(FN, codegen, this.numbering.size)
     if (!places && !statistic.present && !statistic.weights) {
       const finish = finisher(tally, make)
       return (id) => finish(width * id)
     }
     // The number of rows shows in such a result.
-    const { sizes } = this.groups
     const bySize = new Map<number, Finisher>()
     return (id) => {
-      const size = sizes[id]
+      const size = this.sizes[id]
       let finish = bySize.get(size)
       if (!finish)
         bySize.set(size, (finish = finisher(withShape(tally, tally.shape.with(0, size)), make)))
@@ -217,7 +212,7 @@ export class Grouper {
   /** Lays the slots of each group side by side first. */
   private resultsByRow(tally: Tally): (id: number) => unknown {
     const { reducer, state, slots, shape } = tally
-    const { rows, starts } = sortedByGroup(this.ids!, shape[0], this.groups.numbering.size)
+    const { rows, starts } = sortedByGroup(this.ids!, shape[0], this.numbering.size)
     const width = fieldsOf(tally) / shape[0]
     const sorted = withPoolOf(state, started(reducer, slots, FN))
     rows.forEach((row, place) => {

@@ -6,9 +6,9 @@ import { stager } from '../../../copy/staging.js'
 import { allocate, type Indexed } from '../../../dtype/buffer.js'
 import { isScalar } from '../../../dtype/convert.js'
 import { infoOf } from '../../../dtype/table.js'
-import { relaid, type Operand } from '../../../engine/operand.js'
+import { relaid } from '../../../engine/operand.js'
 import { allDims, narrow } from '../../../layout/shape.js'
-import { RadixOrder, wordsOf, type KeyDType } from '../../../select/radix.js'
+import { keyDTypeOf, orderOf, RadixOrder, wordsOf, type KeyDType } from '../../../select/radix.js'
 
 const FN = 'reduceBy'
 
@@ -49,11 +49,6 @@ export const compareLabels = (a: Label, b: Label): number => (a < b || b !== b ?
 
 /** Gives a stretch of labels side by side, in a buffer that is valid until the next. */
 type Stretches = (start: number, count: number) => Indexed<unknown>
-
-function stretchesOf(labels: Operand, dtype: KeyDType | 'generic'): Stretches {
-  const stage = stager(FN, labels, dtype)
-  return (start, count) => stage(narrow(labels, 0, start, count)).data as Indexed<unknown>
-}
 
 /** For labels that only a Map can tell apart. Of equal dates, the first stands for all. */
 class MapNumbering implements Numbering {
@@ -247,7 +242,7 @@ function paired(first: Numbering, second: Numbering): Numbering {
       const keys = new Float64Array(pairs.size).map(
         (_, id) => MAX_GROUPS * major[firstOf(id)] + minor[secondOf(id)],
       )
-      return new RadixOrder(pairs.size, 'float64', false).of(wordsOf(keys), 0)
+      return orderOf(keys)
     },
     labelOf: (id) => [first.labelOf(firstOf(id)), second.labelOf(secondOf(id))].flat(),
   }
@@ -259,15 +254,11 @@ export const numberingOf = (keys: readonly NdArray[], codegen: boolean): Numberi
 
 function numberingOfKey(given: NdArray, codegen: boolean): Numbering {
   const { dtype, data } = given
-  const labels = relaid({ dtype, data, codegen }, given)
-  const { family } = infoOf(dtype)
-  if (dtype === 'int64' || dtype === 'uint64') {
-    return new WordNumbering(stretchesOf(labels, dtype), dtype)
-  }
-  if (family === 'number' || family === 'boolean') {
-    return new WordNumbering(stretchesOf(labels, 'float64'), 'float64', dtype === 'bool')
-  }
-  const read = stretchesOf(labels, 'generic')
+  const staged = infoOf(dtype).family === 'complex' ? 'generic' : keyDTypeOf(dtype)
+  const stage = stager(FN, relaid({ dtype, data, codegen }, given), staged)
+  const read: Stretches = (start, count) =>
+    stage(narrow(given, 0, start, count)).data as Indexed<unknown>
+  if (staged !== 'generic') return new WordNumbering(read, staged, dtype === 'bool')
   if (typeof given.iget(0) !== 'number') return new MapNumbering(read)
   return new WordNumbering(unboxed(read), 'float64')
 }
