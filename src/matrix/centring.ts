@@ -21,10 +21,11 @@ export interface Centres {
   readonly means: Float64Array
 }
 
-/** Sets `centres`, writes the deviations side by side to `out`, and gives how many rows it has kept. */
-export type Centre = (rows: number, from: Track, centres: Centres, out: DirectTrack) => number
+/** Sets `centres`, and writes the deviations side by side to `out`. */
+type Centre = (rows: number, from: Track, centres: Centres, out: DirectTrack) => void
 
-const plainFor = /*#__PURE__*/ perDType(
+/** A {@link Centre} for a typed array, which can leave out rows that have a NaN. Gives how many it kept. */
+export const plainCentreFor = /*#__PURE__*/ perDType(
   (skipNaN: boolean, rows: number, from: Track, centres: Centres, out: DirectTrack): number => {
     const { origins, means } = centres
     const data = from.data as Indexed<number>
@@ -51,12 +52,6 @@ const plainFor = /*#__PURE__*/ perDType(
     return count
   },
 )
-
-/** For the rows of a typed array like `x`, which have so many `elements` in all. */
-export function plainCentre(x: Buffered, elements: number, skipNaN: boolean): Centre {
-  const centre = plainFor(x, elements)
-  return (rows, from, centres, out) => centre(skipNaN, rows, from, centres, out)
-}
 
 /**
  * Distances near the largest float can overflow, and so can their sum. This centres such a column
@@ -150,6 +145,5 @@ export function vectorCentre(
     centre(block.start * 8, rows, columns * 8, means * 8, out.start * 8)
     centres.origins.set(doubles.subarray(block.start, block.start + columns))
     centres.means.set(doubles.subarray(means, means + columns))
-    return rows
   }
 }

@@ -1,25 +1,65 @@
 // Brings the blocks of a product to where they are multiplied, and their sums back.
 
-import { allocate, isTypedArray, type Indexed } from '../dtype/buffer.js'
+import { stager } from '../copy/staging.js'
+import { allocate, isBulk, isTypedArray, type Indexed } from '../dtype/buffer.js'
 import { converter, identity } from '../dtype/convert.js'
+import type { DType } from '../dtype/table.js'
 import { copyInto, mover } from '../engine/move.js'
 import { isComputed, relaid, type Buffered, type Operand } from '../engine/operand.js'
 import { transposed, type DirectTrack, type Track } from '../engine/panels.js'
 import { carrierOf } from '../engine/scratch.js'
 import type { Machine } from '../engine/wasm/machine.js'
 import { REACH, RUN } from '../engine/wasm/product.js'
-import { liesInRows, trackOf, workIn, type Matrix, type Product } from './matrix.js'
-import { isWide, readingAhead, type Finder } from './wideFiles.js'
+import { liesInRows, trackOf, workIn, type Matrix, type Place, type Product } from './matrix.js'
+
+/** The most elements of a file that wait in memory. */
+export const MAX_STAGED = 2 ** 22
+
+const WIDE = { rowStep: 2 ** 14, rows: 32 }
+
+/**
+ * Whether blocks of so many rows are better read ahead. In a wide file each row of a block is on a page
+ * of its own, and a block has more rows than the file keeps pages.
+ */
+export const isWide = (
+  { data, rowStep }: Pick<Matrix, 'data' | 'rowStep'>,
+  rows: number,
+): boolean => isBulk(data) && Math.abs(rowStep) >= WIDE.rowStep && rows > WIDE.rows
+
+/** Gives the block that starts at these subscripts. */
+type Finder = (at: Place, row: number, column: number, rows: number, count: number) => Track
+
+/** Reads the rows of a file or a lazy array further than one block needs, for the next blocks to take. */
+function readingAhead(fn: string, x: Matrix, dtype: DType): Finder {
+  const strides = [x.rowStep, x.step]
+  const stage = stager(fn, relaid(x, { shape: [x.rows, x.columns], strides, offset: 0 }), dtype)
+  let held: { offset: number; row: number; column: number; part: Operand } | undefined
+  return (at, row, column, rows, count) => {
+    const isHeld =
+      held?.offset === at.offset &&
+      held.row === row &&
+      column >= held.column &&
+      column + count <= held.column + held.part.shape[1]
+    if (!isHeld) {
+      const length = Math.min(x.columns - column, count * Math.ceil(MAX_STAGED / (rows * count)))
+      const offset = trackOf(x, at, row, column).start
+      const part = stage({ shape: [rows, length], strides, offset })
+      held = { offset: at.offset, row, column, part }
+    }
+    const { data, shape } = held!.part
+    return { data, start: column - held!.column, step: 1, rowStep: shape[1] }
+  }
+}
 
 /** Whether JavaScript can work on the elements of `x` where they are. */
 export const isAtHand = (x: Buffered, { arithmetic }: Product): boolean =>
   isTypedArray(x.data) && converter('', x.dtype, arithmetic.dtype) === identity
 
 /** Gives a block where it can be multiplied, until the next. */
-export type Stager = (...args: Parameters<Finder>) => DirectTrack
+type Stager = (...args: Parameters<Finder>) => DirectTrack
 
 /** Where the sums of one block of the result are made. */
-export interface Sums {
+interface Sums {
   open(rows: number, columns: number, block: Track, isBegun: boolean): DirectTrack
   close(rows: number, columns: number, block: Track): void
 }

@@ -9,7 +9,7 @@ import { EMITTERS, PREFIXES, STRIP_BYTES, TILE } from './productKernels.js'
 
 /** V8 swaps in optimised code only between calls, so a call does about this many multiplications. */
 const WORK_PER_CALL = 2 ** 18
-/** It holds the largest blocks that matrix/blocking.ts cuts, and a packed copy of the right one. */
+/** It holds the largest blocks that matrix/multiplier.ts cuts, and a packed copy of the right one. */
 const MEMORY_BYTES = 6 * 2 ** 20
 
 /** The kernels read and write up to this many rows and columns past a block. */

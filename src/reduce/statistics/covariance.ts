@@ -4,7 +4,7 @@ import { show } from '../../check/show.js'
 import { allocate, type Indexed } from '../../dtype/buffer.js'
 import type { Reducer } from '../../engine/reducer.js'
 import type { Shape } from '../../layout/shape.js'
-import { MomentReader, type Moments } from '../../matrix/moments.js'
+import { momentReader, type Moments } from '../../matrix/moments.js'
 import { COMMON_RULES, defineWith, single } from '../machinery/define.js'
 import type { Maker, Tally } from '../machinery/reduction.js'
 import type { Reducing } from '../machinery/signatures.js'
@@ -69,13 +69,13 @@ function reducerOf(shape: Shape, skipNaN: boolean): Reducer<number, number> {
     )
   }
   const columns = shape[1] ?? 0
-  const reader = new MomentReader(FN, columns, skipNaN)
+  const read = momentReader(FN, columns, skipNaN)
   return {
     reads: 'float64',
     gives: 'float64',
     // A list of so many zeros might not fit the heap.
     start: allocate(FN, 'float64', widthFor(columns)) as number[],
-    foldRows: (state, slot, rows) => reader.read(rows, (moments) => join(state, slot, moments)),
+    foldRows: (state, slot, rows) => read(rows, (moments) => join(state, slot, moments)),
     merge: (state, slot, other, from) =>
       join(state, slot, momentsIn(other as Float64Array, from, columns)),
     finish: () => NaN,
