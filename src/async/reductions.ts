@@ -7,7 +7,7 @@ import * as extremes from '../reduce/statistics/extremes.js'
 import {
   histogram as syncHistogram,
   type HistogramOptions,
-} from '../reduce/statistics/histogram/histogram.js'
+} from '../reduce/statistics/histogram.js'
 import * as logic from '../reduce/statistics/logic.js'
 import { product as syncProduct } from '../reduce/statistics/product.js'
 import * as quantiles from '../reduce/statistics/quantile/quantile.js'

@@ -1,19 +1,26 @@
 import { show } from '../check/show.js'
 import { infoOf, type DType } from '../dtype/table.js'
 
-/** Values of one kind compare with `<`. Between kinds, `<` gives no order. */
-function kindOf(fn: string, value: unknown): string {
-  const type = typeof value
-  if (type === 'number' || type === 'bigint' || type === 'boolean') return 'number'
-  if (type === 'string') return type
-  if (value instanceof Date) return 'date'
+/** The kinds of generic elements that have an order. The stored states of `unique` have these numbers. */
+export const [NUMBER, BOOLEAN, DATE, BIGINT, TEXT] = [0, 1, 2, 3, 4]
+
+export function kindOf(fn: string, value: unknown): number {
+  if (typeof value === 'string') return TEXT
+  if (typeof value === 'number') return NUMBER
+  if (typeof value === 'bigint') return BIGINT
+  if (typeof value === 'boolean') return BOOLEAN
+  if (value instanceof Date) return DATE
   throw new TypeError(`${fn}: can order numbers, strings or dates, got ${show(value)}`)
 }
 
-/** What `<` can order, for values that must all be of the kind of `first`. */
+/** Values on one scale compare with `<`. Between scales, `<` gives no order. */
+const scaleOf = (kind: number): number => (kind === TEXT || kind === DATE ? kind : NUMBER)
+
+/** What `<` can order, for values that must all be on the scale of `first`. */
 export function keysOf(fn: string, values: readonly unknown[], first: unknown): number[] {
   return values.map((value) => {
-    if (kindOf(fn, first) === kindOf(fn, value)) return (value as number).valueOf()
+    const isAlike = scaleOf(kindOf(fn, first)) === scaleOf(kindOf(fn, value))
+    if (isAlike) return (value as number).valueOf()
     throw new TypeError(`${fn}: cannot order ${show(first)} and ${show(value)}`)
   })
 }

@@ -6,25 +6,22 @@ import type { Scalar } from '../dtype/convert.js'
 import type { Complex, ComplexBuffer } from '../dtype/packed.js'
 import { infoOf, type ElementOf, type OfKind } from '../dtype/table.js'
 import { subtract } from '../math/binaryFunctions.js'
-import { bisectorFor } from './bisect.js'
-import { checkOrdered } from './genericOrder.js'
 import {
   arrayFrom,
   checkVector,
-  elementsOf,
   copyToMemory,
+  elementsOf,
   inKindOf,
   snapshotOf,
 } from './arguments/inputs.js'
 import type { Lists, Many } from './arguments/inputs.js'
 import { dualByCount } from './arguments/selector.js'
+import { checkOrdered } from './genericOrder.js'
+import { bisectorFor } from './searchSorted.js'
 
 const FN = 'interpolate'
 
-function realsOf(x: NdArray): Float64Array {
-  checkOrdered(FN, x.dtype)
-  return elementsOf(FN, x, 'float64') as Float64Array
-}
+const realsOf = (x: NdArray): Float64Array => elementsOf(FN, x, 'float64') as Float64Array
 
 /** The point of the range of 64-bit `xs` that is nearest to 0. Distances from it lose the least. */
 function originOf(xs: NdArray): bigint {
@@ -139,9 +136,7 @@ export const interpolate: {
   checkAscending(xs, x)
   return (subject) => {
     const at = arrayFrom(FN, subject)
-    return inKindOf(
-      subject,
-      interpolated(at, origin, xs, lines, at.codegen && x.codegen && y.codegen),
-    )
+    const codegen = at.codegen && x.codegen && y.codegen
+    return inKindOf(subject, interpolated(at, origin, xs, lines, codegen))
   }
 })

@@ -1,19 +1,26 @@
 import { isArrayInput } from '../array/adopt.js'
-import { blank, formOf, layoutOf, view, viewsOf } from '../array/record.js'
+import { formOf, layoutOf, view, viewsOf } from '../array/record.js'
 import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { dual, type Piped } from '../call/dual.js'
 import { check, FUNCTION, INTEGER } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { copyOf } from '../copy/copy.js'
-import { readInto } from '../copy/staging.js'
-import { forEachBlock } from '../layout/blocks.js'
+import { readCopy } from '../copy/staging.js'
 import { isBulk, isTypedArray } from '../dtype/buffer.js'
 import { isScalar } from '../dtype/convert.js'
 import { relaid } from '../engine/operand.js'
 import { Walker } from '../engine/walker.js'
 import { axesOf } from '../layout/axes.js'
-import { allDims, checkDim, checkRank, narrow, packedLayout, pickDims } from '../layout/shape.js'
-import { sizeOf, type Layout } from '../layout/shape.js'
+import { forEachBlock } from '../layout/blocks.js'
+import {
+  allDims,
+  checkDim,
+  checkRank,
+  narrow,
+  packedLayout,
+  pickDims,
+  sizeOf,
+} from '../layout/shape.js'
 import type { Collected } from '../stream/collect.js'
 import { Collector } from '../stream/collector.js'
 
@@ -21,13 +28,6 @@ const FN = 'mapLanes'
 
 /** Lanes that lie across a file take a pass over it for each block, so a block is large. */
 const MAX_HELD = 2 ** 21
-
-/** A copy of part of `x`. It has memory of its own, as the callback may keep a lane. */
-function held(x: NdArray, block: Layout): NdArray {
-  const out = blank(FN, x.dtype, block.shape, 'row-major', { codegen: x.codegen })
-  readInto(FN, out, relaid(x, block))
-  return out
-}
 
 type Visit = (lane: NdArray) => void
 type Callback = (lane: NdArray) => unknown
@@ -45,7 +45,10 @@ function forEachLane(x: NdArray, dim: number, visit: Visit): void {
   const length = x.shape[dim]
   if (!isBulk(x.data) || length > MAX_HELD) return walkLanes(x, dim, visit)
   const others = allDims(x.ndims).toSpliced(dim, 1)
-  forEachBlock([x], others, MAX_HELD / length, ([block]) => walkLanes(held(x, block), dim, visit))
+  // Each block has memory of its own, as the callback may keep a lane.
+  forEachBlock([x], others, MAX_HELD / length, ([block]) =>
+    walkLanes(readCopy(FN, relaid(x, block)), dim, visit),
+  )
 }
 
 const hasDType = (result: unknown): boolean =>

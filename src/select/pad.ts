@@ -15,7 +15,7 @@ import { checkShape, narrow, type Layout, type Shape } from '../layout/shape.js'
 
 const FN = 'pad'
 
-type Mode = 'constant' | 'edge' | 'reflect' | 'wrap'
+export type Mode = 'constant' | 'edge' | 'reflect' | 'wrap'
 /** `[before, after]`. It is no tuple, so that a list made elsewhere needs no `as const`. */
 type Pair = readonly number[]
 type Width = number | Pair | readonly Pair[]
@@ -31,7 +31,8 @@ const PAIR: Rule<Pair> = {
   is: (value): value is Pair => COUNTS.is(value) && value.length === 2,
 }
 const WIDTH: Rule<Width> = either(either(COUNT, PAIR), listOf(PAIR, 'a pair for each dimension'))
-const RULES = { mode: oneOf<Mode>(['constant', 'edge', 'reflect', 'wrap']), value: ANYTHING }
+export const PAD_MODE = oneOf<Mode>(['constant', 'edge', 'reflect', 'wrap'])
+const RULES = { mode: PAD_MODE, value: ANYTHING }
 
 /** A step must not see later changes to the caller's lists. */
 const copyOf = (width: Width): Pair | Pair[] =>
@@ -105,13 +106,9 @@ function padded(x: NdArray, pairs: readonly Pair[], mode: Mode, value: unknown):
     ]
     for (const line of lines) {
       const border = narrow(line, dim, size, line.shape[dim] - size)
-      if (!constant) extend(out, line, dim, size, mode)
-      else
-        copyInto(
-          FN,
-          relaid(out, border),
-          relaid(constant, broadcastLayout(FN, constant, border.shape)),
-        )
+      const fill = constant && relaid(constant, broadcastLayout(FN, constant, border.shape))
+      if (fill) copyInto(FN, relaid(out, border), fill)
+      else extend(out, line, dim, size, mode)
     }
     filled = narrow(filled, dim, -before, sizes[dim])
   }

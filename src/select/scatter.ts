@@ -13,24 +13,78 @@ import { checkOptions, INTEGER, type Rule } from '../check/rules.js'
 import { sourceFor } from '../copy/assign.js'
 import { reshaped } from '../copy/copy.js'
 import { isSafeFor, mayOverlap } from '../copy/overlap.js'
+import { isTypedArray, read, write } from '../dtype/buffer.js'
 import { CASTING, type Casting } from '../dtype/casting.js'
-import { resultConverter, type Scalar } from '../dtype/convert.js'
+import { coerce, resultConverter, type Scalar } from '../dtype/convert.js'
 import { infoOf, isIntegral } from '../dtype/table.js'
 import { isInMemory } from '../engine/access.js'
+import { keyOf } from '../engine/cache.js'
+import { copyFor, shouldGenerate } from '../engine/codegen.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout } from '../layout/broadcast.js'
 import { checkDim, sameList, sizeOf, type Shape } from '../layout/shape.js'
 import { add, maximum, minimum, multiply } from '../math/binaryFunctions.js'
 import { COMBINATIONS, type Combination } from '../math/combinations.js'
 import { functionFor, widens } from '../math/operation.js'
-import { copyOfPositions } from './arguments/indices.js'
+import { copyOfPositions, type Positions } from './arguments/indices.js'
 import { copyToMemory, snapshotOf, type Many } from './arguments/inputs.js'
 import { checkPicks, locate, pickedShape, type Choice } from './arguments/picks.js'
 import { dualByCount } from './arguments/selector.js'
-import type { Merge } from './items/copyItems.js'
-import { writeItems } from './items/writeItems.js'
+import { areStoredAlike, copyItems, itemWalk, MOVE_PANEL } from './copyItems.js'
+import type { ItemWalk, Merge } from './copyItems.js'
 
 const FN = 'scatter'
+
+/** Writes a panel through accessors, or to a list, which does not narrow a value by itself. */
+function mergeOneByOne(
+  fn: string,
+  x: Operand,
+  values: Operand,
+  to: Positions,
+  merge: Merge | undefined,
+  walk: ItemWalk,
+): void {
+  const { itemSteps, run, across, walker } = walk
+  const at = (k: number, row: number, item: number, n: number): number =>
+    walker.offsets[k] + row * across.strides[k] + item * itemSteps[k] + n * run.strides[k]
+  for (let row = 0; row < across.size; row++) {
+    for (let j = 0; j < to.length; j++) {
+      for (let n = 0; n < run.size; n++) {
+        const k = at(0, row, to[j], n)
+        const value = read(values.data, at(1, row, j, n))
+        write(x.data, k, merge ? coerce(fn, x.dtype, merge(read(x.data, k), value)) : value)
+      }
+    }
+  }
+}
+
+/**
+ * Writes item `j` of `values` to position `to[j]` of `x` along `dim`, in the order of `j`. `values`
+ * is not empty, and lies in memory. It has the dtype of `x`, unless both are floats to be merged.
+ */
+function writeItems(
+  fn: string,
+  x: Operand,
+  values: Operand,
+  to: Positions,
+  dim: number,
+  merge: Merge | undefined,
+): void {
+  const moves = { from: undefined, to, first: 0, end: to.length }
+  if (!merge && areStoredAlike(x, values)) return copyItems(x, values, dim, moves)
+  const walk = itemWalk([x, values], dim, to.length)
+  if (!merge || !isTypedArray(x.data) || !isTypedArray(values.data)) {
+    while (walk.walker.advance()) mergeOneByOne(fn, x, values, to, merge, walk)
+    return
+  }
+  const loop = shouldGenerate(walk.elements, [x, values])
+    ? copyFor(
+        ['merge', x.dtype, values.dtype, to[Symbol.toStringTag], keyOf([merge])].join(),
+        MOVE_PANEL,
+      )
+    : MOVE_PANEL.original
+  while (walk.walker.advance()) loop(x.data, values.data, moves, walk, merge)
+}
 
 interface Options {
   /** Default 0. */
@@ -129,12 +183,8 @@ function writer(
 const copyOf = (x: NdArray): NdArray => copyToMemory(FN, x, x.dtype, x.order)
 
 const copying = dualByCount(FN, 2, ([choice, values, options], isStep) => {
-  const write = writer(
-    FN,
-    [choice, isStep ? snapshotOf(FN, values) : values, options],
-    copyOf,
-    isStep,
-  )
+  const own = isStep ? snapshotOf(FN, values) : values
+  const write = writer(FN, [choice, own, options], copyOf, isStep)
   return (subject) => write(adopt(FN, subject))
 })
 

@@ -2,22 +2,62 @@ import { blank, formOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import type { Explaining, Piped } from '../call/explaining.js'
 import { checkOptions, oneOf } from '../check/rules.js'
-import type { Indexed } from '../dtype/buffer.js'
-import { infoOf, type DType } from '../dtype/table.js'
-import { bisectorFor, type Ordered } from './bisect.js'
-import { checkOrdered, keysOf } from './genericOrder.js'
+import type { Accessor, Indexed } from '../dtype/buffer.js'
+import { perDType } from '../engine/codegen.js'
 import {
   arrayFrom,
   checkVector,
   elementsOf,
   inKindOf,
-  snapshotOf,
   runOf,
-  type Many,
+  snapshotOf,
 } from './arguments/inputs.js'
+import type { Many } from './arguments/inputs.js'
 import { dualByCount } from './arguments/selector.js'
+import { checkOrdered, keysOf } from './genericOrder.js'
+import { keyDTypeOf } from './radix.js'
 
 const FN = 'searchSorted'
+
+/** Elements in order, NaN last: a typed array or a list, or what reads each when it is asked for. */
+type Ordered = Indexed<number> | Omit<Accessor<number>, 'set'>
+
+/**
+ * Writes to `out` how many of `sorted` are below each value or, with `isRight`, not above it. Bigints
+ * and strings compare as numbers do. It is copied from its text.
+ */
+function bisect(
+  sorted: Ordered,
+  values: Indexed<number>,
+  isRight: boolean,
+  out: Float64Array,
+): void {
+  const data = sorted as Indexed<number> & Accessor<number>
+  const gets: boolean = !ArrayBuffer.isView(data) && 'get' in data
+  const { length } = data
+  const NEAR = 4
+  const guesses = !gets && length > 64 * NEAR
+  for (let k = 0, low = 0; k < out.length; k++) {
+    const value = values[k]
+    let span = length
+    // Values that ascend tend to land just after the last one.
+    const mayBeNear = guesses && low > 0 && low + NEAR < length
+    if (mayBeNear && +(data[low - 1] < value) & +(value < data[low + NEAR])) {
+      span = value < data[low] ? 0 : NEAR
+    } else low = 0
+    // The answer lies from `low` to `low + span`. A branch on each comparison would be guessed wrong.
+    while (span > 0) {
+      const half = gets ? Math.floor(span / 2) : span >>> 1
+      const probe = gets ? data.get(low + half) : data[low + half]
+      if (value !== value) low += (span - half) * +(isRight || probe === probe)
+      else low += (span - half) * (isRight ? +(probe <= value) : +(probe < value))
+      span = half
+    }
+    out[k] = low
+  }
+}
+
+export const bisectorFor = perDType(bisect)
 
 interface Options {
   readonly side?: 'left' | 'right'
@@ -28,9 +68,6 @@ const RULES = { side: oneOf(['left', 'right']) }
 /** A search reads about as much as copying this many elements does. */
 const COST_OF_SEARCH = 256
 
-/** A plain dtype that holds every element exactly. */
-const exactFor = (dtype: DType): DType => (infoOf(dtype).family === 'bigint' ? dtype : 'float64')
-
 function comparable(sorted: NdArray, values: NdArray): [Ordered, Indexed<number>] {
   if (sorted.dtype === 'generic' || values.dtype === 'generic') {
     const [list, wanted] = [sorted, values].map((x) => elementsOf(FN, x, 'generic') as unknown[])
@@ -39,11 +76,9 @@ function comparable(sorted: NdArray, values: NdArray): [Ordered, Indexed<number>
   }
   // A few searches in a file or a lazy array read only what they probe.
   const areFew = values.length * COST_OF_SEARCH < sorted.length
-  return [
-    (runOf(sorted) ??
-      (areFew ? sorted : elementsOf(FN, sorted, exactFor(sorted.dtype)))) as Ordered,
-    elementsOf(FN, values, exactFor(values.dtype)),
-  ]
+  const ordered =
+    runOf(sorted) ?? (areFew ? sorted : elementsOf(FN, sorted, keyDTypeOf(sorted.dtype)))
+  return [ordered as Ordered, elementsOf(FN, values, keyDTypeOf(values.dtype))]
 }
 
 function placesIn(sorted: NdArray, values: NdArray, isRight: boolean): NdArray {
@@ -78,12 +113,8 @@ export const searchSorted: Explaining<[values: Key | Many<Key>], Options> & {
   const { side } = checkOptions(FN, options, RULES)
   const values = arrayFrom(FN, isStep ? snapshotOf(FN, given) : given)
   checkOrdered(FN, values.dtype)
-  return (sorted) => {
-    const places = placesIn(
-      checkVector(FN, 'sorted', arrayFrom(FN, sorted)),
-      values,
-      side === 'right',
-    )
-    return inKindOf(given, places)
+  return (subject) => {
+    const sorted = checkVector(FN, 'sorted', arrayFrom(FN, subject))
+    return inKindOf(given, placesIn(sorted, values, side === 'right'))
   }
 })

@@ -7,14 +7,14 @@ import { BLOCK_SIZE, readCopy, readInto } from '../copy/staging.js'
 import { allocate, bufferOver, isBulk, isTypedArray } from '../dtype/buffer.js'
 import type { NumberArray } from '../dtype/packed.js'
 import { infoOf } from '../dtype/table.js'
+import { perDType } from '../engine/codegen.js'
 import { mover } from '../engine/move.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { Walker } from '../engine/walker.js'
 import { axesOf, inMemoryOrder } from '../layout/axes.js'
-import { checkDim } from '../layout/shape.js'
+import { checkDim, sizeOf } from '../layout/shape.js'
 import { checkOrdered } from './genericOrder.js'
 import { keyDTypeOf } from './radix.js'
-import { countingSort, type LaneSort } from './sorting/countingSort.js'
 import { quicksortFor } from './sorting/quicksort.js'
 import { sortByKeys, type Job, type Wanted } from './sorting/sortByKeys.js'
 
@@ -35,11 +35,48 @@ export interface SortOptions {
 const isTypedNumbers = (x: Operand): boolean =>
   isTypedArray(x.data) && infoOf(x.dtype).family === 'number'
 
+/** Sorts the lane that starts at index `from` of the source, to the one at `to` of the result. */
+type LaneSort = (from: number, to: number) => void
+
 function forEachLane({ dim }: Job, out: Operand, x: Operand, sortLane: LaneSort): void {
   const others = axesOf([x, out], 'row-major').filter((axis) => axis.dim !== dim)
   for (const walker = new Walker(inMemoryOrder(others, 0), [x, out]); walker.advance();) {
     sortLane(walker.offsets[0], walker.offsets[1])
   }
+}
+
+const countingFor = /*#__PURE__*/ perDType(
+  (job: Job, out: Operand, x: Operand, least: number, range: number): LaneSort => {
+    const { dim, length } = job
+    const source = x.data as NumberArray
+    const target = out.data as NumberArray
+    const step = x.strides[dim]
+    const outStep = out.strides[dim]
+    const givesValues = job.wanted === 'values'
+    const flip = job.descending ? range - 1 : 0
+    const next = new Uint32Array(range)
+    return (from, to) => {
+      next.fill(0)
+      for (let i = 0; i < length; i++) next[(source[from + i * step] - least) ^ flip]++
+      for (let key = 0, at = 0; key < range; key++) {
+        const end = at + next[key]
+        next[key] = at
+        if (!givesValues) at = end
+        for (; at < end; at++) target[to + at * outStep] = (key ^ flip) + least
+      }
+      for (let i = 0; i < length && !givesValues; i++) {
+        target[to + next[(source[from + i * step] - least) ^ flip]++ * outStep] = i
+      }
+    }
+  },
+)
+
+/** For a typed array of numbers. Undefined unless they are narrow integers, in lanes that repay a count of each. */
+function countingSort(job: Job, out: Operand, x: Operand): LaneSort | undefined {
+  const { bytes, kind } = infoOf(x.dtype)
+  const range = 256 ** bytes
+  if (bytes > 2 || range > 4 * job.length || job.length >= 2 ** 32) return undefined
+  return countingFor(x, sizeOf(x.shape))(job, out, x, kind === 'int' ? -range / 2 : 0, range)
 }
 
 /** In place. A lane whose elements are not neighbours goes through a buffer. */
@@ -111,10 +148,8 @@ function insertionSort({ dim, length, descending }: Job, out: Operand, x: Operan
 function sortedIndices(job: Job, x: NdArray): NdArray {
   const result = blank(job.fn, 'float64', x.shape, x.order, { codegen: x.codegen })
   if (result.length === 0) return result
-  const [out, keys] = [
-    operandOf(result),
-    isBulk(x.data) ? readKeys(job.fn, result, x) : operandOf(x),
-  ]
+  const out = operandOf(result)
+  const keys = isBulk(x.data) ? readKeys(job.fn, result, x) : operandOf(x)
   const sortLane =
     isTypedNumbers(x) && (x.length <= MAX_INSERTED ? insertionSort : countingSort)(job, out, keys)
   if (sortLane) forEachLane(job, out, keys, sortLane)

@@ -4,19 +4,17 @@ import { view } from '../array/record.js'
 import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { dual, type Dual, type SameArray } from '../call/dual.js'
 import type { Explaining, Piped } from '../call/explaining.js'
-import { check, checkOptions, FUNCTION, oneOf } from '../check/rules.js'
+import { check, checkOptions, FUNCTION } from '../check/rules.js'
 import { DTYPE, type DType } from '../dtype/table.js'
 import { checkShape } from '../layout/shape.js'
 import type { Collected } from '../stream/collect.js'
 import { mapViews } from '../traverse/mapViews.js'
 import { EXTENT, perDim, sliding, type Extent } from '../traverse/spacing.js'
-import { pad } from './pad.js'
-
-export const PAD_MODE = oneOf(['constant', 'edge', 'reflect', 'wrap'])
+import { pad, PAD_MODE, type Mode } from './pad.js'
 
 export interface Padding {
   /** Centres the windows, on a border that is filled in this mode of `pad`. */
-  readonly pad?: 'constant' | 'edge' | 'reflect' | 'wrap'
+  readonly pad?: Mode
 }
 
 interface Windowing extends Padding {
@@ -37,7 +35,7 @@ export function windowsOf(fn: string, given: NdArray, size: Extent, options: Win
 }
 
 /** As in SciPy, a window of even size has one more element before its centre than after it. */
-function centred(x: NdArray, sizes: (number | null)[], mode: Padding['pad']): NdArray {
+function centred(x: NdArray, sizes: (number | null)[], mode: Mode): NdArray {
   const widths = x.shape.map((length, dim) => {
     const size = length === 0 ? 1 : (sizes[dim] ?? 1)
     return [Math.floor(size / 2), Math.ceil(size / 2) - 1]

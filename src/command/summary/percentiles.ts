@@ -2,7 +2,7 @@
 // further pass counts the values of that range, or if they are too many, bins them more finely.
 
 import type { NdArray } from '../../array/types.js'
-import { linear } from '../../reduce/statistics/quantile/interpolation.js'
+import { linear } from '../../reduce/statistics/quantile/ranks.js'
 import { binsOf, joinBins, totalOf, type Bins } from './bins.js'
 import { elementsOf, numbersOf, type Figures } from './job.js'
 

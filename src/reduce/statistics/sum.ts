@@ -30,10 +30,8 @@ const zeroGapsFor = /*#__PURE__*/ perDType(
 
 /** A sum that leaves out NaN adds 0 in its place. So a run stays one run, as a kernel takes it. */
 function addingGappyRuns(x: Subject, elements: number): Fold<number, number> {
-  const [zeroGaps, addRun] = [
-    zeroGapsFor(x, elements),
-    addRunFor({ dtype: 'float64', codegen: x.codegen }, elements),
-  ]
+  const zeroGaps = zeroGapsFor(x, elements)
+  const addRun = addRunFor({ dtype: 'float64', codegen: x.codegen }, elements)
   return (state, slot, data, i, step, count) => {
     const terms = termsFor(count)
     const gaps = zeroGaps(terms, data, i, step, count)

@@ -11,10 +11,10 @@ import { dtypeOfBuffer, isTypedArray, type Indexed } from '../../dtype/buffer.js
 import type { NumberArray, TypedArray } from '../../dtype/packed.js'
 import { infoOf, type DType } from '../../dtype/table.js'
 import { perDType, type Subject } from '../../engine/codegen.js'
-import { resolveIndex } from '../../layout/indexing.js'
-import { allDims, type Shape } from '../../layout/shape.js'
-import { elementsOf } from './inputs.js'
+import { resolveIndex, subscriptsOf } from '../../layout/indexing.js'
+import type { Shape } from '../../layout/shape.js'
 import { HIGH, wordsOf } from '../radix.js'
+import { elementsOf } from './inputs.js'
 
 /** Whole numbers: of up to 32 bits where they fit, which index a buffer much faster than floats. */
 export type Positions = NumberArray
@@ -63,11 +63,8 @@ function fromTyped(data: TypedArray, dtype: DType): Positions | undefined {
 }
 
 /** The subscripts of element `j`, as an error gives them. */
-function placeOf(shape: Shape, j: number): string {
-  if (shape.length < 2) return `${j}`
-  const inner = (dim: number): number => shape.slice(dim + 1).reduce((a, b) => a * b, 1)
-  return show(allDims(shape.length).map((dim) => Math.floor(j / inner(dim)) % shape[dim]))
-}
+const placeOf = (shape: Shape, j: number): string =>
+  shape.length < 2 ? `${j}` : show(subscriptsOf(shape, j, 'row-major'))
 
 /** What the numbers are called in errors: all of them, and one. */
 type Nouns = readonly [all: string, one: string]

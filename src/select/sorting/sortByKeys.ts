@@ -48,6 +48,7 @@ function moveWords(to: Int32Array, from: Int32Array, first: number, order: Uint3
   }
 }
 
+/** On short lanes this is faster than `set`. */
 function writeOrder(to: Float64Array, first: number, order: Uint32Array): void {
   for (let i = 0; i < order.length; i++) to[first + i] = order[i]
 }

@@ -2,22 +2,74 @@ import type { Monoid } from 'fp-ts/lib/Monoid.js'
 import { ownArray } from '../../../array/adopt.js'
 import { blank, isRecord } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
+import { show } from '../../../check/show.js'
 import type { DType } from '../../../dtype/table.js'
+import { sameList } from '../../../layout/shape.js'
 import { checkInParts, innerOf } from '../../machinery/inParts.js'
-import { reductionOf } from '../../machinery/reductionOf.js'
 import { talliesOf } from '../../machinery/ofArray.js'
 import { intakeOf } from '../../machinery/ofStream.js'
 import { inputOf, type Reduction, type Tally } from '../../machinery/reduction.js'
+import { reductionOf } from '../../machinery/reductionOf.js'
 import { resultOf } from '../../machinery/result.js'
 import type { OfArray } from '../../machinery/signatures.js'
+import { merged, type Like } from '../../machinery/tally.js'
 import type { Input, ReductionValue, ResultOf } from '../../machinery/types.js'
-import { storedFields } from './fields.js'
-import { joined } from './joined.js'
-import { open, restore, store, type MergeableState } from './storedState.js'
+import { open, restore, store, storedFields } from './storedState.js'
+import type { MergeableState, Opened, Stored } from './storedState.js'
 
 export type { MergeableState }
 
 const FN = 'mergeable'
+
+const likeOf = ([{ dtype, outline }]: Opened[]): Like => ({ ...outline, dtype })
+
+function checkAlike(a: Like, b: Like): void {
+  if (a.dtype !== b.dtype) {
+    throw new TypeError(`${FN}: the parts must have one dtype, got ${a.dtype} and ${b.dtype}`)
+  }
+  if (!sameList(a.shape.slice(1), b.shape.slice(1))) {
+    throw new RangeError(
+      `${FN}: the shapes of the parts may differ only in dimension 0, got ${show(a.shape)} and ${show(b.shape)}`,
+    )
+  }
+}
+
+/** Fields that grow with the input, put end to end. Undefined if they have to be merged. */
+function endToEnd({ outline, fields }: Opened, later: readonly Stored[]): Stored[] | undefined {
+  const { reducer, reduces, count } = outline
+  if (!reduces[0]) return fields.concat(later)
+  const { joinPlain } = reducer
+  const both = joinPlain && fields.map((field, slot) => joinPlain(field, later[slot], count))
+  return both?.includes(undefined) ? undefined : (both as Stored[] | undefined)
+}
+
+/**
+ * The fields of one statistic. Where they are only put end to end, those of a state that is much the
+ * longer are left for `result` to check. Else joining one part after another would take quadratic time.
+ */
+function joinedFields(a: Opened, b: Opened): readonly Stored[] {
+  const fields = endToEnd(a, b.fields)
+  if (!fields) return storedFields(merged(restore(a), restore(b)))
+  const [rowsOfA, rowsOfB] = [a.outline.shape[0], b.outline.shape[0]]
+  if (rowsOfA <= 2 * rowsOfB) restore(a)
+  if (rowsOfB <= 2 * rowsOfA) restore(b)
+  return fields
+}
+
+/** The state of two runs of parts, one after the other. Each side is undefined if it has none. */
+function joined(reduction: Reduction, a?: Opened[], b?: Opened[]): MergeableState {
+  if (!a || !b) {
+    const only = a ?? b
+    only?.forEach(restore)
+    const copies = only?.map(({ fields }) => fields.slice())
+    return store(reduction, only && likeOf(only), copies)
+  }
+  const { dtype, shape, codegen } = likeOf(a)
+  checkAlike(likeOf(a), likeOf(b))
+  const both = { dtype, shape: shape.with(0, shape[0] + b[0].outline.shape[0]), codegen }
+  const states = a.map((opened, k) => joinedFields(opened, b[k]))
+  return store(reduction, both, states)
+}
 
 /**
  * A reduction in pieces, as an fp-ts Monoid of its states.

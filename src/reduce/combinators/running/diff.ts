@@ -55,10 +55,8 @@ export const DIFF = lanewise(FN, 0, (options) => {
       return (x) => {
         const { shape, length } = formOf(x)
         if (length === 0 || shape[dim] <= times) {
-          const { order, codegen } = like
-          return blank(FN, gives, shape.with(dim, Math.max(shape[dim] - times, 0)), order, {
-            codegen,
-          })
+          const shorter = shape.with(dim, Math.max(shape[dim] - times, 0))
+          return blank(FN, gives, shorter, like.order, { codegen: like.codegen })
         }
         let result = x
         for (let left = times; left > 0; left--) {

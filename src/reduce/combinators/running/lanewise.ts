@@ -92,9 +92,8 @@ function runningFeed(running: Running, joined: Joined): Feed {
     end() {
       if (hasGiven) return []
       // A block with no rows still tells the dtype and the shape of the result.
-      const empty = running.admit(
-        blank(fn, like.dtype, like.shape, like.order, { codegen: like.codegen }),
-      )
+      const { dtype, shape, order, codegen } = like
+      const empty = running.admit(blank(fn, dtype, shape, order, { codegen }))
       return [passOver(running, empty)(empty, 0)]
     },
   }

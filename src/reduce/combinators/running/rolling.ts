@@ -4,11 +4,10 @@ import { check, COUNT, mustBe, POSITIVE } from '../../../check/rules.js'
 import { copyOf } from '../../../copy/copy.js'
 import { resultConverter } from '../../../dtype/convert.js'
 import { infoOf } from '../../../dtype/table.js'
-import { gapWork } from '../../../engine/running/gaps.js'
-import type { LaneWork } from '../../../engine/running/lanes.js'
-import { windowWork } from '../../../engine/running/windows.js'
 import { copyInto } from '../../../engine/move.js'
 import { relaid } from '../../../engine/operand.js'
+import type { LaneWork } from '../../../engine/running/lanes.js'
+import { gapWork, windowWork } from '../../../engine/running/windows.js'
 import { innerOf } from '../../machinery/inParts.js'
 import { inMemory } from '../../machinery/ofArray.js'
 import { inputOf, isClosed, reducerFor, type Statistic } from '../../machinery/reduction.js'
@@ -46,8 +45,7 @@ function outputsOf(
       .flat()
       .map((q) => [quantileWork({ q, between, convert, size, least }, dtype, gives)])
   }
-  const way = !reducer.callers ? 'any order' : reducer.callers.merges ? 'in order' : 'no merge'
-  const work = windowWork(reducer, dtype, gives, size, way)
+  const work = windowWork(reducer, dtype, gives, size)
   return [hasGaps ? [work, gapWork(isGap, dtype, gives, size, minCount)] : [work]]
 }
 

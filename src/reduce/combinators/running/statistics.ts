@@ -6,16 +6,22 @@ import type { Reducer } from '../../../engine/reducer.js'
 import { sizeOf } from '../../../layout/shape.js'
 import { COMMON_RULES } from '../../machinery/define.js'
 import { checkInParts, innerOf, likeFor, rowsFor } from '../../machinery/inParts.js'
-import { reductionOf } from '../../machinery/reductionOf.js'
 import { isPlain, reducerFor, type Reduction, type Statistic } from '../../machinery/reduction.js'
-import { quantilesIn } from '../../statistics/quantile/interpolation.js'
+import { reductionOf } from '../../machinery/reductionOf.js'
+import { halfway, linear, type Between } from '../../statistics/quantile/ranks.js'
 import type { Course, Pass } from './lanewise.js'
 
 export const LANE_RULES = { dim: INTEGER, dtype: COMMON_RULES.dtype }
 
-/** A caller's reduction may be named `median` too. */
-export const quantilesOf = (statistic: Statistic): ReturnType<typeof quantilesIn> =>
-  statistic.reducers.number?.callers ? undefined : quantilesIn(statistic)
+type Quantiles = { readonly q: number | readonly number[]; readonly between: Between }
+
+/** What `median` or `quantile` was asked for. Undefined for any other statistic. */
+export function quantilesOf({ fn, options, reducers }: Statistic): Quantiles | undefined {
+  // A caller's reduction may have one of those names too.
+  if (reducers.number?.callers) return undefined
+  if (fn === 'median') return { q: 0.5, between: halfway }
+  return fn === 'quantile' ? { q: options.q as number | number[], between: linear } : undefined
+}
 
 function checkStatistic(fn: string, statistic: Statistic): void {
   const { fn: name, options, reducers } = statistic
@@ -52,14 +58,11 @@ export function checkReduction<R extends typeof LANE_RULES & Rules>(
   return [dtype ? reduction.withDefaults({ dtype }) : reduction, options]
 }
 
-export const reducerOn = (statistic: Statistic, { like, isStream }: Course): Reducer =>
-  reducerFor(
-    statistic,
-    like.dtype,
-    undefined,
-    statistic.reducers.number?.generated &&
-      shouldGenerate(isStream ? Infinity : sizeOf(like.shape), [like]),
-  )
+export function reducerOn(statistic: Statistic, { like, isStream }: Course): Reducer {
+  const elements = isStream ? Infinity : sizeOf(like.shape)
+  const generates = statistic.reducers.number?.generated && shouldGenerate(elements, [like])
+  return reducerFor(statistic, like.dtype, undefined, generates)
+}
 
 /** The pass of a reduction, from that of statistics which share their elements. */
 export function passOf(

@@ -69,11 +69,8 @@ export class Table extends Store {
     const isNaN = key !== key || rest !== rest
     const hash = isNaN ? 0 : rest === 0 ? hashOf(key) : hashOf(key) ^ Math.imul(hashOf(rest), 31)
     // The capacity is a power of 2.
-    for (
-      let i = (hash >>> (Math.clz32(capacity) + 1)) & -width;
-      ;
-      i = (i + width) & (capacity - 1)
-    ) {
+    const home = (hash >>> (Math.clz32(capacity) + 1)) & -width
+    for (let i = home; ; i = (i + width) & (capacity - 1)) {
       const at = start + i
       if (data[at] === 0) return at
       const own = data[at + 1]

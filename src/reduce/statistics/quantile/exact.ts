@@ -2,16 +2,19 @@
 
 import { blank } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
-import { isAccessor } from '../../../dtype/buffer.js'
+import { BLOCK_SIZE, storedDims } from '../../../copy/staging.js'
+import { allocate, isAccessor } from '../../../dtype/buffer.js'
 import { infoOf } from '../../../dtype/table.js'
 import { PANEL_SIZE } from '../../../engine/limits.js'
 import { copyInto } from '../../../engine/move.js'
 import { relaid, type Operand } from '../../../engine/operand.js'
-import { allDims, packedLayout, pickDims } from '../../../layout/shape.js'
+import { forEachBlock } from '../../../layout/blocks.js'
+import { allDims, packedLayout, pickDims, sizeOf, type Layout } from '../../../layout/shape.js'
+import { quicksortFor } from '../../../select/sorting/quicksort.js'
+import { blockReader } from '../../machinery/blockReader.js'
 import { onReals, reducedIn, reducerFor, sizeOfPart } from '../../machinery/reduction.js'
 import type { Statistic, Tally } from '../../machinery/reduction.js'
 import { finished } from '../../machinery/result.js'
-import { liesAcross, selectInBlocks } from './laneBlocks.js'
 import { MAX_HELD, narrowed } from './narrowing.js'
 import type { Ranks } from './ranks.js'
 
@@ -29,6 +32,22 @@ const NARROWING = {
 
 /** So few elements may as well be held, during a pass that other statistics take anyway. */
 const FEW = 2 ** 20
+
+/**
+ * Where lanes lie across a file, each block is a sweep through it. So a block is a quarter of the
+ * file, but no less than 16 MiB and no more than 128 MiB.
+ */
+const sweepBytes = (fileBytes: number): number =>
+  Math.min(Math.max(fileBytes / 4, 2 ** 24), 2 ** 27)
+
+/** So many lanes that lie across memory share the lines of its cache. */
+const ACROSS = 16
+
+/** Whether memory goes from lane to lane before it has reached the end of one. */
+function liesAcross(x: Layout, reduces: readonly boolean[]): boolean {
+  const dims = storedDims(x).filter((dim) => x.shape[dim] > 1 && x.strides[dim] !== 0)
+  return dims.some((dim, k) => k > 0 && reduces[dims[k - 1]] && !reduces[dim])
+}
 
 function shouldNarrow(x: NdArray, reduces: readonly boolean[], lanes: number): boolean {
   if (x.length / lanes > MAX_HELD) return true
@@ -59,6 +78,49 @@ function resultFrom(
   const layout = packedLayout([first[0] ?? 1, ...lanes], 'row-major')
   fill(relaid(result, pickDims(layout, [...allDims(shape.length + 1).slice(1), 0])))
   return isScalar ? result.get() : result
+}
+
+/** Writes the quantiles of the lanes of `x`, which has elements. It holds a block of lanes at a time. */
+function selectInBlocks(
+  fn: string,
+  out: Operand,
+  x: Operand,
+  reduces: readonly boolean[],
+  ranks: Ranks,
+): void {
+  const dims = storedDims(x)
+  const kept = dims.filter((dim) => !reduces[dim])
+  const laneLast = [...kept, ...dims.filter((dim) => reduces[dim])]
+  const length = sizeOf(x.shape.filter((_, dim) => reduces[dim]))
+  const { length: count } = ranks.qs
+  const isAcross = liesAcross(x, reduces)
+  const fewest = isAcross ? Math.min(ACROSS, MAX_HELD / length) : 1
+  const atOnce = Math.max(Math.floor(Math.max(BLOCK_SIZE / Math.max(length, count), fewest)), 1)
+  const lanes = Math.min(atOnce, sizeOf(x.shape) / length)
+  const results = allocate(fn, 'float64', lanes * count) as Float64Array
+  const held = allocate(fn, 'float64', lanes * length) as Float64Array
+  const sorter = new (quicksortFor({ dtype: 'float64', codegen: x.codegen }, sizeOf(x.shape)))(held)
+  const over = (data: Float64Array, { shape }: Layout): Operand =>
+    relaid({ dtype: 'float64', data, codegen: x.codegen }, packedLayout(shape, 'row-major'))
+
+  function selectIn(source: Operand, target: Layout): void {
+    forEachBlock([source, target], kept, atOnce, ([from, to]) => {
+      const block = pickDims(from, laneLast)
+      copyInto(fn, over(held, block), relaid(source, block))
+      for (let start = 0, at = 0, end = sizeOf(from.shape); start < end; start += length) {
+        ranks.select(results, at, sorter, start, length)
+        at += count
+      }
+      const place = pickDims(to, [...kept, reduces.length])
+      copyInto(fn, relaid(out, place), over(results, place))
+    })
+  }
+
+  if (!isAcross || !isAccessor(x.data)) return selectIn(x, out)
+  const read = blockReader(fn, x)
+  const { bytes } = infoOf(x.dtype)
+  const perSweep = Math.ceil(sweepBytes(sizeOf(x.shape) * bytes) / bytes / length)
+  forEachBlock([x, out], kept, perSweep, ([from, to]) => selectIn(read(from), to))
 }
 
 /** `holding` gives the statistic that holds lanes of a given length. */

@@ -1,5 +1,6 @@
 // The state of the reductions that cannot tell their result before they have seen every element.
 
+import type { NumberArray } from '../../../dtype/packed.js'
 import { perDType } from '../../../engine/codegen.js'
 import type { Reducer } from '../../../engine/reducer.js'
 import { isListOf, isNumberList } from '../../machinery/lists.js'
@@ -18,14 +19,7 @@ function append(held: Store, values: ArrayLike<number>): void {
   if (values.length > 0) held.data.set(values, at)
 }
 
-type Copy = (
-  to: Float64Array | Float32Array,
-  at: number,
-  x: ArrayLike<number>,
-  i: number,
-  step: number,
-  count: number,
-) => void
+type Copy = (to: NumberArray, at: number, x: ArrayLike<number>, ...run: number[]) => void
 
 /** Lays a run side by side. */
 export const runCopier = perDType<Copy>((to, at, x, i, step, count) => {

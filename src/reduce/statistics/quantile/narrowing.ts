@@ -82,13 +82,8 @@ class Narrowing {
         if (next > first) {
           const prefix = bin.prefix | (BigInt(digit) << BigInt(64 - this.used - bits))
           const own = places.slice(first, next).map((place) => place - passed)
-          links[n * digits + digit] = parts.push({
-            prefix,
-            size,
-            places: own,
-            found,
-            at: bin.at + first,
-          })
+          const part = { prefix, size, places: own, found, at: bin.at + first }
+          links[n * digits + digit] = parts.push(part)
         }
         passed += size
       }

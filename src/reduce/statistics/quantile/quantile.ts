@@ -4,20 +4,14 @@ import type { Reducer } from '../../../engine/reducer.js'
 import { Quicksort } from '../../../select/sorting/quicksort.js'
 import { defineWith, RULES as USUAL_RULES, single } from '../../machinery/define.js'
 import { asList } from '../../machinery/lists.js'
-import {
-  onReals,
-  type Maker,
-  type Reduction,
-  type Statistic,
-  type Tally,
-} from '../../machinery/reduction.js'
+import { onReals } from '../../machinery/reduction.js'
+import type { Maker, Reduction, Statistic, Tally } from '../../machinery/reduction.js'
 import type { Reducing, ReducingWith } from '../../machinery/signatures.js'
 import type { Fractions, ReduceOptions } from '../../machinery/types.js'
 import type { Store } from '../pooled/store.js'
 import { exactly } from './exact.js'
 import { holding } from './held.js'
-import { halfway, linear, type Between } from './interpolation.js'
-import { Ranks } from './ranks.js'
+import { halfway, linear, Ranks, type Between } from './ranks.js'
 import { sketching } from './sketch.js'
 
 export interface QuantileOptions extends ReduceOptions {

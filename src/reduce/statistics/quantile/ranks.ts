@@ -1,9 +1,18 @@
-// The quantiles that a call wants, and the places in a sorted lane that they come from.
+// The quantiles that a call wants, the places in a sorted lane that they come from, and the rules
+// for one that falls between two elements.
 
 import type { Indexed } from '../../../dtype/buffer.js'
 import type { NumberArray } from '../../../dtype/packed.js'
 import type { Quicksort } from '../../../select/sorting/quicksort.js'
-import type { Between } from './interpolation.js'
+
+/** The value at `share` of the way from one element to the next. */
+export type Between = (low: number, high: number, share: number) => number
+
+/** From the nearer end, as NumPy does it, so that the result never passes either. */
+export const linear: Between = (low, high, share) =>
+  share < 0.5 ? low + (high - low) * share : high - (high - low) * (1 - share)
+
+export const halfway: Between = (low, high, share) => (share === 0 ? low : (low + high) / 2)
 
 export class Ranks {
   /** The positions in `qs`, by ascending value. */

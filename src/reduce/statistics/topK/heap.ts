@@ -117,15 +117,7 @@ export class Heap extends Store {
   }
 }
 
-type Offer = (
-  heap: Heap,
-  x: ArrayLike<number | bigint>,
-  i: number,
-  step: number,
-  count: number,
-  rank: number,
-  rankStep: number,
-) => void
+type Offer = (heap: Heap, x: ArrayLike<number | bigint>, ...run: number[]) => void
 
 /** Most elements fall short of the root, and cost one comparison. */
 const offerFor = perDType<Offer>((heap, x, i, step, count, rank, rankStep) => {

@@ -1,9 +1,16 @@
 // The elements of each family as the two numbers of a key in a hash table.
 
-import { show } from '../../../check/show.js'
 import { isComplex } from '../../../dtype/convert.js'
 import type { Complex } from '../../../dtype/packed.js'
-import { genericOrder } from '../../../select/genericOrder.js'
+import {
+  BIGINT,
+  BOOLEAN,
+  DATE,
+  genericOrder,
+  kindOf,
+  NUMBER,
+  TEXT,
+} from '../../../select/genericOrder.js'
 import { isCountList, isListOf, isNumberList } from '../../machinery/lists.js'
 import { bigintOf, nearestTo, restOf } from '../pooled/pairs.js'
 import { poolOf, type Pool } from '../pooled/store.js'
@@ -34,13 +41,6 @@ export const COMPLEXES: Keying<Complex> = {
   fromPlain: (plain) => (isListOf(plain, isComplex) ? plain : undefined),
 }
 
-/** The key of a generic element is a number that stands for it, and one of these kinds, which are stored. */
-const NUMBER = 0
-const BOOLEAN = 1
-const DATE = 2
-const BIGINT = 3
-const TEXT = 4
-
 /** The strings and bigints of all the slots of a state. Each is known by its place in the list. */
 interface Names {
   readonly list: (string | bigint)[]
@@ -53,15 +53,6 @@ function namesOf({ state }: Distinct): Names {
   const pool = poolOf(state)
   if (!NAMES.has(pool)) NAMES.set(pool, { list: [], places: new Map() })
   return NAMES.get(pool)!
-}
-
-function kindOf(value: unknown): number {
-  if (typeof value === 'string') return TEXT
-  if (typeof value === 'number') return NUMBER
-  if (typeof value === 'bigint') return BIGINT
-  if (typeof value === 'boolean') return BOOLEAN
-  if (value instanceof Date) return DATE
-  throw new TypeError(`unique: can order numbers, strings or dates, got ${show(value)}`)
 }
 
 function placeOf({ list, places }: Names, name: string | bigint): number {
@@ -81,7 +72,7 @@ const valueOf = (table: Distinct, key: number, kind: number): unknown =>
 function toPlain(values: readonly unknown[]): unknown[] {
   const plain: unknown[] = []
   for (const value of values) {
-    const kind = kindOf(value)
+    const kind = kindOf('unique', value)
     if (typeof value !== 'string') plain.push(kind, kind === BIGINT ? value : Number(value))
     else {
       plain.push(kind, value.length)
@@ -108,11 +99,11 @@ function fromPlain(plain: unknown): unknown[] | undefined {
   return values
 }
 
-/** It takes what `sort` takes, and has its order. */
+/** It takes what `sort` takes, and has its order. A key is a number for the element, and its kind. */
 export const GENERICS: Keying<unknown> = {
   reads: 'generic',
   count(table, value, times, rank) {
-    const kind = kindOf(value)
+    const kind = kindOf('unique', value)
     const key = kind >= BIGINT ? placeOf(namesOf(table), value as string) : Number(value)
     table.count(key, kind, times, rank)
   },

@@ -1,9 +1,12 @@
 import { formOf } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { provenNumeric } from '../../../copy/numeric.js'
+import { readCopy } from '../../../copy/staging.js'
+import { isTypedArray } from '../../../dtype/buffer.js'
 import { familyOf } from '../../../dtype/convert.js'
-import type { DType } from '../../../dtype/table.js'
+import { infoOf, type DType } from '../../../dtype/table.js'
 import { writeAt } from '../../../engine/access.js'
+import { orderOf } from '../../../select/radix.js'
 import { COMMON_RULES, defineWith, single } from '../../machinery/define.js'
 import { maker } from '../../machinery/maker.js'
 import type { Maker, Statistic } from '../../machinery/reduction.js'
@@ -12,11 +15,55 @@ import type { Reducing } from '../../machinery/signatures.js'
 import type { CommonOptions } from '../../machinery/types.js'
 import { admitter } from '../pooled/pairs.js'
 import { lengthAt } from '../pooled/store.js'
-import { bySorting, isMostlyDistinct } from './bySorting.js'
 import { distinguishing, type Listing } from './distinct.js'
 import { BIGINTS, COMPLEXES, GENERICS, NUMBERS } from './keys.js'
 
 const FN = 'unique'
+
+const FEWEST = 2 ** 15
+const MOST = 2 ** 31
+
+/** Whether over a quarter of some numbers in memory are likely to be distinct, going by a sample. */
+function isMostlyDistinct(x: NdArray): boolean {
+  const { length, dtype, data, strides } = x
+  if (length < FEWEST || length > MOST || strides.includes(0)) return false
+  if (!isTypedArray(data) || infoOf(dtype).family !== 'number') return false
+  const draws = 8 * Math.ceil(Math.sqrt(length))
+  const seen = new Set<unknown>()
+  for (let n = 0, seed = 1; n < draws; n++) {
+    seed = (seed * 48271) % 0x7fffffff
+    seen.add(x.iget(seed % length))
+  }
+  // Among d values, about draws² / 2d of the draws repeat an earlier one.
+  return draws - seen.size < draws ** 2 / (2 * (length / 4))
+}
+
+/**
+ * The number of distinct elements, and their listing. Where most are distinct, a table of them is far
+ * larger than the cache. A sort of them all takes no more memory, and a fraction of the time.
+ */
+function bySorting(x: NdArray, skipNaN: boolean): [number, Listing] {
+  const keys = readCopy(FN, x, 'row-major', 'float64').data as Float64Array
+  const order = orderOf(keys)
+  const sorted = new Float64Array(keys.length)
+  for (let i = 0; i < order.length; i++) sorted[i] = keys[order[i]]
+
+  let numbers = sorted.length
+  while (Number.isNaN(sorted[numbers - 1])) numbers--
+  const nans = skipNaN ? 0 : sorted.length - numbers
+  let length = 0
+  for (let i = 0; i < numbers; i++) length += +(i === 0 || sorted[i] !== sorted[i - 1])
+
+  // The sort is stable, so each run of equals starts with the first of them.
+  const list: Listing = (take) => {
+    for (let n = 0, start = 0, end = 1; start < numbers; n++, start = end++) {
+      while (end < numbers && sorted[end] === sorted[start]) end++
+      take(n, sorted[start], end - start, order[start])
+    }
+    if (nans > 0) take(length, NaN, nans, order[numbers])
+  }
+  return [length + Math.sign(nans), list]
+}
 
 function resultOf(
   make: Maker,
@@ -56,7 +103,7 @@ function statisticOf(options: Statistic['options']): Statistic {
       resultOf(make, dtype, lengthAt(state, 0), reducer.finish(state, 0, 0) as Listing),
     *passes(x) {
       if (!isMostlyDistinct(x)) return finished(yield statistic)
-      return resultOf(maker(FN, x.codegen), x.dtype, ...bySorting(FN, x, options.skipNaN ?? false))
+      return resultOf(maker(FN, x.codegen), x.dtype, ...bySorting(x, options.skipNaN ?? false))
     },
   }
   return statistic

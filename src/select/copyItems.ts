@@ -1,15 +1,15 @@
 // Copying chosen items between two arrays in memory. An item is all that has one position along a
 // dimension.
 
-import { isAccessor, isTypedArray, type Indexed } from '../../dtype/buffer.js'
-import { PackedBuffer } from '../../dtype/packed.js'
-import { perDType, template, type Subject } from '../../engine/codegen.js'
-import { unpacked } from '../../engine/move.js'
-import type { Operand } from '../../engine/operand.js'
-import { Walker } from '../../engine/walker.js'
-import { inMemoryOrder, mergeAxes, type Axis } from '../../layout/axes.js'
-import type { Layout } from '../../layout/shape.js'
-import type { Positions } from '../arguments/indices.js'
+import { isAccessor, isTypedArray, type Indexed } from '../dtype/buffer.js'
+import { PackedBuffer } from '../dtype/packed.js'
+import { perDType, template, type Subject } from '../engine/codegen.js'
+import { unpacked } from '../engine/move.js'
+import type { Operand } from '../engine/operand.js'
+import { Walker } from '../engine/walker.js'
+import { inMemoryOrder, mergeAxes, type Axis } from '../layout/axes.js'
+import type { Layout } from '../layout/shape.js'
+import type { Positions } from './arguments/indices.js'
 
 /** For each `j` from `first` up to `end`, the item at `from[j]` goes to `to[j]`. A missing list gives `j`. */
 export interface Moves {
