@@ -88,6 +88,16 @@ export interface Rereadable {
   open(): AsyncIterableIterator<Uint8Array>
 }
 
+const PAST_START = 'only the start of the input can be read again'
+
+/** The bytes of a source, and an error once they pass `limit`. */
+export async function* upTo(source: Rereadable, limit: number): AsyncGenerator<Uint8Array> {
+  for await (const bytes of source.open()) {
+    yield bytes.subarray(0, limit)
+    if ((limit -= bytes.byteLength) < 0) throw new Error(PAST_START)
+  }
+}
+
 /** Keeps a copy of bytes that come only once, up to a `limit`. It never closes their source. */
 export class Replay implements Rereadable {
   private readonly copies: Uint8Array[] = []
@@ -97,41 +107,23 @@ export class Replay implements Rereadable {
   constructor(
     private readonly fn: string,
     private readonly chunks: AsyncIterator<unknown>,
-    private readonly limit: number = Infinity,
+    private readonly limit: number,
   ) {}
 
   get isWhole(): boolean {
     return this.size <= this.limit
   }
 
-  private async pull(): Promise<Uint8Array | undefined> {
-    const next = await this.chunks.next()
-    this.isDone = Boolean(next.done)
-    if (this.isDone) return undefined
-    const bytes = checkBytes(this.fn, next.value, 'each chunk')
-    if (this.isWhole) this.copies.push(bytes.slice(0, this.limit - this.size))
-    this.size += bytes.byteLength
-    return bytes
-  }
-
-  /** Reads on to the limit. */
-  async fill(): Promise<void> {
-    while (this.isWhole && (await this.pull()));
-  }
-
-  /** The bytes that it has, and then an error unless they are all. */
-  async *kept(): AsyncGenerator<Uint8Array> {
+  /** Unless it `mayRead` on, it gives only the bytes that it has, and an error if there are more. */
+  async *open(mayRead: boolean = true): AsyncGenerator<Uint8Array> {
     yield* this.copies
-    if (!this.isDone || !this.isWhole) await Promise.reject(this.overflow())
-  }
-
-  async *open(): AsyncGenerator<Uint8Array> {
-    yield* this.copies
-    if (!this.isWhole) throw this.overflow()
-    for (let bytes; (bytes = await this.pull());) yield bytes
-  }
-
-  private overflow(): Error {
-    return new Error(`${this.fn}: only the start of the input can be read again`)
+    if (!this.isWhole || !(mayRead || this.isDone)) throw new Error(`${this.fn}: ${PAST_START}`)
+    for (let next; !(next = await this.chunks.next()).done;) {
+      const bytes = checkBytes(this.fn, next.value, 'each chunk')
+      if (this.isWhole) this.copies.push(bytes.slice(0, this.limit - this.size))
+      this.size += bytes.byteLength
+      yield bytes
+    }
+    this.isDone = true
   }
 }

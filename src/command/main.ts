@@ -2,10 +2,9 @@ import { readFileSync } from 'node:fs'
 import { show } from '../check/show.js'
 import { convert } from './convert/convert.js'
 import { UsageError, type Command } from './flags.js'
-import { run } from './run.js'
+import { run, work } from './jobs.js'
 import { summary } from './summary/summary.js'
 import { endOnClosedPipe, messageOf, print, warn } from './terminal.js'
-import { work } from './work.js'
 
 const COMMANDS = new Map<string, Command>(Object.entries({ summary, convert, run, work }))
 

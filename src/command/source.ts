@@ -2,7 +2,7 @@
 
 import { createReadStream, statSync } from 'node:fs'
 import { peek } from '../async/peek.js'
-import { withItems } from '../bytes/chunks.js'
+import { Replay, withItems, type Rereadable } from '../bytes/chunks.js'
 import { kindOf } from '../bytes/signatures.js'
 import { show } from '../check/show.js'
 import { WatchedFile } from '../fs/file.js'
@@ -16,6 +16,8 @@ import { showProgress } from './terminal.js'
 const START_BYTES = 2 ** 10
 /** A file may be gzipped twice by mistake, but one that holds itself would never end. */
 const MAX_GZIPS = 3
+/** A pipe of up to this size is kept, so that it can be read again as a file can. */
+const SMALL_BYTES = 2 ** 24
 
 export const BYTE_FORMATS = ['npy', 'npz', 'safetensors', 'csv'] as const
 type ByteFormat = (typeof BYTE_FORMATS)[number]
@@ -25,19 +27,20 @@ type Chunks = AsyncIterableIterator<Uint8Array>
 export interface Source {
   readonly format: ByteFormat
   /** All its bytes, out of any gzip. */
-  readonly chunks: Chunks
+  readonly bytes: Rereadable
   /** Those bytes, if they can be read in any order. */
   readonly file: WatchedFile | undefined
-  /** Gives them once more, unless they come from a pipe. */
-  readonly reopen: (() => Chunks) | undefined
 }
 
 export const nameOfInput = (path: string): string => (path === '-' ? 'standard input' : path)
 
 export const isFolder = (path: string): boolean => path !== '-' && statSync(path).isDirectory()
 
-const gunzipped = (chunks: Chunks): Chunks =>
-  decompressed(chunks, 'createGunzip', (cause) => new Error(`gzip: ${cause.message}`, { cause }))
+function gunzipped(chunks: Chunks, times: number): Chunks {
+  if (times === 0) return chunks
+  const reword = (cause: Error): Error => new Error(`gzip: ${cause.message}`, { cause })
+  return gunzipped(decompressed(chunks, 'createGunzip', reword), times - 1)
+}
 
 /** Formats of text that would pass for a table. */
 const MARKUP = /json|html|xml/
@@ -56,39 +59,35 @@ async function otherFormatOf(start: Buffer): Promise<string | undefined> {
   return /^(data|very short)/.test(name) ? undefined : name
 }
 
-async function sniffed(
-  { file, reopen, ...source }: Omit<Source, 'format'>,
-  gzips = 0,
-): Promise<Source> {
-  const [head, chunks] = await peek(source.chunks, ({ byteLength }) => byteLength, START_BYTES)
+/** The format within any layers of gzip, and its bytes. */
+async function sniffed(given: Chunks, gzips = 0): Promise<[ByteFormat, Chunks, gzips: number]> {
+  const [head, chunks] = await peek(given, ({ byteLength }) => byteLength, START_BYTES)
   const start = Buffer.concat(head).subarray(0, START_BYTES)
   if (start.length === 0) throw new Error('it is empty')
   const format = kindOf(start) ?? 'csv'
   const other = format === 'csv' && (await otherFormatOf(start))
   if (other) throw new Error(`it is ${other}, and not .npy, .npz, .safetensors or CSV`)
-  if (format !== 'gzip') return { format, chunks, file, reopen }
+  if (format !== 'gzip') return [format, chunks, gzips]
   if (gzips === MAX_GZIPS) throw new Error(`it is gzipped more than ${MAX_GZIPS} times`)
-  const inner = {
-    chunks: gunzipped(chunks),
-    file: undefined,
-    reopen: reopen && (() => gunzipped(reopen())),
-  }
-  return sniffed(inner, gzips + 1)
+  return sniffed(gunzipped(chunks, 1), gzips + 1)
 }
 
 /** Opens the input for as long as `use` takes. The path `-` is standard input. */
 export async function withSource<T>(
   path: string,
-  format: ByteFormat | undefined,
-  use: (source: Source) => Promise<T>,
+  stated: ByteFormat | undefined,
+  use: (source: Source) => T | Promise<T>,
 ): Promise<T> {
   const isFile = path !== '-' && statSync(path).isFile()
   const file = isFile ? new WatchedFile('ndpipe', path) : undefined
-  const reopen = file && (() => file.chunks(showProgress))
-  const bytes = reopen?.() ?? (path === '-' ? process.stdin : createReadStream(path))
-  return withItems<Uint8Array, T>(path, bytes, async (chunks) =>
-    use(format ? { format, chunks, file, reopen } : await sniffed({ chunks, file, reopen })),
-  )
+  const input = file?.chunks() ?? (path === '-' ? process.stdin : createReadStream(path))
+  return withItems<Uint8Array, T>(path, input, async (given) => {
+    const [format, chunks, gzips] = stated ? [stated, given, 0] : await sniffed(given)
+    const bytes = file
+      ? { isWhole: true, open: () => gunzipped(file.chunks(showProgress), gzips) }
+      : new Replay(nameOfInput(path), chunks, SMALL_BYTES)
+    return use({ format, bytes, file: gzips === 0 ? file : undefined })
+  })
 }
 
 export function membersIn(name: string, file: WatchedFile): ReadonlyMap<string, Member> {
@@ -98,13 +97,9 @@ export function membersIn(name: string, file: WatchedFile): ReadonlyMap<string, 
 }
 
 /** The key that `--member` names, which may be left out if there is only one. */
-export function chosen(
-  name: string,
-  members: ReadonlyMap<string, unknown>,
-  wanted: string | undefined,
-): string {
-  const keys = [...members.keys()]
-  if (wanted === undefined ? keys.length === 1 : members.has(wanted)) return wanted ?? keys[0]
+export function chosen(name: string, members: Iterable<string>, wanted?: string): string {
+  const keys = [...members]
+  if (wanted === undefined ? keys.length === 1 : keys.includes(wanted)) return wanted ?? keys[0]
   if (keys.length === 0) throw new RangeError(`${name}: it holds no array`)
   if (wanted === undefined)
     throw new UsageError(`${name} holds ${show(keys)}; choose one with --member`)

@@ -78,6 +78,5 @@ export function arrayFolder(name: string, folder: string, member: string | undef
     checkNoMember(name, member)
     return folder
   }
-  const children = new Map(childrenOf(folder).map((child) => [child, child]))
-  return arrayFolder(name, folder, chosen(name, children, member))
+  return arrayFolder(name, folder, chosen(name, childrenOf(folder), member))
 }

@@ -102,17 +102,12 @@ export async function* bodyOf(
     throw new Refusal(settings, row.line, miscount(row, width))
   }
 
-  // Most pieces need no second look.
-  const isPlain = (row: Row): boolean =>
-    row.cells.length === width && row.line >= firstLine && isFilled(row)
-
   const gap = new Gap(width > 1 && settings.skipEmpty === undefined)
   let held: Row[] = []
   for await (const piece of pieces) {
-    const isClean = held.length === 0 && piece.every(isPlain)
-    const rows = isClean ? piece : held.concat(piece.filter(isKept))
+    const rows = held.concat(piece.filter(isKept))
     held = rows.splice(endOf(rows, layout, skipFooter))
-    yield* gap.pass(isClean ? rows : rows.map(whole))
+    yield* gap.pass(rows.map(whole))
   }
   if (skipFooter === undefined) {
     const start = held.findIndex((row) => row.cells.length > 0 && startsFooter(row, layout))

@@ -1,96 +1,178 @@
-// A table as columns, each of its own type.
+// From rows of data to arrays. A matrix is a table whose columns are all read alike, into one buffer.
 
-import { blank, viewsOf } from '../array/record.js'
+import { packed } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { peek } from '../async/peek.js'
-import { Replay, type Rereadable } from '../bytes/chunks.js'
-import { concatenate } from '../copy/concatenate.js'
-import { batchesOf, type ColumnGroup, type Refuse } from './batches.js'
-import { batchRows, openTable, type OpenTable } from './open.js'
+import { discard } from '../async/run.js'
+import { Replay, upTo, type Rereadable } from '../bytes/chunks.js'
+import { allocate } from '../dtype/buffer.js'
+import { openTable, type OpenTable } from './open.js'
 import type { Settings } from './options.js'
-import { completed, TRIAL_BYTES } from './refusal.js'
-import { Survey } from './survey.js'
-import { dtypeOf, type Reading } from './values.js'
+import { completed } from './refusal.js'
+import type { Row } from './rows.js'
+import { Survey, type Cell } from './survey.js'
+import { dtypeOf, shortDecimal, type Reading, type Values } from './values.js'
 
 /** Past this many, columns share a buffer, since one for each would outweigh their values. */
 export const MAX_OWN_BUFFERS = 1000
+/** Advice is tried on no more than this, so that a large file is refused quickly. */
+export const TRIAL_BYTES = 2 ** 22
 
-export interface Columns {
-  readonly names: readonly string[]
-  readonly readings: readonly Reading[]
-  readonly groups: readonly ColumnGroup[]
-  /** Each has a matrix for each group. */
-  readonly batches: AsyncGenerator<NdArray[]>
-  /** The columns of some batches, end to end, in the order of `names`. */
-  readonly join: (batches: readonly NdArray[][]) => NdArray[]
+/** Columns that are read alike, into one buffer. */
+interface Group {
+  readonly reading: Reading
+  readonly columns: readonly number[]
 }
 
-function columnsOf(
-  table: OpenTable,
-  readings: readonly Reading[],
-  refuse: Refuse,
-  settings: Settings,
-): Columns {
-  const { columns } = table
-  const alike = (reading: Reading): ColumnGroup => ({
+export interface Columns extends OpenTable {
+  readonly groups: readonly Group[]
+  /** Each has a matrix for each group. */
+  readonly batches: AsyncGenerator<NdArray[]>
+}
+
+/** Stores the values of `rows` from the position `at` on, up to a cell that does not fit. */
+type Fill = (
+  data: never,
+  at: number,
+  rows: readonly Row[],
+  columns: readonly number[],
+) => Cell | undefined
+
+function fillerOf(values: Values, reading: Reading): Fill {
+  const read = values.readerOf(reading)
+  const any: Fill = (data: unknown[], at, rows, columns) => {
+    for (const { line, cells } of rows) {
+      for (const column of columns) {
+        const value = read(cells[column])
+        if (value === undefined) return { line, column, text: cells[column] }
+        data[at++] = value
+      }
+    }
+    return undefined
+  }
+  // A loop of its own keeps the numbers of most cells off the heap.
+  const numbers: Fill = (data: Float64Array, at, rows, columns) => {
+    const mark = values.markCode!
+    for (let i = 0; i < rows.length; i++) {
+      const { line, cells } = rows[i]
+      for (let k = 0; k < columns.length; k++, at++) {
+        const text = cells[columns[k]]
+        if (!Number.isNaN((data[at] = shortDecimal(text, mark)))) continue
+        const value = read(text) as number | undefined
+        if (value === undefined) return { line, column: columns[k], text }
+        data[at] = value
+      }
+    }
+    return undefined
+  }
+  const isNumbers = reading !== 'date' && dtypeOf(reading) === 'float64'
+  return isNumbers && values.markCode !== undefined ? numbers : any
+}
+
+async function* batchesOf(
+  { rows: pieces, values, settings, usualRows }: OpenTable,
+  groups: readonly Group[],
+  refuse: Survey['refusalOf'],
+): AsyncGenerator<NdArray[]> {
+  const { size = usualRows } = settings
+  const fillers = groups.map(({ reading }) => fillerOf(values, reading))
+  let buffers: unknown[][] = []
+  let [count, capacity] = [0, 0]
+  function resize(rows: number): void {
+    buffers = groups.map(({ reading, columns }, b) => {
+      const data = allocate(settings.fn, dtypeOf(reading), rows * columns.length) as unknown[]
+      for (let i = 0; i < count * columns.length; i++) data[i] = buffers[b][i]
+      return data
+    })
+    capacity = rows
+  }
+  // Each batch is a copy. A buffer that is filled slowly outlives the young generation, and V8 lets
+  // some 64 MB of old ones pile up before it frees any.
+  function batch(): NdArray[] {
+    const matrices = groups.map(({ reading, columns: { length } }, b) =>
+      packed(dtypeOf(reading), buffers[b].slice(0, count * length), [count, length], 'row-major'),
+    )
+    count = 0
+    return matrices
+  }
+
+  for await (const piece of pieces) {
+    for (let start = 0; start < piece.length;) {
+      // A large size gets its memory only as the rows arrive.
+      if (count === capacity) resize(Math.min(size, Math.max(2 * count, usualRows)))
+      const rows = piece.slice(start, start + capacity - count)
+      const misfits = groups.flatMap(
+        ({ columns }, b) =>
+          fillers[b](buffers[b] as never, count * columns.length, rows, columns) ?? [],
+      )
+      if (misfits.length > 0)
+        throw await refuse(misfits.sort((a, b) => a.line - b.line)[0], piece.slice(start))
+      count += rows.length
+      start += rows.length
+      if (count === size) yield batch()
+    }
+  }
+  if (count > 0) yield batch()
+}
+
+/** The `rows` as a survey has settled that they are read. `onMisfit` hears first of a cell that does not fit. */
+function columnsOf(survey: Survey, rows: OpenTable['rows'], onMisfit?: () => void): Columns {
+  const { table, readings } = survey
+  const { columns, settings } = table
+  const alike = (reading: Reading): Group => ({
     reading,
     columns: columns.filter((_, i) => readings[i] === reading),
   })
   const groups =
-    columns.length > MAX_OWN_BUFFERS
+    settings.isMatrix || columns.length > MAX_OWN_BUFFERS
       ? Array.from(new Set(readings), alike)
       : readings.map((reading, i) => ({ reading, columns: [columns[i]] }))
-  function join(batches: readonly NdArray[][]): NdArray[] {
-    const byColumn = new Array<NdArray>(table.names.length)
-    groups.forEach(({ reading, columns }, b) => {
-      const parts = batches.map((batch) => batch[b])
-      if (parts.length === 0)
-        parts.push(blank(settings.fn, dtypeOf(reading), [0, columns.length], 'row-major'))
-      const matrix = parts.length > 1 ? concatenate(parts) : parts[0]
-      const at = viewsOf(matrix, { shape: [matrix.shape[0]], strides: [columns.length] }, false)
-      columns.forEach((column, k) => (byColumn[column] = at(k)))
-    })
-    return columns.map((column) => byColumn[column])
-  }
-  const names = table.columns.map((column) => table.names[column])
-  return { names, readings, groups, batches: batchesOf(table, groups, refuse, settings), join }
+  const batches = batchesOf({ ...table, rows }, groups, (cell, rest) => {
+    onMisfit?.()
+    return survey.refusalOf(cell, rest)
+  })
+  return { ...table, groups, batches }
 }
 
-/** The first batch settles the types. A later cell that does not fit gets advice, after `onMisfit`. */
-export async function openColumns(
+/** The first batch settles the types. Those of a matrix are settled without any. */
+async function openColumns(
   chunks: AsyncIterable<unknown>,
   settings: Settings,
   onMisfit?: () => void,
 ): Promise<Columns> {
-  const opened = await openTable(chunks, settings)
-  const size = batchRows(opened, settings)
-  const [head, rows] = await peek(opened.rows, ({ length }) => length, size)
-  const table = { ...opened, rows }
-  const survey = new Survey(table, settings)
+  const table = await openTable(chunks, settings)
+  const size = settings.isMatrix ? 0 : (settings.size ?? table.usualRows)
+  const [head, rows] = await peek(table.rows, ({ length }) => length, size)
+  const survey = new Survey({ ...table, rows })
   survey.add(head.flat().slice(0, size))
-  const readings = survey.readings()
-  const refuse: Refuse = (cell, rest) => {
-    onMisfit?.()
-    return survey.misfit(cell, rest, readings)
-  }
-  return columnsOf(table, readings, refuse, settings)
+  return columnsOf(survey.settle(), rows, onMisfit)
 }
 
-/** Every cell has a say in the types, which takes a pass of its own. Gives the way to read them. */
-async function settle(
-  chunks: AsyncIterable<unknown>,
-  source: Rereadable,
+/** Every cell has a say in the types, which takes a pass of its own. */
+async function surveyAll(chunks: AsyncIterable<unknown>, settings: Settings): Promise<Survey> {
+  const survey = new Survey(await openTable(chunks, settings))
+  for await (const rows of survey.table.rows) survey.add(rows)
+  return survey.settle()
+}
+
+/** Throws what a reader of `chunks` would throw. */
+async function trial(chunks: AsyncIterable<unknown>, settings: Settings): Promise<unknown> {
+  if (!settings.isMatrix && !settings.isStream) return surveyAll(chunks, settings)
+  return discard((await openColumns(chunks, settings)).batches)
+}
+
+/** What `itemOf` makes of each batch of bytes that come only once. */
+export async function* streamColumns<T>(
+  chunks: AsyncIterator<unknown>,
   settings: Settings,
-): Promise<() => Promise<Columns>> {
-  const table = await openTable(chunks, settings)
-  const survey = new Survey(table, settings)
-  for await (const rows of table.rows) survey.add(rows)
-  const readings = survey.readings()
-  const refuse: Refuse = (cell, rest) => survey.misfit(cell, rest, readings)
-  const quiet = { ...settings, onNote: undefined }
-  return async () => {
-    const { rows } = await openTable(source.open(), quiet)
-    return columnsOf({ ...table, rows }, readings, refuse, quiet)
+  itemOf: (matrices: NdArray[], columns: Columns) => T,
+): AsyncGenerator<T> {
+  const source = new Replay(settings.fn, chunks, TRIAL_BYTES)
+  try {
+    const columns = await openColumns(source.open(), settings)
+    for await (const batch of columns.batches) yield itemOf(batch, columns)
+  } catch (error) {
+    throw await completed(error, settings, (other) => trial(source.open(false), other))
   }
 }
 
@@ -111,15 +193,15 @@ export async function withColumns<T>(
   const settings = { ...given, onNote }
   const restart = new Error()
   function onMisfit(): void {
-    if (source.isWhole) throw restart
+    if (source.isWhole && !settings.isMatrix) throw restart
   }
   try {
     return await use(() => openColumns(source.open(), settings, onMisfit)).catch(async (error) => {
-      if (error === restart) return use(await settle(source.open(), source, settings))
-      throw error
+      if (error !== restart) throw error
+      const survey = await surveyAll(source.open(), settings)
+      return use(async () => columnsOf(survey, (await openTable(source.open(), settings)).rows))
     })
   } catch (error) {
-    const start = new Replay(settings.fn, source.open(), TRIAL_BYTES)
-    throw await completed(error, settings, start, (chunks, other) => settle(chunks, source, other))
+    throw await completed(error, settings, (other) => trial(upTo(source, TRIAL_BYTES), other))
   }
 }

@@ -13,7 +13,8 @@ const ONE_NUMBER = /^[+-]?\d+(,\d+|([ ,]\d{3})+([.,]\d+)?)?$/
 
 type Verdict = 'names' | 'data' | 'either'
 
-const isValue = (look: Look): boolean => look === 'number' || look === 'date'
+/** Whether the cells of this look are numbers or dates. */
+const isTyped = (look: Look): boolean => look === 'number' || look === 'date'
 
 export const countsFrom = (first: number, cells: readonly string[]): boolean =>
   cells.every((cell, i) => cell === String(first + i))
@@ -25,7 +26,7 @@ const fullnessOf = ({ cells }: Row): number => new Set(cells.filter((cell, k) =>
 function widthOf(rows: readonly Row[]): number {
   const scores = new Map<number, number>()
   for (const { cells } of rows) {
-    const values = cells.map(lookOf).filter(isValue).length
+    const values = cells.map(lookOf).filter(isTyped).length
     scores.set(cells.length, (scores.get(cells.length) ?? 0) + 1 + values)
   }
   const [usual] = [...scores].reduce((a, b) => (b[1] >= a[1] ? b : a))
@@ -48,7 +49,7 @@ export function hasRowNames([top, ...rows]: readonly Row[], lines: readonly stri
     length > 1 &&
     lines.every((line) => line === '' || line.startsWith('"')) &&
     top.cells.every((cell) => lookOf(cell) === 'word') &&
-    rows[0]?.cells.some((cell) => isValue(lookOf(cell))) &&
+    rows[0]?.cells.some((cell) => isTyped(lookOf(cell))) &&
     rows.every(({ cells }) => cells.length === length + 1)
   )
 }
@@ -89,7 +90,7 @@ export class Sample {
   private namesIn({ cells }: Row): string[] {
     const { looks } = this
     return cells.filter(
-      (cell, k) => isValue(looks[k]) && ![looks[k], 'nothing'].includes(lookOf(cell)),
+      (cell, k) => isTyped(looks[k]) && ![looks[k], 'nothing'].includes(lookOf(cell)),
     )
   }
 
@@ -112,9 +113,9 @@ export class Sample {
     if (values.length === 0) {
       if (names.length > 0) return isNamed || cells.length > 1 ? 'names' : 'either'
       if (!looks.includes('word')) return 'data'
-      if (!this.looks.some(isValue)) return 'names'
+      if (!this.looks.some(isTyped)) return 'names'
       // Beside columns of text, only the unnamed index of pandas or R gives a header away.
-      if (cells[0] !== '' || !isValue(this.looks[0]) || looks.includes('nothing', 1)) return 'data'
+      if (cells[0] !== '' || !isTyped(this.looks[0]) || looks.includes('nothing', 1)) return 'data'
       const index = below.map((each) => each.cells[0])
       return countsFrom(0, index) || countsFrom(1, index) ? 'names' : 'either'
     }
@@ -184,7 +185,7 @@ export class Sample {
   private isTitle(row: Row, next: Row | undefined): boolean {
     if (!next || !startsWithWord(row)) return false
     if (!fits(row, this.width)) return true
-    const isNoData = isValue(this.looks[0]) || this.isSetOff(row) || this.verdictOn(next) !== 'data'
+    const isNoData = isTyped(this.looks[0]) || this.isSetOff(row) || this.verdictOn(next) !== 'data'
     return this.width > 1 && spanOf(row) === 1 && isNoData
   }
 
@@ -228,7 +229,7 @@ export class Sample {
       ])
     }
 
-    const count = this.looks.filter(isValue).length
+    const count = this.looks.filter(isTyped).length
     const isAnother = (row: Row): boolean =>
       fits(row, width) &&
       new Set(this.namesIn(row)).size === count &&

@@ -3,10 +3,9 @@
 import { peek } from '../async/peek.js'
 import { show } from '../check/show.js'
 import { bodyOf } from './body.js'
-import { tidy } from './cells.js'
+import { isNumber, tidy } from './cells.js'
 import { declaredIn, delimiterOf } from './delimiter.js'
 import { countsFrom, hasRowNames, looksOf, Sample } from './header.js'
-import { chosenColumns, distinctNames, namesInComment } from './names.js'
 import type { Settings } from './options.js'
 import { Refusal } from './refusal.js'
 import { commentPattern, fits, isFilled, rowsOf, type Row } from './rows.js'
@@ -27,14 +26,12 @@ export interface OpenTable {
   readonly names: readonly string[]
   /** The columns that the options ask for, counted from 0. */
   readonly columns: readonly number[]
-  /** Whether the first column is pandas' index: it has no name, and counts from 0. */
-  readonly isIndexed: boolean
+  /** How many rows have about {@link BATCH_CELLS} cells. */
+  readonly usualRows: number
+  readonly settings: Settings
   readonly values: Values
   readonly rows: AsyncGenerator<Row[]>
 }
-
-export const batchRows = ({ names }: OpenTable, { size }: { readonly size?: number }): number =>
-  size ?? Math.ceil(BATCH_CELLS / names.length)
 
 /** The first lines or rows, however the source is cut into pieces. One of no `length` does not count. */
 async function sampleOf<Piece, Item>(
@@ -95,6 +92,54 @@ function checkComments(
   ])
 }
 
+/** The names in a comment, less its mark, as `np.savetxt` writes them above the data. */
+function namesInComment(text: string, delimiter: string, width: number): string[] | undefined {
+  const names = text.split(delimiter === ' ' ? / +/ : delimiter).map((name) => name.trim())
+  const isProse = text === '' || (width === 1 && /\s/.test(text))
+  return names.length === width && !isProse && !names.some(isNumber) ? names : undefined
+}
+
+/** A column with no name has its number, and a second `a` is `a.1`, as in pandas. */
+function distinctNames(header: readonly string[] | undefined, width: number): string[] {
+  if (!header) return Array.from({ length: width }, (_, k) => String(k + 1))
+  const given = new Set(header)
+  const uses = new Map<string, number>()
+  return header.map((name, k) => {
+    const stem = name || String(k + 1)
+    let count = name ? (uses.get(name) ?? 0) : Number(given.has(stem))
+    while (count > 0 && given.has(`${stem}.${count}`)) count++
+    const distinct = count > 0 ? `${stem}.${count}` : stem
+    uses.set(name, count + 1)
+    given.add(distinct)
+    return distinct
+  })
+}
+
+/** The columns that the options ask for, counted from 0. A name to drop drops all that have it. */
+function chosenColumns(
+  names: readonly string[],
+  header: readonly string[] = [],
+  { fn, columns, drop = [], types = {} }: Settings,
+): number[] {
+  let byName: Map<string, number> | undefined
+  function find(column: number | string): number {
+    byName ??= new Map(names.map((name, k) => [name, k]))
+    const k =
+      typeof column === 'number' ? column - 1 : (byName.get(column) ?? header.indexOf(column))
+    if (k >= 0 && k < names.length) return k
+    throw new RangeError(`${fn}: there is no column ${show(column)}; they are ${show(names)}`)
+  }
+  Object.keys(types).forEach(find)
+  const dropped = new Set([
+    ...drop.map(find),
+    ...drop.filter((column) => typeof column === 'string'),
+  ])
+  const asked = columns ? new Set(columns.map(find)) : names.keys()
+  const kept = [...asked].filter((k) => !dropped.has(k) && !dropped.has(header[k]))
+  if (kept.length === 0) throw new RangeError(`${fn}: every column is left out`)
+  return kept
+}
+
 /** Reads the first rows. The caller closes `chunks`. */
 export async function openTable(
   chunks: AsyncIterable<unknown>,
@@ -149,15 +194,25 @@ export async function openTable(
   const looks = looksOf(data, width)
   const names = distinctNames(header, width)
   const columns = chosenColumns(names, header, settings)
-  const ofNumbers = columns.filter((k) => looks[k] === 'number')
   const labels = data.map(({ cells }) => cells[0])
+  const hasIndex = header?.[0] === '' && labels.length > 0 && countsFrom(0, labels)
+  if (
+    hasIndex &&
+    settings.isMatrix &&
+    !settings.columns &&
+    columns[0] === 0 &&
+    columns.length > 1
+  ) {
+    onNote?.('the first column counts from 0 and has no name, so it is left out')
+    columns.shift()
+  }
+  const ofNumbers = columns.filter((k) => looks[k] === 'number')
+  const numbers = data.flatMap(({ cells }) => ofNumbers.map((k) => cells[k] ?? ''))
+  // With no title above it, a first row of only empty cells is data.
+  const top = start > 0 ? first : seen.find(({ cells }) => cells.length > 0)!
   const layout = {
     width,
-    firstLine: headerRow
-      ? first.line + 1
-      : start > 0
-        ? first.line
-        : seen.find(({ cells }) => cells.length > 0)!.line,
+    firstLine: headerRow ? first.line + 1 : top.line,
     hasLabels: looks[0] === 'word',
     skipEmpty:
       settings.skipEmpty ?? (width > 1 && (looks.includes('word') || looks.includes('date'))),
@@ -166,12 +221,9 @@ export async function openTable(
     header,
     names,
     columns,
-    isIndexed: header?.[0] === '' && labels.length > 0 && countsFrom(0, labels),
-    values: new Values(
-      data.flatMap(({ cells }) => ofNumbers.map((k) => cells[k] ?? '')),
-      delimiter,
-      settings,
-    ),
+    usualRows: Math.ceil(BATCH_CELLS / width),
+    settings,
+    values: new Values(numbers, delimiter, settings),
     rows: bodyOf(rows, layout, settings),
   }
 }

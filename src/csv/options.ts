@@ -75,6 +75,8 @@ export type Advice = CsvOptions & TableOptions
 export interface Settings extends CsvOptions, TableOptions {
   readonly fn: string
   readonly size?: number
+  /** Whether all the columns are to be numbers of one dtype. */
+  readonly isMatrix?: boolean
   /** A stream may be endless, or slow, so an error waits for no more than a batch of it. */
   readonly isStream?: boolean
   /** Options as their user would write them: in an object, or on a command line. */
@@ -100,6 +102,7 @@ const ENCODING: Rule<string> = {
 }
 
 const COLUMNS = listOf(either(POSITIVE, TEXT), 'a list of names, or of columns counted from 1')
+export const CSV_DTYPE = oneOf(['float64', 'int64', 'uint64'])
 const TYPE = oneOf(['text', 'date', 'float64', 'float32', ...dtypes().filter(isIntegral)])
 
 export const TYPES: Rule<Types> = {
@@ -107,7 +110,7 @@ export const TYPES: Rule<Types> = {
   is: (value): value is Types => isPlainObject(value) && Object.values(value).every(TYPE.is),
 }
 
-export const COMMON_RULES = {
+export const CSV_RULES = {
   header: BOOLEAN,
   skip: COUNT,
   skipLines: listOf(POSITIVE, 'a list of lines counted from 1'),
@@ -123,8 +126,6 @@ export const COMMON_RULES = {
   onNote: FUNCTION,
 }
 
-export const CSV_RULES = { ...COMMON_RULES, dtype: oneOf(['float64', 'int64', 'uint64']) }
-
 /** Unlike `show`, it leaves nothing out, since advice must work when it is pasted. */
 function literal(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`
@@ -135,14 +136,22 @@ function literal(value: unknown): string {
   return `{ ${fields.join(', ')} }`
 }
 
-/** Ends the advice for a source that is a string. */
-export const FOR_TEXT = ', or new Blob([text]) for the text itself'
-
-export function settingsOf(fn: string, options: unknown, rules: Rules): Settings {
+/** The reader's name says whether it gives a matrix, and whether it streams. */
+export function settingsOf(
+  fn: `${'read' | 'stream'}${'Csv' | 'Table'}`,
+  options: unknown,
+): Settings {
+  const [isMatrix, isStream] = [fn.endsWith('Csv'), fn.startsWith('stream')]
+  const rules = {
+    ...CSV_RULES,
+    ...(isMatrix ? { dtype: CSV_DTYPE } : { types: TYPES }),
+    ...(isStream && { size: POSITIVE }),
+  }
   return {
-    ...(checkOptions(fn, options, rules) as Advice),
+    ...(checkOptions(fn, options, rules as Rules) as Advice),
     fn,
+    isMatrix,
+    isStream,
     spell: literal,
-    isStream: 'size' in rules,
   }
 }

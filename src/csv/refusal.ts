@@ -1,12 +1,8 @@
 // Where a file could mean two things, a reader stops and names the options that settle it. It tries
 // each of them first, and adds what it would ask for next, so that following the advice once is enough.
 
-import { ignore } from '../async/run.js'
-import { Replay } from '../bytes/chunks.js'
 import type { Advice, Settings } from './options.js'
 
-/** Advice is tried on no more than this, so that a large file is refused quickly. */
-export const TRIAL_BYTES = 2 ** 22
 const MAX_STEPS = 5
 
 /** Options, and the condition under which they are right. */
@@ -31,41 +27,23 @@ export const both = ([options, when]: Choice, [more, also]: Choice): Choice => [
   [when, also].filter(Boolean).join(' and '),
 ]
 
-/** `error` with complete advice. `trial` reads the bytes that `start` has, with other settings. */
+/** `error` with complete advice. `trial` reads the start of the table again, with other settings. */
 export async function completed(
   error: unknown,
   settings: Settings,
-  start: Replay,
-  trial: (chunks: AsyncIterable<unknown>, settings: Settings) => Promise<unknown>,
+  trial: (settings: Settings) => Promise<unknown>,
 ): Promise<unknown> {
   if (!(error instanceof Refusal) || error.choices.length === 0) return error
-  if (!settings.isStream) await start.fill().catch(ignore)
   const choices = [...error.choices]
   let { remark } = error
   for (const i of choices.keys()) {
     for (let step = 0; step < MAX_STEPS; step++) {
       const other = { ...settings, ...choices[i][0], onNote: undefined }
-      const next = await trial(start.kept(), other).catch((fault: unknown) => fault)
+      const next = await trial(other).catch((fault: unknown) => fault)
       if (!(next instanceof Refusal) || next.choices.length === 0) break
       choices[i] = both(choices[i], next.choices[0])
       if (i === 0) remark ||= next.remark
     }
   }
   return new Refusal(settings, error.line, error.why, choices, remark)
-}
-
-/** What `read` gives of bytes that come only once, or its refusal with complete advice. */
-export async function* advised<T>(
-  chunks: AsyncIterator<unknown>,
-  settings: Settings,
-  read: (chunks: AsyncIterable<unknown>, settings: Settings) => AsyncIterable<T>,
-): AsyncGenerator<T> {
-  const replay = new Replay(settings.fn, chunks, TRIAL_BYTES)
-  try {
-    yield* read(replay.open(), settings)
-  } catch (error) {
-    throw await completed(error, settings, replay, async (start, other) => {
-      for await (const item of read(start, other)) void item
-    })
-  }
 }

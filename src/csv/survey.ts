@@ -1,8 +1,8 @@
 // What kinds of cell each column has, and from that its type, or the advice that makes it readable.
 
 import { show } from '../check/show.js'
-import { batchRows, type OpenTable } from './open.js'
-import type { Advice, ColumnType, Settings } from './options.js'
+import type { OpenTable } from './open.js'
+import type { Advice, ColumnType } from './options.js'
 import { both, Refusal, type Choice } from './refusal.js'
 import type { Row } from './rows.js'
 import { KIND, type Reading } from './values.js'
@@ -33,10 +33,10 @@ export class Survey {
   /** What a later fault, such as a footer, asks for. */
   private later: Choice = [{}]
 
-  constructor(
-    private readonly table: OpenTable,
-    private readonly settings: Settings,
-  ) {
+  /** How each of the table's columns is read, once that is settled. */
+  readings: readonly Reading[] = []
+
+  constructor(readonly table: OpenTable) {
     this.kinds = new Uint16Array(table.names.length)
   }
 
@@ -56,22 +56,19 @@ export class Survey {
     }
   }
 
-  /** Gives the kind of a bad cell, and adds the rows from its own on, so that advice covers them. */
-  private async lookAhead(cell: Cell, rest: readonly Row[]): Promise<number> {
-    const { table, settings } = this
-    // A later cell may yet settle the decimal mark.
-    const kind = table.values.kindOf(cell.text)
-    let left = settings.isStream ? batchRows(table, settings) : MAX_CELLS_AHEAD / table.names.length
+  /** Adds the rows from that of a bad cell on, so that advice covers them. */
+  private async lookAhead(rest: readonly Row[]): Promise<void> {
+    const { names, rows, settings, usualRows } = this.table
+    let left = settings.isStream ? (settings.size ?? usualRows) : MAX_CELLS_AHEAD / names.length
     this.add(rest)
     try {
-      for await (const rows of table.rows) {
-        this.add(rows)
-        if ((left -= rows.length) < 0) break
+      for await (const piece of rows) {
+        this.add(piece)
+        if ((left -= piece.length) < 0) break
       }
     } catch (error) {
       if (error instanceof Refusal) this.later = error.choices[0] ?? this.later
     }
-    return kind
   }
 
   private has(column: number, kinds: number): boolean {
@@ -85,22 +82,22 @@ export class Survey {
     remark?: string,
   ): Refusal {
     const all = choices.map((choice) => both(choice, this.later))
-    return new Refusal(this.settings, line, `${show(text.trim())} ${why}`, all, remark)
+    return new Refusal(this.table.settings, line, `${show(text.trim())} ${why}`, all, remark)
   }
 
   /** The option `missing` with the placeholders that `columns` have. */
   private missingIn(columns: readonly number[]): Advice {
     if (!columns.some((column) => this.has(column, KIND.placeholder))) return {}
-    return { missing: [...(this.settings.missing ?? []), ...this.placeholders] }
+    return { missing: [...(this.table.settings.missing ?? []), ...this.placeholders] }
   }
 
   private typing(columns: readonly number[], typeOf: (column: number) => ColumnType): Advice {
     const types = columns.map((column) => [this.table.names[column], typeOf(column)] as const)
-    return { types: { ...this.settings.types, ...Object.fromEntries(types) } }
+    return { types: { ...this.table.settings.types, ...Object.fromEntries(types) } }
   }
 
   private givenType(column: number): ColumnType | undefined {
-    const { types = {} } = this.settings
+    const { types = {} } = this.table.settings
     const name = this.table.names[column]
     return Object.hasOwn(types, name) ? types[name] : undefined
   }
@@ -108,20 +105,22 @@ export class Survey {
   /** Undefined for numbers that are spelt in a way that only the reader can judge. */
   private readingOf(column: number): Reading | undefined {
     const has = (kinds: number): boolean => this.has(column, kinds)
+    const { dtype, isMatrix } = this.table.settings
+    if (isMatrix) return dtype ?? 'matrix'
     const given = this.givenType(column)
     if (given || has(WORDS)) return given ?? 'text'
     if (has(KIND.date)) return has(NUMBERS | KIND.ambiguous | KIND.foreign) ? 'text' : 'date'
     if (has(KIND.ambiguous)) return undefined
     if (has(KIND.foreign)) return has(NUMBERS) ? undefined : 'text'
-    if (this.settings.dtype || !has(KIND.large | KIND.huge)) return this.settings.dtype ?? 'number'
+    if (dtype || !has(KIND.large | KIND.huge)) return dtype ?? 'number'
     // Beside a fraction, a long run of digits is a float that was written out.
     return has(KIND.fraction) ? 'float64' : has(KIND.missing | KIND.huge) ? 'text' : 'int64'
   }
 
-  /** How to read each of the table's columns. */
-  readings(): Reading[] {
+  /** Settles the readings, by the rows so far. */
+  settle(): this {
     const { columns, names } = this.table
-    const { spell, onNote } = this.settings
+    const { spell, onNote } = this.table.settings
     const doubtful = columns.filter((column) => !this.readingOf(column))
     if (doubtful.length > 0) {
       const asText = this.typing(doubtful, () => 'text')
@@ -137,30 +136,37 @@ export class Survey {
       const remedy = `; ${spell(this.missingIn([column]))} reads it as missing`
       onNote?.(this.has(column, KIND.text) ? why : why + remedy)
     }
-    return columns.map((column) => this.readingOf(column)!)
+    this.readings = columns.map((column) => this.readingOf(column)!)
+    return this
   }
 
-  /** The error for a cell that does not fit the type that its column already has. */
-  async misfit(cell: Cell, rest: readonly Row[], readings: readonly Reading[]): Promise<Refusal> {
-    const { columns, names } = this.table
-    const kind = await this.lookAhead(cell, rest)
+  /** The error for a cell that does not fit its reading. `rest` has the rows left in its piece. */
+  async refusalOf(cell: Cell, rest: readonly Row[]): Promise<Refusal> {
+    // The kind comes first, since a later cell may yet settle the decimal mark.
+    const kind = this.table.values.kindOf(cell.text)
+    await this.lookAhead(rest)
     if (kind === KIND.ambiguous) return this.refuse(cell, 'depends on the decimal mark', MARKS)
+    return this.table.settings.isMatrix
+      ? this.notInMatrix(cell, kind)
+      : this.notInColumn(cell, kind)
+  }
+
+  private notInColumn(cell: Cell, kind: number): Refusal {
+    const { columns, names } = this.table
     const where = `the column ${show(names[cell.column])}`
-    const given = this.givenType(cell.column) ?? this.settings.dtype
+    const given = this.givenType(cell.column) ?? this.table.settings.dtype
     if (given) return this.refuse(cell, `does not fit ${given}`, [], `see types for ${where}`)
-    const changed = columns.filter((column, i) => this.readingOf(column) !== readings[i])
+    const changed = columns.filter((column, i) => this.readingOf(column) !== this.readings[i])
     const types = this.typing(changed, (column) => (this.readingOf(column) ?? 'text') as ColumnType)
     const choices: Choice[] = [[types]]
     if (kind === KIND.placeholder) choices.unshift([this.missingIn(changed)])
     return this.refuse(cell, `does not fit ${where}, whose type the first rows settled`, choices)
   }
 
-  /** The error for a cell that a matrix cannot hold. It names every column of other things. */
-  async notNumbers(cell: Cell, rest: readonly Row[]): Promise<Refusal> {
+  /** It names every column that is not numbers. */
+  private notInMatrix(cell: Cell, kind: number): Refusal {
     const { columns, names } = this.table
-    const { dtype, drop = [] } = this.settings
-    const kind = await this.lookAhead(cell, rest)
-    if (kind === KIND.ambiguous) return this.refuse(cell, 'depends on the decimal mark', MARKS)
+    const { dtype, drop = [] } = this.table.settings
     const kept = columns.filter((column) => !this.has(column, OTHERS))
     if (kind & (OTHERS | KIND.placeholder)) {
       const others = columns.filter((column) => this.has(column, OTHERS))

@@ -1,8 +1,8 @@
 // From cells to values. `Number` alone would read an empty cell as 0, and any other text as NaN.
 
 import { infoOf, type DType } from '../dtype/table.js'
-import { GROUPED, INFINITE, isNumber, MISSING, NUMBER, PLACEHOLDER, tidy } from './cells.js'
-import { parseDate } from './dates.js'
+import { GROUPED, INFINITE, isNumber, MISSING, NUMBER, PLACEHOLDER } from './cells.js'
+import { parseDate, tidy } from './cells.js'
 import type { ColumnType, Settings } from './options.js'
 
 /** One and a bit in some countries, and more than a thousand in others. */

@@ -1,11 +1,13 @@
 // A Zarr array goes to a .npy in blocks of whole chunks. Each block is written to its places in the
 // file, so that the memory does not depend on how the chunks lie.
 
-import { basename } from 'node:path'
+import { basename, join } from 'node:path'
 import type { NdArray } from '../../array/types.js'
+import { ignore } from '../../async/run.js'
 import { descrOf } from '../../bytes/format.js'
 import type { Block } from '../../bytes/pieces.js'
 import { bytesOf, type Memory } from '../../dtype/buffer.js'
+import { fit } from '../../dtype/convert.js'
 import { infoOf, isIntegral, type DType } from '../../dtype/table.js'
 import { openNpy } from '../../fs/open.js'
 import { replace } from '../../fs/replacement.js'
@@ -14,15 +16,19 @@ import { packedLayout, sizeOf, type Shape } from '../../layout/shape.js'
 import { parseSlice, resolveSlice, type Selection } from '../../layout/slice.js'
 import { encodeHeader } from '../../npy/header.js'
 import { openFolder } from '../../parallel/folder.js'
-import { isPacked } from '../../zarr/packing.js'
+import { encodingOf } from '../../zarr/encoding.js'
+import { fillValueOf } from '../../zarr/fillValue.js'
+import { fieldsOf, type Fields } from '../../zarr/metadata.js'
+import { isPacked, markOf, packingOf, type Packing } from '../../zarr/packing.js'
 import { readZarr } from '../../zarr/read.js'
 import { rangeOf, sections } from '../../zarr/region.js'
 import { dtypeOfZarr, type ZarrArray } from '../../zarr/store.js'
 import { showProgress } from '../terminal.js'
-import { arrayFolder } from '../zarrFolder.js'
-import { CACHE, sliced, type Loaded, type Request } from './loaded.js'
-import { variableOf } from './variable.js'
+import { arrayFolder, groupsAround, readFields, verbatim } from '../zarrFolder.js'
+import { CACHE, type Loaded, type Request, type Variable } from './request.js'
 
+const FN = 'convert'
+const PACKING = ['scale_factor', 'add_offset', 'missing_value', '_Unsigned']
 const BLOCK_BYTES = 2 ** 22
 
 /** The runs of a packed block, each with its position among the elements of an array of `shape`. */
@@ -53,7 +59,7 @@ async function spoolRegion(
 ): Promise<void> {
   const shape = region.map(({ count }) => count)
   const header = encodeHeader(descrOf(dtype), shape, 'row-major')
-  await replace('convert', path, async (file) => {
+  await replace(FN, path, async (file) => {
     file.writeSync({ bytes: header, position: 0 })
     let done = 0
     for (const section of sections(region, z.chunks, BLOCK_BYTES / infoOf(dtype).bytes)) {
@@ -92,23 +98,86 @@ function keepsStored(z: ZarrArray, { dtype, lossy }: Request): boolean {
   return isIntegral(dtype) && isIntegral(dtypeOfZarr(z)) && !lossy && !z.attrs?._Unsigned
 }
 
-export async function fromZarr(
-  parent: string,
-  request: Request,
-  isToZarr: boolean,
-): Promise<Loaded> {
-  const { name, member, npy, raw, scratch } = request
-  const folder = arrayFolder(name, parent, member)
-  const z = await openFolder('convert', folder)
+const attributesIn = (folder: string): Fields =>
+  fieldsOf(readFields(join(folder, 'zarr.json'))?.attributes ?? readFields(join(folder, '.zattrs')))
+
+/** The names of the dimensions of a slice. One that has none is named as xarray would. */
+function namesOf(z: ZarrArray, selections: readonly (Selection | 'new')[]): unknown[] | undefined {
+  const names = z.dimensionNames ?? z.attrs?._ARRAY_DIMENSIONS
+  if (!Array.isArray(names) || (names.length > 0 && !names.some(Boolean))) return undefined
+  let dim = 0
+  return selections.flatMap((each, i) => {
+    const name: unknown = (each === 'new' ? undefined : names[dim++]) ?? `dim_${i}`
+    return each !== 'new' && each.dropped ? [] : [name]
+  })
+}
+
+/**
+ * The fill value of the stored values. In version 2 it is also the mark for what is missing, beside
+ * names of dimensions or a scale. So one that was no mark is left out there; every chunk is written.
+ */
+async function fillOf(
+  z: ZarrArray,
+  packing: Packing | undefined,
+  hasNames: boolean,
+): Promise<unknown> {
+  if (packing?.by.includes('_FillValue')) return markOf(FN, z, packing)
+  const fill = Number(z.fillValue)
+  const isHarmless = Number.isNaN(fill) || (packing ? packing.missing.includes(fill) : !hasNames)
+  if (z.fillValue === null || !isHarmless) return undefined
+  return encodingOf(FN, z)
+    .then((encoding) => fillValueOf(FN, z, encoding))
+    .catch(ignore)
+}
+
+const asJson = (value: unknown): unknown =>
+  typeof value === 'bigint'
+    ? verbatim(value)
+    : typeof value === 'number' && !Number.isFinite(value)
+      ? String(value)
+      : (value ?? null)
+
+/** `isDecoded` says that the copy holds physical values, to which no packing applies any more. */
+async function variableOf(
+  folder: string,
+  z: ZarrArray,
+  selections: readonly (Selection | 'new')[],
+  dtype: DType,
+  isDecoded: boolean,
+): Promise<Variable> {
+  const names = namesOf(z, selections)
+  const packing = await packingOf(FN, z)
+  const fill = asJson(fit(dtype, isDecoded ? NaN : await fillOf(z, packing, names !== undefined)))
+  const { _FillValue: mark, ...others } = attributesIn(folder)
+  const kept = Object.entries(others).filter(([name]) => !(isDecoded && PACKING.includes(name)))
+  // Without names of dimensions, only the attribute says that the fill value is a mark.
+  const isStated = mark !== undefined && !names && !isDecoded && packing?.by.includes('_FillValue')
+  return {
+    attributes: {
+      ...Object.fromEntries(kept),
+      ...(isStated && { _FillValue: fill }),
+      _ARRAY_DIMENSIONS: names,
+    },
+    groupAttributes: groupsAround(folder).slice(0, 1).map(attributesIn)[0] ?? {},
+    fill,
+  }
+}
+
+export async function fromZarr(parent: string, request: Request): Promise<Loaded> {
+  const { name, raw, scratch } = request
+  const isToZarr = request.to === 'zarr'
+  const folder = arrayFolder(name, parent, request.member)
+  const member = folder === parent ? undefined : basename(folder)
+  const z = await openFolder(FN, folder)
   const selections = resolveSlice(z.shape, parseSlice(request.slice ?? ''))
-  const { region, rest } = splitSlice(selections)
-  const named = folder === parent ? {} : { member: basename(folder) }
-  const decode = npy.decode ?? (raw || (isToZarr && keepsStored(z, request)) ? false : undefined)
-  const isDecoded = decode ?? isPacked('convert', z)
+  const { region, rest: slice } = splitSlice(selections)
+  const decode =
+    request.decode ?? (raw || (isToZarr && keepsStored(z, request)) ? false : undefined)
+  const isDecoded = decode ?? isPacked(FN, z)
   const dtype = isDecoded ? 'float64' : dtypeOfZarr(z)
   if (dtype === 'generic') {
     const x = await readZarr(z, { region: region.map((each) => rangeOf(each)) })
-    return { x: sliced(x, rest), ...named }
+    return { x, slice, member }
   }
   const variable =
     isToZarr && !raw
@@ -116,6 +185,5 @@ export async function fromZarr(
       : undefined
   const spool = scratch.newPath()
   await spoolRegion(spool, z, region, dtype, decode)
-  const x = sliced(openNpy(spool, CACHE), rest)
-  return { x, variable, ...named, ...(rest === undefined && { spool }) }
+  return { x: openNpy(spool, CACHE), slice, member, variable, spool }
 }

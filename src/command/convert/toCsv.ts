@@ -1,5 +1,3 @@
-import { createWriteStream } from 'node:fs'
-import { pipeline } from 'node:stream/promises'
 import type { NdArray } from '../../array/types.js'
 import { pieces } from '../../bytes/pieces.js'
 import { isPlainObject, show, showArray } from '../../check/show.js'
@@ -41,15 +39,21 @@ function unlikeHeader(cells: string[], width: number, dtype: string): void {
   cells[0] = dtype.startsWith('float') ? '0.0' : '00'
 }
 
-function* textOf(
+/** One dimension is a column, and the fields of records are columns with names. */
+export function* csvChunks(
   x: NdArray,
   names: readonly string[] | undefined,
   delimiter: string,
-): Generator<string> {
+): Generator<Uint8Array> {
+  if (x.ndims > 2) {
+    throw new RangeError(
+      `CSV has two dimensions, and the array is ${showArray(x)}; choose a table with --slice`,
+    )
+  }
   const first = x.dtype === 'generic' && x.ndims < 2 && x.length > 0 ? x.iget(0) : undefined
   const fields = isPlainObject(first) ? Object.keys(first) : undefined
   const header = fields ?? names
-  if (header) yield `${header.map(textCell).join(delimiter)}\n`
+  if (header) yield Buffer.from(`${header.map(textCell).join(delimiter)}\n`)
   const cellOrRecord = fields
     ? (record: unknown): string =>
         Object.values(record as object)
@@ -62,21 +66,8 @@ function* textOf(
     showProgress(done / x.length, 'writing')
     const cells = Array.from(copyAs('convert', piece, x.dtype, 'row-major'), cellOrRecord)
     if (done === 0 && !header) unlikeHeader(cells, width, x.dtype)
-    yield cells.map((cell) => cell + (++done % width === 0 ? '\n' : delimiter)).join('')
-  }
-}
-
-/** One dimension is a column, and the fields of records are columns with names. */
-export async function toCsv(
-  path: string,
-  x: NdArray,
-  names: readonly string[] | undefined,
-  delimiter: string,
-): Promise<void> {
-  if (x.ndims > 2) {
-    throw new RangeError(
-      `CSV has two dimensions, and the array is ${showArray(x)}; choose a table with --slice`,
+    yield Buffer.from(
+      cells.map((cell) => cell + (++done % width === 0 ? '\n' : delimiter)).join(''),
     )
   }
-  await pipeline(textOf(x, names, delimiter), createWriteStream(path, { flush: true }))
 }

@@ -15,19 +15,10 @@ import { writeZarr } from '../../zarr/write.js'
 import { UsageError } from '../flags.js'
 import { showProgress } from '../terminal.js'
 import { consolidate, writeFields } from '../zarrFolder.js'
-import type { Variable } from './variable.js'
+import type { Loaded, Request } from './request.js'
 
 const CHUNK_BYTES = 2 ** 21
 const BLOSC = { id: 'blosc', cname: 'lz4', clevel: 5, shuffle: 1, blocksize: 0 }
-
-export interface ZarrLayout {
-  readonly chunks?: Shape
-  readonly compress?: boolean
-  /** What to call the array in an archive or a group. */
-  readonly member: string
-  /** Whether the output is a group that holds the array. xarray opens nothing else. */
-  readonly isGroup: boolean
-}
 
 /** Chunks that follow the order of the source, and divide each dimension about evenly. */
 function usualChunks(x: NdArray): number[] {
@@ -53,11 +44,12 @@ function* tilesOf(x: NdArray, chunks: Shape): Generator<readonly [SliceSpec, NdA
   }
 }
 
+/** With a `member`, the output is a group that holds the array. xarray opens nothing else. */
 export async function toZarr(
   root: string,
-  x: NdArray,
-  variable: Variable | undefined,
-  layout: ZarrLayout,
+  { x, variable }: Loaded,
+  member: string | undefined,
+  request: Request,
 ): Promise<void> {
   const isLacking = x.dtype === 'float16' && !('Float16Array' in globalThis)
   if (isLacking || x.dtype === 'generic' || x.dtype.startsWith('complex')) {
@@ -66,7 +58,8 @@ export async function toZarr(
       : '; convert it to .npy'
     throw new TypeError(`zarrita cannot write ${showArray(x)}${remedy}`)
   }
-  const { chunks = usualChunks(x), compress, member, isGroup } = layout
+  const { chunks = usualChunks(x), compress } = request
+  const isGroup = member !== undefined
   if (isGroup && /^(\.|$)|[/\\?#%]/.test(member)) {
     throw new UsageError(`${show(member)} cannot name an array in a group; pass --as NAME`)
   }

@@ -1,16 +1,11 @@
-import { tmpdir } from 'node:os'
-import { Replay } from '../../bytes/chunks.js'
-import { checkPath } from '../../fs/path.js'
 import { THIS_THREAD, threads } from '../../parallel/threads.js'
 import { CSV_FLAGS, CSV_USAGE, csvSettings, types } from '../csvFlags.js'
 import { choice, helpOn, parse, positive, toggle, UsageError, type Command } from '../flags.js'
-import { Scratch } from '../scratch.js'
-import { isFolder, nameOfInput, withSource, type Source } from '../source.js'
+import { nameOfInput } from '../source.js'
 import { jsonOf, messageAbout, print, warn } from '../terminal.js'
-import { summariseCsv, summariseNpz, summariseSafetensors, summariseZarr } from './ofFormats.js'
-import { summariseNpy } from './ofNpy.js'
+import { summariseInput } from './ofFormats.js'
 import { dataOf, linesOf } from './report.js'
-import type { Context, Entry } from './results.js'
+import type { Entry } from './results.js'
 
 const FLAGS = {
   workers: positive('N', 'compute on N threads, for a plain .npy, a .safetensors or Zarr'),
@@ -33,31 +28,6 @@ ${helpOn(FLAGS)}
 
 ${CSV_USAGE}
 ${helpOn(TABLE_FLAGS)}`
-
-/** A pipe of up to this size is kept, so that it can be read again as a file can. */
-const SMALL_BYTES = 2 ** 24
-
-async function summariseSource(source: Source, context: Context): Promise<void> {
-  const { format, chunks, file, reopen } = source
-  const bytes = reopen
-    ? { isWhole: true, open: reopen }
-    : new Replay(context.name, chunks, SMALL_BYTES)
-  if (format === 'npy') return summariseNpy(bytes, file, [], context)
-  if (format === 'csv') return summariseCsv(bytes, context)
-  const summarise = format === 'npz' ? summariseNpz : summariseSafetensors
-  if (file) return summarise(file, context)
-  const scratch = new Scratch(tmpdir())
-  try {
-    await summarise(await scratch.spool(chunks), context)
-  } finally {
-    scratch.remove()
-  }
-}
-
-const summariseInput = async (path: string, context: Context): Promise<void> =>
-  isFolder(path)
-    ? summariseZarr(checkPath('summary', path), [], context)
-    : withSource(path, undefined, (source) => summariseSource(source, context))
 
 export const summary: Command = {
   usage: USAGE,
