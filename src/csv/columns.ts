@@ -11,7 +11,7 @@ import type { Settings } from './options.js'
 import { completed } from './refusal.js'
 import type { Row } from './rows.js'
 import { Survey, type Cell } from './survey.js'
-import { dtypeOf, shortDecimal, type Reading, type Values } from './values.js'
+import { dtypeOf, type Reader, type Reading } from './values.js'
 
 /** Past this many, columns share a buffer, since one for each would outweigh their values. */
 export const MAX_OWN_BUFFERS = 1000
@@ -31,42 +31,21 @@ export interface Columns extends OpenTable {
 }
 
 /** Stores the values of `rows` from the position `at` on, up to a cell that does not fit. */
-type Fill = (
-  data: never,
+function fill(
+  data: unknown[],
   at: number,
   rows: readonly Row[],
   columns: readonly number[],
-) => Cell | undefined
-
-function fillerOf(values: Values, reading: Reading): Fill {
-  const read = values.readerOf(reading)
-  const any: Fill = (data: unknown[], at, rows, columns) => {
-    for (const { line, cells } of rows) {
-      for (const column of columns) {
-        const value = read(cells[column])
-        if (value === undefined) return { line, column, text: cells[column] }
-        data[at++] = value
-      }
+  read: Reader,
+): Cell | undefined {
+  for (const { line, cells } of rows) {
+    for (const column of columns) {
+      const value = read(cells[column])
+      if (value === undefined) return { line, column, text: cells[column] }
+      data[at++] = value
     }
-    return undefined
   }
-  // A loop of its own keeps the numbers of most cells off the heap.
-  const numbers: Fill = (data: Float64Array, at, rows, columns) => {
-    const mark = values.markCode!
-    for (let i = 0; i < rows.length; i++) {
-      const { line, cells } = rows[i]
-      for (let k = 0; k < columns.length; k++, at++) {
-        const text = cells[columns[k]]
-        if (!Number.isNaN((data[at] = shortDecimal(text, mark)))) continue
-        const value = read(text) as number | undefined
-        if (value === undefined) return { line, column: columns[k], text }
-        data[at] = value
-      }
-    }
-    return undefined
-  }
-  const isNumbers = reading !== 'date' && dtypeOf(reading) === 'float64'
-  return isNumbers && values.markCode !== undefined ? numbers : any
+  return undefined
 }
 
 async function* batchesOf(
@@ -75,7 +54,7 @@ async function* batchesOf(
   refuse: Survey['refusalOf'],
 ): AsyncGenerator<NdArray[]> {
   const { size = usualRows } = settings
-  const fillers = groups.map(({ reading }) => fillerOf(values, reading))
+  const readers = groups.map(({ reading }) => values.readerOf(reading))
   let buffers: unknown[][] = []
   let [count, capacity] = [0, 0]
   function resize(rows: number): void {
@@ -103,7 +82,7 @@ async function* batchesOf(
       const rows = piece.slice(start, start + capacity - count)
       const misfits = groups.flatMap(
         ({ columns }, b) =>
-          fillers[b](buffers[b] as never, count * columns.length, rows, columns) ?? [],
+          fill(buffers[b], count * columns.length, rows, columns, readers[b]) ?? [],
       )
       if (misfits.length > 0)
         throw await refuse(misfits.sort((a, b) => a.line - b.line)[0], piece.slice(start))

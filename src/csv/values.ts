@@ -41,7 +41,7 @@ export const KIND = {
 /** Neither `'number'` nor `'matrix'` rounds an integer, and only the second reads `007` as 7. */
 export type Reading = ColumnType | 'number' | 'matrix'
 /** Gives undefined for a cell that does not fit. */
-type Reader = (cell: string) => number | bigint | string | undefined
+export type Reader = (cell: string) => number | bigint | string | undefined
 
 type Mark = '.' | ','
 
@@ -58,7 +58,7 @@ function markIn(cell: string): Mark | undefined {
 }
 
 /** A short plain decimal such as `-12.5`, several times faster than by `Number`. NaN for `007`. */
-export function shortDecimal(text: string, mark: number): number {
+function shortDecimal(text: string, mark: number): number {
   const { length } = text
   if (length === 0 || length > MAX_DIGITS + 2) return NaN
   const start = text.charCodeAt(0) === MINUS ? 1 : 0
@@ -124,14 +124,12 @@ export class Values {
     return cell.replace(/[.,'’\s]/g, (each) => (each === mark ? '.' : ''))
   }
 
-  /** The mark for `shortDecimal`, unless a number may stand for a missing value. */
-  get markCode(): number | undefined {
-    return this.missingTexts.size > 0 ? undefined : (this.mark?.charCodeAt(0) ?? -1)
-  }
-
   /** The value of most numbers, without a regular expression. NaN for any other cell. */
   private quickly(cell: string): number {
     const { mark, missingTexts } = this
+    // A short number may be listed as missing.
+    const short = missingTexts.size > 0 ? NaN : shortDecimal(cell, mark?.charCodeAt(0) ?? -1)
+    if (!Number.isNaN(short)) return short
     const text = cell.trim()
     // `Number` also reads `007`, `0b1`, `0o7` and `0xF`.
     const isOdd = text === '' || (text.length > 1 && text[0] === '0' && text[1] !== mark)
