@@ -1,11 +1,11 @@
-import { checkWeight, type Format } from '../bytes/format.js'
+import { checkWeight, onDemand, type Format } from '../bytes/format.js'
 import { BOOLEAN, checkOptions, either, listOf, TEXT } from '../check/rules.js'
 import type { Checked, Rules } from '../check/rules.js'
-import { DTYPE, type DType } from '../dtype/table.js'
+import { read } from '../dtype/buffer.js'
+import { DTYPE, infoOf, type DType } from '../dtype/table.js'
 import { checkStoredDType } from '../bytes/options.js'
-import { floatFormat } from './floats.js'
 import { selectField } from './records.js'
-import { TIME_UNIT, type TimeUnit } from './times.js'
+import { floatsInPlace, TIME_UNIT, type TimeUnit } from './times.js'
 
 /**
  * The options of every reader of `.npy` and `.npz`.
@@ -45,6 +45,21 @@ export function checkReadOptions<R extends Rules>(
 ): Checked<R> & ReadNpyOptions {
   const all = { ...rules, dtype: DTYPE, field: FIELD, time: TIME_UNIT, decode: BOOLEAN }
   return checkOptions(fn, options, all) as Checked<R> & ReadNpyOptions
+}
+
+/** The same items as float64. Narrower numbers are widened only as they are read. */
+function floatFormat(fn: string, format: Format): Format {
+  const { family } = infoOf(format.dtype)
+  if (family === 'complex' || family === 'unknown') {
+    const [kind, remedy] = format.fields ? ['records', '; name a { field }'] : [format.dtype, '']
+    throw new TypeError(`${fn}: { decode: true } takes real numbers or times, not ${kind}${remedy}`)
+  }
+  const decode: Format['decode'] = (bytes, count) => {
+    const data = format.decode(bytes, count)
+    if (family === 'bigint') return floatsInPlace(data as BigInt64Array, Number)
+    return family === 'boolean' ? onDemand(data.length, (i) => Number(read(data, i))) : data
+  }
+  return { ...format, dtype: 'float64', decode, isWidened: infoOf(format.dtype).bytes < 8 }
 }
 
 /** What the options make of a file's format. */

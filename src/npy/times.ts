@@ -1,16 +1,10 @@
 // NumPy's datetime64 and timedelta64: int64 counts of a unit, from 1970 or from nothing.
 
-import {
-  numberFormat,
-  onDemand,
-  refusedFormat,
-  scalarFormat,
-  type Format,
-} from '../bytes/format.js'
+import { numberFormat, onDemand, refusedFormat, scalarFormat } from '../bytes/format.js'
+import type { Format } from '../bytes/format.js'
 import { oneOf, type Rule } from '../check/rules.js'
 import { show } from '../check/show.js'
 import type { DataBuffer } from '../dtype/buffer.js'
-import { floatsInPlace, nearestQuotient, quickScaling } from './floats.js'
 
 const SECOND = 10n ** 18n
 const DAY = 86_400n * SECOND
@@ -123,6 +117,41 @@ function toMilliseconds(fn: string, type: TimeType, count: bigint): number {
   const rounded = Number(steps)
   if (steps !== undefined && BigInt(rounded) === steps) return rounded / Number(STEPS_PER_MS)
   return inexact(fn, type, count, 'float64 milliseconds')
+}
+
+/** Floats in the memory of the integers from which they are made. */
+export function floatsInPlace(counts: BigInt64Array, f: (count: bigint) => number): Float64Array {
+  const floats = new Float64Array(counts.buffer, counts.byteOffset, counts.length)
+  for (let i = 0; i < floats.length; i++) floats[i] = f(counts[i])
+  return floats
+}
+
+/** Any divisor of ours leaves a quotient far more than 53 bits after this shift. */
+const SPARE_BITS = 160
+
+/** `n / divisor`, rounded once. A remainder sets the last bit, so that it breaks a false tie. */
+function nearestQuotient(n: bigint, divisor: bigint): number {
+  if (n < 0n) return -nearestQuotient(-n, divisor)
+  const scaled = n << BigInt(SPARE_BITS)
+  return Number((scaled / divisor) | (scaled % divisor === 0n ? 0n : 1n)) / 2 ** SPARE_BITS
+}
+
+/** `n` as a float, if one holds it exactly. */
+function exactFloat(n: bigint): number | undefined {
+  const float = Number(n)
+  return Number.isSafeInteger(float) || BigInt(float) === n ? float : undefined
+}
+
+/** `count * from / to`, for the counts on which one operation of floats gives the nearest result. */
+function quickScaling(from: bigint, to: bigint): (count: bigint) => number | undefined {
+  if (from === to) return Number
+  const factor = from % to === 0n ? exactFloat(from / to) : 1
+  const divisor = to % from === 0n ? exactFloat(to / from) : from % to === 0n ? 1 : undefined
+  if (factor === undefined || divisor === undefined) return () => undefined
+  return (count) => {
+    const float = exactFloat(count)
+    return float === undefined ? undefined : (float * factor) / divisor
+  }
 }
 
 /** Converts a count to the nearest float64 count of `to`. */

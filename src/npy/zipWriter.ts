@@ -94,29 +94,6 @@ function endRecords(count: number, start: number, size: number): number[] {
   return [...end64, ...locator, ...end]
 }
 
-/** The local record comes last, when the checksum and the packed size are known. */
-function* memberBlocks(
-  member: NewMember,
-  stated: Entry,
-  deflate?: Deflater,
-): Generator<Block, Entry> {
-  let [crc, packedSize] = [0, 0]
-  function* summed(): Generator<Uint8Array> {
-    for (const bytes of member.chunks()) {
-      crc = crcOf(bytes, crc)
-      yield* slicesOf(bytes, STEP_BYTES)
-    }
-  }
-  const dataStart = stated.start + localRecord(stated).length
-  for (const bytes of deflate ? deflate(summed()) : summed()) {
-    yield { bytes, position: dataStart + packedSize }
-    packedSize += bytes.byteLength
-  }
-  const entry = { ...stated, crc, packedSize }
-  yield { bytes: Uint8Array.from(localRecord(entry)), position: entry.start }
-  return entry
-}
-
 /** Without `deflate`, the members are stored. */
 export function* zipBlocks(
   fn: string,
@@ -131,10 +108,22 @@ export function* zipBlocks(
     if (name.length > MAX_UINT16) {
       throw new RangeError(`${fn}: the name ${show(member.name)} is past ${MAX_UINT16} bytes`)
     }
-    const stated = { name, method, start, size: member.byteLength, crc: 0, packedSize: 0 }
-    const entry = yield* memberBlocks(member, stated, deflate)
+    const entry = { name, method, start, size: member.byteLength, crc: 0, packedSize: 0 }
+    function* summed(): Generator<Uint8Array> {
+      for (const bytes of member.chunks()) {
+        entry.crc = crcOf(bytes, entry.crc)
+        yield* slicesOf(bytes, STEP_BYTES)
+      }
+    }
+    start += localRecord(entry).length
+    for (const bytes of deflate ? deflate(summed()) : summed()) {
+      yield { bytes, position: start + entry.packedSize }
+      entry.packedSize += bytes.byteLength
+    }
+    // The local record comes last, when the checksum and the packed size are known.
+    yield { bytes: Uint8Array.from(localRecord(entry)), position: entry.start }
     records.push(centralRecord(entry))
-    start += localRecord(entry).length + entry.packedSize
+    start += entry.packedSize
   }
   const directory = records.flat()
   const end = endRecords(records.length, start, directory.length)

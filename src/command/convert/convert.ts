@@ -116,9 +116,11 @@ async function write(
   else {
     // Each write is a turn of the event loop, in which a signal to stop is heard.
     await replace(FN, path, async (file) => {
+      let done = 0
       for (const block of blocksFor(loaded, request)) {
-        if (!isText) showProgress(block.position / (x.byteLength || 1), 'writing')
         await file.write(block)
+        done += block.bytes.byteLength
+        if (!isText) showProgress(done / (x.byteLength || 1), 'writing')
       }
     })
   }

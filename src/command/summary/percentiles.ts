@@ -48,7 +48,7 @@ class Tally {
   private bins: Bins | null = null
   private readonly counts = new Map<number, number>()
 
-  constructor(readonly bounds: Bounds) {}
+  constructor(private readonly bounds: Bounds) {}
 
   add(values: Float64Array, most: number): void {
     const { counts } = this
@@ -78,50 +78,60 @@ class Tally {
   }
 }
 
-/** With no way to read the input `again`, each is the middle of its bin. */
-export async function withPercentiles(
-  all: readonly Figures[],
-  again: Pass | undefined,
-): Promise<Result[]> {
-  const positions = all.map(({ count }) =>
-    count > 0 ? PERCENTILES.map((p) => ((count - 1) * p) / 100) : [],
+/** The search for the element of one rank. */
+interface Search extends Bounds {
+  readonly rank: number
+}
+
+const isOpen = ({ low, high }: Bounds): boolean => low < high
+const keyOf = ({ low, high }: Bounds): string => `${low} ${high}`
+const middleOf = ({ low, high }: Bounds): number => (low === high ? low : low / 2 + high / 2)
+
+/** The searches of each array after one more pass. Those with the same bounds share a tally. */
+async function afterPass(all: readonly Search[][], pass: Pass): Promise<Search[][]> {
+  const tallies = all.map(
+    (searches) => new Map(searches.filter(isOpen).map((each) => [keyOf(each), new Tally(each)])),
   )
-  const ranks = positions.map((each) => each.flatMap((at) => [Math.floor(at), Math.ceil(at)]))
-  let bounds = ranks.map((each, k) => each.map((rank) => firstBounds(all[k], rank)))
-  while (again && bounds.flat().some(({ low, high }) => low < high)) {
-    const tallies = bounds.map(
-      (each) =>
-        new Map(
-          each
-            .filter(({ low, high }) => low < high)
-            .map((b) => [`${b.low} ${b.high}`, new Tally(b)]),
-        ),
-    )
-    const most = Math.max(MAX_HELD / tallies.reduce((sum, { size }) => sum + size, 0), 1000)
-    for await (const arrays of again()) {
-      tallies.forEach((each, k) => {
-        const values =
-          each.size > 0 && (elementsOf(numbersOf(arrays[k]), 'float64') as Float64Array)
-        if (values) for (const tally of each.values()) tally.add(values, most)
-      })
+  const most = Math.max(MAX_HELD / tallies.reduce((sum, { size }) => sum + size, 0), 1000)
+  for await (const arrays of pass()) {
+    for (const [k, x] of arrays.entries()) {
+      if (tallies[k].size === 0) continue
+      const values = elementsOf(numbersOf(x), 'float64') as Float64Array
+      for (const tally of tallies[k].values()) tally.add(values, most)
     }
-    bounds = bounds.map((each, k) =>
-      each.map((b, i) => tallies[k].get(`${b.low} ${b.high}`)?.narrowed(ranks[k][i], most) ?? b),
-    )
   }
+  return all.map((searches, k) =>
+    searches.map((each) => ({
+      ...each,
+      ...tallies[k].get(keyOf(each))?.narrowed(each.rank, most),
+    })),
+  )
+}
+
+function between(low: number, high: number, share: number): number {
+  if (low === high) return low
+  return Number.isFinite(high - low) ? linear(low, high, share) : low * (1 - share) + high * share
+}
+
+const positionsIn = ({ count }: Figures): number[] =>
+  count > 0 ? PERCENTILES.map((percent) => ((count - 1) * percent) / 100) : []
+
+/** With no way to read the input `again`, each is the middle of its bin. */
+export async function withPercentiles(all: readonly Figures[], again?: Pass): Promise<Result[]> {
+  let searches = all.map((figures) =>
+    positionsIn(figures)
+      .flatMap((at) => [Math.floor(at), Math.ceil(at)])
+      .map((rank) => ({ rank, ...firstBounds(figures, rank) })),
+  )
+  while (again && searches.flat().some(isOpen)) searches = await afterPass(searches, again)
   return all.map((figures, k) => {
-    const middles = bounds[k].map(({ low, high }) => (low === high ? low : low / 2 + high / 2))
-    const percentiles = positions[k].map((at, i) => {
-      const [low, high, share] = [middles[2 * i], middles[2 * i + 1], at % 1]
-      if (low === high) return low
-      return Number.isFinite(high - low)
-        ? linear(low, high, share)
-        : low * (1 - share) + high * share
-    })
+    const middles = searches[k].map(middleOf)
     return {
       ...figures,
-      percentiles,
-      error: Math.max(0, ...bounds[k].map(({ low, high }) => (high - low) / 2 || 0)),
+      percentiles: positionsIn(figures).map((at, i) =>
+        between(middles[2 * i], middles[2 * i + 1], at % 1),
+      ),
+      error: Math.max(0, ...searches[k].map(({ low, high }) => (high - low) / 2 || 0)),
     }
   })
 }
