@@ -32,9 +32,16 @@ const CYCLE = 146_097 * DAY
 const pairAt = (text: string, at: number): number =>
   10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * 48
 
+/** Times come in runs of one day, so the last day is remembered. */
+let lastDay = -1
+let lastStart: number | undefined
+
 function startOfDay(year: number, month: number, day: number): number | undefined {
+  const key = (year * 100 + month) * 100 + day
+  if (key === lastDay) return lastStart
   const date = new Date(Date.UTC(year + 400, month - 1, day))
-  return date.getUTCMonth() === month - 1 ? date.getTime() - CYCLE : undefined
+  lastDay = key
+  return (lastStart = date.getUTCMonth() === month - 1 ? date.getTime() - CYCLE : undefined)
 }
 
 /**

@@ -11,7 +11,7 @@ import type { Settings } from './options.js'
 import { completed } from './refusal.js'
 import type { Row } from './rows.js'
 import { Survey, type Cell } from './survey.js'
-import { dtypeOf, type Reader, type Reading } from './values.js'
+import { dtypeOf, shortDecimal, type Reading, type Values } from './values.js'
 
 /** Past this many, columns share a buffer, since one for each would outweigh their values. */
 export const MAX_OWN_BUFFERS = 1000
@@ -30,22 +30,27 @@ export interface Columns extends OpenTable {
   readonly batches: AsyncGenerator<NdArray[]>
 }
 
-/** Stores the values of `rows` from the position `at` on, up to a cell that does not fit. */
-function fill(
-  data: unknown[],
-  at: number,
-  rows: readonly Row[],
-  columns: readonly number[],
-  read: Reader,
-): Cell | undefined {
-  for (const { line, cells } of rows) {
-    for (const column of columns) {
-      const value = read(cells[column])
-      if (value === undefined) return { line, column, text: cells[column] }
-      data[at++] = value
+/** Stores the values of `rows` from the row `count` on, up to a cell that does not fit. */
+type Fill = (data: unknown[], count: number, rows: readonly Row[]) => Cell | undefined
+
+function fillerOf(values: Values, { reading, columns }: Group): Fill {
+  const read = values.readerOf(reading)
+  const isNumbers = reading !== 'date' && dtypeOf(reading) === 'float64'
+  return (data, count, rows) => {
+    const mark = isNumbers ? values.markCode : undefined
+    let at = count * columns.length
+    for (const { line, cells } of rows) {
+      for (let k = 0; k < columns.length; k++, at++) {
+        const text = cells[columns[k]]
+        // A store of its own keeps the numbers of most cells off the heap.
+        if (mark !== undefined && !Number.isNaN((data[at] = shortDecimal(text, mark)))) continue
+        const value = read(text)
+        if (value === undefined) return { line, column: columns[k], text }
+        data[at] = value
+      }
     }
+    return undefined
   }
-  return undefined
 }
 
 async function* batchesOf(
@@ -54,7 +59,7 @@ async function* batchesOf(
   refuse: Survey['refusalOf'],
 ): AsyncGenerator<NdArray[]> {
   const { size = usualRows } = settings
-  const readers = groups.map(({ reading }) => values.readerOf(reading))
+  const fillers = groups.map((group) => fillerOf(values, group))
   let buffers: unknown[][] = []
   let [count, capacity] = [0, 0]
   function resize(rows: number): void {
@@ -80,10 +85,7 @@ async function* batchesOf(
       // A large size gets its memory only as the rows arrive.
       if (count === capacity) resize(Math.min(size, Math.max(2 * count, usualRows)))
       const rows = piece.slice(start, start + capacity - count)
-      const misfits = groups.flatMap(
-        ({ columns }, b) =>
-          fill(buffers[b], count * columns.length, rows, columns, readers[b]) ?? [],
-      )
+      const misfits = fillers.flatMap((fill, b) => fill(buffers[b], count, rows) ?? [])
       if (misfits.length > 0)
         throw await refuse(misfits.sort((a, b) => a.line - b.line)[0], piece.slice(start))
       count += rows.length

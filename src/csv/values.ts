@@ -1,6 +1,7 @@
 // From cells to values. `Number` alone would read an empty cell as 0, and any other text as NaN.
 
-import { infoOf, type DType } from '../dtype/table.js'
+import { fit } from '../dtype/convert.js'
+import type { DType } from '../dtype/table.js'
 import { GROUPED, INFINITE, isNumber, MISSING, NUMBER, PLACEHOLDER } from './cells.js'
 import { parseDate, tidy } from './cells.js'
 import type { ColumnType, Settings } from './options.js'
@@ -41,7 +42,7 @@ export const KIND = {
 /** Neither `'number'` nor `'matrix'` rounds an integer, and only the second reads `007` as 7. */
 export type Reading = ColumnType | 'number' | 'matrix'
 /** Gives undefined for a cell that does not fit. */
-export type Reader = (cell: string) => number | bigint | string | undefined
+type Reader = (cell: string) => number | bigint | string | undefined
 
 type Mark = '.' | ','
 
@@ -58,7 +59,7 @@ function markIn(cell: string): Mark | undefined {
 }
 
 /** A short plain decimal such as `-12.5`, several times faster than by `Number`. NaN for `007`. */
-function shortDecimal(text: string, mark: number): number {
+export function shortDecimal(text: string, mark: number): number {
   const { length } = text
   if (length === 0 || length > MAX_DIGITS + 2) return NaN
   const start = text.charCodeAt(0) === MINUS ? 1 : 0
@@ -124,12 +125,14 @@ export class Values {
     return cell.replace(/[.,'’\s]/g, (each) => (each === mark ? '.' : ''))
   }
 
+  /** The mark for `shortDecimal`, unless a number may stand for a missing value. */
+  get markCode(): number | undefined {
+    return this.missingTexts.size > 0 ? undefined : (this.mark?.charCodeAt(0) ?? -1)
+  }
+
   /** The value of most numbers, without a regular expression. NaN for any other cell. */
   private quickly(cell: string): number {
     const { mark, missingTexts } = this
-    // A short number may be listed as missing.
-    const short = missingTexts.size > 0 ? NaN : shortDecimal(cell, mark?.charCodeAt(0) ?? -1)
-    if (!Number.isNaN(short)) return short
     const text = cell.trim()
     // `Number` also reads `007`, `0b1`, `0o7` and `0xF`.
     const isOdd = text === '' || (text.length > 1 && text[0] === '0' && text[1] !== mark)
@@ -199,16 +202,11 @@ export class Values {
   }
 
   private integerReader(dtype: DType): Reader {
-    const bits = 8 * infoOf(dtype).bytes
-    const wrapped = (n: bigint): bigint =>
-      dtype.startsWith('u') ? BigInt.asUintN(bits, n) : BigInt.asIntN(bits, n)
     return (raw) => {
       const isPlain = this.missingTexts.size === 0 && /^-?\d{1,20}$/.test(raw)
-      const text = isPlain ? raw : this.isMissing(tidy(raw)) ? undefined : this.spelt(tidy(raw))
-      const digits = isPlain ? raw : text && INTEGER.exec(text)?.[1]
-      const value = digits ? BigInt(digits) : undefined
-      if (value === undefined || wrapped(value) !== value) return undefined
-      return bits === 64 ? value : Number(value)
+      if (!isPlain && this.isMissing(tidy(raw))) return undefined
+      const digits = isPlain ? raw : INTEGER.exec(this.spelt(tidy(raw)) ?? '')?.[1]
+      return digits && (fit(dtype, BigInt(digits)) as number | bigint | undefined)
     }
   }
 }
