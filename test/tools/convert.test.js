@@ -139,6 +139,14 @@ test('a flag that would be ignored is refused, and so is standard output', async
     '--drop=1',
   )
   await refuses(/not standard output/, input, '-', '--to=csv')
+  fs.writeFileSync('times.csv', 't\n1\n')
+  for (const flag of ['--time=s', '--field=t'])
+    await refuses(/--field and --time are for \.npy and \.npz/, 'times.csv', 'b.npy', flag)
+})
+
+test('an error about an unpacked input names that input, and no temporary file', async () => {
+  fs.writeFileSync('cut.gz', gzipSync(npyOf(`'<f8'`, '(2,)', [1])))
+  await refuses(/^cut\.gz: the input is truncated/, 'cut.gz', 'b.npy')
 })
 
 test('--slice is that of an array in memory, whatever the chunks', async () => {

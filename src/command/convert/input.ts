@@ -5,11 +5,13 @@ import type { Rereadable } from '../../bytes/chunks.js'
 import { show } from '../../check/show.js'
 import { withColumns } from '../../csv/columns.js'
 import { CSV_DTYPE } from '../../csv/options.js'
+import type { WatchedFile } from '../../fs/file.js'
 import { openNpy, openNpz, openSafetensors } from '../../fs/open.js'
 import { checkPath } from '../../fs/path.js'
 import { writeNpy } from '../../fs/save.js'
 import { memberChunks } from '../../fs/streamNpz.js'
-import { readHeader } from '../../safetensors/header.js'
+import { readHeader } from '../../npy/header.js'
+import { readHeader as tensorHeader } from '../../safetensors/header.js'
 import { checkIsTable, CSV_FLAGS, csvSettings } from '../csvFlags.js'
 import { dashed, UsageError } from '../flags.js'
 import { checkNoMember, chosen, isFolder, membersIn, withSource, type Source } from '../source.js'
@@ -19,7 +21,7 @@ import { CACHE, type Flags, type Loaded, type OutputFormat, type Request } from 
 /** An ignored `--skip` or `--drop` would give a wrong array. */
 function checkFlagsOf(format: OutputFormat, flags: Request): void {
   if (flags.raw && format !== 'zarr') throw new UsageError('--raw is for an input of Zarr')
-  if ((flags.field ?? flags.time) && (format === 'zarr' || format === 'safetensors')) {
+  if ((flags.field ?? flags.time) && format !== 'npy' && format !== 'npz') {
     throw new UsageError('--field and --time are for .npy and .npz')
   }
   const stray = format !== 'csv' && Object.keys(CSV_FLAGS).find((flag) => flag in flags)
@@ -30,10 +32,12 @@ function checkFlagsOf(format: OutputFormat, flags: Request): void {
   )
 }
 
-function fromNpy(path: string, isTemporary: boolean, { field, time, decode }: Request): Loaded {
-  const isAsStored = (field ?? time ?? decode) === undefined
-  const x = openNpy(path, { field, time, decode, ...CACHE })
-  return { x, spool: isTemporary && isAsStored ? path : undefined }
+function fromNpy(file: WatchedFile, isTemporary: boolean, request: Request): Loaded {
+  const { name, field, time, decode } = request
+  // An error from `openNpy` would name the temporary file.
+  readHeader(name, file, { field, time, decode })
+  const x = openNpy(file.path, { field, time, decode, ...CACHE })
+  return isTemporary && (field ?? time ?? decode) === undefined ? { x, spool: file.path } : { x }
 }
 
 const wouldLose = (what: string): Error =>
@@ -57,9 +61,9 @@ function fromCsv(bytes: Rereadable, request: Request): Promise<Loaded> {
       for await (const [matrix] of batches) yield matrix
     }
     await writeNpy(spool, matrices(), { dtype: dtype ?? 'float64', concatenate: true, shape })
-    const loaded = fromNpy(spool, true, request)
-    if (from === undefined) checkIsTable(name, loaded.x.shape[0])
-    return { ...loaded, names: header && columns.map((column) => header[column]) }
+    const x = openNpy(spool, CACHE)
+    if (from === undefined) checkIsTable(name, x.shape[0])
+    return { x, spool, names: header && columns.map((column) => header[column]) }
   })
 }
 
@@ -71,9 +75,9 @@ async function fromSource({ format, bytes, file }: Source, request: Request): Pr
   if (field && request.isInPlace) throw wouldLose('the other fields')
   if (format === 'csv') return fromCsv(bytes, request)
   const whole = file ?? (await scratch.spool(bytes.open()))
-  if (format === 'npy') return fromNpy(whole.path, !file, request)
+  if (format === 'npy') return fromNpy(whole, !file, request)
   if (format === 'safetensors') {
-    const { tensors, metadata } = readHeader(name, whole)
+    const { tensors, metadata } = tensorHeader(name, whole)
     const member = memberOf([...tensors.keys()], request)
     return { x: openSafetensors(whole.path, CACHE)[member], member, metadata }
   }
@@ -83,8 +87,8 @@ async function fromSource({ format, bytes, file }: Source, request: Request): Pr
   if (!entry.name.endsWith('.npy'))
     return { x: openNpz(whole.path, { field, time, decode })[member], member }
   // `openNpz` would check or inflate a member in one call, during which no signal is heard.
-  const { path } = await scratch.spool(memberChunks(whole, entry))
-  return { ...fromNpy(path, true, request), member }
+  const spool = await scratch.spool(memberChunks(whole, entry))
+  return { ...fromNpy(spool, true, request), member }
 }
 
 export async function load(path: string, request: Request): Promise<Loaded> {
