@@ -8,7 +8,7 @@ import type { BulkBuffer, Indexed } from '../dtype/buffer.js'
 import { PackedBuffer } from '../dtype/packed.js'
 import { infoOf } from '../dtype/table.js'
 import { accessOf } from '../engine/access.js'
-import { generate, shouldGenerate } from '../engine/codegen.js'
+import { generate, repeat, shouldGenerate } from '../engine/codegen.js'
 import { compile } from '../engine/compile.js'
 import type { Expression } from '../engine/expression.js'
 import { hasFormula, Lowering } from '../engine/js/lower.js'
@@ -160,7 +160,9 @@ function generated(
     result = `new ${name(recordClass(form))}(${head}, ${data}, 0)`
     if (!form.traits.isItem) result = `Object.freeze(${result})`
   }
-  const source = `(c) => { ${lowering.prelude} return (a0, a1, a2, a3) => {
+  // A call is slower if the function declares more parameters than it gets.
+  const parameters = repeat(arrays.length - +isRecord(gives), (n) => `a${n}`, ', ')
+  const source = `(c) => { ${lowering.prelude} return (${parameters}) => {
     const length = ${length}; ${bindings.join(' ')} let v; ${code} return ${result}; } }`
   const bind = generate<(captured: unknown[]) => Plan>(`${lowering.key} ${source}`, () => source)
   return asUnguarded(bind(lowering.captured))

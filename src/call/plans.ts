@@ -177,7 +177,7 @@ export function plansOf(
   // This is short, so that V8 inlines it into a callback.
   const ofArray: Plans['ofArray'] = (x) => {
     const key = (x as unknown as Private)['~form'].plans?.[n] as Key | undefined
-    return key?.isWarm ? key.plan?.(x) : find(x)
+    return key?.isWarm === true ? key.plan?.(x) : find(x)
   }
   function piped(args: readonly unknown[]): Plan {
     const [b, c, d] = args.map((arg) => snapshot(arg))
