@@ -117,6 +117,7 @@ export function plansOf(
     return k < operands ? key?.withOperand(arg) : key?.with(arg)
   }
 
+  /** With a `length` above 0, the key is that of vectors of any length. */
   function keyOf(
     length: number,
     a?: unknown,
@@ -157,18 +158,17 @@ export function plansOf(
     return key.plan?.(a, b, c, d)
   }
 
+  /** A call on items tends to have the same second argument as the last, and then needs no search. */
+  function lastKeyOf(a: unknown, b: unknown): Key | undefined {
+    const isElement = operands > 1 && typeof b === 'number'
+    const edge = isElement ? edgeOfElement(b) : isRecord(b) ? formOf(b) : undefined
+    if (edge === undefined || !isRecord(a)) return undefined
+    return (formOf(a).plans?.[n] as Key | undefined)?.lastAlong(edge)
+  }
+
   function find(a?: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
-    if (c === undefined && d === undefined && isRecord(a)) {
-      // A call on items tends to have the same second argument as the last, and then needs no search.
-      const edge = isRecord(b)
-        ? formOf(b)
-        : operands > 1 && typeof b === 'number'
-          ? edgeOfElement(b)
-          : undefined
-      const key =
-        edge === undefined ? undefined : (formOf(a).plans?.[n] as Key | undefined)?.lastAlong(edge)
-      if (key?.isWarm && key.plan) return key.plan(a, b)
-    }
+    const last = c === undefined && d === undefined ? lastKeyOf(a, b) : undefined
+    if (last?.isWarm && last.plan) return last.plan(a, b)
     let length = anyLength ? sharedLength(0, a) : -1
     if (length >= 0) length = sharedLength(sharedLength(sharedLength(length, b), c), d)
     return (length > 0 ? run(length, a, b, c, d) : undefined) ?? run(0, a, b, c, d)
@@ -179,6 +179,7 @@ export function plansOf(
     const key = (x as unknown as Private)['~form'].plans?.[n] as Key | undefined
     return key?.isWarm === true ? key.plan?.(x) : find(x)
   }
+
   function piped(args: readonly unknown[]): Plan {
     const [b, c, d] = args.map((arg) => snapshot(arg))
     return (a) => find(a, b, c, d)

@@ -23,7 +23,7 @@ export interface Setting extends Geometry {
 export type Writer = (rows: number, count: number, tracks: readonly Track[], out: Track) => void
 
 /** Gives a panel, which is valid until the next. */
-export type Stage = (rows: number, count: number, track: Track) => DirectTrack
+export type PanelCopy = (rows: number, count: number, track: Track) => DirectTrack
 
 /** Whether a loop can read the elements of `x` where they are. A file is cheaper a run at a time. */
 export const isAtHand = ({ data, dtype }: Buffered): boolean =>
@@ -53,7 +53,7 @@ export const rowStepFor = (count: number, packing: Packing): number =>
 export const panelSize = ({ rows, count }: Geometry): number => rows * (count + Math.min(count, 16))
 
 /** Copies the panels of `x` to scratch. */
-export function stager(setting: Setting, x: Buffered, packing: Packing): Stage {
+export function stager(setting: Setting, x: Buffered, packing: Packing): PanelCopy {
   const move = mover(setting.fn, x, inScratch(setting, x.dtype), setting.elements)
   const isPlain = isTypedArray(x.data) && packing !== 'joined'
   const most = panelSize(setting)
@@ -88,14 +88,14 @@ export function stager(setting: Setting, x: Buffered, packing: Packing): Stage {
   }
 }
 
-/** `write`, which gets the operands that have a stage from that. */
-export function withStages(stages: readonly (Stage | undefined)[], write: Writer): Writer {
-  if (!stages.some(Boolean)) return write
+/** `write`, after `copies[k]` has copied the panel of operand `k`. The others stay where they are. */
+export function withCopies(copies: readonly (PanelCopy | undefined)[], write: Writer): Writer {
+  if (!copies.some(Boolean)) return write
   return (rows, count, tracks, out) =>
     write(
       rows,
       count,
-      stages.map((stage, k) => stage?.(rows, count, tracks[k]) ?? tracks[k]),
+      copies.map((copy, k) => copy?.(rows, count, tracks[k]) ?? tracks[k]),
       out,
     )
 }
@@ -126,12 +126,12 @@ export function writerInPlace(
   loopFor: LoopFor,
   transposes: boolean,
 ): Writer {
-  const stages = operands.map((x) => (isAtHand(x) ? undefined : stager(setting, x, 'distinct')))
+  const copies = operands.map((x) => (isAtHand(x) ? undefined : stager(setting, x, 'distinct')))
   // A list holds anything, and would not round what it is given.
   const isDirect =
     isInScratch(out) ||
     (isAtHand(out) && (isTypedArray(out.data) || isAccessor(out.data) || out.dtype === 'generic'))
-  const buffers = operands.map((x, k) => (stages[k] ? inScratch(setting, x.dtype) : x))
+  const buffers = operands.map((x, k) => (copies[k] ? inScratch(setting, x.dtype) : x))
   buffers.push(isDirect ? out : inScratch(setting, out.dtype))
   const { strides } = transposes ? setting.across : setting.along
   const steps = buffers.map((x, k) =>
@@ -144,7 +144,7 @@ export function writerInPlace(
   const loop = loopFor(buffers, steps)
   const down: Writer = (rows, count, tracks, to) =>
     loop(count, rows, tracks.map(transposed), transposed(to))
-  const write = withStages(stages, transposes ? down : loop)
+  const write = withCopies(copies, transposes ? down : loop)
   return isDirect ? write : viaScratch(setting, write, out)
 }
 

@@ -4,7 +4,7 @@ import { stepOf } from '../call/steps.js'
 import { checkNoMore } from '../check/calls.js'
 import { sizeOf } from '../layout/shape.js'
 import { check, FUNCTION, hasMethod, mustBe } from '../check/rules.js'
-import { flattened } from './flattened.js'
+import { chained } from './chained.js'
 import { operator, stageOf, type Operator } from './operator.js'
 import { map } from './operators.js'
 import { toStream } from './sources.js'
@@ -34,7 +34,7 @@ export function flatMap<A, B>(f: (item: A) => Iterable<B>, ...extra: []): Operat
   const groups = map((item: A) => innerStream(f(item)))
   const flatten = operator<A, B>(
     'flatMap',
-    (source: Iterable<A>) => flattened(groups(source)),
+    (source: Iterable<A>) => chained(groups(source)),
     stageOf('flatMap', f, innerStream),
   )
   const inner = stepOf(f)?.yieldsIn

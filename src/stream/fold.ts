@@ -11,7 +11,7 @@ import { MAX_FUSED_STAGES, MIN_FUSED_ITEMS, MIN_SPECIALISED } from '../engine/li
 import { sameList, sizeOf } from '../layout/shape.js'
 import { areAllOurs, batchesOf } from './batches.js'
 import { blocksOf } from './blocks.js'
-import { runOf, runPlainly, type PlainRun } from './plainRun.js'
+import { startRun, runPlainly, type PlainRun } from './plainRun.js'
 import { hasLongRegions } from './regions.js'
 import { toStream } from './sources.js'
 import type { Recipe, Source } from './stream.js'
@@ -120,7 +120,7 @@ export function fold<A, B>(
   for (let link = last; link.stage; link = link.upstream!) stages[--count] = link.stage
   const { source, runs } = head
   if (source && terminal.expect && isSizeExact(source)) foretell(terminal, source.size, stages)
-  const run = runOf(fn, stages, initial, f as PlainRun['f'], terminal)
+  const run = startRun(fn, stages, initial, f as PlainRun['f'], terminal)
   if (!runs) runOver(run, head, terminal, true)
   else for (const { recipe } of runs()) if (!runOver(run, recipe, terminal, false)) break
   return run.total as B

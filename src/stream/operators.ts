@@ -155,7 +155,7 @@ export const enumerate: <S extends Iterable<unknown> | undefined = undefined>(
   staged('enumerate', stageOf('enumerate', undefined, 0)),
 )
 
-// Each new closure of a generator function gets a prototype of its own, which is slow to make.
+// At the top level, since each new closure of a generator function gets a prototype, which is slow.
 function* chunked<A>(source: Iterable<A>, n: number): Generator<A[]> {
   let chunk: A[] = []
   for (const item of source) {

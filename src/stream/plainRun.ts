@@ -16,7 +16,7 @@ export interface PlainRun extends PipelineRun {
 }
 
 /** A run that has had no item yet. */
-export function runOf(
+export function startRun(
   fn: string,
   stages: readonly Stage[],
   total: unknown,
@@ -30,7 +30,7 @@ export function runOf(
 
 export const NOTHING = Symbol()
 
-/** What the stages from `from` on make of an item. A `flatMap` feeds the terminal itself, and gives nothing. */
+/** What the stages from `from` on make of an item. A `flatMap` feeds the terminal by itself. */
 export function afterStages(run: PlainRun, item: unknown, from: number): unknown {
   const { stages, state } = run
   for (let k = from; k < stages.length; k++) {

@@ -10,11 +10,11 @@ import { givenBy, type Stage } from '../engine/js/pipeline/stages.js'
 import { MAX_FUSED_STAGES, MIN_SPECIALISED } from '../engine/limits.js'
 import { blocksOf } from './blocks.js'
 import { operator, type Operator } from './operator.js'
-import { afterStages, NOTHING, runOf, type PlainRun } from './plainRun.js'
+import { afterStages, NOTHING, startRun, type PlainRun } from './plainRun.js'
 import { edgesOf } from './regions.js'
 import { FINISHED, type Recipe, type Source } from './stream.js'
 
-/** A generator would take half as long again. This opens and closes its source as one does. */
+/** The plain iterator. It opens and closes its source as a generator would, in two thirds of the time. */
 class Puller implements Iterator<unknown> {
   private items: Iterator<unknown> | undefined = undefined
 
@@ -85,7 +85,7 @@ function open(head: Recipe<unknown>, last: Stage): Iterator<unknown> {
   stages.reverse()
   return (
     (head.source && generated(head.source, stages)) ??
-    asIterator(new Puller(head, runOf('', stages, undefined, identity, {})))
+    asIterator(new Puller(head, startRun('', stages, undefined, identity, {})))
   )
 }
 

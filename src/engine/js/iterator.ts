@@ -5,7 +5,10 @@ import { allDims, type Layout, type Order, type Shape } from '../../layout/shape
 import { generate, repeat } from '../codegen.js'
 import { asIterator } from '../iterators.js'
 
-/** An item as code. It may use the offsets `o0`, `o1`…, the subscripts `p0`, `p1`…, and the values `k0`, `k1`… */
+/**
+ * An item as code. It may use the offsets `o0`, `o1`…, the subscripts `p0`, `p1`…, and the values
+ * `k0`, `k1`…
+ */
 export interface Literal {
   readonly code: string
   readonly values: readonly unknown[]
@@ -48,7 +51,10 @@ export interface Odometer {
   readonly start: readonly number[]
 }
 
-/** Axis `a` is at position `n{a}`. A step along it takes the faster ones back to 0, and so jumps by `j{a}_{k}`. */
+/**
+ * Axis `a` is at position `n{a}`. A step along it also takes the faster axes back to 0, and in all
+ * moves layout `k` by `j{a}_{k}`.
+ */
 export function odometer(layouts: readonly Layout[], given: readonly Axis[]): Odometer {
   const axes = given.length > 0 ? given : [unitAxis(layouts)]
   const fields: [name: string, value: number][] = []

@@ -56,7 +56,10 @@ export class Lowering extends Scope {
     return { code, values }
   }
 
-  /** Writes the elements of an item to `out`, which has the dtype of the expression. A vector may have a variable `length`. */
+  /**
+   * Writes the elements of an item to `out`, which has the dtype of the expression. Code for vectors of
+   * any length takes that from the variable `length`.
+   */
   write(expression: Expression, out: Operand, length?: string): string {
     const ks = this.useAll(expression)
     const k = this.use(out)

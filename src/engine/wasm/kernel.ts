@@ -62,7 +62,10 @@ export function countDown(
   })
 }
 
-/** The kernel that `emit` writes, unless the input has no vector form. It takes tracks in the kernels' memory. `name` tells emitters apart. */
+/**
+ * The kernel that `emit` writes, unless the input has no vector form. It takes tracks in the kernels'
+ * memory. `name` tells emitters apart.
+ */
 export function kernelFor(
   machine: Machine,
   name: string,

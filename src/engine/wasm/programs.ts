@@ -7,8 +7,8 @@ import { relaid, type Buffered } from '../operand.js'
 import type { DirectTrack, PanelLoop } from '../panels.js'
 import { panelFold, type PanelFold } from '../plain/fold.js'
 import type { Reducer } from '../reducer.js'
-import { bytesAt, stager, viaScratch, withStages } from '../staging.js'
-import type { Packing, Setting, Stage, Writer } from '../staging.js'
+import { bytesAt, stager, viaScratch, withCopies } from '../staging.js'
+import type { Packing, Setting, PanelCopy, Writer } from '../staging.js'
 import { BLOCK } from './block.js'
 import { FIELDS, foldKernel } from './folds.js'
 import { writeKernel, type Input } from './kernel.js'
@@ -28,12 +28,12 @@ function staged(
   kernel: Writer,
   packing: Packing,
 ): Writer {
-  const stages = terms.filter(isOperand).map((x): Stage => {
-    const stage = stager(setting, overBytes(x), packing)
-    return x.dtype === 'bool' ? (rows, count, track) => stage(rows, count, bytesAt(track)) : stage
+  const copies = terms.filter(isOperand).map((x): PanelCopy => {
+    const copy = stager(setting, overBytes(x), packing)
+    return x.dtype === 'bool' ? (rows, count, track) => copy(rows, count, bytesAt(track)) : copy
   })
   const asOneRun: Writer = (rows, count, tracks, out) => kernel(1, rows * count, tracks, out)
-  return withStages(stages, packing === 'joined' ? asOneRun : kernel)
+  return withCopies(copies, packing === 'joined' ? asOneRun : kernel)
 }
 
 export function writerByKernel(

@@ -10,7 +10,7 @@ import type { Plan } from '../../call/plans.js'
 import { hasMethod, isObject } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { narrow } from '../../layout/shape.js'
-import { flattened } from '../../stream/flattened.js'
+import { chained } from '../../stream/chained.js'
 import { isOptions, toStream } from '../../stream/sources.js'
 import { Stream, type Link } from '../../stream/stream.js'
 import { Joiner, type Joined } from './joiner.js'
@@ -116,7 +116,7 @@ function run(fn: string, job: BlockJob, input: unknown): unknown {
   }
   return new Stream({
     label,
-    open: () => flattened(runs()),
+    open: () => chained(runs()),
     runs,
     upstream: source.recipe,
     arePositions: () => false,

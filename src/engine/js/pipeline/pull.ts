@@ -1,4 +1,4 @@
-// A pipeline as an iterator that V8 can inline into a caller's `for…of`, with the stages and their callbacks.
+// A pipeline as an iterator, which V8 can inline into a caller's `for…of` with its callbacks.
 
 import { axesOf, mergeAxes } from '../../../layout/axes.js'
 import { cached } from '../../cache.js'

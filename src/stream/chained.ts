@@ -7,7 +7,7 @@ function* iteratorsOf<A>(groups: Iterable<Iterable<A>>): Generator<Iterator<A>, 
 }
 
 /** It hands on the results of each inner iterator as they are, at a fraction of a generator's cost. */
-class Flattened<A> implements Iterator<A> {
+class Chained<A> implements Iterator<A> {
   private inner: Iterator<A> | undefined = undefined
 
   constructor(private readonly iterators: Generator<Iterator<A>, undefined>) {}
@@ -39,5 +39,5 @@ class Flattened<A> implements Iterator<A> {
 }
 
 /** The items of each group in turn. */
-export const flattened = <A>(groups: Iterable<Iterable<A>>): IterableIterator<A> =>
-  asIterator(new Flattened(iteratorsOf(groups)))
+export const chained = <A>(groups: Iterable<Iterable<A>>): IterableIterator<A> =>
+  asIterator(new Chained(iteratorsOf(groups)))
