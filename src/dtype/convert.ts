@@ -182,6 +182,8 @@ export const identity = <T>(value: T): T => value
 
 const isNotZero = (value: unknown): boolean => value !== 0
 
+const asComplex = (re: unknown): unknown => ({ re, im: 0 })
+
 /** `Number` is a call that V8 does not inline for a boolean. */
 const zeroOrOne = (value: unknown): number => +(value as boolean)
 
@@ -192,6 +194,7 @@ export function converter(fn: string, from: DType, to: DType): Convert {
   if (from === 'bool' && to === 'generic') return Boolean
   if (to === 'generic' || source === target) return identity
   if (source === 'number' && to === 'bool') return isNotZero
+  if (source === 'number' && to === 'complex128') return asComplex
   if (source === 'boolean' && target === 'number') return zeroOrOne
   return source === 'bigint' && to === 'float64' ? Number : (value) => coerce(fn, to, value)
 }
