@@ -236,6 +236,8 @@ export function linspace<D extends DType = 'float64'>(
   const given = checkOptions(fn, options, { ...RULES, endpoint: BOOLEAN })
   const steps = check(fn, 'count', count, COUNT) - (given.endpoint === false ? 0 : 1)
   const step = (check(fn, 'stop', stop, FINITE) - check(fn, 'start', start, FINITE)) / steps
+  if (steps > 1 && !Number.isFinite(step))
+    throw new RangeError(`${fn}: the distance from ${start} to ${stop} is too large for float64`)
   const last = given.endpoint === false ? start + (count - 1) * step : stop
   return ramp(fn, { count, step, first: start, last }, given) as Numbers<D>
 }

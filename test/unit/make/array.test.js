@@ -190,6 +190,8 @@ test('makers', () => {
   ok(zeros([1], { readonly: true }).flags.READONLY)
   throws(() => full([1], 300, { dtype: 'uint8' }), RangeError, /does not fit uint8/)
   throws(() => fromFunction([2], (i) => i / 2, { dtype: 'int8' }), RangeError, /at \[1\] is 0.5/)
+  holds(linspace(-1e308, 1e308, 2), [-1e308, 1e308])
+  throws(() => linspace(-1e308, 1e308, 3), RangeError, /distance .* is too large for float64/)
   throws(() => arange(0, 1, 0), RangeError, /step must not be 0/)
   throws(() => arange(Infinity), RangeError, /stop must be a finite number/)
   throws(() => arange(1, 2, 3, 4), TypeError, /options must be an object/)
