@@ -80,13 +80,13 @@ function oneCall({ f, store }: Call, args: readonly number[], accesses: Access[]
 }
 
 /** The products of a dot product, where a call for each would be nearly all of its time. */
-const products =
-  ([i, j]: readonly number[]): Writer =>
-  (rows, count, tracks, out) => {
-    const multiply = multiplyFor({ dtype: 'float64', codegen: false }, 0)
+function products([i, j]: readonly number[]): Writer {
+  const multiply = multiplyFor({ dtype: 'float64', codegen: false }, 0)
+  return (rows, count, tracks, out) => {
     for (let row = 0; row < rows; row++)
       multiply(count, rowOf(tracks[i], row), rowOf(tracks[j], row), rowOf(out, row))
   }
+}
 
 const indexIn = ({ start, rowStep, step }: Track, row: number, n: number): number =>
   Math.trunc(start + row * rowStep + n * step)

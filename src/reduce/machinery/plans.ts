@@ -118,12 +118,7 @@ const assembling =
   }
 
 /** The plan for arrays like `x`. Its second argument is the weights of a statistic that is alone. */
-export function planOf(
-  reduction: Reduction,
-  x: unknown,
-  isHot: boolean,
-  upTo?: number,
-): Plan | undefined {
+function planOf(reduction: Reduction, x: unknown, isHot: boolean, upTo?: number): Plan | undefined {
   if (!isRecord(x) || !isPlain(reduction)) return undefined
   const { fn, statistics, alone } = reduction
   if (upTo) {

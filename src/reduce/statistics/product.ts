@@ -1,6 +1,7 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { isComplex } from '../../dtype/convert.js'
 import type { Complex } from '../../dtype/packed.js'
+import { times } from '../../engine/expression.js'
 import type { Reducer } from '../../engine/reducer.js'
 import { multiply } from '../../math/complex.js'
 import { defineReduction } from '../defineReduction.js'
@@ -9,7 +10,6 @@ import { ofBigints } from '../machinery/reducers.js'
 import { onReals } from '../machinery/reduction.js'
 import type { Reducing } from '../machinery/signatures.js'
 
-const times = (a: number, b: number): number => a * b
 const defined = defineReduction({ name: 'product', start: 1, add: times, merge: times })
 
 /** The order of factors does not matter, and ours call nothing, so it may go wherever the others do. */

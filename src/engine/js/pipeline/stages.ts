@@ -34,7 +34,7 @@ type Written = readonly [before: string, item: Item, after?: string]
 /** `state` is the variable for the state of the stage. */
 type Writer = (lowering: Lowering, item: Item, stage: Stage, state: string) => Written
 
-export const STOP = '{ stopped = true; break run; }'
+const STOP = '{ stopped = true; break run; }'
 
 /** Code that sets `r` to what the callback gives for the item, which is made if it has to be. */
 function call(lowering: Lowering, item: Item, { callback, known }: Stage): string {

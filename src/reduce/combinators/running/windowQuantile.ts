@@ -8,8 +8,6 @@ import { template } from '../../../engine/codegen.js'
 import { warming, type LaneWork, type Stretch } from '../../../engine/running/lanes.js'
 import type { Between } from '../../statistics/quantile/ranks.js'
 
-// The elements of a sliding window in two heaps, whose tops are the neighbours of a quantile.
-
 /** Where the elements of all lanes lie. Each has a cell, which it leaves to the one that replaces it. */
 interface Cells {
   readonly values: Float64Array
