@@ -9,9 +9,13 @@ import type { Reducing } from '../machinery/signatures.js'
 /** Whether a run has an element whose truth is `wanted`. */
 const searchFor = /*#__PURE__*/ perDType(
   (wanted: boolean, x: Indexed<unknown>, i: number, step: number, count: number): boolean => {
-    if (wanted) {
-      for (let n = 0; n < count; n++, i += step) if (x[i] !== 0) return true
-    } else for (let n = 0; n < count; n++, i += step) if (x[i] === 0) return true
+    let left = count
+    for (; left % 4 > 0; left--, i += step) if ((x[i] !== 0) === wanted) return true
+    // V8 checks the buffer again at each turn.
+    for (const none = wanted ? 0 : 4; left > 0; left -= 4, i += 4 * step) {
+      const found = +(x[i] !== 0) + +(x[i + step] !== 0) + +(x[i + 2 * step] !== 0)
+      if (found + +(x[i + 3 * step] !== 0) !== none) return true
+    }
     return false
   },
 )

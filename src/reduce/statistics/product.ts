@@ -1,25 +1,26 @@
 import type { Indexed } from '../../dtype/buffer.js'
 import { isComplex } from '../../dtype/convert.js'
 import type { Complex } from '../../dtype/packed.js'
-import { times } from '../../engine/expression.js'
-import type { Reducer } from '../../engine/reducer.js'
+import { perDType } from '../../engine/codegen.js'
+import type { Fold, Reducer } from '../../engine/reducer.js'
 import { multiply } from '../../math/complex.js'
-import { defineReduction } from '../defineReduction.js'
-import { define, definitionOf } from '../machinery/define.js'
-import { ofBigints } from '../machinery/reducers.js'
+import { define } from '../machinery/define.js'
+import { combining, ofBigints } from '../machinery/reducers.js'
 import { onReals } from '../machinery/reduction.js'
 import type { Reducing } from '../machinery/signatures.js'
 
-const defined = defineReduction({ name: 'product', start: 1, add: times, merge: times })
+const productOfRun = /*#__PURE__*/ perDType<Fold<number, number>>(
+  (state, slot, x, i, step, count) => {
+    let product = state[slot]
+    for (let n = 0; n < count; n++, i += step) product *= x[i]
+    state[slot] = product
+  },
+)
 
-/** The order of factors does not matter, and ours call nothing, so it may go wherever the others do. */
-const unordered = (reducer: Reducer): Reducer => ({
-  ...reducer,
-  callers: undefined,
-  generated: () => unordered(reducer.generated!()),
-})
-
-const realProduct = unordered(definitionOf(defined).prepare().statistics[0].reducers.number!)
+const realProduct: Reducer<number, number> = {
+  ...combining<number>('float64', 'float64', 1, (a, b) => a * b),
+  fold: productOfRun,
+}
 
 const complexAt = (state: Indexed<number>, slot: number): Complex => ({
   re: state[slot],

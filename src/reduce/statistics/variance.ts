@@ -17,28 +17,38 @@ import type { SpreadOptions } from '../machinery/types.js'
 const twoPassesFor = /*#__PURE__*/ perDType<AddRun>((out, x, start, step, count) => {
   const origin = x[start]
   const two = 2 * step
-  for (let pass = 0, mean = 0; pass < 2; pass++) {
-    let even = 0
-    let odd = 0
-    let i = start
-    // The two lanes take turns in `even`.
-    for (let left = (count >> 3) * 2; left > 0; left--) {
-      const a = x[i] - origin - mean
-      const b = x[i + two] - origin - mean
-      const c = x[i + 2 * two] - origin - mean
-      const d = x[i + 3 * two] - origin - mean
-      const next = even + (pass === 0 ? a + b + (c + d) : a * a + b * b + (c * c + d * d))
-      even = odd
-      odd = next
-      i += left % 2 === 0 ? step : 7 * step
-    }
-    let total = even + odd
-    for (let left = count % 8; left > 0; left--, i += step) {
-      const a = x[i] - origin - mean
-      total += pass === 0 ? a : a * a
-    }
-    out[pass] = mean = pass === 0 ? total / count : total
+  let even = 0
+  let odd = 0
+  let i = start
+  for (let left = count >> 3; left > 0; left--, i += 8 * step) {
+    const j = i + step
+    even +=
+      x[i] - origin + (x[i + two] - origin) + (x[i + 2 * two] - origin + (x[i + 3 * two] - origin))
+    odd +=
+      x[j] - origin + (x[j + two] - origin) + (x[j + 2 * two] - origin + (x[j + 3 * two] - origin))
   }
+  let total = even + odd
+  for (let left = count % 8; left > 0; left--, i += step) total += x[i] - origin
+  const mean = (out[0] = total / count)
+  even = odd = 0
+  i = start
+  // The two lanes take turns in `even`.
+  for (let left = (count >> 3) * 2; left > 0; left--) {
+    const a = x[i] - origin - mean
+    const b = x[i + two] - origin - mean
+    const c = x[i + 2 * two] - origin - mean
+    const d = x[i + 3 * two] - origin - mean
+    const next = even + (a * a + b * b + (c * c + d * d))
+    even = odd
+    odd = next
+    i += left % 2 === 0 ? step : 7 * step
+  }
+  total = even + odd
+  for (let left = count % 8; left > 0; left--, i += step) {
+    const a = x[i] - origin - mean
+    total += a * a
+  }
+  out[1] = total
 })
 
 /** A run joins the state by Chan's formula. */
