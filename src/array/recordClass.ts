@@ -5,9 +5,9 @@
 // `classFor` out once for each class. A record's class follows from its six fields alone: a loop over
 // arrays of many shapes stays fast, and equal arrays are deeply equal.
 
-import { read, write, type Accessor, type DataBuffer, type Indexed } from '../dtype/buffer.js'
+import type { Accessor, DataBuffer, Indexed } from '../dtype/buffer.js'
+import { isComplex } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
-import { BOOLS } from '../engine/access.js'
 import { specialised } from '../engine/codegen.js'
 import { ITERATOR } from '../engine/iterators.js'
 import { SMALL } from '../engine/limits.js'
@@ -42,11 +42,11 @@ function unwrapped(proxy: object): NdArray & Private {
 }
 
 /**
- * `access` is 0 for halves, complex numbers and buffers that are not ours. Then come two for floats,
- * six for integers, one for other typed arrays, and one for bools.
+ * `access` is 0 for files, lazy arrays and callers' buffers. From 1 to 9 it is a typed array: two for
+ * floats, six for integers, and one for the others. Then come bools, halves and complex numbers.
  */
 // prettier-ignore
-const classFor = /*#__PURE__*/ specialised((rank: number, access: number): RecordClass => {
+const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [RecordClass, { prototype: object }] => {
   type Data = Indexed<unknown> & Accessor<unknown>
 
   /** Elements that are `step` apart. At other ranks than 1, they lie at some `places` instead. */
@@ -68,7 +68,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
       let value
       if (!done) {
         const index = this.offset + (rank === 1 ? n * this.step : this.step[n])
-        value = access === 0 ? read(data, index) : access < 10 ? data[index] : data.get(index)
+        value = access > 9 || (access === 0 && 'get' in data) ? data.get(index) : data[index]
       }
       // With the result built in one place, V8 can do without the object.
       return { value, done } as IteratorResult<unknown>
@@ -142,7 +142,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
         if (access > 0 && access < 10) {
           const value = data[index]
           if (value !== undefined) return value
-        } else if (index >= 0) return access === 0 ? read(data, index) : data.get(index)
+        } else if (index >= 0) return access > 9 || 'get' in data ? data.get(index) : data[index]
       }
       return this.checkedGet(...arguments)
     }
@@ -159,6 +159,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
           (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2)) &&
           (rank < 4 || (typeof l === 'number' && l === l >>> 0 && l < head.size3)) &&
           (access === 10 ? typeof value === 'boolean' && !head.form.traits.readonly
+            : access === 12 ? isComplex(value) && !head.form.traits.readonly
             : access === 0 ? head.dtype === 'generic' && !head.form.traits.readonly
             : typeof value === 'number' && value >= head.least && (access < 3 || value <= head.most))
             ? rank === 1 ? at + (i * head.stride0 | 0)
@@ -167,9 +168,8 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
             : at + (i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3 | 0)
             : -1
         if (access > 0 && access < 10 ? data[index] !== undefined : index >= 0) {
-          if (access === 0) write(data, index, value)
-          else if (access < 10) data[index] = value
-          else data.set(value, index)
+          if (access > 9 || (access === 0 && 'get' in data)) data.set(value, index)
+          else data[index] = value
           return this
         }
       }
@@ -191,21 +191,24 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): Recor
     }
   }
 
-  Object.setPrototypeOf(Elements.prototype, ITERATOR)
-  // stdlib makes views with `new x.constructor(…)`, which they inherit.
-  Reflect.deleteProperty(View.prototype, 'constructor')
-  return View as unknown as RecordClass
-}, 4, 11)
+  return [View, Elements] as never
+}, 4, 13)
 
 const CLASSES: RecordClass[] = []
 
 const numberOf = ({ shape, access }: Form): number =>
-  4 * (access > BOOLS ? 0 : Math.max(access - 2, 0)) + (Math.min(shape.length, 4) % 4)
+  4 * Math.max(access - 2, 0) + (Math.min(shape.length, 4) % 4)
+
+function linked([View, Elements]: ReturnType<typeof classFor>, shared: object): RecordClass {
+  Object.setPrototypeOf(Elements.prototype, ITERATOR)
+  Object.setPrototypeOf(View.prototype, shared)
+  // stdlib makes views with `new x.constructor(…)`, which they inherit.
+  Reflect.deleteProperty(View.prototype, 'constructor')
+  return View
+}
 
 /** The class for a form, which inherits from `shared`. */
 export function classOf(form: Form, shared: object): RecordClass {
   const n = numberOf(form)
-  if (CLASSES[n]) return CLASSES[n]
-  Object.setPrototypeOf((CLASSES[n] = classFor(n % 4 || 4, n >> 2)).prototype, shared)
-  return CLASSES[n]
+  return (CLASSES[n] ??= linked(classFor(n % 4 || 4, n >> 2), shared))
 }

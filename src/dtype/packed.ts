@@ -32,16 +32,15 @@ export abstract class PackedBuffer<E> {
   constructor(
     readonly storage: NumberArray,
     readonly dtype: string,
-    private readonly slotsPerElement: number = 1,
   ) {}
 
   /** It follows the storage, which may be transferred or shrink. */
   get length(): number {
-    return Math.floor(this.storage.length / this.slotsPerElement)
+    return this.storage.length
   }
 
   get BYTES_PER_ELEMENT(): number {
-    return this.storage.BYTES_PER_ELEMENT * this.slotsPerElement
+    return this.storage.BYTES_PER_ELEMENT
   }
 
   get buffer(): ArrayBufferLike {
@@ -82,8 +81,12 @@ export class Float16Buffer extends PackedBuffer<number> {
 }
 
 export class ComplexBuffer extends PackedBuffer<Complex> {
-  constructor(storage: NumberArray, dtype: string) {
-    super(storage, dtype, 2)
+  override get length(): number {
+    return Math.floor(this.storage.length / 2)
+  }
+
+  override get BYTES_PER_ELEMENT(): number {
+    return 2 * this.storage.BYTES_PER_ELEMENT
   }
 
   get(index: number): Complex {

@@ -2,7 +2,7 @@
 // many kinds of typed array, so each kind gets an access of its own.
 
 import { isBulk, read, write, type DataBuffer, type Indexed } from '../dtype/buffer.js'
-import { BoolBuffer, PackedBuffer } from '../dtype/packed.js'
+import { BoolBuffer, ComplexBuffer, PackedBuffer } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import { isComputed } from './operand.js'
 
@@ -25,12 +25,14 @@ const TYPED: Partial<Record<DType, Access>> = {
   uint8: 10,
 }
 const OTHER_TYPED: Access = 11
-export const BOOLS: Access = 12
-const PACKED: Access = 13
+const BOOLS: Access = 12
+const HALVES: Access = 13
+const COMPLEX: Access = 14
 
 export function accessOf(dtype: DType, data: DataBuffer): Access {
   if (ArrayBuffer.isView(data)) return TYPED[dtype] ?? OTHER_TYPED
-  if (data instanceof PackedBuffer) return data instanceof BoolBuffer ? BOOLS : PACKED
+  if (data instanceof PackedBuffer)
+    return data instanceof BoolBuffer ? BOOLS : data instanceof ComplexBuffer ? COMPLEX : HALVES
   return isComputed(data) ? COMPUTED : isBulk(data) ? FILE : FOREIGN
 }
 

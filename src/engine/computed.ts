@@ -1,7 +1,8 @@
-import { allocate, dtypeOfBuffer, read, type Indexed } from '../dtype/buffer.js'
+import { allocate, dtypeOfBuffer, type Indexed } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
 import type { Axis } from '../layout/axes.js'
 import { extentOf, sameList, sizeOf, type Layout } from '../layout/shape.js'
+import { accessOf, readAt } from './access.js'
 import { compile } from './compile.js'
 import type { Program } from './work.js'
 import { evaluateInto, writing } from './write.js'
@@ -9,7 +10,7 @@ import { expressionOf, isOperand, operandsOf, withOperands } from './expression.
 import type { Expressed, Expression } from './expression.js'
 import { isComputed, relaid, type Operand } from './operand.js'
 import { memoryAxes } from './panels.js'
-import { evaluatorOf, type Evaluator } from './plain/interpreter.js'
+import { evaluatorOf } from './plain/interpreter.js'
 
 const dot = (subs: readonly number[], axes: readonly Axis[], k: number): number =>
   axes.reduce((sum, axis, a) => sum + subs[a] * axis.strides[k], 0)
@@ -36,7 +37,7 @@ export class ComputedBuffer implements Expressed {
   readonly #needs: readonly number[]
   #known: {
     axes?: readonly Axis[]
-    evaluate?: Evaluator
+    elementAt?: (index: number) => unknown
     writer?: Writer
   } = {}
 
@@ -62,18 +63,34 @@ export class ComputedBuffer implements Expressed {
 
   /** It is 0 once an operand has lost elements, as that of a transferred buffer is. */
   get length(): number {
-    const isIntact = this.#operands.every(({ data }, k) => data.length >= this.#needs[k])
-    return isIntact ? sizeOf(this.expression.shape) : 0
+    const [operands, needs] = [this.#operands, this.#needs]
+    for (let k = 0; k < operands.length; k++) if (operands[k].data.length < needs[k]) return 0
+    return sizeOf(this.#expression.shape)
   }
 
   get(index: number): unknown {
-    const subs = this.#subsOf(index)
-    const { terms } = this.expression
-    let k = 0
-    const values = terms.map((term) =>
-      isOperand(term) ? read(term.data, term.offset + dot(subs, this.#axes, k++)) : null,
-    )
-    return (this.#known.evaluate ??= evaluatorOf(terms))(values)
+    return (this.#known.elementAt ??= this.#reader())(index)
+  }
+
+  #reader(): (index: number) => unknown {
+    const [{ terms }, axes, operands] = [this.#expression, this.#axes, this.#operands]
+    const evaluate = evaluatorOf(terms)
+    const places = operands.map((x) => terms.indexOf(x))
+    const accesses = operands.map(({ dtype, data }) => accessOf(dtype, data))
+    return (index) => {
+      const values = new Array<unknown>(terms.length)
+      for (let k = 0; k < operands.length; k++) {
+        let at = operands[k].offset
+        for (let a = 0, rest = index; rest > 0; a++) {
+          const { size, strides } = axes[a]
+          const sub = rest < size ? rest : rest % size
+          at += sub * strides[k]
+          rest = rest < size ? 0 : (rest - sub) / size
+        }
+        values[places[k]] = readAt(accesses[k], operands[k].data, at)
+      }
+      return evaluate(values)
+    }
   }
 
   set(): never {

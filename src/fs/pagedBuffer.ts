@@ -9,6 +9,15 @@ const PAGE_BYTES = 2 ** 19
 /** A small cache gets smaller pages rather than fewer than this, so that a tile's rows all fit. */
 const MIN_PAGES = 64
 
+const NO_PAGE: Page = {
+  start: 0,
+  end: 0,
+  bytes: new Uint8Array(0),
+  data: [],
+  saved: 0,
+  onEvict() {},
+}
+
 /**
  * A read-only buffer behind a bounded cache of pages. Elements are copied out and no page is lent,
  * so a page's memory can be used again as soon as it is evicted.
@@ -26,6 +35,8 @@ export class PagedBuffer implements BulkBuffer {
   /** Those that the cache holds, by start. */
   readonly #pages = new Map<number, Page>()
   #last: Page | undefined
+  /** The latest page of `get` that needs no more credit. */
+  #repaid: Page = NO_PAGE
   /** How many pages in a row have each been the one after the last. */
   #streak = 0
 
@@ -45,9 +56,19 @@ export class PagedBuffer implements BulkBuffer {
   }
 
   get(index: number): unknown {
+    let page = this.#repaid
+    if (index < page.start || index >= page.end) page = this.#pageFor(index)
+    const { data } = page
+    // `read` has seen every kind of buffer, and this only those of files.
+    return ArrayBuffer.isView(data)
+      ? (data as Indexed<unknown>)[index - page.start]
+      : read(data, index - page.start)
+  }
+
+  #pageFor(index: number): Page {
     const page = this.#pageAt(index, 1)
     this.#credit(page, 0)
-    return read(page.data, index - page.start)
+    return page.saved < this.#pageBytes ? page : (this.#repaid = page)
   }
 
   set(): never {
