@@ -12,7 +12,7 @@ import { accessOf, readAt } from '../../engine/access.js'
 import type { Subject } from '../../engine/codegen.js'
 import { PANEL_SIZE, SMALL } from '../../engine/limits.js'
 import type { Operand } from '../../engine/operand.js'
-import { panelFold, type PanelFold } from '../../engine/plain/fold.js'
+import { panelFold } from '../../engine/plain/fold.js'
 import { restart, started, type Fold, type Reducer } from '../../engine/reducer.js'
 import { multiplyFor, termsFor } from '../../engine/summation.js'
 import { allDims, pickDims } from '../../layout/shape.js'
@@ -78,9 +78,7 @@ export function runFolder(
   const reducer = reducerFor(statistic, like.dtype)
   const codegen = like.codegen && (weights?.codegen ?? true)
   const subject = { dtype: weights ? 'float64' : like.dtype, codegen }
-  const fold =
-    (reducer.skips ? undefined : reducer.fold?.(subject, elements)) ??
-    asFold(panelFold(reducer, subject, elements))
+  const fold = foldOfRuns(reducer, subject, elements)
   const { start: fields, finish } = reducer as Reducer<number, number>
   const isSpare = !reducer.isPooled && fields.length <= 8
   return (numbers, own) => {
@@ -95,12 +93,15 @@ export function runFolder(
   }
 }
 
-const asFold =
-  (foldPanel: PanelFold): Fold =>
-  (state, _, data, start, step, count) => {
+/** The fold of runs of `x` into the first slot, as a panel of one row would have it. */
+export function foldOfRuns(reducer: Reducer, x: Subject, elements: number): Fold {
+  if (reducer.fold && !reducer.skips) return reducer.fold(x, elements)
+  const foldPanel = panelFold(reducer, x, elements)
+  return (state, _, data, start, step, count) => {
     const slots = { data: state, start: 0, step: 0, rowStep: 0 }
     foldPanel(1, count, { data, start, step, rowStep: 0 }, slots, { ...slots, step: 1 })
   }
+}
 
 /**
  * Serves what no plan does: lists, short streams, typed arrays, and arrays whose length keeps changing.

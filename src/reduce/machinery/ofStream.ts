@@ -5,10 +5,10 @@ import { isArrayInput } from '../../array/adopt.js'
 import { isRecord, packed, view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { lazyCast } from '../../copy/cast.js'
-import { isTypedArray } from '../../dtype/buffer.js'
+import { isTypedArray, type Indexed } from '../../dtype/buffer.js'
 import type { DType } from '../../dtype/table.js'
 import type { Sink } from '../../engine/js/pipeline/sinks.js'
-import { LARGE_ITEM, STREAM_BATCH } from '../../engine/limits.js'
+import { LARGE_ITEM, PANEL_BYTES, STREAM_BATCH } from '../../engine/limits.js'
 import { narrow } from '../../layout/shape.js'
 import { fold, type Terminal } from '../../stream/fold.js'
 import { Collector } from '../../stream/collector.js'
@@ -18,10 +18,11 @@ import { expandDims } from '../../view/dimensions.js'
 import { checkInParts, rowsFor } from './inParts.js'
 import { reduceArray, talliesOf } from './ofArray.js'
 import { appended } from './ofBlock.js'
-import { reduceNumbers } from './ofRun.js'
+import { foldOfRuns, reduceNumbers } from './ofRun.js'
 import { inputOf, isPlain, type Reduction, type Tally } from './reduction.js'
 import { resultOf } from './result.js'
 import { Scalars } from './scalars.js'
+import { grown, tallyOf } from './tally.js'
 
 const isArrayItem = (item: unknown): boolean =>
   typeof item === 'object' && (isArrayInput(item) || Array.isArray(item) || isTypedArray(item))
@@ -51,7 +52,7 @@ export class Intake implements Terminal {
     if (!this.scalars && (this.collector || isArrayItem(item))) return this.addArray(item)
     const scalars = (this.scalars ??= new Scalars(this.reduction, item))
     scalars.add(item)
-    if (scalars.held === STREAM_BATCH) this.flushScalars(scalars)
+    if (scalars.held === scalars.batch) this.flushScalars(scalars)
     return this
   }
 
@@ -96,7 +97,7 @@ export class Intake implements Terminal {
     const { collector, scalars } = this
     if (scalars) {
       scalars.held = held
-      if (held >= STREAM_BATCH) this.flushScalars(scalars)
+      if (held >= scalars.batch) this.flushScalars(scalars)
     } else {
       collector!.filled(held)
       if (held >= STREAM_BATCH) this.flushCollector()
@@ -105,9 +106,23 @@ export class Intake implements Terminal {
 
   /** Batches are of one size however the items came, so that the bits of the result are too. */
   private flushScalars(scalars: Scalars): void {
-    const count = Math.min(scalars.held, STREAM_BATCH)
-    this.take(scalars.first(count, this.codegen))
+    const count = Math.min(scalars.held, scalars.batch)
+    if (scalars.areTerms) this.addTerms(scalars.data, count)
+    else this.take(scalars.first(count, this.codegen))
     scalars.drop(count)
+  }
+
+  /** Folds the panels that `take` would cut, while they are in cache and with no set-up. */
+  private addTerms(data: Indexed<unknown>, count: number): void {
+    const like = { dtype: 'float64', shape: [count], codegen: this.codegen } as const
+    this.tallies = this.reduction.statistics.map((statistic, k) => {
+      const tally = this.tallies ? grown(this.tallies[k], count) : tallyOf(statistic, like)
+      const fold = foldOfRuns(tally.reducer, like, count)
+      for (let i = 0, most = PANEL_BYTES.wide / 8; i < count; i += most)
+        fold(tally.state, 0, data, i, 1, Math.min(most, count - i), 0, 0)
+      return tally
+    })
+    this.dtype = like.dtype
   }
 
   private openCollector(): Collector {

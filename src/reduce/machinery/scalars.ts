@@ -9,7 +9,7 @@ import { BoolBuffer } from '../../dtype/packed.js'
 import type { DType, Family } from '../../dtype/table.js'
 import type { Sink } from '../../engine/js/pipeline/sinks.js'
 import { FUSED_PANEL, STREAM_BATCH } from '../../engine/limits.js'
-import { takesAnything, type Reduction } from './reduction.js'
+import { takesAnything, type Reduction, type Statistic } from './reduction.js'
 
 /** A batch of numbers, and the panel that a fused loop may write beyond it. */
 let spare: Float64Array | undefined
@@ -35,12 +35,19 @@ function checkFirst(reduction: Reduction, first: unknown, family: Family): void 
   }
 }
 
+const isSum = ({ reducers, weights }: Statistic): boolean =>
+  reducers.number?.vector === 'sum' && !weights
+
 /** Holds scalars of the family of the first. If that is none of ours, it holds anything. */
 export class Scalars {
   readonly family: Family
   readonly dtype: DType
   /** Numbers, or bools as 0 and 1. Others stay as they are: loose bigints need not fit 64 bits. */
   readonly data: Float64Array | Uint8Array | unknown[]
+  /** They are numbers that only go into sums, which a loop adds as fast as a kernel does. */
+  readonly areTerms: boolean
+  /** How many to reduce at once. */
+  readonly batch: number
   held = 0
   /** How many came before those that it holds. */
   private dropped = 0
@@ -53,6 +60,8 @@ export class Scalars {
     const family = (this.family = familyOf(first))
     checkFirst(reduction, first, family)
     this.dtype = dtypeOfValue(first)
+    this.areTerms = family === 'number' && reduction.statistics.every(isSum)
+    this.batch = this.areTerms ? FUSED_PANEL : STREAM_BATCH
     const numbers = (this.borrowed =
       family === 'number' || family === 'boolean' ? borrow() : undefined)
     this.data = !numbers ? [] : family === 'number' ? numbers : new Uint8Array(numbers.buffer)
