@@ -13,7 +13,6 @@ import type { LaneOptions, OfPrefixes, OfWindows } from '../reduce/combinators/r
 import type { RollingOptions } from '../reduce/combinators/running/types.js'
 import type { OfArray } from '../reduce/machinery/signatures.js'
 import type { Item, ReductionValue } from '../reduce/machinery/types.js'
-import { chained } from '../stream/chained.js'
 import { BATCHES, WINDOWS, type BatchArgs, type WindowArgs } from '../traverse/blocks.js'
 import { bothForms, Feeder, type BlockJob } from '../traverse/joined/blockwise.js'
 import type { ArrayOf, Block, JoinedFrom, Whole } from '../traverse/joined/types.js'
@@ -33,7 +32,7 @@ function runOnBlocks(fn: string, job: BlockJob, input: unknown): AsyncStream<unk
     let isOver = false
     const take = (item: IteratorResult<unknown>): typeof SKIP => {
       isOver = item.done === true
-      ready = chained(isOver ? feeder.end() : feeder.add(item.value))
+      ready = (isOver ? feeder.end() : feeder.add(item.value))[Symbol.iterator]()
       return SKIP
     }
     return attempting(() => {

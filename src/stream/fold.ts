@@ -11,7 +11,7 @@ import { MAX_FUSED_STAGES, MIN_FUSED_ITEMS, MIN_SPECIALISED } from '../engine/li
 import { sameList, sizeOf } from '../layout/shape.js'
 import { areAllOurs, batchesOf } from './batches.js'
 import { blocksOf } from './blocks.js'
-import { startRun, runPlainly, type PlainRun } from './plainRun.js'
+import { feedList, startRun, runPlainly, type PlainRun } from './plainRun.js'
 import { hasLongRegions } from './regions.js'
 import { toStream } from './sources.js'
 import type { Recipe, Source } from './stream.js'
@@ -69,8 +69,17 @@ function runOver(
   terminal: Terminal,
   isOnly: boolean,
 ): boolean {
-  const { source } = head
+  const { source, runs } = head
   const { stages } = run
+  if (runs) {
+    for (const own of runs()) {
+      const more = Array.isArray(own)
+        ? feedList(run, own)
+        : runOver(run, own.recipe, terminal, false)
+      if (!more) return false
+    }
+    return true
+  }
   if (!source || !repaysLoop(source, stages)) return runPlainly(run, head, Infinity)
   const stops = stages.some(mayStop)
   // A pipeline that may stop early gets a loop only once it has come some way. But to skip elements
@@ -118,10 +127,9 @@ export function fold<A, B>(
   // A list that grew by `push` would be much of the cost of a short run.
   const stages = new Array<Stage>(count)
   for (let link = last; link.stage; link = link.upstream!) stages[--count] = link.stage
-  const { source, runs } = head
+  const { source } = head
   if (source && terminal.expect && isSizeExact(source)) foretell(terminal, source.size, stages)
   const run = startRun(fn, stages, initial, f as PlainRun['f'], terminal)
-  if (!runs) runOver(run, head, terminal, true)
-  else for (const { recipe } of runs()) if (!runOver(run, recipe, terminal, false)) break
+  runOver(run, head, terminal, true)
   return run.total as B
 }

@@ -99,6 +99,11 @@ function feedAll(run: PlainRun, items: unknown, k: number): typeof NOTHING {
   return isLast ? stop(run) : NOTHING
 }
 
+export function feedList(run: PlainRun, items: readonly unknown[]): boolean {
+  for (let n = 0; n < items.length; n++) if (!feed(run, items[n], 0)) return false
+  return true
+}
+
 /** The elements of `x` lie `step` apart. */
 function feedRun(run: PlainRun, x: NdArray, step: number, count: number): boolean {
   const { access, length } = formOf(x)

@@ -54,9 +54,12 @@ export interface Recipe<A> extends Link {
   readonly upstream?: Recipe<unknown>
   /** Set on an operator that the engine can fuse. */
   readonly stage?: Stage
-  /** Set on a stream whose items are those of some traversals, end to end. */
-  readonly runs?: () => Iterable<Stream<A>>
+  /** Set on a stream whose items are those of some traversals and lists, end to end. */
+  readonly runs?: () => Iterable<Items<A>>
 }
+
+/** A few items in a list, or many as a traversal. */
+export type Items<A = unknown> = A[] | Stream<A>
 
 export function describe(last: Link): string {
   const labels = []

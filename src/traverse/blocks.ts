@@ -70,7 +70,7 @@ function blocks(
 }
 
 function viewJob(fn: string, spacingsOf: Spacings, options: ViewOptions): BlockJob {
-  const ofArray = (x: NdArray): Iterable<unknown> =>
+  const ofArray = (x: NdArray): Stream<unknown> =>
     blocks(fn, x, spacingsOf(x.shape), options, false)
   return { ofArray, ofBlocks: (joined) => viewFeed(fn, joined, spacingsOf, options, ofArray) }
 }

@@ -1,5 +1,6 @@
 import { plainTraits } from '../../array/fields.js'
-import { formOf, recordsOf } from '../../array/record.js'
+import { formFor, type Form } from '../../array/form.js'
+import { formOf, recordAt } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { copierFor, type Copier } from '../../copy/copier.js'
 import { allocate, bytesOf, hasMemory, read, write, type DataBuffer } from '../../dtype/buffer.js'
@@ -20,6 +21,9 @@ export class Backlog {
   private end = 0
   private copier: Copier | undefined
   private readonly rowSize: number
+  /** That of the last `view`. */
+  private shape: Shape
+  private viewed: { readonly shape: Shape; readonly form: Form } | undefined
 
   /** Unless it `reuses` its buffer, it never writes to a row twice, and views stay as they are. */
   constructor(
@@ -28,6 +32,7 @@ export class Backlog {
     private readonly reuses: boolean,
   ) {
     this.strides = packedLayout(joined.shape, 'row-major').strides
+    this.shape = joined.shape
     this.rowSize = sizeOf(joined.shape.slice(1))
     this.data = allocate(fn, joined.dtype, 0)
   }
@@ -56,20 +61,21 @@ export class Backlog {
     this.rows -= count
   }
 
-  /** Makes read-only views of the rows that it has now, from their offset. */
-  viewsShaped(shape: Shape): (offset: number) => NdArray {
-    const { dtype, order, codegen } = this.joined
+  /** A read-only view of rows that it has now. It is quick if the last had the same `shape`. */
+  viewAt(shape: Shape, offset: number): NdArray {
     const { data, strides } = this
-    return recordsOf(
-      { dtype, data, order },
-      { shape, strides },
-      plainTraits(true, codegen, false, true),
-    )
+    if (this.viewed?.shape !== shape) {
+      const { dtype, order, codegen } = this.joined
+      const traits = plainTraits(true, codegen, false, true)
+      this.viewed = { shape, form: formFor(dtype, data, order, { shape, strides }, traits) }
+    }
+    return recordAt(this.viewed.form, data, offset)
   }
 
   /** Its first rows. */
   view(rows: number = this.rows): NdArray {
-    return this.viewsShaped(this.joined.shape.with(0, rows))(this.offset)
+    if (this.shape[0] !== rows) this.shape = this.shape.with(0, rows)
+    return this.viewAt(this.shape, this.offset)
   }
 
   /** Moves its rows to the front of a buffer with room for as many again, so that moves are rare. */

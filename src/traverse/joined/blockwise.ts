@@ -2,7 +2,7 @@
 // handed the blocks one by one and never pulls, and so serves sync and async sources alike.
 
 import { adopt, ownArray } from '../../array/adopt.js'
-import { formOf, view } from '../../array/record.js'
+import { view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { isMapCall } from '../../call/dual.js'
 import { snapshot } from '../../call/keys.js'
@@ -12,7 +12,7 @@ import { show } from '../../check/show.js'
 import { narrow } from '../../layout/shape.js'
 import { chained } from '../../stream/chained.js'
 import { isOptions, toStream } from '../../stream/sources.js'
-import { Stream, type Link } from '../../stream/stream.js'
+import { Stream, type Items, type Link, type Recipe } from '../../stream/stream.js'
 import { Joiner, type Joined } from './joiner.js'
 
 /**
@@ -20,8 +20,8 @@ import { Joiner, type Joined } from './joiner.js'
  * before the next. Many views come as a traversal, which a terminal can run as one loop.
  */
 export interface Feed {
-  add(block: NdArray): Iterable<unknown>
-  end(): Iterable<unknown>
+  add(block: NdArray): Items
+  end(): Items
 }
 
 /** A call that lacks only its input. */
@@ -55,23 +55,30 @@ export class Feeder {
     this.joiner = new Joiner(fn, last)
   }
 
-  /** What the feed gives for each piece of an item. */
-  *add(item: unknown): Generator<Iterable<unknown>> {
+  add(item: unknown): Items {
     const block = this.joiner.accept(item)
-    if (!block) return
+    if (!block) return []
     const feed = (this.feed ??= this.job.ofBlocks(this.joiner.joined!))
-    const { shape, length } = formOf(block)
-    const rows = shape[0]
-    const step = length > PIECE_SIZE ? Math.ceil((PIECE_SIZE * rows) / length) : rows
-    for (let start = 0; start < rows; start += step) {
-      const count = Math.min(step, rows - start)
-      yield feed.add(count === rows ? block : view(block, narrow(block, 0, start, count)))
-    }
+    const { shape, length } = this.joiner.form!
+    if (shape[0] === 0) return []
+    return length > PIECE_SIZE ? streamOfRuns(() => inPieces(feed, block)) : feed.add(block)
   }
 
-  *end(): Generator<Iterable<unknown>> {
-    if (this.feed) yield this.feed.end()
+  end(): Items {
+    return this.feed?.end() ?? []
   }
+}
+
+const streamOfRuns = (
+  runs: () => Iterable<Items>,
+  link: Omit<Recipe<unknown>, 'open'> = { label: () => '' },
+): Stream<unknown> => new Stream({ ...link, open: () => chained(runs()), runs })
+
+function* inPieces(feed: Feed, block: NdArray): Generator<Items> {
+  const [rows] = block.shape
+  const step = Math.ceil((PIECE_SIZE * rows) / block.length)
+  for (let start = 0; start < rows; start += step)
+    yield feed.add(view(block, narrow(block, 0, start, Math.min(step, rows - start))))
 }
 
 /** A list may be a source or a size, which shows in the number of arguments after it. */
@@ -106,21 +113,15 @@ function run(fn: string, job: BlockJob, input: unknown): unknown {
   const x = ownArray(fn, input)
   if (x || !isSource(input)) return job.ofArray(x ?? adopt(fn, input))
   const source = toStream(fn, input)
-  const label = (): string => fn
-  function* runs(): Generator<Stream<unknown>> {
+  function* runs(): Generator<Items> {
     const feeder = new Feeder(fn, job, source.recipe)
-    const asStream = (items: Iterable<unknown>): Stream<unknown> =>
-      items instanceof Stream ? items : new Stream({ label, open: () => items[Symbol.iterator]() })
-    for (const item of source) for (const items of feeder.add(item)) yield asStream(items)
-    for (const items of feeder.end()) yield asStream(items)
+    for (const item of source) {
+      const items = feeder.add(item)
+      if (!Array.isArray(items) || items.length > 0) yield items
+    }
+    yield feeder.end()
   }
-  return new Stream({
-    label,
-    open: () => chained(runs()),
-    runs,
-    upstream: source.recipe,
-    arePositions: () => false,
-  })
+  return streamOfRuns(runs, { label: () => fn, upstream: source.recipe, arePositions: () => false })
 }
 
 /** The public function, for arrays and sync sources. */

@@ -4,9 +4,9 @@ import { blank, formOf, recordAt, view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { show, showArray } from '../../check/show.js'
 import { fromNested } from '../../copy/fromNested.js'
-import { write } from '../../dtype/buffer.js'
 import { dtypeOfValue, familyOf, fit, isScalar, type Scalar } from '../../dtype/convert.js'
 import { infoOf, type DType } from '../../dtype/table.js'
+import { writeAt } from '../../engine/access.js'
 import type { Order, Shape } from '../../layout/shape.js'
 import { allowsCodegen, yieldsPositions, type Link } from '../../stream/stream.js'
 
@@ -29,6 +29,8 @@ const differPastRows = (a: Shape, b: Shape): boolean =>
 export class Joiner {
   joined: Joined | undefined
   private items = 0
+  /** The form of the last block. */
+  form: Form | undefined
   /** Stands for each scalar in turn. */
   private point: NdArray | undefined
   /** The form of the last position, and that of it as a block of one. */
@@ -50,7 +52,7 @@ export class Joiner {
    */
   accept(item: unknown): NdArray | undefined {
     const block = this.blockOf(item)
-    if (block) this.check(block)
+    if (block && formOf(block) !== this.form) this.check(block)
     this.items++
     return block
   }
@@ -84,12 +86,15 @@ export class Joiner {
   private pointOf(value: Scalar): NdArray {
     const { fn, codegen } = this
     const dtype = this.joined?.dtype ?? dtypeOfValue(value)
-    const isOfFamily = familyOf(value) === infoOf(dtype).family
-    if (dtype !== 'generic' && (!isOfFamily || fit(dtype, value) === undefined)) {
+    const suits =
+      (dtype === 'float64' && typeof value === 'number') ||
+      dtype === 'generic' ||
+      (familyOf(value) === infoOf(dtype).family && fit(dtype, value) !== undefined)
+    if (!suits) {
       throw new TypeError(`${this.where} is ${show(value)}, which is not an element of ${dtype}`)
     }
     this.point ??= blank(fn, dtype, [1], 'row-major', { codegen })
-    write(this.point.data, 0, value)
+    writeAt(formOf(this.point).access, this.point.data, 0, value)
     return this.point
   }
 
@@ -112,5 +117,6 @@ export class Joiner {
         `${this.where} is ${showArray(block)}, but those before it have dtype ${joined.dtype}`,
       )
     }
+    this.form = formOf(block)
   }
 }

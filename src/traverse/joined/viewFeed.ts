@@ -3,6 +3,7 @@
 import type { NdArray } from '../../array/types.js'
 import { identity } from '../../dtype/convert.js'
 import { positions } from '../../engine/iterators.js'
+import type { Stream } from '../../stream/stream.js'
 import type { Spacings } from '../spacing.js'
 import type { ViewOptions } from '../traversal.js'
 import { Backlog } from './backlog.js'
@@ -18,7 +19,7 @@ export function viewFeed(
   joined: Joined,
   spacingsOf: Spacings,
   { readonly = true, order }: ViewOptions,
-  ofArray: (x: NdArray) => Iterable<unknown>,
+  ofArray: (x: NdArray) => Stream<unknown>,
 ): Feed {
   if (!readonly) {
     throw new TypeError(
@@ -38,17 +39,18 @@ export function viewFeed(
   const waits = step === 0 || (order === 'column-major' && across.shape.some((count) => count > 1))
   const offsets = waits ? [] : [...positions([across], 'row-major', identity)]
 
-  function* oneByOne(): Generator<NdArray> {
-    const viewAt = backlog.viewsShaped(shape)
+  function few(): NdArray[] {
+    const views = []
     for (; backlog.rows >= size; backlog.drop(step)) {
-      for (let k = 0; k < offsets.length; k++) yield viewAt(backlog.offset + offsets[k])
+      for (const offset of offsets) views.push(backlog.viewAt(shape, backlog.offset + offset))
     }
+    return views
   }
   return {
     add(block) {
       backlog.append(block)
       const count = waits ? 0 : Math.floor((backlog.rows - size) / step) + 1
-      if (count * offsets.length < MANY) return count > 0 ? oneByOne() : []
+      if (count * offsets.length < MANY) return count > 0 ? few() : []
       const complete = backlog.view((count - 1) * step + size)
       backlog.drop(count * step)
       return ofArray(complete)
