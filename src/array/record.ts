@@ -2,6 +2,7 @@
 
 import { allocate, type DataBuffer } from '../dtype/buffer.js'
 import type { DType } from '../dtype/table.js'
+import { SMALL } from '../engine/limits.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { packedLayout, sizeOf, type Layout, type Order, type Shape } from '../layout/shape.js'
 import { formOf, isReadonly, recordAt, recordClass } from './arrayRecord.js'
@@ -65,6 +66,19 @@ export const blank = (
   order: Order,
   options?: TraitOptions,
 ): NdArray => packed(dtype, allocate(fn, dtype, sizeOf(shape)), shape, order, options)
+
+/** A new array of zeros for the result of some inputs. A small result of an item is one too. */
+export function blankFor(
+  fn: string,
+  dtype: DType,
+  shape: Shape,
+  inputs: readonly NdArray[],
+  order: Order = 'row-major',
+): NdArray {
+  const codegen = inputs.every((x) => x.codegen)
+  const isItem = sizeOf(shape) <= SMALL && inputs.some((x) => formOf(x).traits.isItem)
+  return blank(fn, dtype, shape, order, { codegen, isItem })
+}
 
 /** Makes new arrays of zeros with the form of `model`, which is packed. A vector may get another length. */
 export function blanksLike(model: NdArray): (length?: number) => NdArray {

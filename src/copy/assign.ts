@@ -62,6 +62,8 @@ export function assign<X extends ArrayInput>(
   const { casting = 'mostly-safe' } = checkOptions('assign', options, { casting: CASTING })
   const out = adopt('assign', target, 'target')
   checkWritable('assign', out)
-  copyInto('assign', out, inputFor('assign', out, sourceFor('assign', out, source, casting)))
+  const x = sourceFor('assign', out, source, casting)
+  const isDone = x.dtype === out.dtype && !isRecord(source) && planned(out, x)
+  if (!isDone) copyInto('assign', out, inputFor('assign', out, x))
   return target
 }

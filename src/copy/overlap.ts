@@ -42,10 +42,10 @@ function mayMeet(a: Layout, b: Layout): boolean {
 }
 
 /** Two SharedArrayBuffer objects can be the same memory. */
-const isShared = ({ buffer }: Memory): boolean => buffer[Symbol.toStringTag] !== 'ArrayBuffer'
+const isShared = (buffer: ArrayBufferLike): boolean => buffer[Symbol.toStringTag] !== 'ArrayBuffer'
 
-const mayShare = (a: Memory, b: Memory): boolean =>
-  a.buffer === b.buffer || (isShared(a) && isShared(b))
+const mayShare = ({ buffer: a }: Memory, { buffer: b }: Memory): boolean =>
+  a === b || (isShared(a) && isShared(b))
 
 /** A caller's accessor may read and write anything. */
 const isOpaque = ({ data }: Operand): boolean => isAccessor(data) && !hasMemory(data)

@@ -1,6 +1,7 @@
 import { checkListable, isAccessor, isBulk, read, type Indexed } from '../dtype/buffer.js'
 import { perDType } from '../engine/codegen.js'
 import { dual, type Alone, type Result } from '../call/dual.js'
+import { known } from '../call/steps.js'
 import { formOf } from '../array/record.js'
 import type { ItemOf, NdArray, Nested } from '../array/types.js'
 import { readCopy } from './staging.js'
@@ -50,4 +51,7 @@ interface ToNested extends Result {
  * @example
  * toNested(array([1, 2, 3, 4], { shape: [2, 2] })) // => [[1, 2], [3, 4]]
  */
-export const toNested: Alone<ToNested> = dual('toNested', () => (x) => nestedOf(atHand(x)))
+export const toNested: Alone<ToNested> = /*#__PURE__*/ known(
+  /*#__PURE__*/ dual<Alone<ToNested>>('toNested', () => (x) => nestedOf(atHand(x))),
+  { lists: true },
+)

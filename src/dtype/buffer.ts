@@ -117,9 +117,9 @@ export function checkListable(fn: string, shape: readonly number[]): void {
 
 /** A buffer of `length` zeros. */
 export function allocate(fn: string, dtype: DType, length: number): DataBuffer {
-  const { Storage, bytes } = infoOf(dtype)
+  const { Storage, family } = infoOf(dtype)
   try {
-    if (Storage) return pack(dtype, new Storage(length * (bytes / Storage.BYTES_PER_ELEMENT)))
+    if (Storage) return pack(dtype, new Storage(family === 'complex' ? 2 * length : length))
     if (length <= MAX_LIST) return new Array<number>(length).fill(0)
   } catch {
     // The error below says more.

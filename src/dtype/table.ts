@@ -123,7 +123,9 @@ export type IntegerDType = OfKind<'int' | 'uint'>
  */
 export type RealDType = FloatDType | IntegerDType
 
-export const infoOf = (dtype: DType): DTypeInfo => TABLE[dtype]
+/** A lookup by any name takes V8 longer than a small call's arithmetic, and a comparison does not. */
+export const infoOf = (dtype: DType): DTypeInfo =>
+  dtype === 'float64' ? TABLE.float64 : dtype === 'float32' ? TABLE.float32 : TABLE[dtype]
 
 /**
  * Lists every dtype.

@@ -1,7 +1,7 @@
 // From an operation and its arguments to an expression, and from that to a result.
 
 import { computed } from '../array/lazy.js'
-import { blank, formOf, isRecord, operandOf } from '../array/record.js'
+import { blank, formOf, isRecord, operandOf, blankFor } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { isOurs, type CheckedCall } from '../call/elementPlans.js'
 import type { Plan } from '../call/plans.js'
@@ -22,10 +22,9 @@ import {
   type Call,
   type Expression,
 } from '../engine/expression.js'
-import { SMALL } from '../engine/limits.js'
 import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
-import { mayRepeat, sizeOf, type Order } from '../layout/shape.js'
+import { mayRepeat, type Order } from '../layout/shape.js'
 import { functionFor, resultDType, unboundedFor, unroundedFor } from './operation.js'
 import { widens, workingDType } from './operation.js'
 import type { Argument, Operation } from './operation.js'
@@ -38,10 +37,7 @@ export function outputFor(
   inputs: readonly NdArray[],
   order: Order = 'row-major',
 ): NdArray {
-  const codegen = inputs.every((x) => x.codegen)
-  const shape = broadcastShapes(fn, inputs.map(formOf))
-  const isItem = sizeOf(shape) <= SMALL && inputs.some((x) => formOf(x).traits.isItem)
-  return blank(fn, dtype, shape, order, { codegen, isItem })
+  return blankFor(fn, dtype, broadcastShapes(fn, inputs.map(formOf)), inputs, order)
 }
 
 function scalarArray(fn: string, scalar: unknown, dtype: DType): NdArray {

@@ -3,7 +3,7 @@
 import { adopt, isArrayInput } from '../array/adopt.js'
 import { array } from '../make/array.js'
 import { fromNested } from '../copy/fromNested.js'
-import { checkWritable, isRecord } from '../array/record.js'
+import { checkWritable, intact, isRecord } from '../array/record.js'
 import { nestedOf } from '../copy/toNested.js'
 import type { NdArray } from '../array/types.js'
 import { isMapCall } from '../call/dual.js'
@@ -147,12 +147,16 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     /* eslint-enable prefer-rest-params */
   }
 
+  const name = `${fn}.assign`
   function assign(...args: unknown[]): unknown {
-    const name = `${fn}.assign`
     const out = args[arity]
     const target = targetOf(name, out)
-    const isSafe = (arg: unknown): boolean => !isRecord(arg) || isSafeFor(target, adopt(name, arg))
-    const mayPlan = args.length === arity + 1 && isRecord(out) && args.slice(0, arity).every(isSafe)
+    let mayPlan = args.length === arity + 1 && isRecord(out)
+    for (let k = 0; mayPlan && k < arity; k++) {
+      const arg = args[k]
+      // The plan itself refuses a target that repeats an element.
+      mayPlan = arg === out || !isRecord(arg) || isSafeFor(target, intact(name, arg))
+    }
     if (mayPlan && plannedAssign(args[0], args[1], args[2], args[3])) return out
     const operands = argumentsOf(args.slice(0, arity))
     compute(

@@ -1,5 +1,5 @@
 import { ownArray } from '../array/adopt.js'
-import { blank, blanksLike, intact, layoutOf } from '../array/record.js'
+import { blanksLike, isRecord, layoutOf, blankFor } from '../array/record.js'
 import type { ArrayInput, DTypeOf, NdArray, NdArrayOf } from '../array/types.js'
 import { isMapCall, type MapExtras } from '../call/dual.js'
 import type { Piped } from '../call/explaining.js'
@@ -164,7 +164,7 @@ function layOut(a: NdArray, b: NdArray): [result: NdArray, stacks: Stacks] {
   const [rows, columns] = [left.shape.at(-2)!, right.shape.at(-1)!]
   const shape = [...stack, ...(a.ndims > 1 ? [rows] : []), ...(b.ndims > 1 ? [columns] : [])]
   const dtype = commonDType(FN, a.dtype, b.dtype)
-  const out = blank(FN, dtype, shape, 'row-major', { codegen: a.codegen && b.codegen })
+  const out = blankFor(FN, dtype, shape, [a, b])
   return [out, [relaid(out, packedLayout([...stack, rows, columns], 'row-major')), left, right]]
 }
 
@@ -182,6 +182,8 @@ const planned = /*#__PURE__*/ plansOf((args, isHot) => {
   }
 })
 
+const checkedProduct = (a: NdArray, b: NdArray): unknown => planned(a, b) ?? unplanned(a, b)
+
 function unplanned(a: NdArray, b: NdArray): NdArray {
   if (a.dtype === 'generic' || b.dtype === 'generic') {
     const [x, y] = [a, b].map((each) => (each.dtype === 'generic' ? provenNumeric(FN, each) : each))
@@ -192,7 +194,9 @@ function unplanned(a: NdArray, b: NdArray): NdArray {
   return result
 }
 
-const product = (a: NdArray, b: NdArray): unknown => planned(a, b) ?? unplanned(a, b)
+const product = (a: unknown, b: unknown): unknown =>
+  (isRecord(a) && isRecord(b) ? planned(a, b) : undefined) ??
+  checkedProduct(checkFactor('a', a), checkFactor('b', b))
 
 type Nested = readonly (Scalar | Nested)[]
 type Factor = ArrayInput | TypedArray | Nested
@@ -217,12 +221,10 @@ type Multiplying = {
  */
 export const matmul = ((...args: unknown[]): unknown => {
   // `list.reduce(matmul)` passes an index and the list as well.
-  if (args.length === 2 || isMapCall(args.slice(1))) {
-    return product(checkFactor('a', args[0]), checkFactor('b', args[1]))
-  }
+  if (args.length === 2 || isMapCall(args.slice(1))) return product(args[0], args[1])
   if (args.length !== 1) {
     throw new TypeError(`${FN}: the operands must number 2, or one in a pipe, got ${show(args)}`)
   }
   const b = checkFactor('b', args[0])
-  return (a: unknown) => product(checkFactor('a', a), intact(FN, b))
+  return (a: unknown) => product(a, b)
 }) as Multiplying
