@@ -3,8 +3,9 @@
 import type { ItemOf } from '../array/types.js'
 import { hasMethod, mustBe } from '../check/rules.js'
 import { claim, isIterable, toStream } from '../stream/sources.js'
-import { discard, DONE, ignore, Run, withinGrace, type Ending } from './run.js'
+import { DONE, ignore, Run } from './run.js'
 import { AsyncStream, type AsyncRecipe } from './stream.js'
+import { isNodeStream, openNodeStream } from './nodeStream.js'
 
 /**
  * What async operators take: an async iterable such as a Node stream, a web stream, or a plain
@@ -42,60 +43,6 @@ function openIterable<A>(source: AsyncIterable<A>, isWaiting = false): Run<A> {
 
 async function* awaited<A>(source: Iterable<A | PromiseLike<A>>): AsyncGenerator<A> {
   for (const item of source) yield await item
-}
-
-/** What we need of a Node `Readable`. This folder also runs in browsers, so it imports none. */
-interface NodeStream<A> extends AsyncIterable<A> {
-  readonly destroyed?: boolean
-  readonly method?: unknown
-  readonly httpVersion?: unknown
-  on(event: 'error', listener: (error: unknown) => void): unknown
-  removeListener?(event: 'error', listener: (error: unknown) => void): unknown
-  destroy(): void
-}
-
-const isNodeStream = <A>(source: AsyncIterable<A>): source is NodeStream<A> =>
-  hasMethod(source, 'destroy') && hasMethod(source, 'pipe')
-
-/** A client's response is of the same class, but has no method. */
-const isServerRequest = ({ method, httpVersion }: NodeStream<unknown>): boolean =>
-  typeof method === 'string' && typeof httpVersion === 'string'
-
-class NodeRun<A> extends Run<A> {
-  override async expectEnd(): Promise<void> {
-    await withinGrace(this.next())
-  }
-}
-
-/**
- * A stream that ends or fails is left to Node's iterator, which honours `autoClose` and
- * `autoDestroy`. An early exit cannot be: that iterator does nothing before its first pull or
- * during one.
- */
-function openNodeStream<A>(source: NodeStream<A>): Run<A> {
-  // An error that comes before the first pull, or after an early exit, must not end the process.
-  let failure: { readonly error: unknown } | undefined
-  const onError = (error: unknown): unknown => (failure ??= { error })
-  claim(source).on('error', onError)
-
-  const chunks = source[Symbol.asyncIterator]()
-  let isStarted = false
-  const next = (): Promise<IteratorResult<A>> => {
-    // The iterator listens only from its first pull, and would wait for an error that has passed.
-    if (failure && !isStarted) throw failure.error
-    isStarted = true
-    return chunks.next()
-  }
-  const release = (ending: Ending): void => {
-    if (isStarted && ending !== 'early') {
-      // What becomes of a stream that stays open is its owner's affair.
-      if (!failure && !source.destroyed) source.removeListener?.('error', onError)
-    } else if (isServerRequest(source)) {
-      // Its socket must carry the answer and the next request, so the rest of the body has to go by.
-      discard(chunks).catch(ignore)
-    } else source.destroy()
-  }
-  return new NodeRun({ next }, release)
 }
 
 /** Any source as an async stream. `fn` is the public function that was given it. */

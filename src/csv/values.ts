@@ -3,7 +3,8 @@
 import { fit } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
 import { GROUPED, INFINITE, isNumber, MISSING, NUMBER, PLACEHOLDER } from './cells.js'
-import { parseDate, tidy } from './cells.js'
+import { tidy } from './cells.js'
+import { parseDate } from './dates.js'
 import type { ColumnType, Settings } from './options.js'
 
 /** One and a bit in some countries, and more than a thousand in others. */

@@ -119,7 +119,7 @@ export const hasNumericState = ({ start, reads }: Reducer): boolean =>
   reads === 'float64' && start.every((field) => typeof field === 'number')
 
 /** The dtype of a state. The best of some bigints starts as a number, and does not stay one. */
-export const stateDType = ({ holds, isPooled, reads, start }: Reducer): DType =>
+const stateDType = ({ holds, isPooled, reads, start }: Reducer): DType =>
   holds ?? (isPooled || (typeof start[0] === 'number' && reads !== 'int64') ? 'float64' : 'generic')
 
 /** Sets the fields of `state` to those before any element. If it `isZero`, some already are. */

@@ -1,7 +1,6 @@
 // A .npy file is a magic string, a version, the length of the header, the header, and the elements.
 
 import type { ByteReader } from '../bytes/chunks.js'
-import { parseJson } from '../bytes/json.js'
 import { dataBytesOf, type Header } from '../bytes/readArray.js'
 import { hasMagic, hintFor, MAGIC } from '../bytes/signatures.js'
 import { littleEndianUint, startOf, truncated, type ByteSource } from '../bytes/source.js'
@@ -12,55 +11,13 @@ import { checkShape, type Order, type Shape } from '../layout/shape.js'
 import { parseDescr } from './descr.js'
 import { chooseFormat, type ReadNpyOptions } from './options.js'
 import type { TimeReading } from './times.js'
+import { parseLiteral } from './literal.js'
 
 const MAX_HEADER_BYTES = 2 ** 20
 const KEYS = ['descr', 'fortran_order', 'shape']
 
 /** Enough bytes for {@link headerLength} in any version. No valid file is shorter. */
 const PRELUDE_BYTES = 12
-
-/**
- * What JSON spells in another way: a string; a number or a constant, with the colon that makes it a
- * key; a comma that ends a list; and a parenthesis. A string that is not closed matches too, so that
- * the search does not start again inside it.
- */
-const TOKEN = /[uUbB]?(['"])((?:(?!\1)[^\\]|\\.?)*)(\1?)|([+-]?[\w.]+)(\s*:)?|,(?=\s*[)\]}])|[()]/g
-const IN_JSON = new Map(
-  Object.entries({ True: 'true', False: 'false', None: 'null', '(': '[', ')': ']', ',': '' }),
-)
-
-/** The escapes that Python's `repr` writes. */
-const ESCAPE = /\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|[\\'"nrt])/g
-const CONTROLS: Readonly<Record<string, string | undefined>> = { n: '\n', r: '\r', t: '\t' }
-
-const unescaped = (text: string): string =>
-  text.replace(ESCAPE, (_, code: string) =>
-    code.length > 1 ? String.fromCodePoint(parseInt(code.slice(1), 16)) : (CONTROLS[code] ?? code),
-  )
-
-function respelt(token: string, ...[, text, closingQuote, word, colon]: string[]): string {
-  if (closingQuote) return JSON.stringify(unescaped(text))
-  const atom = word ?? token
-  // Python 2 wrote an L after some integers.
-  const json = /^[+-]?\d+[lL]?$/.test(atom) ? String(parseInt(atom, 10)) : IN_JSON.get(atom)
-  if (json === undefined) throw new SyntaxError()
-  return colon ? `"${json}":` : json
-}
-
-/**
- * The subset of Python's literals that headers use. It is respelt as JSON, and never evaluated, so
- * tuples come back as lists and dictionaries as objects.
- */
-function parseLiteral(fn: string, text: string): unknown {
-  try {
-    return parseJson(text.replace(TOKEN, respelt))
-  } catch (error) {
-    const isSyntax = error instanceof SyntaxError
-    const why = isSyntax ? `${show(text.trim())} is no Python literal` : (error as Error).message
-    // eslint-disable-next-line preserve-caught-error -- as a cause, its text would be printed raw
-    throw new TypeError(`${fn}: the header is malformed: ${why}`)
-  }
-}
 
 const textStart = (bytes: Uint8Array): number => (bytes[6] === 1 ? 10 : 12)
 

@@ -22,7 +22,7 @@ export interface Region {
 }
 
 /** The shape of the view at the origin `subs`. */
-export const shapeAt = ({ origins, inner, last }: Views, subs: readonly number[]): Shape =>
+const shapeAt = ({ origins, inner, last }: Views, subs: readonly number[]): Shape =>
   last
     ? last.map((size, dim) => (subs[dim] === origins.shape[dim] - 1 ? size : inner.shape[dim]))
     : inner.shape

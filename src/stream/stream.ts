@@ -67,7 +67,7 @@ export function describe(last: Link): string {
   return labels.reverse().join(' | ')
 }
 
-export function firstLink(last: Link): Link {
+function firstLink(last: Link): Link {
   let link = last
   while (link.upstream) link = link.upstream
   return link

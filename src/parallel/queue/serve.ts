@@ -1,7 +1,6 @@
-// The worker of a queue: which jobs it runs, which files it reads, and what it does with an entry.
+// The worker of a queue: which jobs it runs, and what it does with an entry.
 
-import { realpathSync, statSync } from 'node:fs'
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path'
+import { join } from 'node:path'
 import type { Job as Queued, Processor } from 'bullmq'
 import type { Redis } from 'ioredis'
 import { SIGNAL } from '../../async/flow.js'
@@ -9,41 +8,15 @@ import { ignore } from '../../async/run.js'
 import { ANYTHING, check, checkOptions, FUNCTION, listOf, POSITIVE } from '../../check/rules.js'
 import type { Rule } from '../../check/rules.js'
 import { isPlainObject, printable, show } from '../../check/show.js'
-import { checkPath } from '../../fs/path.js'
 import { ASYNC_DISPOSE, type AsyncClosable } from '../../stream/protocols.js'
-import type { Admit } from '../folder.js'
 import { loadJob, MODULE, nameOf, urlOf, type LoadedJob } from '../job.js'
 import { runTask } from '../runTask.js'
 import { checkTask, Refusal } from '../task.js'
 import { answered, checkAddress, connect, DEFAULT_TIMEOUT_MS, PARTING_MS } from './connection.js'
 import { ATTEMPTS, Inbox, QUEUE, type Reply } from './inbox.js'
+import { admitUnder } from './root.js'
 
 const FN = 'serve'
-
-/** `path` with its links resolved, as far as it exists. So a refusal does not tell whether it does. */
-function resolved(path: string): string {
-  try {
-    return realpathSync.native(path)
-  } catch {
-    return dirname(path) === path ? path : join(resolved(dirname(path)), basename(path))
-  }
-}
-
-/** Whoever can write to Redis names the files of a task, so a worker reads only those under its root. */
-function admitUnder(given: unknown): Admit {
-  const root = resolved(checkPath(FN, given))
-  if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new RangeError(`${FN}: the root ${printable(root)} is not a folder`)
-  }
-  return (path) => {
-    const way = relative(root, resolved(checkPath('the task', path)))
-    if (way.split(sep)[0] !== '..' && !isAbsolute(way)) return
-    throw new Refusal(
-      `${printable(path)} leads outside the worker's root, ${printable(root)}; ` +
-        'start the worker with a root that holds the data',
-    )
-  }
-}
 
 type Entry = Readonly<Record<string, unknown>> & { readonly reply?: Reply }
 
@@ -138,7 +111,7 @@ export async function serve(options: Options): Promise<{ close(): Promise<void> 
   const checked = checkOptions(FN, options, RULES) as Options
   const { lock = DEFAULT_LOCK_MS, signal, onNote } = checked
   const url = checkAddress(FN, checked.url)
-  const admit = admitUnder(checked.root ?? process.cwd())
+  const admit = admitUnder(FN, checked.root ?? process.cwd())
   const jobNamed = await loadJobs(checked.jobs)
   const note = (text: string): void => onNote?.(printable(text))
   const [connection, bullmq] = await connect(FN, url, DEFAULT_TIMEOUT_MS, signal)

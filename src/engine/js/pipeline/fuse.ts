@@ -1,7 +1,7 @@
 // A whole pipeline as one loop, which runs a panel of items at a time.
 
 import { axesOf, mergeAxes, unitAxis } from '../../../layout/axes.js'
-import { callSite } from '../../cache.js'
+import { callSite } from '../../callSite.js'
 import { MAX_MISSES, MAX_SMALL_INDEX } from '../../limits.js'
 import { keyOf, numberOfText } from '../../cache.js'
 import { forEachPanel, type Track } from '../../panels.js'
