@@ -1,6 +1,5 @@
 // The worker of a queue: which jobs it runs, and what it does with an entry.
 
-import { join } from 'node:path'
 import type { Job as Queued, Processor } from 'bullmq'
 import type { Redis } from 'ioredis'
 import { SIGNAL } from '../../async/flow.js'

@@ -45,7 +45,8 @@ test('items are kept, cloned, spread and compared like any array, however hot th
 test('only items, and their views and small results, are not frozen', () => {
   const [row] = rows(table(2))
   for (let turn = 0; turn < 20; turn++) {
-    equal([row, nd.flip(row), nd.add(row, 1)].map(Object.isFrozen), [false, false, false])
+    const items = [row, nd.flip(row), nd.add(row, 1), nd.matmul(table(2), row)]
+    equal(items.map(Object.isFrozen), [false, false, false, false])
     const others = [nd.add(table(2), 1), nd.collect([row]), nd.add(row, nd.zeros([999, 3]))]
     equal(others.map(Object.isFrozen), [true, true, true])
   }

@@ -82,6 +82,16 @@ test('a callback may read the file that is being walked', () => {
   )
 })
 
+test('get finds an element again once its page has been evicted and its memory reused', () => {
+  saveNpy(path, arange(20_000))
+  const x = openNpy(path, { cacheBytes: 2 ** 13 })
+  for (const start of [0, 7777, 19_990, 0]) {
+    for (let i = start; i < start + 10; i++) same(x.get(i), i)
+    same(sum(x), 199_990_000)
+    same(x.get(start + 9), start + 9)
+  }
+})
+
 test('big-endian and string files open', () => {
   fs.writeFileSync(path, npyBytes(npyHeader('>u2', '(3,)'), [0, 1, 0, 2, 1, 0]))
   same(sum(openNpy(path, { cacheBytes: 2 })), 259)

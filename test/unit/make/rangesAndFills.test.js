@@ -56,6 +56,9 @@ test('fromFunction calls in row-major order, with one argument for each dimensio
   )
   const tooLarge = (i, j) => (i === 30 && j === 2 ? 1e39 : 0.1)
   throws(() => nd.fromFunction([40, 40], tooLarge, { dtype: 'float32' }), RangeError, /\[30, 2\]/)
+  throws(() => nd.fromFunction([999], (i) => i, { dtype: 'uint8' }), RangeError, /\[256\] is 256/)
+  const text = (i, j, k) => (i === 9 && k === 3 ? 'a' : j)
+  throws(() => nd.fromFunction([10, 10, 10], text), TypeError, /\[9, 0, 3\] is 'a'/)
 })
 
 test('full repeats an element of any dtype', () => {

@@ -71,6 +71,19 @@ test('items of many batches: small, large, and both in turn', () => {
   }
 })
 
+test('a long stream of numbers adds up to the bits of its array, however the items come', () => {
+  const noise = nd.pow(nd.randomNormal([100_000], { seed: 1 }), 9)
+  const gappy = nd.where(nd.greater(noise, 5), NaN, noise)
+  const steps = [sum, mean({ skipNaN: true }), aggregate({ sum, mean }), aggregate({ sum, std })]
+  for (const length of [16_385, 32_768, 32_769, 100_000]) {
+    for (const x of [noise, gappy].map(nd.slice([{ stop: length }]))) {
+      for (const step of steps) {
+        equal([step([...x]), step(nd.map((v) => v)(x))], [step(x), step(x)])
+      }
+    }
+  }
+})
+
 test('an item may be written over once the next is asked for', () => {
   for (const length of [3, 20_000]) {
     function* refilled() {

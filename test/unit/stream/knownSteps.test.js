@@ -268,4 +268,15 @@ test('collect joins batches, and holds as many generic elements as the limit all
   same(collect([piece, piece, piece]).length, 33e6)
 })
 
+test('toNested in a long pipeline gives the lists of a plain call', () => {
+  for (const dtype of ['float32', 'bool', 'complex64', 'int64', 'generic']) {
+    const x = nd.reshape(nd.cast(nd.mod(nd.arange(6000), 7), dtype), [-1, 2, 3])
+    const lists = nd.toNested(x)
+    equal(pipe(x, nd.matrices, map(nd.toNested), toArray), lists)
+    equal([...pipe(x, rows, map(nd.toNested))], lists.flat())
+  }
+  const doubled = pipe(nd.ones([999, 2]), rows, map(nd.flow(multiply(2), nd.toNested)), toArray)
+  equal(doubled, new Array(999).fill([2, 2]))
+})
+
 test.run()
