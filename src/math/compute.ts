@@ -1,5 +1,6 @@
 // From an operation and its arguments to an expression, and from that to a result.
 
+import type { Form } from '../array/form.js'
 import { computed } from '../array/lazy.js'
 import { blank, formOf, isRecord, operandOf, blankFor } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
@@ -170,8 +171,16 @@ export function lazyPlan(
   const call = checkedOnce(fn, operation, args, options)
   if (!call?.inputs.every((x, k) => isRecord(args[k]) || takesNumbers(formOf(x).access)))
     return undefined
-  const { express, order } = call
-  const forms = call.inputs.map(formOf)
+  return extending(fn, call.express, call.inputs.map(formOf), call.order)
+}
+
+/** Inside `lazyPlan`, these closures would keep a caller's arrays alive. */
+function extending(
+  fn: string,
+  express: Checked['express'],
+  forms: readonly Form[],
+  order: Order,
+): Plan {
   const shape = broadcastShapes(fn, forms)
   const layouts = forms.map((form) => broadcastLayout(fn, form, shape))
   function operandFor(arg: unknown, k: number): Operand {

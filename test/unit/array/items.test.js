@@ -250,8 +250,9 @@ test('ten thousand shapes, and the plans of arrays that were dropped, leave litt
       nd.mergeable(nd.mean).of, nd.sum, nd.median, nd.std({ dims: 0 }), nd.add(1), nd.sin, nd.copy, nd.flip, nd.sort, nd.pad(1),
       nd.rolling(2, nd.mean), nd.gather([0]), nd.mapValues(Math.abs), (x) => nd.dot(x, x), (x) => nd.matmul(x, x),
       (x) => nd.add.assign(x, x, x), (x) => nd.reduceBy(x, x, nd.sum), (x) => nd.pipe(x, nd.values, nd.map(Math.abs), nd.sum),
+      nd.flow(nd.subtract(1), nd.square, nd.sum), (x) => nd.pow(nd.lazy(x), x), (x) => nd.convolve(x, [1, 2, 1]),
     ]
-    const refs = calls.flatMap((call) => [3, 2000].map((length) => {
+    const refs = calls.flatMap((call) => [3, 2000, 8000].map((length) => {
       const x = nd.zeros([9000])
       for (let turn = 0; turn < 20; turn++) call(nd.slice(x, ':' + length))
       return new WeakRef(x.data)
