@@ -224,6 +224,18 @@ test('a buffer that is lost in a hot loop is the error of a plain call', () => {
   }
 })
 
+test('a terminal gives no result from elements whose buffer was lost midway', () => {
+  for (const dtype of ['float64', 'float16', 'bool']) {
+    for (const walk of [nd.values, nd.entries, (x) => nd.zipValues([x, x])]) {
+      for (const x of [table(2, dtype), table(999, dtype)]) {
+        const { buffer } = x.data
+        const lose = () => buffer.byteLength > 0 && structuredClone(buffer, { transfer: [buffer] })
+        throws(() => pipe(x, walk, nd.tap(lose), toArray), TypeError, /has been detached/)
+      }
+    }
+  }
+})
+
 test('an array with dimensions is no number', () => {
   const [row] = rows(table(1))
   for (const misuse of [() => row * 2, () => row > 100, () => Math.sqrt(row), () => row + 1]) {
