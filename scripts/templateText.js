@@ -18,20 +18,20 @@ const minified = (text, define) =>
     '',
   )
 
-/** Replaces each `specialised(f, m, n)` by a function that picks one of `m` × `n` copies of `f`. */
+/** Replaces each `specialised(f, ...counts)` by a function that picks one of that many copies of `f`. */
 export function withSpecialisations(code) {
   const calls = [...nodesIn(parseAst(code))].filter(
     ({ type, callee }) => type === 'CallExpression' && callee.name === 'specialised',
   )
-  return calls.reduceRight((text, { start, end, arguments: [f, m, n] }) => {
+  return calls.reduceRight((text, { start, end, arguments: [f, ...counts] }) => {
     const [a, b] = f.params.map(({ name }) => name)
-    const copies = Array.from({ length: m.value * n.value }, (_, k) =>
-      minified(`() => ${code.slice(f.body.start, f.body.end)}`, {
-        [a]: `${1 + Math.floor(k / n.value)}`,
-        [b]: `${k % n.value}`,
-      }),
+    const body = `() => ${code.slice(f.body.start, f.body.end)}`
+    const copies = counts.map(({ value: length }, k) =>
+      Array.from({ length }, (_, n) => minified(body, { [a]: `${k + 1}`, [b]: `${n}` })).join(
+        ',\n',
+      ),
     )
-    const picker = `(a, b) => [\n${copies.join(',\n')}\n][(a - 1) * ${n.value} + b]()`
+    const picker = `(a, b) => [[\n${copies.join('\n], [\n')}\n]][a - 1][b]()`
     return `${text.slice(0, start)}${picker}${text.slice(end)}`
   }, code)
 }

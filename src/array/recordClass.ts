@@ -35,18 +35,19 @@ export interface RecordClass {
 }
 
 /** A proxy of a record has no private fields, but it must give the record's own frozen strides. */
-function unwrapped(proxy: object): NdArray & Private {
+function unwrapped<View>(proxy: View): View {
   const { strides, data, offset } = proxy as NdArray
   const form = Strides.formOf(strides)
-  return Object.freeze(new CLASSES[numberOf(form)](form.head, data, offset)) as NdArray & Private
+  return Object.freeze(new CLASSES[numberOf(form)](form.head, data, offset)) as View
 }
 
 /**
- * `access` is 0 for files, lazy arrays and callers' buffers. From 1 to 9 it is a typed array: two for
- * floats, six for integers, and one for the others. Then come bools, halves and complex numbers.
+ * `kind` is 0 for files, lazy arrays and callers' buffers. From 1 to 9 it is a typed array: two for
+ * floats, six for integers, and one for the others. Then come bools, and at ranks 1 and 2, which
+ * most items have, halves and complex numbers.
  */
 // prettier-ignore
-const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [RecordClass, { prototype: object }] => {
+const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [RecordClass, { prototype: object }] => {
   type Data = Indexed<unknown> & Accessor<unknown>
 
   /** Elements that are `step` apart. At other ranks than 1, they lie at some `places` instead. */
@@ -68,7 +69,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [Reco
       let value
       if (!done) {
         const index = this.offset + (rank === 1 ? n * this.step : this.step[n])
-        value = access > 9 || (access === 0 && 'get' in data) ? data.get(index) : data[index]
+        value = kind > 9 || (kind === 0 && 'get' in data) ? data.get(index) : data[index]
       }
       // With the result built in one place, V8 can do without the object.
       return { value, done } as IteratorResult<unknown>
@@ -79,18 +80,19 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [Reco
     readonly #head: Head
     readonly #data: Data
     readonly #offset: number
-    // As these start out undefined, V8 does not check the kind of each value that is put in them.
-    readonly dtype: DType = undefined!
-    readonly data: DataBuffer = undefined!
-    readonly shape: Shape = undefined!
-    readonly strides: readonly number[] = undefined!
-    readonly offset: number = undefined!
-    readonly order: Order = undefined!
+    declare readonly dtype: DType
+    declare readonly data: DataBuffer
+    declare readonly shape: Shape
+    declare readonly strides: readonly number[]
+    declare readonly offset: number
+    declare readonly order: Order
     declare checkedGet: (...subs: unknown[]) => unknown
     declare checkedValues: () => Iterator<unknown>
     declare checkedSet: (...args: unknown[]) => this
 
     constructor(head: Head, data: DataBuffer, offset: number) {
+      // As these start out undefined, V8 does not check the kind of each value that is put in them.
+      this.order = this.offset = this.strides = this.shape = this.data = this.dtype = undefined!
       this.#head = head
       this.#data = data as Data
       this.#offset = offset
@@ -106,15 +108,15 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [Reco
       return (offset) => new View(head, data, offset)
     }
 
-    get '~form'(): Form { return #head in this ? this.#head.form : unwrapped(this)['~form'] }
-    get '~data'(): DataBuffer { return #head in this ? this.#data : unwrapped(this)['~data'] }
-    get '~offset'(): number { return #head in this ? this.#offset : unwrapped(this)['~offset'] }
+    get '~form'(): Form { return (#head in this ? this : unwrapped(this)).#head.form }
+    get '~data'(): DataBuffer { return (#head in this ? this : unwrapped(this)).#data }
+    get '~offset'(): number { return (#head in this ? this : unwrapped(this)).#offset }
     get length(): number { return this['~form'].length }
 
     '~own'(): NdArray | undefined {
-      if (!(#head in this)) return unwrapped(this)['~own']()
+      if (!(#head in this)) return unwrapped<View>(this)['~own']()
       const head = this.#head, data = this.#data, at = this.#offset, { high, length, traits } = head.form
-      if ((access > 0 && access < 10 ? data[at + high] === undefined : at + high >= data.length) && length > 0) return undefined
+      if ((kind > 0 && kind < 10 ? data[at + high] === undefined : at + high >= data.length) && length > 0) return undefined
       return (traits.isItem ? new View(head, data, at) : this) as unknown as NdArray
     }
 
@@ -128,7 +130,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [Reco
       if (#head in this) {
         const head = this.#head, data = this.#data, at = this.#offset
         const index =
-          (access > 0 && access < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
+          (kind > 0 && kind < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
           (rank === 4 ? arguments.length === 4 : (rank === 1 ? j : rank === 2 ? k : l) === undefined) &&
           typeof i === 'number' && i === i >>> 0 && i < head.size0 &&
           (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
@@ -139,10 +141,10 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [Reco
             : rank === 3 ? at + (i * head.stride0 + j * head.stride1 + k * head.stride2 | 0)
             : at + (i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3 | 0)
             : -1
-        if (access > 0 && access < 10) {
+        if (kind > 0 && kind < 10) {
           const value = data[index]
           if (value !== undefined) return value
-        } else if (index >= 0) return access > 9 || 'get' in data ? data.get(index) : data[index]
+        } else if (index >= 0) return kind > 9 || 'get' in data ? data.get(index) : data[index]
       }
       return this.checkedGet(...arguments)
     }
@@ -152,23 +154,23 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [Reco
         const head = this.#head, data = this.#data, at = this.#offset
         const value = rank === 1 ? j : rank === 2 ? k : rank === 3 ? l : m
         const index =
-          (access > 0 && access < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
+          (kind > 0 && kind < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
           arguments.length === rank + 1 &&
           typeof i === 'number' && i === i >>> 0 && i < head.size0 &&
           (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
           (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2)) &&
           (rank < 4 || (typeof l === 'number' && l === l >>> 0 && l < head.size3)) &&
-          (access === 10 ? typeof value === 'boolean' && !head.form.traits.readonly
-            : access === 12 ? isComplex(value) && !head.form.traits.readonly
-            : access === 0 ? head.dtype === 'generic' && !head.form.traits.readonly
-            : typeof value === 'number' && value >= head.least && (access < 3 || value <= head.most))
+          (kind === 10 ? typeof value === 'boolean' && !head.form.traits.readonly
+            : kind === 12 ? isComplex(value) && !head.form.traits.readonly
+            : kind === 0 ? head.dtype === 'generic' && !head.form.traits.readonly
+            : typeof value === 'number' && value >= head.least && (kind < 3 || value <= head.most))
             ? rank === 1 ? at + (i * head.stride0 | 0)
             : rank === 2 ? at + (i * head.stride0 + j * head.stride1 | 0)
             : rank === 3 ? at + (i * head.stride0 + j * head.stride1 + k * head.stride2 | 0)
             : at + (i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3 | 0)
             : -1
-        if (access > 0 && access < 10 ? data[index] !== undefined : index >= 0) {
-          if (access > 9 || (access === 0 && 'get' in data)) data.set(value, index)
+        if (kind > 0 && kind < 10 ? data[index] !== undefined : index >= 0) {
+          if (kind > 9 || (kind === 0 && 'get' in data)) data.set(value, index)
           else data[index] = value
           return this
         }
@@ -181,7 +183,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [Reco
     [Symbol.iterator](): Iterator<unknown> {
       if (#head in this) {
         const head = this.#head, data = this.#data, at = this.#offset
-        if (head.size0 > 0 && (access > 0 && access < 10 ? data[at + head.high] !== undefined : at + head.high < data.length)) {
+        if (head.size0 > 0 && (kind > 0 && kind < 10 ? data[at + head.high] !== undefined : at + head.high < data.length)) {
           if (rank === 1) return new Elements(data, at, head.size0, head.stride0 as never)
           const { form } = head
           if (form.length <= SMALL && form.order === 'row-major') return new Elements(data, at, form.length, placesOf(form) as never)
@@ -192,12 +194,14 @@ const classFor = /*#__PURE__*/ specialised((rank: number, access: number): [Reco
   }
 
   return [View, Elements] as never
-}, 4, 13)
+}, 13, 13, 11, 11)
 
 const CLASSES: RecordClass[] = []
 
-const numberOf = ({ shape, access }: Form): number =>
-  4 * Math.max(access - 2, 0) + (Math.min(shape.length, 4) % 4)
+function numberOf({ shape, access }: Form): number {
+  const [rank, kind] = [Math.min(shape.length, 4) || 4, Math.max(access - 2, 0)]
+  return 4 * (rank > 2 && kind > 10 ? 0 : kind) + (rank % 4)
+}
 
 function linked([View, Elements]: ReturnType<typeof classFor>, shared: object): RecordClass {
   Object.setPrototypeOf(Elements.prototype, ITERATOR)

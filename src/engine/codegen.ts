@@ -115,11 +115,11 @@ export function perDType<F>(
 }
 
 /**
- * `f`, for so many values of `a` from 1 on, and of `b` from 0 on. The build writes it out once for each
- * pair, with the numbers filled in. So V8 optimises each on its own, and no code is generated at run time.
+ * `f`, for each `a` from 1 on, with `counts[a - 1]` values of `b` from 0 on. The build writes it out once for
+ * each pair, with the numbers filled in. So V8 optimises each on its own, and no code is generated at run time.
  */
 export const specialised = <R>(
   f: (a: number, b: number) => R,
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- The build reads them.
-  ...counts: [number, number]
+  ...counts: number[]
 ): typeof f => f
