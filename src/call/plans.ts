@@ -50,6 +50,8 @@ export interface Planning {
   readonly operands?: number
   /** The planner knows `upTo`. */
   readonly anyLength?: boolean
+  /** The plans hold a caller's functions. They lie outside the keys, and so go when their function does. */
+  readonly areOwned?: boolean
 }
 
 /** Plans that read the private fields of their arguments, and test the buffers themselves. */
@@ -100,10 +102,11 @@ let functions = 0
 /** The plans of one function: it finds that of a call, makes it if it is due, and runs it. */
 export function plansOf(
   planner: Planner,
-  { takes = 'memory', operands = 0, anyLength }: Planning = {},
+  { takes = 'memory', operands = 0, anyLength, areOwned }: Planning = {},
 ): Plans {
   /** Numbers go to the functions that are used, so that the lists of roots stay short. */
   let n = 0
+  const owned = areOwned ? new WeakMap<Key, Plan>() : undefined
 
   function firstKey(roots: Roots): Key | undefined {
     // Many forms, such as those of ever smaller blocks, meet one call alone. They get no tree.
@@ -143,7 +146,9 @@ export function plansOf(
     const upTo = length < MIN_VECTORISED ? MIN_VECTORISED - 1 : MAX_PLANNED
     try {
       const plan = planner(args, key.calls === PLANNED_AT.generated, length > 0 ? upTo : undefined)
-      if (plan) key.plan = unguarded.has(plan) ? plan : guarded(plan)
+      const safe = plan && (unguarded.has(plan) ? plan : guarded(plan))
+      if (safe && owned) owned.set(key, safe)
+      else if (safe) key.plan = safe
     } catch (error) {
       // The caller will meet a fault in the arguments, and word it.
       if (!(error instanceof TypeError || error instanceof RangeError)) throw error
@@ -154,8 +159,8 @@ export function plansOf(
     const key = keyOf(length, a, b, c, d)
     if (!key) return undefined
     if (key.calls < PLANNED_AT.generated) warm(key, length, [a, b, c, d])
-    key.isWarm = key.calls >= PLANNED_AT.generated
-    return key.plan?.(a, b, c, d)
+    key.isWarm = !owned && key.calls >= PLANNED_AT.generated
+    return (owned?.get(key) ?? key.plan)?.(a, b, c, d)
   }
 
   /** A call on items tends to have the same second argument as the last, and then needs no search. */

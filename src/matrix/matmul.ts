@@ -169,7 +169,7 @@ function layOut(a: NdArray, b: NdArray): [result: NdArray, stacks: Stacks] {
 }
 
 const planned = /*#__PURE__*/ plansOf((args, isHot) => {
-  const [model, stacks] = layOut(args[0] as NdArray, args[1] as NdArray)
+  const [model, stacks] = layOut(checkFactor('a', args[0]), checkFactor('b', args[1]))
   if (model.length > PANEL_SIZE) return undefined
   // Empty buffers stand in for the caller's, which a plan must not keep.
   const [out, x, y] = stacks.map((each) => ({ ...each, data: allocate(FN, each.dtype, 0) }))

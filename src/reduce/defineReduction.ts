@@ -227,5 +227,5 @@ export function defineReduction(spec: unknown): unknown {
   if (typeof initial !== 'number') check(FN, 'finish, for a record,', functions.finish, FUNCTION)
   const reducers = onReals(reducerOf(fn, initial, functions as Partial<Parts>))
   const prepare = (options: unknown): Reduction => single(fn, options, RULES, () => ({ reducers }))
-  return defineWith({ fn, arity: 0, prepare }, reduceAny)
+  return defineWith({ fn, arity: 0, isCallers: true, prepare }, reduceAny)
 }

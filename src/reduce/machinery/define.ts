@@ -16,7 +16,7 @@ import { reduceArray } from './ofArray.js'
 import { numbersOf, reduceNumbers } from './ofRun.js'
 import { intakeOf } from './ofStream.js'
 import { hasArray, plansOfCalls, plansOfStep, reducesAlone } from './plans.js'
-import { isPlain, type Reduction, type Statistic } from './reduction.js'
+import { isClosed, type Reduction, type Statistic } from './reduction.js'
 
 const RESULT_DTYPE: Rule<Exclude<DType, 'generic'>> = {
   expected: "a dtype other than 'generic', such as 'float32'",
@@ -32,6 +32,8 @@ export interface Definition {
   readonly fn: string
   /** How many arguments it needs beside its input and its options. */
   readonly arity: 0 | 1
+  /** It is a caller's, whose functions its plans must not keep alive. */
+  readonly isCallers?: boolean
   /** Checks those arguments, and then the options. */
   prepare(...args: unknown[]): Reduction
   /** Whether a call lacks its input. By default, if its options come right after those arguments. */
@@ -122,14 +124,16 @@ export function calling(
   stepFor: (reduction: Reduction) => object = (reduction) =>
     asValue((input: unknown) => run(reduction, checkInput(reduction.fn, input)), reduction),
 ): (...args: unknown[]) => unknown {
-  const { fn, arity, isPiped = (args) => isOptions(args[arity]) } = definition
+  const { fn, arity, isCallers, isPiped = (args) => isOptions(args[arity]) } = definition
   // Equal arguments give the same step, so that the calls which are handed it find their plans.
-  const steps = plansOf((args, isHot) => {
-    const reduction = isHot || args.some(hasArray) ? undefined : definition.prepare(...args)
-    // A key does not tell one callback from another.
-    const step = reduction && isPlain(reduction) ? stepFor(reduction) : undefined
-    return step && (() => step)
-  })
+  const steps = plansOf(
+    (args, isHot) => {
+      const reduction = isHot || args.some(hasArray) ? undefined : definition.prepare(...args)
+      const step = reduction && (isCallers ?? isClosed(reduction)) ? stepFor(reduction) : undefined
+      return step && (() => step)
+    },
+    { areOwned: isCallers },
+  )
   const reductionFor = (a: unknown, b: unknown): Reduction =>
     arity === 0 && a === undefined
       ? bareOf(definition)
@@ -171,8 +175,11 @@ function stepWith(reduction: Reduction, planned: Plan, run: typeof reduce): obje
 
 /** The public function, which does `run` where it has no plan. `F` comes from the declaration. */
 export function defineWith<F>(definition: Definition, run: typeof reduce = reduce): F {
-  const { fn, arity } = definition
-  const planned = plansOfCalls((args) => definition.prepare(...checkArity(fn, args, arity + 1)))
+  const { fn, arity, isCallers } = definition
+  const planned = plansOfCalls(
+    (args) => definition.prepare(...checkArity(fn, args, arity + 1)),
+    isCallers,
+  )
   const general = calling(definition, run, (reduction) =>
     stepWith(reduction, plansOfStep(reduction, planned), run),
   )

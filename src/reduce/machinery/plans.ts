@@ -17,7 +17,14 @@ import { restart } from '../../engine/reducer.js'
 import type { Shape } from '../../layout/shape.js'
 import { destinationOf } from './ofBlock.js'
 import { isSmall, numbersIn, refiller, runFolder, type Refill } from './ofRun.js'
-import { givesScalar, isPlain, type Reduction, type Statistic, type Tally } from './reduction.js'
+import {
+  givesScalar,
+  isClosed,
+  isPlain,
+  type Reduction,
+  type Statistic,
+  type Tally,
+} from './reduction.js'
 import { finisher } from './result.js'
 import { outlineOf, tallyOf } from './tally.js'
 
@@ -141,9 +148,10 @@ function planOf(reduction: Reduction, x: unknown, isHot: boolean, upTo?: number)
     if (plan) return plan
   }
   if (alone) return foldingRun(alone, x, isHot) ?? refilling(withoutWeights(alone), x, isHot)
-  const plans = isSmall(x)
-    ? statistics.map((statistic) => refilling(statistic, x, isHot)!)
-    : undefined
+  const plans =
+    isSmall(x) && !statistics.some(({ weights }) => weights)
+      ? statistics.map((statistic) => refilling(statistic, x, isHot)!)
+      : undefined
   return plans && assembling(reduction, plans)
 }
 
@@ -158,22 +166,33 @@ const withWeights =
 
 const PLANNING = { takes: 'ours', anyLength: true } as const
 
-/** The plans of a function that takes an array, and then the arguments of `prepare`. */
-export const plansOfCalls = (prepare: (args: readonly unknown[]) => Reduction): Plans =>
-  plansOf(([x, ...args], isHot, upTo) => {
-    const reduction = prepare(args)
-    const weights = reduction.alone?.weights
-    const areHanded = weights && isRecord(args[0]) && formOf(weights) === formOf(args[0])
-    if (args.slice(areHanded ? 1 : 0).some(hasArray) || (upTo && weights && !areHanded))
-      return undefined
-    const plan = planOf(reduction, x, isHot, upTo)
-    return plan && weights && !areHanded ? withWeights(plan, weights) : plan
-  }, PLANNING)
+/**
+ * The plans of a function that takes an array, and then the arguments of `prepare`. Unless they
+ * `areOwned`, they outlive the call's reduction, and so are made only for one that `isClosed`.
+ */
+export const plansOfCalls = (
+  prepare: (args: readonly unknown[]) => Reduction,
+  areOwned?: boolean,
+): Plans =>
+  plansOf(
+    ([x, ...args], isHot, upTo) => {
+      const reduction = prepare(args)
+      if (!areOwned && !isClosed(reduction)) return undefined
+      const weights = reduction.alone?.weights
+      const areHanded = weights && isRecord(args[0]) && formOf(weights) === formOf(args[0])
+      if (args.slice(areHanded ? 1 : 0).some(hasArray) || (upTo && weights && !areHanded))
+        return undefined
+      const plan = planOf(reduction, x, isHot, upTo)
+      return plan && weights && !areHanded ? withWeights(plan, weights) : plan
+    },
+    { ...PLANNING, areOwned },
+  )
 
 /** The plans of a function of the array alone. `calls` are those of the function that gave it. */
 export function plansOfStep(reduction: Reduction, calls: Plan): Plan {
   const { weights, options } = reduction.alone ?? {}
   // A step with weights is made anew for each array of them, and would never find plans of its own.
   if (weights) return (x) => calls(x, weights, options)
-  return plansOf(([x], isHot, upTo) => planOf(reduction, x, isHot, upTo), PLANNING)
+  const planning = { ...PLANNING, areOwned: !isClosed(reduction) }
+  return plansOf(([x], isHot, upTo) => planOf(reduction, x, isHot, upTo), planning)
 }

@@ -119,9 +119,12 @@ export function sizeOfPart(
 export const isPlain = ({ statistics }: Pick<Reduction, 'statistics'>): boolean =>
   statistics.every(({ callback, flow }) => !callback && !flow)
 
-/** Whether it is plain, and runs no code of a caller's, so that calls may share a state. */
+/** Whether it is plain, and has no code or array of a caller's but the weights of a lone statistic. */
 export const isClosed = (reduction: Reduction): boolean =>
-  isPlain(reduction) && !reduction.statistics.some(({ reducers }) => reducers.number?.callers)
+  isPlain(reduction) &&
+  !reduction.statistics.some(
+    ({ reducers, weights }) => reducers.number?.callers ?? (weights && !reduction.alone),
+  )
 
 /** Whether it gives one value for an array of `ndims` dimensions. */
 export const givesScalar = (

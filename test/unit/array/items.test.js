@@ -269,6 +269,15 @@ test('ten thousand shapes, and the plans of arrays that were dropped, leave litt
       for (let turn = 0; turn < 20; turn++) call(nd.slice(x, ':' + length))
       return new WeakRef(x.data)
     }))
+    const small = nd.ones([4, 3])
+    const uses = [(r) => r(small), (r) => r({ dims: 0 })(small), (r) => nd.aggregate(small, { r }), (r) => nd.aggregate({ r })(small)]
+    const holders = [(x) => nd.defineReduction({ name: 'own', start: 0, add: (s, v) => s + x.get(v) }), nd.dot]
+    refs.push(...holders.flatMap((holder) => uses.map((use) => {
+      const x = nd.zeros([3])
+      const r = holder(x)
+      for (let turn = 0; turn < 20; turn++) if (holder !== nd.dot || use !== uses[1]) use(r)
+      return new WeakRef(x.data)
+    })))
     await settled()
     console.log(JSON.stringify({ growth, kept: refs.flatMap((ref, k) => (ref.deref() ? [k] : [])) }))`
   const { growth, kept } = JSON.parse(node(['--expose-gc', ...script(code)]))

@@ -71,6 +71,8 @@ test('operands that do not meet are errors that say why', () => {
   throws(() => matmul(x, x), RangeError, /\[2, 3\] and \[2, 3\] .* a has 3 columns, and b has 2/)
   throws(() => matmul(nd.ones([2, 1, 3]), nd.ones([4, 3, 1])), RangeError, /do not broadcast/)
   throws(() => matmul(x, nd.full([], 1)), RangeError, /b has no dimensions/)
+  const point = nd.full([], 3)
+  for (let call = 0; call < 20; call++) throws(() => matmul(point, point), RangeError, /no dim/)
   throws(() => matmul(2), TypeError, /b must be an ndarray, a typed array or a list, got 2/)
   throws(() => matmul(x, [1, 2, 3], { dtpye: 'int8' }), TypeError, /operands must number 2/)
   throws(() => matmul(x, ['a', 'b', 'c']), TypeError, /^matmul: /)

@@ -190,6 +190,17 @@ test('an aggregate equals its members, each with its own dims', () => {
   forAllInputs([optionDraws, optionDraws], check, { minSize: 1, runs: 100 })
 })
 
+test('an aggregate with weights gives the same at every call', () => {
+  for (const length of [3, 64, 65, 256, 257]) {
+    const [x, weights] = [nd.arange(length), nd.full([length], 2)]
+    const members = { total: nd.dot(weights), mean }
+    const step = aggregate(members)
+    const expected = { total: length * (length - 1), mean: (length - 1) / 2 }
+    for (let call = 0; call < 20; call++)
+      equal([step(x), aggregate(x, members)], [expected, expected])
+  }
+})
+
 test('an aggregate takes one pass, nests, and hands down its options', () => {
   const [source, log] = watched([1, NaN, 5, 3])
   const members = { n: count, ends: aggregate({ min, max }), raw: sum({ skipNaN: false }), std }
