@@ -13,6 +13,7 @@ const MAX_GAP_ROWS = 2 ** 10
 
 interface Layout {
   readonly width: number
+  readonly delimiter: string
   readonly firstLine: number
   /** Whether the first column is text, so that a word there need not start a note. */
   readonly hasLabels: boolean
@@ -28,6 +29,12 @@ function isTotal({ cells: [label = ''] }: Row, { hasLabels }: Layout): boolean {
 }
 
 const isLone = (row: Row, { width }: Layout): boolean => width > 1 && spanOf(row) === 1
+
+/** Among labels, `#general,50` may as well be data as a comment. */
+const mayBeLabelled = (comment: string, { hasLabels, delimiter, width }: Layout): boolean =>
+  hasLabels &&
+  /^#[^\s#]/.test(comment) &&
+  comment.replace(/"[^"]*"/g, '').split(delimiter === ' ' ? / +/ : delimiter).length === width
 
 /** A row of totals or a note, if only such rows follow. */
 function startsFooter(row: Row, layout: Layout): boolean {
@@ -91,6 +98,12 @@ export async function* bodyOf(
   function isKept(row: Row): boolean {
     if (row.line < firstLine) return false
     if (row.comment !== undefined) comments++
+    if (row.comment && settings.comment === undefined && mayBeLabelled(row.comment, layout)) {
+      throw new Refusal(settings, row.line, `${show(row.comment)} has the cells of a row`, [
+        [{ comment: '' }, 'it is data'],
+        [{ comment: '#' }, 'it is a comment'],
+      ])
+    }
     if (row.cells.length === 0) return width === 1 && !skipEmpty && row.comment === undefined
     if (isFilled(row)) return true
     empties++

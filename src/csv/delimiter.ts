@@ -1,4 +1,5 @@
-import { isValue } from './cells.js'
+import { isNumber, isValue } from './cells.js'
+import type { Settings } from './options.js'
 
 const NAMED: Readonly<Record<string, string>> = { tab: '\t', space: ' ' }
 /** A tie goes to the earlier one, since a comma may be decimal and a space may be padding. */
@@ -34,11 +35,11 @@ function scoreOf(delimiter: string, lines: readonly string[]): number {
   return Math.max(0, ...scores.values()) * (isUnanimous ? MAX_CELLS * lines.length : 1)
 }
 
-/** The delimiter of a table that starts with `lines`, unless one is `given`. `comment` is a pattern. */
+/** The delimiter of a table that starts with `lines`, unless the settings have one. `comment` is a pattern. */
 export function delimiterOf(
   lines: readonly string[],
   comment: string,
-  given = declaredIn(lines[0]),
+  { delimiter: given = declaredIn(lines[0]), decimal }: Settings,
 ): string {
   if (given !== undefined) return NAMED[given] ?? given
   const text = lines.map((line) => line.slice(0, 2 ** 16)).join('\n')
@@ -48,6 +49,12 @@ export function delimiterOf(
     .replace(new RegExp(`${comment}|${QUOTED}`, 'g'), standIn)
     .split('\n')
     .filter((line) => line.trim())
+  // In one column of numbers, a comma that is the decimal mark separates nothing.
+  if (
+    decimal === ',' &&
+    bare.every((line) => isNumber(line.trim()) || !/[,;|\s]/.test(line.trim()))
+  )
+    return ';'
   const scores = CANDIDATES.map((each) => scoreOf(each, bare))
   const best = Math.max(...scores)
   return best > 0 ? CANDIDATES[scores.indexOf(best)] : ','

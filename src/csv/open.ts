@@ -70,7 +70,7 @@ async function rowsIn(
   // UTF-16 with no byte-order mark is valid UTF-8, and so are some binary formats.
   const start = lines[0]?.slice(0, 64) ?? ''
   if (/\0.?\0/s.test(start)) throw notText(new TextEncoder().encode(start), settings)
-  const delimiter = delimiterOf(lines, comment, settings.delimiter)
+  const delimiter = delimiterOf(lines, comment, settings)
   const skipped = declaredIn(lines[0]) ? [skip + 1, ...skipLines] : skipLines
   return [rowsOf(text, skip + 1, delimiter, { ...settings, skipLines: skipped }), delimiter, lines]
 }
@@ -212,6 +212,7 @@ export async function openTable(
   const top = start > 0 ? first : seen.find(({ cells }) => cells.length > 0)!
   const layout = {
     width,
+    delimiter,
     firstLine: headerRow ? first.line + 1 : top.line,
     hasLabels: looks[0] === 'word',
     skipEmpty:

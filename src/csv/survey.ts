@@ -155,7 +155,8 @@ export class Survey {
     const { columns, names } = this.table
     const where = `the column ${show(names[cell.column])}`
     const given = this.givenType(cell.column) ?? this.table.settings.dtype
-    if (given) return this.refuse(cell, `does not fit ${given}`, [], `see types for ${where}`)
+    const why = given === 'date' ? 'is not an ISO 8601 date' : `does not fit ${given}`
+    if (given) return this.refuse(cell, why, [], `see types for ${where}`)
     const changed = columns.filter((column, i) => this.readingOf(column) !== this.readings[i])
     const types = this.typing(changed, (column) => (this.readingOf(column) ?? 'text') as ColumnType)
     const choices: Choice[] = [[types]]

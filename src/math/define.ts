@@ -40,7 +40,10 @@ function argumentOf(fn: string, value: unknown): Argument {
   if (isArrayInput(value)) return adopt(fn, value)
   if (isTypedList(value)) return array(value)
   if (isArrayLike(value)) return fromNested(fn, Array.from(value), {})
-  throw new TypeError(mustBe(fn, 'an operand', 'a number, an array-like or an ndarray', value))
+  const hint = typeof value === 'string' ? '; for text, use mapValues' : ''
+  throw new TypeError(
+    mustBe(fn, 'an operand', 'a number, an array-like or an ndarray', value) + hint,
+  )
 }
 
 /** The buffer of a result. Halves come back in a `Float16Array` if they came in one. */

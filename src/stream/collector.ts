@@ -71,6 +71,10 @@ export class Collector extends GrowingBuffer implements Terminal {
     return this.rule?.dtype ?? this.options.dtype ?? 'float64'
   }
 
+  get joinsBlocks(): boolean {
+    return this.options.concatenate ?? false
+  }
+
   protected get itemSize(): number {
     return sizeOf(this.inner ?? POINT)
   }
@@ -246,8 +250,11 @@ export class Collector extends GrowingBuffer implements Terminal {
     if (this.inner === undefined) checkRank(this.fn, (this.inner = inner).length + 1)
     if (inner !== this.inner && !sameList(inner, this.inner)) {
       const expected = concatenate ? `[${['n', ...this.inner].join(', ')}]` : show(this.inner)
+      const areBlocks =
+        !concatenate && inner.length > 0 && sameList(inner.with(0, this.inner[0]), this.inner)
       throw new RangeError(
-        `${this.fn}: ${this.where()} has shape ${show(shape)}, but those before it have ${expected}`,
+        `${this.fn}: ${this.where()} has shape ${show(shape)}, but those before it have ${expected}` +
+          (areBlocks ? '; to join blocks, pass { concatenate: true }' : ''),
       )
     }
     this.length += concatenate ? shape[0] : 1

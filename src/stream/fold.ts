@@ -20,6 +20,8 @@ import type { Recipe, Source } from './stream.js'
 export interface Terminal extends Partial<Store> {
   /** It runs no code of a caller's, so nobody can tell how far ahead its items are computed. */
   readonly isPure?: boolean
+  /** It is pure, and joins its items along their first dimension. */
+  readonly joinsBlocks?: boolean
   /** Its callback does not look at the items, so they need not be made. */
   readonly ignoresItems?: boolean
   /** It is told first how many items there will be, or how many at most, if that is known. */
@@ -72,7 +74,7 @@ function runOver(
   const { source, runs } = head
   const { stages } = run
   if (runs) {
-    for (const own of runs()) {
+    for (const own of runs(stages.length === 0 && terminal.joinsBlocks)) {
       const more = Array.isArray(own)
         ? feedList(run, own)
         : runOver(run, own.recipe, terminal, false)

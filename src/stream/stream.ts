@@ -54,8 +54,11 @@ export interface Recipe<A> extends Link {
   readonly upstream?: Recipe<unknown>
   /** Set on an operator that the engine can fuse. */
   readonly stage?: Stage
-  /** Set on a stream whose items are those of some traversals and lists, end to end. */
-  readonly runs?: () => Iterable<Items<A>>
+  /**
+   * Set on a stream whose items are those of some traversals and lists, end to end. If they
+   * `areJoined` at once, nobody can tell where blocks are cut, or how far ahead they are computed.
+   */
+  readonly runs?: (areJoined?: boolean) => Iterable<Items<A>>
 }
 
 /** A few items in a list, or many as a traversal. */

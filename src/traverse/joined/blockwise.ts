@@ -29,6 +29,8 @@ export interface BlockJob {
   ofArray(x: NdArray): unknown
   /** The blocks that it is fed have rows, and are valid until the next. */
   ofBlocks(joined: Joined): Feed
+  /** False if it runs a caller's code. */
+  readonly isClosed?: boolean
 }
 
 export interface Blockwise {
@@ -41,6 +43,29 @@ export interface Blockwise {
 
 /** A block may be a whole file, so one of more elements than this is taken in pieces. */
 const PIECE_SIZE = 2 ** 18
+
+/** So many numbers repay the set-up of a block. */
+const GATHERED = 2 ** 12
+
+/** Some items that are numbers. They are valid until the next. */
+class Gathered {
+  constructor(readonly numbers: Float64Array) {}
+}
+
+/** The same items, with the numbers at their start many at a time. */
+function* gathering(source: Iterable<unknown>): Generator<unknown> {
+  const numbers = new Float64Array(GATHERED)
+  let [held, isStart] = [0, true]
+  for (const item of source) {
+    if ((isStart &&= typeof item === 'number')) numbers[held++] = item as number
+    if (held === GATHERED || (held > 0 && !isStart)) {
+      yield new Gathered(numbers.subarray(0, held))
+      held = 0
+    }
+    if (!isStart) yield item
+  }
+  if (held > 0) yield new Gathered(numbers.subarray(0, held))
+}
 
 /** One run of a job over the items of a stream. */
 export class Feeder {
@@ -56,7 +81,8 @@ export class Feeder {
   }
 
   add(item: unknown): Items {
-    const block = this.joiner.accept(item)
+    const block =
+      item instanceof Gathered ? this.joiner.acceptAll(item.numbers) : this.joiner.accept(item)
     if (!block) return []
     const feed = (this.feed ??= this.job.ofBlocks(this.joiner.joined!))
     const { shape, length } = this.joiner.form!
@@ -70,7 +96,7 @@ export class Feeder {
 }
 
 const streamOfRuns = (
-  runs: () => Iterable<Items>,
+  runs: NonNullable<Recipe<unknown>['runs']>,
   link: Omit<Recipe<unknown>, 'open'> = { label: () => '' },
 ): Stream<unknown> => new Stream({ ...link, open: () => chained(runs()), runs })
 
@@ -113,9 +139,9 @@ function run(fn: string, job: BlockJob, input: unknown): unknown {
   const x = ownArray(fn, input)
   if (x || !isSource(input)) return job.ofArray(x ?? adopt(fn, input))
   const source = toStream(fn, input)
-  function* runs(): Generator<Items> {
+  function* runs(areJoined?: boolean): Generator<Items> {
     const feeder = new Feeder(fn, job, source.recipe)
-    for (const item of source) {
+    for (const item of areJoined && job.isClosed !== false ? gathering(source) : source) {
       const items = feeder.add(item)
       if (!Array.isArray(items) || items.length > 0) yield items
     }

@@ -1,6 +1,6 @@
 import { ownArray } from '../../array/adopt.js'
 import type { Form } from '../../array/form.js'
-import { blank, formOf, recordAt, view } from '../../array/record.js'
+import { blank, formOf, packed, recordAt, view } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { show, showArray } from '../../check/show.js'
 import { fromNested } from '../../copy/fromNested.js'
@@ -54,6 +54,16 @@ export class Joiner {
     const block = this.blockOf(item)
     if (block && formOf(block) !== this.form) this.check(block)
     this.items++
+    return block
+  }
+
+  /** The next items, which are numbers, as one block. */
+  acceptAll(numbers: Float64Array): NdArray {
+    const block = packed('float64', numbers, [numbers.length], 'row-major', {
+      codegen: this.codegen,
+    })
+    this.check(block)
+    this.items += numbers.length
     return block
   }
 

@@ -1,3 +1,4 @@
+import * as nd from 'ndpipe'
 import { toArray } from 'ndpipe/async'
 import { readTable, streamTable } from 'ndpipe/csv'
 import { test } from 'uvu'
@@ -88,10 +89,10 @@ test('columns picks, and types settles', async () => {
     ['1.5', 'int32'],
     ['', 'int8'],
     ['1e39', 'float32'],
-    ['5', 'date'],
   ]) {
     await rejects(column([cell], { types: { x } }), RegExp(`line 2: '${cell}' does not fit ${x}`))
   }
+  await rejects(column(['30.03.2024'], { types: { x: 'date' } }), /is not an ISO 8601 date/)
   await rejects(column(['1'], { types: { y: 'text' } }), /there is no column 'y'/)
   throws(() => streamTable(Buffer.from(text), { types: { n: 'int' } }), TypeError, /types must be/)
 })
@@ -183,6 +184,28 @@ test('a stream that fails waits for no more of an endless source, and closes it'
   }
   await rejects(toArray(streamTable(endless(), { size: 10 })), /line 201: 'x'/)
   ok(isClosed && pulls < 5)
+})
+
+test('a line with # that has the cells of a labelled row is not dropped in silence', async () => {
+  const file = new Blob(['channel,posts\nrandom,3\n#general,50\n# a note, at last\nhelp,4\n'])
+  await rejects(() => readTable(file), RangeError, /line 3: '#general,50' has the cells of a row/)
+  equal([...(await readTable(file, { comment: '#' })).posts], [3, 4])
+  const colours = new Blob(['name\nred\nblue\n#00ff00\n'])
+  equal([...(await readTable(colours, { comment: '' })).name], ['red', 'blue', '#00ff00'])
+  await rejects(() => readTable(colours), RangeError, /pass .*comment: ''.* if it is data/)
+})
+
+test('a comma that is the decimal mark does not split a lone column', async () => {
+  const { temp } = await readTable(new Blob(['temp\n1,5\n2\n3,25\n']), { decimal: ',' })
+  equal([...temp], [1.5, 2, 3.25])
+  const { b } = await readTable(new Blob(['a,b\n"1,5","2,5"\n3,4\n']), { decimal: ',' })
+  equal([...b], [2.5, 4])
+})
+
+test('math on a column of text says that it is text', async () => {
+  const { v } = await readTable(new Blob(['t,v\n1,1.5\n2,ERR\n']))
+  throws(() => nd.mean(v), TypeError, /^mean: the array holds '1.5' and the like, not numbers/)
+  throws(() => nd.equal(v, 'ERR'), TypeError, /got 'ERR'; for text, use mapValues/)
 })
 
 test.run()

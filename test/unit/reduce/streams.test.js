@@ -145,7 +145,7 @@ test('items that do not fit are named, and the source is closed', () => {
   throws(
     () => mean(source),
     RangeError,
-    /^mean: item 1 has shape \[3\], but those before it have \[2\]/,
+    /^mean: item 1 has shape \[3\], but those before it have \[2\]; to join blocks, pass/,
   )
   equal(log, { pulled: 2, closed: 1 })
   const concatenate = true

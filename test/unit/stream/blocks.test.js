@@ -166,6 +166,18 @@ test('long blocks, and lanes too many to keep a state for each', () => {
   ok(nd.arrayEqual(sums(viewing(long, [270_000, 5, 4096])), sums(long)))
 })
 
+test('numbers whose results are joined give what they give one by one', () => {
+  const joined = nd.collect({ concatenate: true })
+  const numbers = [...nd.sin(nd.arange(9000))]
+  const mixed = numbers.toSpliced(5000, 0, [7, 8], nd.array([9]))
+  for (const step of [rolling(50, mean), cumulative(sum), diff({ times: 2 }), batches(7)]) {
+    for (const items of [numbers, numbers.slice(0, 4096), numbers.slice(0, 1), mixed]) {
+      equal(joined(step(items)), joined(toArray(step(items))))
+    }
+    throws(() => joined(step([...numbers, true])), TypeError, /block 9000 is true/)
+  }
+})
+
 test('scalars, lists and typed arrays are blocks', () => {
   const lists = (stream) => toArray(stream).map(toNested)
   equal(lists(windows([1, [], [2, 3], nd.full([], 4), Float64Array.of(5)], 4)), [

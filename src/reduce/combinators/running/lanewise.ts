@@ -115,6 +115,7 @@ export const lanewise = (
     const running = runningOf(...args)
     return {
       running,
+      isClosed: running.isClosed,
       ofArray(given) {
         const x = running.admit(given)
         return passOver(running, x)(x, 0)
