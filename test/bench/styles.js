@@ -1,7 +1,10 @@
 // Ways to write a small program, each against a hand-written loop on about a million elements.
 // An argument picks rows by name: node test/bench/styles.js 'for…of'
 
+import { join } from 'node:path'
 import * as nd from 'ndpipe'
+import { openNpy, saveNpy } from 'ndpipe/fs'
+import { scratchFolder } from '../support/files.js'
 import { bestOfFirstRuns, checkAgree, heading, machine, report } from './harness.js'
 import { noise, useLibrary } from './inputs.js'
 
@@ -17,6 +20,10 @@ const inRowsOf = (n, data = doubles) => nd.array(data, { shape: [-1, n] })
 const [points, table, image] = [inRowsOf(3), inRowsOf(12), inRowsOf(WIDTH, bytes)]
 const weights = noise(9, Float64Array, 2)
 const kernel = inRowsOf(3, weights)
+
+const path = join(scratchFolder(), 'points.npy')
+saveNpy(path, points)
+const file = openNpy(path)
 
 function sumOfAreas() {
   let total = 0
@@ -86,6 +93,8 @@ const STYLES = {
   }, sumOfAreas],
   '`rows` of 3, a callback with `get`': [
     () => pipe(points, rows, map((p) => p.get(0) * (p.get(1) - p.get(2))), sum), sumOfAreas],
+  'the same on a file': [
+    () => pipe(file, rows, map((p) => p.get(0) * (p.get(1) - p.get(2))), sum), sumOfAreas],
   '`for…of` over `rows` of 3, with `get`': [() => {
     let total = 0
     for (const p of rows(points)) total += p.get(0) * (p.get(1) - p.get(2))
@@ -124,6 +133,13 @@ const STYLES = {
   'the same as `map(flow(multiply(k), sum))`': [
     () => pipe(image, windows([3, 3]), map(flow(multiply(kernel), sum)), collect).data,
     eachWindow(WEIGHTED.join(' + '))],
+  '`values`, `map(f)`, `windows` of 2, a callback with `get`': [
+    () => pipe(nd.array(doubles), values, map((v) => v * v), windows(2), map((w) => Math.abs(w.get(1) - w.get(0))), sum),
+    () => {
+      let total = 0
+      for (let i = 1; i < SIZE; i++) total += Math.abs(doubles[i] * doubles[i] - doubles[i - 1] * doubles[i - 1])
+      return total
+    }],
 }
 
 console.log(machine())
