@@ -10,7 +10,7 @@ import { toJSON, toLocaleText, toText, type NdArrayJSON } from '../text/serializ
 import { checkedForm, type Unchecked } from './checkedForm.js'
 import { indexAt, lostBuffer, notWritable, placeOfNth, startIn, storeAt } from './element.js'
 import type { NdArrayOptions } from './fields.js'
-import type { Form } from './form.js'
+import { formFor, type Form } from './form.js'
 import { classOf, type Private, type RecordClass } from './recordClass.js'
 import type { ElementAs, NdArray } from './types.js'
 
@@ -73,8 +73,12 @@ class ArrayRecord {
   }
 
   checkedValues(this: NdArray): Iterator<unknown> {
-    const { order, length, step } = formOf(this)
-    return elements(intact('values', this), order, length, step)
+    const x = intact('values', this)
+    const { dtype, shape, order, length, step, traits } = formOf(x)
+    if (step === undefined || shape.length === 1) return elements(x, order)
+    // The class of vectors has a faster iterator.
+    const vector = formFor(dtype, x.data, order, { shape: [length], strides: [step] }, traits)
+    return recordAt(vector, x.data, x.offset)[Symbol.iterator]()
   }
 
   iget(this: Private, index?: unknown): unknown {

@@ -8,6 +8,7 @@
 import type { Accessor, DataBuffer, Indexed } from '../dtype/buffer.js'
 import { isComplex } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
+import { isFile } from '../engine/access.js'
 import { specialised } from '../engine/codegen.js'
 import { ITERATOR } from '../engine/iterators.js'
 import { SMALL } from '../engine/limits.js'
@@ -42,9 +43,9 @@ function unwrapped<View>(proxy: View): View {
 }
 
 /**
- * `kind` is 0 for files, lazy arrays and callers' buffers. From 1 to 9 it is a typed array: two for
+ * `kind` is 0 for lazy arrays and callers' buffers. From 1 to 9 it is a typed array: two for
  * floats, six for integers, and one for the others. Then come bools, and at ranks 1 and 2, which
- * most items have, halves and complex numbers.
+ * most items have, halves, complex numbers and files. At other ranks those are of kind 0.
  */
 // prettier-ignore
 const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [RecordClass, { prototype: object }] => {
@@ -194,12 +195,15 @@ const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [Record
   }
 
   return [View, Elements] as never
-}, 13, 13, 11, 11)
+}, 14, 14, 11, 11)
 
 const CLASSES: RecordClass[] = []
 
 function numberOf({ shape, access }: Form): number {
-  const [rank, kind] = [Math.min(shape.length, 4) || 4, Math.max(access - 2, 0)]
+  const [rank, kind] = [
+    Math.min(shape.length, 4) || 4,
+    isFile(access) ? 13 : Math.max(access - 2, 0),
+  ]
   return 4 * (rank > 2 && kind > 10 ? 0 : kind) + (rank % 4)
 }
 

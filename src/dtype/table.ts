@@ -125,7 +125,7 @@ export type RealDType = FloatDType | IntegerDType
 
 /** A lookup by any name takes V8 longer than a small call's arithmetic, and a comparison does not. */
 export const infoOf = (dtype: DType): DTypeInfo =>
-  dtype === 'float64' ? TABLE.float64 : dtype === 'float32' ? TABLE.float32 : TABLE[dtype]
+  dtype === 'float64' ? TABLE.float64 : TABLE[dtype]
 
 /**
  * Lists every dtype.

@@ -1,14 +1,13 @@
 import { isAccessor, read, type Indexed } from '../dtype/buffer.js'
 import { axesOf, mergeAxes, unitAxis } from '../layout/axes.js'
 import { sizeOf, type Layout, type Order } from '../layout/shape.js'
-import { perDType } from './codegen.js'
 import type { Operand } from './operand.js'
 import { Walker } from './walker.js'
 
 /** `Iterator.prototype`, also on hosts that have no name for it. There it has no helpers yet. */
 export const ITERATOR = Object.getPrototypeOf(Object.getPrototypeOf([].values())) as object
 
-/** Gives an iterator back, once its class inherits from that. A copy of a template starts without. */
+/** Gives an iterator back, once its class inherits from that. */
 export function asIterator<A>(iterator: Iterator<A>): IterableIterator<A> {
   if (!(Symbol.iterator in iterator))
     Object.setPrototypeOf(Object.getPrototypeOf(iterator), ITERATOR)
@@ -70,19 +69,17 @@ export function positions<A>(
   return asIterator(new Positions(new Walker(axes, layouts), make, dim, size, strides[0]))
 }
 
-/** Runs of `count` elements, `step` apart: one from `index` on, or else one at each place of a walker. */
+/** A run of `count` elements, `step` apart, at each place of a walker. */
 class Elements<E> implements Iterator<E> {
-  private left: number
+  private index = 0
+  private left = 0
 
   constructor(
     private readonly data: Indexed<unknown>,
-    private index: number,
     private readonly step: number,
     private readonly count: number,
-    private readonly outer?: Walker,
-  ) {
-    this.left = outer ? 0 : count
-  }
+    private readonly outer: Walker,
+  ) {}
 
   next(): IteratorResult<E> {
     let value
@@ -96,27 +93,18 @@ class Elements<E> implements Iterator<E> {
   }
 
   private nextRun(): boolean {
-    if (!this.outer?.advance()) return false
+    if (!this.outer.advance()) return false
     this.index = this.outer.offsets[0]
     this.left = this.count
     return true
   }
 }
 
-const elementsFor = perDType(Elements)
-
-/** The elements of `x` in `order`. If they are known to be `step` apart, it needs no walker. */
-export function elements<E>(
-  x: Operand,
-  order: Order,
-  size: number = sizeOf(x.shape),
-  step?: number,
-): IterableIterator<E> {
+/** The elements of `x` in `order`. */
+export function elements<E>(x: Operand, order: Order): IterableIterator<E> {
   const { data } = x
-  if (isAccessor(data) || size === 0)
+  if (isAccessor(data) || sizeOf(x.shape) === 0)
     return positions([x], order, (offset) => read(data, offset) as E)
-  const Iterator = elementsFor(x, size)
-  if (step !== undefined) return asIterator(new Iterator(data, x.offset, step, size))
-  const [run = unitAxis([x]), ...outer] = mergeAxes(axesOf([x], order))
-  return asIterator(new Iterator(data, 0, run.strides[0], run.size, new Walker(outer, [x])))
+  const [{ strides, size } = unitAxis([x]), ...outer] = mergeAxes(axesOf([x], order))
+  return asIterator(new Elements(data, strides[0], size, new Walker(outer, [x])))
 }

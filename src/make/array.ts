@@ -129,9 +129,7 @@ function build(source: unknown, options: Options): NdArray {
   }
   const { mode, submode } = options
   const traits = traitsOf({ mode, submode, readonly, codegen, lazy: x.lazy })
-  const form = formOf(x)
-  if (!typed && form.traits === traits && form.order === order) return x
-  return recordsOf({ dtype: x.dtype, data: x.data, order }, form, traits)(x.offset)
+  return recordsOf({ dtype: x.dtype, data: x.data, order }, formOf(x), traits)(x.offset)
 }
 
 type OwnDType<S, O> = S extends ArrayInput
