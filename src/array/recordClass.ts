@@ -211,7 +211,7 @@ function linked([View, Elements]: ReturnType<typeof classFor>, shared: object): 
   Object.setPrototypeOf(Elements.prototype, ITERATOR)
   Object.setPrototypeOf(View.prototype, shared)
   // stdlib makes views with `new x.constructor(…)`, which they inherit.
-  Reflect.deleteProperty(View.prototype, 'constructor')
+  Reflect.deleteProperty(View.prototype as object, 'constructor')
   return View
 }
 

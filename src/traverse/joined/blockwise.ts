@@ -57,7 +57,7 @@ function* gathering(source: Iterable<unknown>): Generator<unknown> {
   const numbers = new Float64Array(GATHERED)
   let [held, isStart] = [0, true]
   for (const item of source) {
-    if ((isStart &&= typeof item === 'number')) numbers[held++] = item as number
+    if ((isStart &&= typeof item === 'number')) numbers[held++] = item
     if (held === GATHERED || (held > 0 && !isStart)) {
       yield new Gathered(numbers.subarray(0, held))
       held = 0
