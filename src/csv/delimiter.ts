@@ -1,4 +1,4 @@
-import { isNumber, isValue } from './cells.js'
+import { isValue } from './cells.js'
 import type { Settings } from './options.js'
 
 const NAMED: Readonly<Record<string, string>> = { tab: '\t', space: ' ' }
@@ -6,6 +6,8 @@ const NAMED: Readonly<Record<string, string>> = { tab: '\t', space: ' ' }
 const CANDIDATES = [';', '\t', '|', ',', ' ']
 /** So many cells of a line show the delimiter as well as all of them. */
 const MAX_CELLS = 64
+/** A number with a decimal comma, or a line with no candidate in it. */
+const ONE_CELL = /^ *([+-]?[\d.]*,\d+(e[+-]?\d+)?|[^,;|\s]+) *$/i
 const QUOTED = '(?<![^\\s,;|"])"([^"]*)(?:"|$)'
 
 /** The delimiter that a line declares, in Excel's way. */
@@ -50,10 +52,7 @@ export function delimiterOf(
     .split('\n')
     .filter((line) => line.trim())
   // In one column of numbers, a comma that is the decimal mark separates nothing.
-  if (
-    decimal === ',' &&
-    bare.every((line) => isNumber(line.trim()) || !/[,;|\s]/.test(line.trim()))
-  )
+  if (decimal === ',' && !/",|,"/.test(text) && bare.every((line) => ONE_CELL.test(line)))
     return ';'
   const scores = CANDIDATES.map((each) => scoreOf(each, bare))
   const best = Math.max(...scores)

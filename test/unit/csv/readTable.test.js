@@ -198,8 +198,10 @@ test('a line with # that has the cells of a labelled row is not dropped in silen
 test('a comma that is the decimal mark does not split a lone column', async () => {
   const { temp } = await readTable(new Blob(['temp\n1,5\n2\n3,25\n']), { decimal: ',' })
   equal([...temp], [1.5, 2, 3.25])
-  const { b } = await readTable(new Blob(['a,b\n"1,5","2,5"\n3,4\n']), { decimal: ',' })
-  equal([...b], [2.5, 4])
+  for (const text of ['1,"200,5"\n2,300\n', '"1","200,5"\n"2","300"\n', '1\t200,5\n2\t300\n']) {
+    const table = await readTable(new Blob([text]), { decimal: ',' })
+    equal(listsOf(table), { 1: [1, 2], 2: [200.5, 300] })
+  }
 })
 
 test('math on a column of text says that it is text', async () => {
