@@ -132,8 +132,9 @@ export function fold<A, B>(
   const { source } = head
   if (source && terminal.expect && isSizeExact(source)) foretell(terminal, source.size, stages)
   const run = startRun(fn, stages, initial, f as PlainRun['f'], terminal)
+  runOver(run, head, terminal, true)
   // A view tells that its buffer was lost midway, and an element that was read from there does not.
-  if (runOver(run, head, terminal, true) && source && (source.elements ?? !source.views))
+  if (source && (source.elements ?? !source.views))
     for (const x of source.arrays) intact(source.name, x)
   return run.total as B
 }

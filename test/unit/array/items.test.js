@@ -227,10 +227,12 @@ test('a buffer that is lost in a hot loop is the error of a plain call', () => {
 test('a terminal gives no result from elements whose buffer was lost midway', () => {
   for (const dtype of ['float64', 'float16', 'bool']) {
     for (const walk of [nd.values, nd.entries, (x) => nd.zipValues([x, x])]) {
-      for (const x of [table(2, dtype), table(999, dtype)]) {
-        const { buffer } = x.data
-        const lose = () => buffer.byteLength > 0 && structuredClone(buffer, { transfer: [buffer] })
-        throws(() => pipe(x, walk, nd.tap(lose), toArray), TypeError, /has been detached/)
+      for (const end of [toArray, nd.flow(nd.take(4), toArray), nd.some(() => true)]) {
+        for (const x of [table(2, dtype), table(999, dtype)]) {
+          const { buffer } = x.data
+          const lose = () => buffer.byteLength && structuredClone(buffer, { transfer: [buffer] })
+          throws(() => pipe(x, walk, nd.tap(lose), end), TypeError, /has been detached/)
+        }
       }
     }
   }
