@@ -1,16 +1,6 @@
 import { isTypedArray, type Indexed } from './buffer.js'
-import { fromHalf } from './float16.js'
+import { HALVES } from './float16.js'
 import type { NumberArray, PackedBuffer } from './packed.js'
-
-let halves: Float32Array | undefined
-
-/** The value of every pattern of bits. */
-function allHalves(): Float32Array {
-  if (halves) return halves
-  halves = new Float32Array(2 ** 16)
-  for (let bits = 0; bits < halves.length; bits++) halves[bits] = fromHalf(bits)
-  return halves
-}
 
 /** Any byte but 0 is true, but nearly always they are 0 and 1, and can be copied as they are. */
 function areBits({ buffer, byteOffset }: NumberArray, start: number, count: number): boolean {
@@ -35,8 +25,7 @@ export function decodeRun(
 ): void {
   const { storage, dtype } = source
   if (dtype === 'float16') {
-    const values = allHalves()
-    for (let n = 0; n < count; n++) target[at + n] = values[storage[start + n]]
+    for (let n = 0; n < count; n++) target[at + n] = HALVES[storage[start + n]]
   } else if (dtype === 'bool' && isTypedArray(target) && areBits(storage, start, count)) {
     target.set(storage.subarray(start, start + count) as never, at)
   } else for (let n = 0; n < count; n++) target[at + n] = source.get(start + n)

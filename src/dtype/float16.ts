@@ -8,12 +8,18 @@ const UNITS = Float64Array.from(
   (_, top) => (top < 32 ? 1 : -1) * 2 ** (Math.max(top % 32, 1) - 25),
 )
 
-/** The value of the same six bits with a fraction of 0. */
-const BASES = UNITS.map((unit, top) => unit * (top % 32 === 31 ? Infinity : top % 32 && 1024))
-
-/** It is short, so that V8 inlines it with `get`. */
 export const fromHalf = (bits: number): number =>
-  (bits & 0x7fff) > 0x7c00 ? NaN : BASES[bits >> 10] + (bits & 1023) * UNITS[bits >> 10]
+  (bits & 0x7fff) > 0x7c00
+    ? NaN
+    : UNITS[bits >> 10] *
+      ((bits & 0x7fff) === 0x7c00 ? Infinity : (bits & 1023) + (bits & 0x7c00 && 1024))
+
+/** The value of every pattern of bits, once `fillHalves` has run. A lookup is short enough for V8 to inline with `get`. */
+export const HALVES = new Float32Array(2 ** 16)
+
+export function fillHalves(): void {
+  if (!HALVES[1]) for (let bits = 0; bits < 2 ** 16; bits++) HALVES[bits] = fromHalf(bits)
+}
 
 /** Rounds once, straight from float64: going through float32 would round twice. */
 export function toHalf(value: number): number {

@@ -1,4 +1,4 @@
-import { fromHalf, toHalf } from './float16.js'
+import { fillHalves, HALVES, toHalf } from './float16.js'
 
 /**
  * A complex element.
@@ -71,8 +71,13 @@ export class BoolBuffer extends PackedBuffer<boolean> {
 }
 
 export class Float16Buffer extends PackedBuffer<number> {
+  constructor(storage: NumberArray, dtype: string) {
+    super(storage, dtype)
+    fillHalves()
+  }
+
   get(index: number): number {
-    return fromHalf(this.storage[index])
+    return HALVES[this.storage[index]]
   }
 
   set(value: number, index: number): void {
