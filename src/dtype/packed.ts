@@ -95,7 +95,9 @@ export class ComplexBuffer extends PackedBuffer<Complex> {
   }
 
   get(index: number): Complex {
-    return { re: this.storage[2 * index], im: this.storage[2 * index + 1] }
+    // Any longer, and V8 would not inline three of these into a `for…of`.
+    const { storage } = this
+    return { re: storage[(index *= 2)], im: storage[index + 1] }
   }
 
   set(value: Complex, index: number): void {
