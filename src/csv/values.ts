@@ -2,8 +2,7 @@
 
 import { fit } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
-import { GROUPED, INFINITE, isNumber, MISSING, NUMBER, PLACEHOLDER } from './cells.js'
-import { tidy } from './cells.js'
+import { GROUPED, INFINITE, isNumber, MISSING, NUMBER, PLACEHOLDER, tidy } from './cells.js'
 import { parseDate } from './dates.js'
 import type { ColumnType, Settings } from './options.js'
 

@@ -1,18 +1,15 @@
 // IEEE 754 binary16: a sign bit, 5 exponent bits with a bias of 15, and 10 fraction bits.
 
-/**
- * The value of the last fraction bit, by the sign and the exponent. Subnormals share the first normal's.
- */
-const UNITS = Float64Array.from(
-  { length: 64 },
-  (_, top) => (top < 32 ? 1 : -1) * 2 ** (Math.max(top % 32, 1) - 25),
-)
+/** The value of the last fraction bit at each exponent. Subnormals share the first normal's. */
+const UNITS = Float64Array.from({ length: 31 }, (_, exponent) => 2 ** (Math.max(exponent, 1) - 25))
 
-export const fromHalf = (bits: number): number =>
-  (bits & 0x7fff) > 0x7c00
-    ? NaN
-    : UNITS[bits >> 10] *
-      ((bits & 0x7fff) === 0x7c00 ? Infinity : (bits & 1023) + (bits & 0x7c00 && 1024))
+export function fromHalf(bits: number): number {
+  const sign = bits & 0x8000 ? -1 : 1
+  const exponent = (bits >> 10) & 31
+  const fraction = bits & 1023
+  if (exponent === 31) return fraction === 0 ? sign * Infinity : NaN
+  return sign * (exponent === 0 ? fraction : fraction + 1024) * UNITS[exponent]
+}
 
 /** The value of every pattern of bits, once `fillHalves` has run. A lookup is short enough for V8 to inline with `get`. */
 export const HALVES = new Float32Array(2 ** 16)
