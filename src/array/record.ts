@@ -97,3 +97,14 @@ export function layoutOf(x: NdArray): Layout {
 
 /** `x` for the engine, with such lists. */
 export const operandOf = (x: NdArray): Operand => relaid(x, layoutOf(x))
+
+/** A record in one kind of object. Records are of many classes, which slows each look at a field. */
+export interface Parts {
+  readonly form: Form
+  readonly data: DataBuffer
+  readonly offset: number
+}
+
+export const partsOf = (x: NdArray): Parts => ({ form: formOf(x), data: x.data, offset: x.offset })
+
+export const fromParts = ({ form, data, offset }: Parts): NdArray => recordAt(form, data, offset)

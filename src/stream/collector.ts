@@ -1,7 +1,7 @@
 import { isArrayInput, ownArray } from '../array/adopt.js'
 import { fromNested } from '../copy/fromNested.js'
 import { placesOf, type Form } from '../array/form.js'
-import { formOf, packed, view } from '../array/record.js'
+import { formOf, packed, partsOf, view } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { BOOLEAN, INTEGERS, type Checked } from '../check/rules.js'
 import { show, showArray } from '../check/show.js'
@@ -119,11 +119,12 @@ export class Collector extends GrowingBuffer implements Terminal {
 
   /** Stores the elements of an accepted array, or of its next part. */
   append(x: NdArray): void {
-    this.reserve(x.length)
-    const form = formOf(x)
-    if (this.copier?.form !== form) this.copier = copierFor(this.fn, x, this)
-    this.copier.copy(x, this.data, this.held)
-    this.held += x.length
+    const parts = partsOf(x)
+    const { form } = parts
+    this.reserve(form.length)
+    if (this.copier?.form !== form) this.copier = copierFor(this.fn, parts, this)
+    this.copier.copy(parts, this.data, this.held)
+    this.held += form.length
   }
 
   /** Adds the items along the first dimension of `items`, of which there are some. */

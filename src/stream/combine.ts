@@ -4,12 +4,11 @@ import { stepOf } from '../call/steps.js'
 import { checkNoMore } from '../check/calls.js'
 import { sizeOf } from '../layout/shape.js'
 import { check, FUNCTION, hasMethod, mustBe } from '../check/rules.js'
-import { chained } from './chained.js'
+import { expanding, NONE } from './expanding.js'
 import { operator, stageOf, type Operator } from './operator.js'
-import { map } from './operators.js'
 import { toStream } from './sources.js'
 import { staged } from './staged.js'
-import { allowsCodegen, Stream, yieldsPositions } from './stream.js'
+import { allowsCodegen, Stream, yieldsPositions, type Items } from './stream.js'
 
 /** A run that is safe to close at any time and any number of times. */
 function* runOf<A>(source: Iterable<A>): Generator<A, void> {
@@ -31,16 +30,20 @@ export function flatMap<A, B>(f: (item: A) => Iterable<B>, ...extra: []): Operat
     arePositions = yieldsPositions(stream.recipe)
     return stream
   }
-  const groups = map((item: A) => innerStream(f(item)))
-  const flatten = operator<A, B>(
-    'flatMap',
-    (source: Iterable<A>) => chained(groups(source)),
-    stageOf('flatMap', f, innerStream),
-  )
+  function add(item: A): Items<B> {
+    const items = f(item)
+    return Array.isArray(items) ? (items as B[]) : innerStream(items)
+  }
+  const expansion = { add, end: () => NONE }
+  const stage = stageOf('flatMap', f, innerStream)
   const inner = stepOf(f)?.yieldsIn
   return (items) => {
-    const stream = new Stream({ ...flatten(items).recipe, arePositions: () => arePositions })
-    const { source } = stream.recipe.upstream!
+    const upstream = toStream('flatMap', items)
+    const stream = expanding('flatMap', upstream, () => expansion, {
+      stage,
+      arePositions: () => arePositions,
+    })
+    const { source } = upstream.recipe
     if (!inner || !source?.views || source.elements) return stream
     // The elements of each view in turn are a traversal of their own.
     const elements = { making: 'value', order: inner.order ?? source.arrays[0].order } as const

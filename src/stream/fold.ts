@@ -11,17 +11,15 @@ import { MAX_FUSED_STAGES, MIN_FUSED_ITEMS, MIN_SPECIALISED } from '../engine/li
 import { sameList, sizeOf } from '../layout/shape.js'
 import { areAllOurs, batchesOf } from './batches.js'
 import { blocksOf } from './blocks.js'
+import { NONE } from './expanding.js'
+import { stageOf } from './operator.js'
 import { feedList, startRun, runPlainly, type PlainRun } from './plainRun.js'
 import { hasLongRegions } from './regions.js'
 import { toStream } from './sources.js'
-import type { Recipe, Source } from './stream.js'
+import { Stream, type Downstream, type Items, type Recipe, type Source } from './stream.js'
 
 /** What a terminal of ours can add to its callback. */
-export interface Terminal extends Partial<Store> {
-  /** It runs no code of a caller's, so nobody can tell how far ahead its items are computed. */
-  readonly isPure?: boolean
-  /** It is pure, and joins its items along their first dimension. */
-  readonly joinsBlocks?: boolean
+export interface Terminal extends Partial<Store>, Downstream {
   /** Its callback does not look at the items, so they need not be made. */
   readonly ignoresItems?: boolean
   /** It is told first how many items there will be, or how many at most, if that is known. */
@@ -64,6 +62,39 @@ function repaysLoop(source: Source, stages: readonly Stage[]): boolean {
 
 const mayStop = ({ kind }: Stage): boolean => kind === 'take' || kind === 'takeWhile'
 
+/** Whether the links before `link` are stages on a traversal, whose items are too small to make long ones. */
+function hasSmallItems({ upstream }: Recipe<unknown>): boolean {
+  while (upstream!.stage) upstream = upstream!.upstream
+  const { source } = upstream!
+  if (!source?.views || source.elements) return source !== undefined
+  return sizeOf(source.views.inner.shape) < MIN_FUSED_ITEMS
+}
+
+const ignore = (): undefined => undefined
+
+/**
+ * An operator that expands splits a pipeline in two. The first part ends by handing it each item, and
+ * what it makes of them goes through `run`, as a loop of its own if that is a long traversal.
+ */
+function runExpanding(run: PlainRun, head: Recipe<unknown>, terminal: Terminal): boolean {
+  const { fn, stages } = run
+  const expansion = head.expand!({
+    isPure: terminal.isPure && areAllOurs(stages),
+    joinsBlocks: terminal.joinsBlocks && stages.length === 0,
+  })
+  const take = (items: Items): boolean =>
+    items === NONE ||
+    (items instanceof Stream ? runOver(run, items.recipe, terminal, false) : feedList(run, items))
+  let more = true
+  const goesOn = stages.some((stage) => mayStop(stage) || stage.kind === 'zip')
+  const stage = stageOf(
+    goesOn ? 'takeWhile' : 'tap',
+    (item: unknown) => (more = take(expansion.add(item))),
+  )
+  foldLinks(fn, { ...head, expand: undefined, stage }, undefined, ignore, { ignoresItems: true })
+  return more && take(expansion.end())
+}
+
 /** Takes the items of `head` through a run. False if it wants no more. */
 function runOver(
   run: PlainRun,
@@ -71,18 +102,24 @@ function runOver(
   terminal: Terminal,
   isOnly: boolean,
 ): boolean {
-  const { source, runs } = head
+  const { source } = head
+  if (!source)
+    return head.expand ? runExpanding(run, head, terminal) : runPlainly(run, head, Infinity)
+  const more = runTraversal(run, head, source, terminal, isOnly)
+  // A view tells that its buffer was lost midway, and an element that was read from there does not.
+  if (source.elements ?? !source.views) for (const x of source.arrays) intact(source.name, x)
+  return more
+}
+
+function runTraversal(
+  run: PlainRun,
+  head: Recipe<unknown>,
+  source: Source,
+  terminal: Terminal,
+  isOnly: boolean,
+): boolean {
   const { stages } = run
-  if (runs) {
-    for (const own of runs(stages.length === 0 && terminal.joinsBlocks)) {
-      const more = Array.isArray(own)
-        ? feedList(run, own)
-        : runOver(run, own.recipe, terminal, false)
-      if (!more) return false
-    }
-    return true
-  }
-  if (!source || !repaysLoop(source, stages)) return runPlainly(run, head, Infinity)
+  if (!repaysLoop(source, stages)) return runPlainly(run, head, Infinity)
   const stops = stages.some(mayStop)
   // A pipeline that may stop early gets a loop only once it has come some way. But to skip elements
   // of views, the loop might have to read them again.
@@ -115,26 +152,30 @@ function runOver(
   return runFused(run, blocksOf(source, route), source.size, tried)
 }
 
-export function fold<A, B>(
+function foldLinks(
+  fn: string,
+  last: Recipe<unknown>,
+  initial: unknown,
+  f: PlainRun['f'],
+  terminal: Terminal,
+): unknown {
+  let head = last
+  let count = 0
+  for (; head.stage && (!head.expand || hasSmallItems(head)); head = head.upstream!) count++
+  // A list that grew by `push` would be much of the cost of a short run.
+  const stages = new Array<Stage>(count)
+  for (let link = last; count > 0; link = link.upstream!) stages[--count] = link.stage!
+  const { source } = head
+  if (source && terminal.expect && isSizeExact(source)) foretell(terminal, source.size, stages)
+  const run = startRun(fn, stages, initial, f, terminal)
+  runOver(run, head, terminal, true)
+  return run.total
+}
+
+export const fold = <A, B>(
   fn: string,
   items: Iterable<A>,
   initial: B,
   f: (total: B, item: A) => B,
   terminal: Terminal = {},
-): B {
-  const last: Recipe<unknown> = toStream(fn, items).recipe
-  let head = last
-  let count = 0
-  for (; head.stage; head = head.upstream!) count++
-  // A list that grew by `push` would be much of the cost of a short run.
-  const stages = new Array<Stage>(count)
-  for (let link = last; link.stage; link = link.upstream!) stages[--count] = link.stage
-  const { source } = head
-  if (source && terminal.expect && isSizeExact(source)) foretell(terminal, source.size, stages)
-  const run = startRun(fn, stages, initial, f as PlainRun['f'], terminal)
-  runOver(run, head, terminal, true)
-  // A view tells that its buffer was lost midway, and an element that was read from there does not.
-  if (source && (source.elements ?? !source.views))
-    for (const x of source.arrays) intact(source.name, x)
-  return run.total as B
-}
+): B => foldLinks(fn, toStream(fn, items).recipe, initial, f as PlainRun['f'], terminal) as B

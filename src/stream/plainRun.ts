@@ -100,7 +100,7 @@ function feedAll(run: PlainRun, items: unknown, k: number): typeof NOTHING {
 }
 
 export function feedList(run: PlainRun, items: readonly unknown[]): boolean {
-  for (let n = 0; n < items.length; n++) if (!feed(run, items[n], 0)) return false
+  for (const item of items) if (!feed(run, item, 0)) return false
   return true
 }
 

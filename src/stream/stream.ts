@@ -54,15 +54,26 @@ export interface Recipe<A> extends Link {
   readonly upstream?: Recipe<unknown>
   /** Set on an operator that the engine can fuse. */
   readonly stage?: Stage
-  /**
-   * Set on a stream whose items are those of some traversals and lists, end to end. If they
-   * `areJoined` at once, nobody can tell where blocks are cut, or how far ahead they are computed.
-   */
-  readonly runs?: (areJoined?: boolean) => Iterable<Items<A>>
+  /** Set on an operator that makes any number of items of each. It starts one run of that. */
+  readonly expand?: (downstream: Downstream) => Expansion<A>
 }
 
-/** A few items in a list, or many as a traversal. */
-export type Items<A = unknown> = A[] | Stream<A>
+/** A few items in a list, or any number as a stream. */
+export type Items<A = unknown> = readonly A[] | Stream<A>
+
+/** Each call gives the items that are then complete, which must all be taken before the next. */
+export interface Expansion<A = unknown> {
+  add(item: unknown): Items<A>
+  end(): Items<A>
+}
+
+/** What follows an operator. */
+export interface Downstream {
+  /** It runs no code of a caller's, so nobody can tell how far ahead its items are computed. */
+  readonly isPure?: boolean
+  /** It is pure, and joins its items along their first dimension, so nobody can tell where they are cut. */
+  readonly joinsBlocks?: boolean
+}
 
 export function describe(last: Link): string {
   const labels = []
@@ -117,8 +128,8 @@ export class Stream<A> implements Iterable<A> {
   /** @internal */
   constructor(recipe: Recipe<A>, cursor?: Iterator<A>) {
     // With every field in one order, V8 sees one kind of recipe, which a short run depends on.
-    const { label, open, upstream, source, stage, selects, arePositions, runs } = recipe
-    this.recipe = { label, open, upstream, source, stage, selects, arePositions, runs }
+    const { label, open, upstream, source, stage, selects, arePositions, expand } = recipe
+    this.recipe = { label, open, upstream, source, stage, selects, arePositions, expand }
     this.cursor = cursor
   }
 

@@ -8,7 +8,8 @@ import { check, checkOptions, INTEGER, POSITIVE } from '../check/rules.js'
 import type { Literal } from '../engine/js/iterator.js'
 import { checkDim, sameList, type Shape } from '../layout/shape.js'
 import type { Stream } from '../stream/stream.js'
-import { blockwise, type BlockJob, type Blockwise } from './joined/blockwise.js'
+import { blockwise, type Blockwise } from './joined/blockwise.js'
+import type { BlockJob } from './joined/feeder.js'
 import type { ArrayOf, Blocks } from './joined/types.js'
 import { viewFeed } from './joined/viewFeed.js'
 import { EXTENT, perDim, rangesAt, sliding, tiling } from './spacing.js'
@@ -72,7 +73,11 @@ function blocks(
 function viewJob(fn: string, spacingsOf: Spacings, options: ViewOptions): BlockJob {
   const ofArray = (x: NdArray): Stream<unknown> =>
     blocks(fn, x, spacingsOf(x.shape), options, false)
-  return { ofArray, ofBlocks: (joined) => viewFeed(fn, joined, spacingsOf, options, ofArray) }
+  return {
+    ofArray,
+    ofBlocks: (joined) => viewFeed(fn, joined, spacingsOf, options, ofArray),
+    gathersIf: 'isPure',
+  }
 }
 
 function windowing(fn: string, argument: unknown, given: unknown): [Spacings, ViewOptions] {

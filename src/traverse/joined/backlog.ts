@@ -1,6 +1,5 @@
 import { plainTraits } from '../../array/fields.js'
-import { formFor, type Form } from '../../array/form.js'
-import { formOf, recordAt } from '../../array/record.js'
+import { recordsOf, type Parts } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
 import { copierFor, type Copier } from '../../copy/copier.js'
 import { allocate, bytesOf, hasMemory, read, write, type DataBuffer } from '../../dtype/buffer.js'
@@ -23,7 +22,9 @@ export class Backlog {
   private readonly rowSize: number
   /** That of the last `view`. */
   private shape: Shape
-  private viewed: { readonly shape: Shape; readonly form: Form } | undefined
+  /** Makes views of the last shape that was asked for, in the buffer that it has now. */
+  private viewer: { readonly shape: Shape; readonly at: (offset: number) => NdArray } | undefined
+  private capacity = 0
 
   /** Unless it `reuses` its buffer, it never writes to a row twice, and views stay as they are. */
   constructor(
@@ -42,11 +43,11 @@ export class Backlog {
     return (this.end - this.rows) * this.rowSize
   }
 
-  append(block: NdArray): void {
-    const form = formOf(block)
-    const [count] = form.shape
-    if (this.rows + count > 0) {
-      if (this.end * this.rowSize + form.length > this.data.length) this.makeRoom(form.length)
+  append(block: Parts): void {
+    const { form } = block
+    const count = form.shape[0]
+    if (count > 0 && this.rows + count > 0) {
+      if (this.end * this.rowSize + form.length > this.capacity) this.makeRoom(form.length)
       if (this.copier?.form !== form) {
         this.copier = copierFor(this.fn, block, { ...this.joined, data: this.data })
       }
@@ -56,6 +57,15 @@ export class Backlog {
     this.rows += count
   }
 
+  /** The same for a row that is one float64. */
+  push(value: number): void {
+    if (this.rows >= 0) {
+      if (this.end === this.capacity) this.makeRoom(1)
+      ;(this.data as Float64Array)[this.end++] = value
+    }
+    this.rows++
+  }
+
   /** Forgets its first rows. Those that it does not have yet are passed over when they come. */
   drop(count: number): void {
     this.rows -= count
@@ -63,13 +73,17 @@ export class Backlog {
 
   /** A read-only view of rows that it has now. It is quick if the last had the same `shape`. */
   viewAt(shape: Shape, offset: number): NdArray {
-    const { data, strides } = this
-    if (this.viewed?.shape !== shape) {
-      const { dtype, order, codegen } = this.joined
-      const traits = plainTraits(true, codegen, false, true)
-      this.viewed = { shape, form: formFor(dtype, data, order, { shape, strides }, traits) }
+    if (this.viewer?.shape !== shape) {
+      const { data, strides, joined } = this
+      const traits = plainTraits(true, joined.codegen, false, true)
+      const at = recordsOf(
+        { dtype: joined.dtype, order: joined.order, data },
+        { shape, strides },
+        traits,
+      )
+      this.viewer = { shape, at }
     }
-    return recordAt(this.viewed.form, data, offset)
+    return this.viewer.at(offset)
   }
 
   /** Its first rows. */
@@ -85,7 +99,11 @@ export class Backlog {
     this.end = Math.max(this.rows, 0)
     const kept = this.end * this.rowSize
     const capacity = Math.max(2 * kept + incoming, LEAST_CAPACITY)
-    if (!this.reuses || capacity > old.length) this.data = allocate(fn, dtype, capacity)
+    if (!this.reuses || capacity > this.capacity) {
+      this.data = allocate(fn, dtype, capacity)
+      this.capacity = capacity
+      this.viewer = undefined
+    }
     if (hasMemory(old) && hasMemory(this.data)) {
       const { bytes } = infoOf(dtype)
       bytesOf(this.data).set(bytesOf(old).subarray(offset * bytes, (offset + kept) * bytes))

@@ -1,13 +1,23 @@
 import { ownArray } from '../../array/adopt.js'
+import { startIn } from '../../array/element.js'
 import type { Form } from '../../array/form.js'
-import { blank, formOf, packed, recordAt, view } from '../../array/record.js'
+import {
+  blank,
+  formOf,
+  fromParts,
+  isRecord,
+  partsOf,
+  view,
+  type Parts,
+} from '../../array/record.js'
+import type { Private } from '../../array/recordClass.js'
 import type { NdArray } from '../../array/types.js'
 import { show, showArray } from '../../check/show.js'
 import { fromNested } from '../../copy/fromNested.js'
 import { dtypeOfValue, familyOf, fit, isScalar, type Scalar } from '../../dtype/convert.js'
 import { infoOf, type DType } from '../../dtype/table.js'
 import { writeAt } from '../../engine/access.js'
-import type { Order, Shape } from '../../layout/shape.js'
+import { narrow, type Order, type Shape } from '../../layout/shape.js'
 import { allowsCodegen, yieldsPositions, type Link } from '../../stream/stream.js'
 
 /** What the blocks of a stream have in common. The first of them settles it. */
@@ -28,13 +38,12 @@ const differPastRows = (a: Shape, b: Shape): boolean =>
  */
 export class Joiner {
   joined: Joined | undefined
-  private items = 0
-  /** The form of the last block. */
-  form: Form | undefined
+  /** How many it has had. */
+  items = 0
   /** Stands for each scalar in turn. */
-  private point: NdArray | undefined
-  /** The form of the last position, and that of it as a block of one. */
-  private lifted: { readonly from: Form; readonly to: Form } | undefined
+  private point: Parts | undefined
+  /** The form of the last array, and that of its block. Another of that form needs no checks. */
+  private known: { readonly item: Form; readonly block: Form } | undefined
   private readonly codegen: boolean
   private arePositions: boolean | undefined
 
@@ -50,20 +59,9 @@ export class Joiner {
    * The next item as a block, which may have no rows, and is valid until the item after it. An empty
    * list gives none, since it has no dtype or shape to tell.
    */
-  accept(item: unknown): NdArray | undefined {
-    const block = this.blockOf(item)
-    if (block && formOf(block) !== this.form) this.check(block)
+  accept(item: unknown): Parts | undefined {
+    const block = this.likeLast(item) ?? (isScalar(item) ? this.pointOf(item) : this.blockOf(item))
     this.items++
-    return block
-  }
-
-  /** The next items, which are numbers, as one block. */
-  acceptAll(numbers: Float64Array): NdArray {
-    const block = packed('float64', numbers, [numbers.length], 'row-major', {
-      codegen: this.codegen,
-    })
-    this.check(block)
-    this.items += numbers.length
     return block
   }
 
@@ -72,29 +70,34 @@ export class Joiner {
     return `${this.fn}: block ${this.items}`
   }
 
-  private blockOf(item: unknown): NdArray | undefined {
-    if (isScalar(item)) return this.pointOf(item)
+  private likeLast(item: unknown): Parts | undefined {
+    const { known } = this
+    if (!isRecord(item) || formOf(item) !== known?.item) return undefined
+    const { '~data': data, '~offset': offset } = item as unknown as Private
+    return { form: known.block, data, offset: startIn(this.fn, known.item, data, offset) }
+  }
+
+  private blockOf(item: unknown): Parts | undefined {
     const isPosition = (this.arePositions ??= yieldsPositions(this.last) ?? false)
     if (Array.isArray(item)) {
       const list = isPosition ? [item] : item
       const options = { dtype: this.joined?.dtype, codegen: this.codegen }
-      return list.length > 0 ? fromNested(this.where, list, options) : undefined
+      return list.length > 0 ? this.checked(fromNested(this.where, list, options)) : undefined
     }
     const x = ownArray(this.fn, item)
     if (!x) throw new TypeError(`${this.where} is ${show(item)}, not an array, a list or a scalar`)
-    if (x.ndims > 0 && !isPosition) return x
     const form = formOf(x)
-    if (this.lifted?.from !== form) {
-      const strides = [0, ...form.strides].slice(0, x.ndims + 1)
-      const to = formOf(view(x, { shape: [1, ...form.shape], strides, offset: x.offset }))
-      this.lifted = { from: form, to }
-    }
-    return recordAt(this.lifted.to, x.data, x.offset)
+    const strides = [0, ...form.strides].slice(0, x.ndims + 1)
+    const isBlock = x.ndims > 0 && !isPosition
+    const block = this.checked(
+      isBlock ? x : view(x, { shape: [1, ...form.shape], strides, offset: x.offset }),
+    )
+    this.known = { item: form, block: block.form }
+    return block
   }
 
   /** As in `collect`, a scalar takes the dtype of what came before it, if it fits. */
-  private pointOf(value: Scalar): NdArray {
-    const { fn, codegen } = this
+  private pointOf(value: Scalar): Parts {
     const dtype = this.joined?.dtype ?? dtypeOfValue(value)
     const suits =
       (dtype === 'float64' && typeof value === 'number') ||
@@ -103,12 +106,13 @@ export class Joiner {
     if (!suits) {
       throw new TypeError(`${this.where} is ${show(value)}, which is not an element of ${dtype}`)
     }
-    this.point ??= blank(fn, dtype, [1], 'row-major', { codegen })
-    writeAt(formOf(this.point).access, this.point.data, 0, value)
-    return this.point
+    const { fn, codegen } = this
+    const point = (this.point ??= this.checked(blank(fn, dtype, [1], 'row-major', { codegen })))
+    writeAt(point.form.access, point.data, 0, value)
+    return point
   }
 
-  private check(block: NdArray): void {
+  private checked(block: NdArray): Parts {
     const { dtype, shape, order } = formOf(block)
     const joined = (this.joined ??= {
       dtype,
@@ -127,6 +131,13 @@ export class Joiner {
         `${this.where} is ${showArray(block)}, but those before it have dtype ${joined.dtype}`,
       )
     }
-    this.form = formOf(block)
+    return partsOf(block)
   }
+}
+
+/** Some neighbouring rows of a block. */
+export function rowsOf(block: Parts, start: number, count: number): Parts {
+  if (count === block.form.shape[0]) return block
+  const x = fromParts(block)
+  return partsOf(view(x, narrow(x, 0, start, count)))
 }

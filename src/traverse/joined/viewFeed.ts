@@ -3,11 +3,12 @@
 import type { NdArray } from '../../array/types.js'
 import { identity } from '../../dtype/convert.js'
 import { positions } from '../../engine/iterators.js'
+import { NONE } from '../../stream/expanding.js'
 import type { Stream } from '../../stream/stream.js'
 import type { Spacings } from '../spacing.js'
 import type { ViewOptions } from '../traversal.js'
 import { Backlog } from './backlog.js'
-import type { Feed } from './blockwise.js'
+import type { Feed } from './feeder.js'
 import type { Joined } from './joiner.js'
 
 /** Fewer views than this do not repay the set-up of a traversal. */
@@ -39,22 +40,25 @@ export function viewFeed(
   const waits = step === 0 || (order === 'column-major' && across.shape.some((count) => count > 1))
   const offsets = waits ? [] : [...positions([across], 'row-major', identity)]
 
-  function few(): NdArray[] {
-    const views = []
-    for (; backlog.rows >= size; backlog.drop(step)) {
-      for (const offset of offsets) views.push(backlog.viewAt(shape, backlog.offset + offset))
+  function few(count: number): NdArray[] {
+    // A list that grew by `push` would be much of the cost of a window.
+    const views = new Array<NdArray>(count * offsets.length)
+    for (let n = 0; n < views.length; backlog.drop(step)) {
+      for (let k = 0; k < offsets.length; k++)
+        views[n++] = backlog.viewAt(shape, backlog.offset + offsets[k])
     }
     return views
   }
   return {
-    add(block) {
-      backlog.append(block)
-      const count = waits ? 0 : Math.floor((backlog.rows - size) / step) + 1
-      if (count * offsets.length < MANY) return count > 0 ? few() : []
+    backlog,
+    needs: waits ? Infinity : size,
+    take() {
+      const count = Math.floor((backlog.rows - size) / step) + 1
+      if (count * offsets.length < MANY && offsets.length > 0) return few(count)
       const complete = backlog.view((count - 1) * step + size)
       backlog.drop(count * step)
       return ofArray(complete)
     },
-    end: () => (backlog.rows < 0 ? [] : ofArray(backlog.view())),
+    end: () => (backlog.rows < 0 ? NONE : ofArray(backlog.view())),
   }
 }

@@ -223,7 +223,9 @@ test('scalars, lists and typed arrays are blocks', () => {
   ])
   const generic = (list) => array(list, { dtype: 'generic' })
   equal(lists(rolling([generic([]), generic([1n]), generic([2n])], 2, sum)), [[3n]])
-  throws(() => toArray(diff([generic([1]), generic([2n])])), TypeError, /both float64 and int64/)
+  throws(() => toArray(diff([generic([1]), generic([2n])])), TypeError, /2n.* float64/)
+  const mixed = [generic([1]), generic([2n])]
+  throws(() => toArray(cumulative(mixed, sum)), TypeError, /both float64 and int64/)
   for (const step of [windows(2), batches(2), rolling(2, sum), cumulative(sum), diff]) {
     equal(toArray(step([])), [])
   }

@@ -11,7 +11,7 @@ import { gathered } from '../../../select/gather.js'
 import { toStream } from '../../../stream/sources.js'
 import type { Link } from '../../../stream/stream.js'
 import { Backlog } from '../../../traverse/joined/backlog.js'
-import { Joiner } from '../../../traverse/joined/joiner.js'
+import { Joiner, rowsOf } from '../../../traverse/joined/joiner.js'
 import { checkArity } from '../../machinery/define.js'
 import { checkInParts } from '../../machinery/inParts.js'
 import { isNumberList } from '../../machinery/lists.js'
@@ -121,7 +121,7 @@ class BlockGrouper {
     const block = this.joiner.accept(item)
     if (!block) return
     const backlog = (this.backlog ??= this.open())
-    const [rows] = block.shape
+    const rows = block.form.shape[0]
     const total = this.done + backlog.rows + rows
     if (total > this.keys[0].length) {
       throw new RangeError(
@@ -131,7 +131,7 @@ class BlockGrouper {
     for (let start = 0, count: number; start < rows; start += count) {
       if (backlog.rows === this.rowsAtOnce) this.flush(backlog)
       count = Math.min(rows - start, this.rowsAtOnce - backlog.rows)
-      backlog.append(count === rows ? block : view(block, narrow(block, 0, start, count)))
+      backlog.append(rowsOf(block, start, count))
     }
   }
 

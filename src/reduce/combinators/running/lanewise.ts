@@ -1,17 +1,13 @@
 // What `rolling`, `cumulative` and `diff` share: a result for each position of each lane, of an array
 // or of a stream of its blocks.
 
-import { blank, isRecord } from '../../../array/record.js'
+import { isRecord } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { plansOf } from '../../../call/plans.js'
 import { checkDim } from '../../../layout/shape.js'
 import { Backlog } from '../../../traverse/joined/backlog.js'
-import {
-  blockwise,
-  type BlockJob,
-  type Blockwise,
-  type Feed,
-} from '../../../traverse/joined/blockwise.js'
+import { blockwise, type Blockwise } from '../../../traverse/joined/blockwise.js'
+import type { BlockJob, Feed } from '../../../traverse/joined/feeder.js'
 import type { Joined } from '../../../traverse/joined/joiner.js'
 
 /** The lanes to go along: those along `dim` of arrays like this, or of the parts of one stream. */
@@ -44,59 +40,53 @@ const passOver = (running: Running, like: Joined): Pass =>
   running.start({ like, dim: checkDim(running.fn, running.dim, like.shape), isStream: false })
 
 /** For lanes that cross no block. Blocks of one shape share their set-up. */
-function eachAlone(running: Running): (block: NdArray) => unknown[] {
+function eachAlone(running: Running): Pass {
   let last: { readonly rows: number; readonly pass: Pass } | undefined
   return (block) => {
     const [rows] = block.shape
     if (last?.rows !== rows) last = { rows, pass: passOver(running, block) }
-    return [last.pass(block, 0)]
-  }
-}
-
-/** Takes blocks that have been admitted, and gives the results that each completes, if any. */
-function continuing(running: Running, like: Joined): (block: NdArray) => unknown[] {
-  const { fn, overlap } = running
-  const dim = checkDim(fn, running.dim, like.shape)
-  if (dim > 0) return eachAlone(running)
-  const pass = running.start({ like, dim, isStream: true })
-  const backlog = overlap > 0 ? new Backlog(fn, like, true) : undefined
-  let position = 0
-  return (block) => {
-    backlog?.append(block)
-    const count = (backlog?.rows ?? block.shape[0]) - overlap
-    if (count <= 0) return []
-    const result = pass(backlog?.view() ?? block, position)
-    backlog?.drop(count)
-    position += count
-    return [result]
+    return last.pass(block, 0)
   }
 }
 
 function runningFeed(running: Running, joined: Joined): Feed {
   const { fn, unjoinable } = running
   if (unjoinable) throw new TypeError(`${fn}: ${unjoinable}`)
+  const dim = checkDim(fn, running.dim, joined.shape)
+  const overlap = dim === 0 ? running.overlap : 0
+  const backlog = new Backlog(fn, joined, true)
   let like = joined
-  let next: ReturnType<typeof continuing> | undefined
-  let hasGiven = false
-  return {
-    add(given) {
-      const block = running.admit(given)
-      next ??= continuing(running, (like = { ...joined, dtype: block.dtype }))
-      if (block.dtype !== like.dtype) {
-        throw new TypeError(`${fn}: generic blocks hold both ${like.dtype} and ${block.dtype}`)
-      }
-      const results = next(block)
-      hasGiven ||= results.length > 0
-      return results
-    },
-    end() {
-      if (hasGiven) return []
-      // A block with no rows still tells the dtype and the shape of the result.
-      const { dtype, shape, order, codegen } = like
-      const empty = running.admit(blank(fn, dtype, shape, order, { codegen }))
-      return [passOver(running, empty)(empty, 0)]
-    },
+  let pass: Pass | undefined
+  let position = 0
+
+  function takeBlock(given: NdArray): unknown[] {
+    const block = running.admit(given)
+    if (!pass) {
+      like = { ...joined, dtype: block.dtype }
+      pass = dim > 0 ? eachAlone(running) : running.start({ like, dim, isStream: true })
+    }
+    if (block.dtype !== like.dtype) {
+      throw new TypeError(`${fn}: generic blocks hold both ${like.dtype} and ${block.dtype}`)
+    }
+    const result = pass(block, position)
+    position += block.shape[0] - overlap
+    return [result]
   }
+
+  function take(): unknown[] {
+    const rows = backlog.view()
+    backlog.drop(backlog.rows - overlap)
+    return takeBlock(rows)
+  }
+
+  function end(): unknown[] {
+    if (backlog.rows > overlap) return take()
+    if (pass) return []
+    // A result with no rows still tells its dtype and shape.
+    const rest = running.admit(backlog.view())
+    return [passOver(running, rest)(rest, 0)]
+  }
+  return { backlog, needs: overlap + 1, take, takeBlock: overlap > 0 ? undefined : takeBlock, end }
 }
 
 export interface Lanewise extends Blockwise {
@@ -115,7 +105,7 @@ export const lanewise = (
     const running = runningOf(...args)
     return {
       running,
-      isClosed: running.isClosed,
+      gathersIf: running.isClosed === false ? undefined : 'joinsBlocks',
       ofArray(given) {
         const x = running.admit(given)
         return passOver(running, x)(x, 0)
