@@ -8,7 +8,6 @@
 import type { Accessor, DataBuffer, Indexed } from '../dtype/buffer.js'
 import { isComplex } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
-import { isFile } from '../engine/access.js'
 import { specialised } from '../engine/codegen.js'
 import { ITERATOR } from '../engine/iterators.js'
 import { SMALL } from '../engine/limits.js'
@@ -42,13 +41,11 @@ function unwrapped<View>(proxy: View): View {
   return Object.freeze(new CLASSES[numberOf(form)](form.head, data, offset)) as View
 }
 
-/**
- * `kind` is 0 for lazy arrays and callers' buffers. From 1 to 9 it is a typed array: two for
- * floats, six for integers, and one for the others. Then come bools, and at ranks 1 and 2, which
- * most items have, halves, complex numbers and files. At other ranks those are of kind 0.
- */
+/** `kind` is the `Access` of the buffer. The build works out all that follows from the two numbers. */
 // prettier-ignore
 const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [RecordClass, { prototype: object }] => {
+  const isForeign = kind === 0, isFloat = kind === 1 || kind === 2, isTyped = kind > 0 && kind < 10
+  const areBools = kind === 10, areComplex = kind === 12
   type Data = Indexed<unknown> & Accessor<unknown>
 
   /** Elements that are `step` apart. At other ranks than 1, they lie at some `places` instead. */
@@ -70,7 +67,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [Record
       let value
       if (!done) {
         const index = this.offset + (rank === 1 ? n * this.step : this.step[n])
-        value = kind > 9 || (kind === 0 && 'get' in data) ? data.get(index) : data[index]
+        value = isTyped || (isForeign && !('get' in data)) ? data[index] : data.get(index)
       }
       // With the result built in one place, V8 can do without the object.
       return { value, done } as IteratorResult<unknown>
@@ -117,7 +114,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [Record
     '~own'(): NdArray | undefined {
       if (!(#head in this)) return unwrapped<View>(this)['~own']()
       const head = this.#head, data = this.#data, at = this.#offset, { high, length, traits } = head.form
-      if ((kind > 0 && kind < 10 ? data[at + high] === undefined : at + high >= data.length) && length > 0) return undefined
+      if ((isTyped ? data[at + high] === undefined : at + high >= data.length) && length > 0) return undefined
       return (traits.isItem ? new View(head, data, at) : this) as unknown as NdArray
     }
 
@@ -131,7 +128,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [Record
       if (#head in this) {
         const head = this.#head, data = this.#data, at = this.#offset
         const index =
-          (kind > 0 && kind < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
+          (isTyped ? data[at + head.high] !== undefined : at + head.high < data.length) &&
           (rank === 4 ? arguments.length === 4 : (rank === 1 ? j : rank === 2 ? k : l) === undefined) &&
           typeof i === 'number' && i === i >>> 0 && i < head.size0 &&
           (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
@@ -142,10 +139,10 @@ const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [Record
             : rank === 3 ? at + (i * head.stride0 + j * head.stride1 + k * head.stride2 | 0)
             : at + (i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3 | 0)
             : -1
-        if (kind > 0 && kind < 10) {
+        if (isTyped) {
           const value = data[index]
           if (value !== undefined) return value
-        } else if (index >= 0) return kind > 9 || 'get' in data ? data.get(index) : data[index]
+        } else if (index >= 0) return !isForeign || 'get' in data ? data.get(index) : data[index]
       }
       return this.checkedGet(...arguments)
     }
@@ -155,24 +152,24 @@ const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [Record
         const head = this.#head, data = this.#data, at = this.#offset
         const value = rank === 1 ? j : rank === 2 ? k : rank === 3 ? l : m
         const index =
-          (kind > 0 && kind < 10 ? data[at + head.high] !== undefined : at + head.high < data.length) &&
+          (isTyped ? data[at + head.high] !== undefined : at + head.high < data.length) &&
           arguments.length === rank + 1 &&
           typeof i === 'number' && i === i >>> 0 && i < head.size0 &&
           (rank < 2 || (typeof j === 'number' && j === j >>> 0 && j < head.size1)) &&
           (rank < 3 || (typeof k === 'number' && k === k >>> 0 && k < head.size2)) &&
           (rank < 4 || (typeof l === 'number' && l === l >>> 0 && l < head.size3)) &&
-          (kind === 10 ? typeof value === 'boolean' && !head.form.traits.readonly
-            : kind === 12 ? isComplex(value) && !head.form.traits.readonly
-            : kind === 0 ? head.dtype === 'generic' && !head.form.traits.readonly
-            : typeof value === 'number' && value >= head.least && (kind < 3 || value <= head.most))
+          (areBools ? typeof value === 'boolean' && !head.form.traits.readonly
+            : areComplex ? isComplex(value) && !head.form.traits.readonly
+            : isForeign ? head.dtype === 'generic' && !head.form.traits.readonly
+            : typeof value === 'number' && value >= head.least && (isFloat || value <= head.most))
             ? rank === 1 ? at + (i * head.stride0 | 0)
             : rank === 2 ? at + (i * head.stride0 + j * head.stride1 | 0)
             : rank === 3 ? at + (i * head.stride0 + j * head.stride1 + k * head.stride2 | 0)
             : at + (i * head.stride0 + j * head.stride1 + k * head.stride2 + l * head.stride3 | 0)
             : -1
-        if (kind > 0 && kind < 10 ? data[index] !== undefined : index >= 0) {
-          if (kind > 9 || (kind === 0 && 'get' in data)) data.set(value, index)
-          else data[index] = value
+        if (isTyped ? data[index] !== undefined : index >= 0) {
+          if (isTyped || (isForeign && !('get' in data))) data[index] = value
+          else data.set(value, index)
           return this
         }
       }
@@ -184,7 +181,7 @@ const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [Record
     [Symbol.iterator](): Iterator<unknown> {
       if (#head in this) {
         const head = this.#head, data = this.#data, at = this.#offset
-        if (head.size0 > 0 && (kind > 0 && kind < 10 ? data[at + head.high] !== undefined : at + head.high < data.length)) {
+        if (head.size0 > 0 && (isTyped ? data[at + head.high] !== undefined : at + head.high < data.length)) {
           if (rank === 1) return new Elements(data, at, head.size0, head.stride0 as never)
           const { form } = head
           if (form.length <= SMALL && form.order === 'row-major') return new Elements(data, at, form.length, placesOf(form) as never)
@@ -199,12 +196,10 @@ const classFor = /*#__PURE__*/ specialised((rank: number, kind: number): [Record
 
 const CLASSES: RecordClass[] = []
 
+/** Lazy arrays count as foreign. So do halves, complex numbers and files past rank 2, which few items have. */
 function numberOf({ shape, access }: Form): number {
-  const [rank, kind] = [
-    Math.min(shape.length, 4) || 4,
-    isFile(access) ? 13 : Math.max(access - 2, 0),
-  ]
-  return 4 * (rank > 2 && kind > 10 ? 0 : kind) + (rank % 4)
+  const rank = Math.min(shape.length, 4) || 4
+  return 4 * (access > (rank > 2 ? 10 : 13) ? 0 : access) + (rank % 4)
 }
 
 function linked([View, Elements]: ReturnType<typeof classFor>, shared: object): RecordClass {

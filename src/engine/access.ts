@@ -6,28 +6,30 @@ import { BoolBuffer, ComplexBuffer, PackedBuffer } from '../dtype/packed.js'
 import type { DType } from '../dtype/table.js'
 import { isComputed } from './operand.js'
 
-/** How a buffer is reached. A loop that is settled for one buffer serves all with its access. */
+/**
+ * How a buffer is reached. A loop that is settled for one buffer serves all with its access, and so does
+ * a class in array/recordClass.ts, which knows these numbers.
+ */
 export type Access = number
 
 /** A list, or a caller's accessor. */
 const FOREIGN: Access = 0
-const COMPUTED: Access = 1
-const FILE: Access = 2
-
 const TYPED: Partial<Record<DType, Access>> = {
-  float64: 3,
-  float32: 4,
-  int32: 5,
-  int16: 6,
-  int8: 7,
-  uint32: 8,
-  uint16: 9,
-  uint8: 10,
+  float64: 1,
+  float32: 2,
+  int32: 3,
+  int16: 4,
+  int8: 5,
+  uint32: 6,
+  uint16: 7,
+  uint8: 8,
 }
-const OTHER_TYPED: Access = 11
-const BOOLS: Access = 12
-const HALVES: Access = 13
-const COMPLEX: Access = 14
+const OTHER_TYPED: Access = 9
+const BOOLS: Access = 10
+const HALVES: Access = 11
+const COMPLEX: Access = 12
+const FILE: Access = 13
+const COMPUTED: Access = 14
 
 export function accessOf(dtype: DType, data: DataBuffer): Access {
   if (ArrayBuffer.isView(data)) return TYPED[dtype] ?? OTHER_TYPED
@@ -39,21 +41,21 @@ export function accessOf(dtype: DType, data: DataBuffer): Access {
 export const isFile = (access: Access): boolean => access === FILE
 
 /** True for a typed array, and for one of our packed buffers. */
-export const isInMemory = (access: Access): boolean => access > FILE
+export const isInMemory = (access: Access): boolean => access > FOREIGN && access < FILE
 
 /** The cases are alike on purpose: V8 specialises each, and inlines the whole. */
 export function readAt(access: Access, buffer: DataBuffer, index: number): unknown {
   const data = buffer as Indexed<unknown>
   // prettier-ignore
   switch (access) {
+    case 1: return data[index]
+    case 2: return data[index]
     case 3: return data[index]
     case 4: return data[index]
     case 5: return data[index]
     case 6: return data[index]
     case 7: return data[index]
     case 8: return data[index]
-    case 9: return data[index]
-    case 10: return data[index]
     default: return read(buffer, index)
   }
 }
@@ -63,17 +65,17 @@ export function writeAt(access: Access, buffer: DataBuffer, index: number, value
   const data = buffer as Indexed<unknown>
   // prettier-ignore
   switch (access) {
+    case 1: data[index] = value; break
+    case 2: data[index] = value; break
     case 3: data[index] = value; break
     case 4: data[index] = value; break
     case 5: data[index] = value; break
     case 6: data[index] = value; break
     case 7: data[index] = value; break
     case 8: data[index] = value; break
-    case 9: data[index] = value; break
-    case 10: data[index] = value; break
     default: write(buffer, index, value)
   }
 }
 
 /** Whether the buffer rounds or wraps any number by itself, and `writeAt` has a case for it. */
-export const takesNumbers = (access: Access): boolean => access > FILE && access < OTHER_TYPED
+export const takesNumbers = (access: Access): boolean => access > FOREIGN && access < OTHER_TYPED

@@ -1,12 +1,12 @@
 // A call of `reduceBy`, on an array or on blocks that are handed to it.
 
 import { adopt, isArrayInput, isArrayOrList, ownArray } from '../../../array/adopt.js'
-import { packed, view } from '../../../array/record.js'
+import { packed } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { hasMethod, mustBe } from '../../../check/rules.js'
 import { show } from '../../../check/show.js'
 import { allocate } from '../../../dtype/buffer.js'
-import { narrow, sizeOf, type Shape } from '../../../layout/shape.js'
+import { sizeOf, type Shape } from '../../../layout/shape.js'
 import { gathered } from '../../../select/gather.js'
 import { toStream } from '../../../stream/sources.js'
 import type { Link } from '../../../stream/stream.js'
