@@ -1,10 +1,11 @@
 import { isObject, mustBe } from '../check/rules.js'
-import { dtypeOfBuffer, isAccessor, isBuffer, isIndexed, isTypedArray } from '../dtype/buffer.js'
-import type { Accessor } from '../dtype/buffer.js'
+import { checkBuffer, dtypeOfBuffer, isAccessor, isBuffer } from '../dtype/buffer.js'
+import { isIndexed, isTypedArray, type Accessor } from '../dtype/buffer.js'
 import { DTYPE, dtypeName } from '../dtype/table.js'
+import { checkShape } from '../layout/shape.js'
 import { traitsOf } from './fields.js'
 import { fromList } from './fromNested.js'
-import { checkedRecord, formOf, intact, isRecord, recordsOf } from './record.js'
+import { checkedRecord, formOf, intact, isRecord, packed, recordsOf } from './record.js'
 import type { ArrayInput, NdArray } from './types.js'
 
 export type Foreign = Readonly<Record<string, unknown>>
@@ -93,14 +94,13 @@ export function adoptAll(fn: string, arrays: unknown): NdArray[] {
 /** A record over a source that has a dtype of its own, if it has one. */
 export function typedSource(source: unknown): NdArray | undefined {
   if (isArrayInput(source)) return adopt('array', source)
-  if (isIndexed(source) && !isTypedArray(source)) return undefined
+  if (!isTypedArray(source) && isIndexed(source)) return undefined
   if (!isBuffer(source)) {
     throw new TypeError(mustBe('array', 'the source', 'an array, a buffer or an ndarray', source))
   }
   const dtype = dtypeOfBuffer(source) ?? 'generic'
-  const [shape, strides] = [[source.length], [1]]
-  const fields = { dtype, data: source, shape, strides, offset: 0, order: 'row-major' }
-  return checkedRecord('array', fields, undefined)
+  const shape = checkShape('array', [source.length])
+  return packed(dtype, checkBuffer('array', dtype, source), shape, 'row-major')
 }
 
 /** The record for an ndarray or a typed array. Other values have no dtype of their own. */

@@ -129,6 +129,7 @@ function build(source: unknown, options: Options): NdArray {
   }
   const { mode, submode } = options
   const traits = traitsOf({ mode, submode, readonly, codegen, lazy: x.lazy })
+  if (traits === formOf(x).traits && order === x.order) return x
   return recordsOf({ dtype: x.dtype, data: x.data, order }, formOf(x), traits)(x.offset)
 }
 

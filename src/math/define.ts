@@ -1,6 +1,6 @@
 // Turns an operation into a public function: both calling forms, `assign`, and every kind of input.
 
-import { adopt, isArrayInput } from '../array/adopt.js'
+import { adopt, isArrayInput, typedSource } from '../array/adopt.js'
 import { array } from '../make/array.js'
 import { fromNested } from '../copy/fromNested.js'
 import { checkWritable, intact, isRecord } from '../array/record.js'
@@ -38,8 +38,9 @@ const isTypedList = (value: unknown): value is DataBuffer =>
 function argumentOf(fn: string, value: unknown): Argument {
   if (isScalar(value)) return value
   if (isArrayInput(value)) return adopt(fn, value)
-  if (isTypedList(value)) return array(value)
-  if (isArrayLike(value)) return fromNested(fn, Array.from(value), {})
+  if (isTypedList(value)) return typedSource(value)!
+  if (isArrayLike(value))
+    return fromNested(fn, Array.isArray(value) ? value : Array.from(value), {})
   const hint = typeof value === 'string' ? '; for text, use mapValues' : ''
   throw new TypeError(
     mustBe(fn, 'an operand', 'a number, an array-like or an ndarray', value) + hint,
@@ -64,6 +65,9 @@ function targetOf(fn: string, out: unknown): NdArray {
   checkWritable(fn, target)
   return target
 }
+
+/** Lists, typed arrays and other libraries' arrays find a plan only once they are records. */
+const needsRecord = (value: unknown): boolean => !isRecord(value) && !isScalar(value)
 
 const isNumber = (value: unknown): value is number => typeof value === 'number'
 
@@ -95,7 +99,11 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     if (!options && onNumbers && operands.every(isNumber)) {
       return onNumbers(operands[0], operands[1], operands[2])
     }
-    const out = compute(fn, operation, argumentsOf(operands), options ?? {})
+    const args = argumentsOf(operands)
+    const out =
+      (operands.some(needsRecord)
+        ? (planned(...args, options) as NdArray | undefined)
+        : undefined) ?? compute(fn, operation, args, options ?? {})
     if (operands.some(isArrayInput)) return out
     return out.ndims === 1 && operands.some(isTypedList) ? listOf(out, operands) : nestedOf(out)
   }
@@ -154,7 +162,7 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
   function assign(...args: unknown[]): unknown {
     const out = args[arity]
     const target = targetOf(name, out)
-    let mayPlan = args.length === arity + 1 && isRecord(out)
+    let mayPlan = args[arity + 1] === undefined && isRecord(out)
     for (let k = 0; mayPlan && k < arity; k++) {
       const arg = args[k]
       // The plan itself refuses a target that repeats an element.
@@ -162,13 +170,10 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
     }
     if (mayPlan && plannedAssign(args[0], args[1], args[2], args[3])) return out
     const operands = argumentsOf(args.slice(0, arity))
-    compute(
-      name,
-      operation,
-      operands,
-      checkOptions(name, args[arity + 1], { casting: CASTING }),
-      target,
-    )
+    const options = args[arity + 1]
+    if (args.slice(0, arity + 1).some(needsRecord)) assign(...operands, target, options)
+    else
+      compute(name, operation, operands, checkOptions(name, options, { casting: CASTING }), target)
     return out
   }
 

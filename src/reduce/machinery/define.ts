@@ -195,7 +195,7 @@ export function defineWith<F>(definition: Definition, run: typeof reduce = reduc
     (args.length === 1 && isRecord(args[0]) ? ofArray(args[0]) : undefined) ?? ofArguments(...args)
   const ofTwo = (...args: unknown[]): unknown =>
     args.length === 2 && isRecord(args[0])
-      ? (planned(args[0], args[1]) ?? general(...args))
+      ? (planned(args[0], isTypedArray(args[1]) ? adopt(fn, args[1]) : args[1]) ?? general(...args))
       : ofArguments(...args)
   const main = arity === 0 ? ofOne : ofTwo
   const reduces: Step['reduces'] = (dtype, shape) => reducesAlone(bareOf(definition), dtype, shape)
