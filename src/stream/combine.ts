@@ -4,7 +4,7 @@ import { stepOf } from '../call/steps.js'
 import { checkNoMore } from '../check/calls.js'
 import { sizeOf } from '../layout/shape.js'
 import { check, FUNCTION, hasMethod, mustBe } from '../check/rules.js'
-import { expanding, NONE } from './expanding.js'
+import { expanded, expanding, NONE, partsOf } from './expanding.js'
 import { operator, stageOf, type Operator } from './operator.js'
 import { toStream } from './sources.js'
 import { staged } from './staged.js'
@@ -86,19 +86,6 @@ export function zip<B>(
   return zipping as <A>(source: Iterable<A>) => Stream<[A, B]>
 }
 
-/** The two halves of each stream that `concat` made. */
-const halves = new WeakMap<Stream<unknown>, readonly [Stream<unknown>, Stream<unknown>]>()
-
-/** Keeps its own stack, so that any number of streams can be joined. */
-function* joined<A>(first: Stream<A>, second: Stream<A>): Generator<A> {
-  const pending = [second, first]
-  for (let part = pending.pop(); part; part = pending.pop()) {
-    const pair = halves.get(part) as [Stream<A>, Stream<A>] | undefined
-    if (pair) pending.push(pair[1], pair[0])
-    else for (const item of part) yield item
-  }
-}
-
 /**
  * Yields the items of `other` after those of the source.
  *
@@ -114,10 +101,10 @@ export function concat<B>(
   const arePositions = yieldsPositions(second.recipe)
   return <A>(source: Iterable<A>) => {
     const first = toStream('concat', source)
-    const { recipe } = operator('concat', () => joined<A | B>(first, second))(first)
-    const whole = new Stream({ ...recipe, arePositions: () => arePositions })
-    halves.set(whole, [first, second])
-    return whole
+    const halves: Stream<A | B>[] = [first, second]
+    const flatten = { add: (part: Stream<A | B>) => part, end: () => NONE }
+    const { recipe } = operator('concat', () => expanded(partsOf(halves), flatten))(first)
+    return new Stream({ ...recipe, halves, arePositions: () => arePositions })
   }
 }
 

@@ -49,7 +49,20 @@ class Chained<A> implements Iterator<A> {
   }
 }
 
-/** The items that `expand` makes of those of `source`. */
+/** The streams that `concat` has joined. It keeps its own stack, so that there may be any number. */
+export function* partsOf<A>(halves: readonly Stream<A>[]): Generator<Stream<A>> {
+  const pending = halves.toReversed()
+  for (let part = pending.pop(); part; part = pending.pop()) {
+    if (part.recipe.halves) pending.push(...part.recipe.halves.toReversed())
+    else yield part
+  }
+}
+
+/** The items that `expansion` makes of those of `source`. */
+export const expanded = <A>(source: Iterable<unknown>, expansion: Expansion<A>): Iterator<A> =>
+  asIterator(new Chained(iteratorsOf(source, expansion)))
+
+/** The same as a stream, with an expansion for each run. */
 export const expanding = <A>(
   label: string,
   source: Stream<unknown>,
@@ -58,7 +71,7 @@ export const expanding = <A>(
 ): Stream<A> =>
   new Stream({
     label: () => label,
-    open: () => asIterator(new Chained(iteratorsOf(source, expand({})))),
+    open: () => expanded(source, expand({})),
     upstream: source.recipe,
     expand,
     ...more,

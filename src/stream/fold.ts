@@ -1,36 +1,17 @@
-// Every terminal ends here: in one fused loop where that is possible and pays, else item by item.
+// Every terminal ends here. A run takes items through some stages to the terminal. They come from a
+// traversal, from any iterable, or bit by bit from an operator that is no stage.
 
 import { intact } from '../array/record.js'
-import type { NdArray } from '../array/types.js'
-import { shouldGenerate } from '../engine/codegen.js'
-import { runFused } from '../engine/js/pipeline/fuse.js'
-import { readingElements, type Route } from '../engine/js/pipeline/readings.js'
-import type { Store } from '../engine/js/pipeline/sinks.js'
-import { givenBy, type Stage } from '../engine/js/pipeline/stages.js'
-import { MAX_FUSED_STAGES, MIN_FUSED_ITEMS, MIN_SPECIALISED } from '../engine/limits.js'
+import type { Stage } from '../engine/js/pipeline/stages.js'
+import { MIN_FUSED_ITEMS } from '../engine/limits.js'
 import { sameList, sizeOf } from '../layout/shape.js'
-import { areAllOurs, batchesOf } from './batches.js'
-import { blocksOf } from './blocks.js'
-import { NONE } from './expanding.js'
+import { areAllOurs } from './batches.js'
+import { NONE, partsOf } from './expanding.js'
 import { stageOf } from './operator.js'
-import { feedList, startRun, runPlainly, type PlainRun } from './plainRun.js'
-import { hasLongRegions } from './regions.js'
+import { feedList, startRun, runPlainly, type PlainRun, type Terminal } from './plainRun.js'
+import { runTraversal } from './runTraversal.js'
 import { toStream } from './sources.js'
-import { Stream, type Downstream, type Items, type Recipe, type Source } from './stream.js'
-
-/** What a terminal of ours can add to its callback. */
-export interface Terminal extends Partial<Store>, Downstream {
-  /** Its callback does not look at the items, so they need not be made. */
-  readonly ignoresItems?: boolean
-  /** It is told first how many items there will be, or how many at most, if that is known. */
-  expect?(items: number, isExact: boolean): void
-  /** Takes many items at once, along the first dimension. False if it would rather not take such items. */
-  addAll?(items: NdArray): boolean
-}
-
-/** Fewer items repay a loop of their own if they are long views. */
-const workOf = ({ size, views }: Source): number =>
-  views && size >= 16 ? Math.max(size, (size * sizeOf(views.inner.shape)) / 64) : size
+import { Stream, type Items, type Recipe, type Source } from './stream.js'
 
 /** The size of the elements of blocks counts the last ones as whole. */
 const isSizeExact = ({ elements, views }: Source): boolean =>
@@ -48,134 +29,87 @@ function foretell(terminal: Terminal, size: number, stages: readonly Stage[]): v
   terminal.expect!(size, isExact)
 }
 
-/** The work of all runs that were long enough for a loop. */
-let repeated = 0
-
-function repaysLoop(source: Source, stages: readonly Stage[]): boolean {
-  const work = workOf(source)
-  if (work < MIN_FUSED_ITEMS || stages.length > MAX_FUSED_STAGES) return false
-  // Short runs add up, as on the blocks of a signal.
-  if (!shouldGenerate(Math.max(work, (repeated += work) / 64), source.arrays)) return false
-  // A loop would have to make every view, which plain calls need not.
-  return !source.views || hasLongRegions(source.views)
-}
-
-const mayStop = ({ kind }: Stage): boolean => kind === 'take' || kind === 'takeWhile'
-
-/** Whether the links before `link` are stages on a traversal, whose items are too small to make long ones. */
-function hasSmallItems({ upstream }: Recipe<unknown>): boolean {
+/** A `flatMap` is a stage only on a traversal of items that are too small to make long ones. */
+function isStage({ stage, expand, upstream }: Recipe<unknown>): boolean {
+  if (!stage || !expand) return stage !== undefined
   while (upstream!.stage) upstream = upstream!.upstream
   const { source } = upstream!
   if (!source?.views || source.elements) return source !== undefined
   return sizeOf(source.views.inner.shape) < MIN_FUSED_ITEMS
 }
 
-const ignore = (): undefined => undefined
-
-/**
- * An operator that expands splits a pipeline in two. The first part ends by handing it each item, and
- * what it makes of them goes through `run`, as a loop of its own if that is a long traversal.
- */
-function runExpanding(run: PlainRun, head: Recipe<unknown>, terminal: Terminal): boolean {
-  const { fn, stages } = run
-  const expansion = head.expand!({
-    isPure: terminal.isPure && areAllOurs(stages),
-    joinsBlocks: terminal.joinsBlocks && stages.length === 0,
-  })
-  const take = (items: Items): boolean =>
-    items === NONE ||
-    (items instanceof Stream ? runOver(run, items.recipe, terminal, false) : feedList(run, items))
-  let more = true
-  const goesOn = stages.some((stage) => mayStop(stage) || stage.kind === 'zip')
-  const stage = stageOf(
-    goesOn ? 'takeWhile' : 'tap',
-    (item: unknown) => (more = take(expansion.add(item))),
-  )
-  foldLinks(fn, { ...head, expand: undefined, stage }, undefined, ignore, { ignoresItems: true })
-  return more && take(expansion.end())
-}
-
-/** Takes the items of `head` through a run. False if it wants no more. */
-function runOver(
-  run: PlainRun,
-  head: Recipe<unknown>,
-  terminal: Terminal,
-  isOnly: boolean,
-): boolean {
-  const { source } = head
-  if (!source)
-    return head.expand ? runExpanding(run, head, terminal) : runPlainly(run, head, Infinity)
-  const more = runTraversal(run, head, source, terminal, isOnly)
-  // A view tells that its buffer was lost midway, and an element that was read from there does not.
-  if (source.elements ?? !source.views) for (const x of source.arrays) intact(source.name, x)
-  return more
-}
-
-function runTraversal(
-  run: PlainRun,
-  head: Recipe<unknown>,
-  source: Source,
-  terminal: Terminal,
-  isOnly: boolean,
-): boolean {
-  const { stages } = run
-  if (!repaysLoop(source, stages)) return runPlainly(run, head, Infinity)
-  const stops = stages.some(mayStop)
-  // A pipeline that may stop early gets a loop only once it has come some way. But to skip elements
-  // of views, the loop might have to read them again.
-  const tried = stops && !(source.elements && source.views) ? MIN_FUSED_ITEMS : 0
-  if (tried === 0) for (const x of source.arrays) intact(source.name, x)
-  else if (!runPlainly(run, head, tried)) return false
-  else if (tried >= source.size) return true
-  const isPure = terminal.isPure === true && !source.elements && areAllOurs(stages)
-  const route: Route = {
-    fn: run.fn,
-    stages,
-    given: givenBy(stages),
-    from: 0,
-    wants: terminal.ignoresItems ? 'nothing' : terminal.sinkFor ? 'elements' : 'items',
-    areFixed: isPure,
-    readsAhead: !stops,
-    isLong: source.size >= MIN_SPECIALISED.form,
-  }
-  const batches = isPure ? batchesOf(run.fn, source, stages) : undefined
-  if (batches?.areScalars) {
-    const rest = { ...route, from: batches.done, areFixed: false }
-    return runFused(
-      run,
-      (visit) => batches.forEach((y) => visit(readingElements([y], 'value', [0], rest))),
-      source.size,
-      0,
-    )
-  }
-  if (isOnly && terminal.addAll && batches?.forEach((items) => terminal.addAll!(items))) return true
-  return runFused(run, blocksOf(source, route), source.size, tried)
-}
-
-function foldLinks(
-  fn: string,
-  last: Recipe<unknown>,
-  initial: unknown,
-  f: PlainRun['f'],
-  terminal: Terminal,
-): unknown {
-  let head = last
-  let count = 0
-  for (; head.stage && (!head.expand || hasSmallItems(head)); head = head.upstream!) count++
+/** The stages at the end of a pipeline, and the link before them. */
+function split(last: Recipe<unknown>): [head: Recipe<unknown>, stages: Stage[]] {
+  let [head, count] = [last, 0]
+  for (; isStage(head); head = head.upstream!) count++
   // A list that grew by `push` would be much of the cost of a short run.
   const stages = new Array<Stage>(count)
   for (let link = last; count > 0; link = link.upstream!) stages[--count] = link.stage!
-  const { source } = head
-  if (source && terminal.expect && isSizeExact(source)) foretell(terminal, source.size, stages)
-  const run = startRun(fn, stages, initial, f, terminal)
-  runOver(run, head, terminal, true)
-  return run.total
+  return [head, stages]
 }
 
-export const fold = <A, B>(
+const mayEnd = ({ kind }: Stage): boolean =>
+  kind === 'take' || kind === 'takeWhile' || kind === 'zip'
+
+// Each of these takes some items through a run, and gives false if that wants no more.
+
+/** The stages of a stream go before those of the run, so that one loop can have them all. */
+function runItems(run: PlainRun, items: Items): boolean {
+  if (!(items instanceof Stream)) return feedList(run, items)
+  const [head, own] = split(items.recipe)
+  if (own.length === 0 || own.some(mayEnd)) return runOver(run, items.recipe)
+  const longer = startRun(run.fn, [...own, ...run.stages], run.total, run.f, run.store)
+  longer.state.splice(own.length, run.state.length, ...run.state)
+  const more = runOver(longer, head)
+  run.state.splice(0, run.state.length, ...longer.state.slice(own.length))
+  run.total = longer.total
+  return more
+}
+
+const ignore = (): undefined => undefined
+
+/** The links before `head` are a pipeline of their own, which ends by handing each item to it. */
+function runExpanding(run: PlainRun, head: Recipe<unknown>): boolean {
+  const { fn, stages, store } = run
+  const expansion = head.expand!({
+    isPure: store.isPure && areAllOurs(stages),
+    joinsBlocks: store.joinsBlocks && stages.length === 0,
+  })
+  let more = true
+  function handOn(item: unknown): boolean {
+    const items = expansion.add(item)
+    return items === NONE || (more = runItems(run, items))
+  }
+  const [source, before] = split(head.upstream!)
+  before.push(stageOf(stages.some(mayEnd) ? 'takeWhile' : 'tap', handOn))
+  runOver(startRun(fn, before, undefined, ignore, { ignoresItems: true }), source)
+  return more && runItems(run, expansion.end())
+}
+
+function runOver(run: PlainRun, head: Recipe<unknown>): boolean {
+  const { source, halves, expand } = head
+  if (source) {
+    const more = runTraversal(run, head, source)
+    // A view tells that its buffer was lost midway, and an element that was read from there does not.
+    if (source.elements ?? !source.views) for (const x of source.arrays) intact(source.name, x)
+    return more
+  }
+  if (!halves) return expand ? runExpanding(run, head) : runPlainly(run, head, Infinity)
+  for (const part of partsOf(halves)) if (!runItems(run, part)) return false
+  return true
+}
+
+export function fold<A, B>(
   fn: string,
   items: Iterable<A>,
   initial: B,
   f: (total: B, item: A) => B,
   terminal: Terminal = {},
-): B => foldLinks(fn, toStream(fn, items).recipe, initial, f as PlainRun['f'], terminal) as B
+): B {
+  const [head, stages] = split(toStream(fn, items).recipe)
+  const { source } = head
+  if (source && terminal.expect && isSizeExact(source)) foretell(terminal, source.size, stages)
+  const run = startRun(fn, stages, initial, f as PlainRun['f'], terminal)
+  runOver(run, head)
+  return run.total as B
+}

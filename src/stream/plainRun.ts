@@ -5,12 +5,24 @@ import type { NdArray } from '../array/types.js'
 import { passes } from '../check/calls.js'
 import { readAt } from '../engine/access.js'
 import type { PipelineRun } from '../engine/js/pipeline/fuse.js'
+import type { Store } from '../engine/js/pipeline/sinks.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
-import { Stream, type Recipe } from './stream.js'
+import { Stream, type Downstream, type Recipe } from './stream.js'
+
+/** What a terminal of ours can add to its callback. */
+export interface Terminal extends Partial<Store>, Downstream {
+  /** Its callback does not look at the items, so they need not be made. */
+  readonly ignoresItems?: boolean
+  /** It is told first how many items there will be, or how many at most, if that is known. */
+  expect?(items: number, isExact: boolean): void
+  /** Takes many items at once, along the first dimension. False if it would rather not take such items. */
+  addAll?(items: NdArray): boolean
+}
 
 export interface PlainRun extends PipelineRun {
-  /** The terminal. */
+  /** The name of the terminal. */
   readonly fn: string
+  readonly store: Terminal
   /** No more items are wanted. */
   stopped: boolean
 }
@@ -21,7 +33,7 @@ export function startRun(
   stages: readonly Stage[],
   total: unknown,
   f: PlainRun['f'],
-  store: PlainRun['store'],
+  store: Terminal,
 ): PlainRun {
   const state = new Array<unknown>(stages.length)
   for (let k = 0; k < stages.length; k++) state[k] = stages[k].initial

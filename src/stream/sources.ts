@@ -34,8 +34,8 @@ export const isOptions = (first: unknown): boolean =>
     !(Symbol.asyncIterator in first))
 
 const labelOf = (source: unknown): string =>
-  Array.isArray(source) || isTypedArray(source)
-    ? `${source.constructor.name}(${source.length})`
+  Array.isArray(source)
+    ? `Array(${source.length})`
     : typeof source === 'string'
       ? show(source)
       : 'iterable'
@@ -60,7 +60,8 @@ export const valuesOf = <A>(x: NdArray, order: Order): Stream<A> =>
 /** Any iterable as a stream. `fn` is the public function that was given it. */
 export function toStream<A>(fn: string, source: Iterable<A>): Stream<A> {
   if (source instanceof Stream) return source as Stream<A>
-  if (isArrayInput(source)) {
+  // An empty typed array may have lost its buffer, which its own iterator tells.
+  if (isArrayInput(source) || (isTypedArray(source) && source.length > 0)) {
     const x = adopt(fn, source)
     return valuesOf(x, x.order)
   }

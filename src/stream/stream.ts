@@ -56,6 +56,8 @@ export interface Recipe<A> extends Link {
   readonly stage?: Stage
   /** Set on an operator that makes any number of items of each. It starts one run of that. */
   readonly expand?: (downstream: Downstream) => Expansion<A>
+  /** Set on `concat`. */
+  readonly halves?: readonly Stream<A>[]
 }
 
 /** A few items in a list, or any number as a stream. */
@@ -128,8 +130,8 @@ export class Stream<A> implements Iterable<A> {
   /** @internal */
   constructor(recipe: Recipe<A>, cursor?: Iterator<A>) {
     // With every field in one order, V8 sees one kind of recipe, which a short run depends on.
-    const { label, open, upstream, source, stage, selects, arePositions, expand } = recipe
-    this.recipe = { label, open, upstream, source, stage, selects, arePositions, expand }
+    const { label, open, upstream, source, stage, selects, arePositions, expand, halves } = recipe
+    this.recipe = { label, open, upstream, source, stage, selects, arePositions, expand, halves }
     this.cursor = cursor
   }
 

@@ -10,7 +10,8 @@ import type { DType } from '../../dtype/table.js'
 import type { Sink } from '../../engine/js/pipeline/sinks.js'
 import { LARGE_ITEM, PANEL_BYTES, STREAM_BATCH } from '../../engine/limits.js'
 import { narrow } from '../../layout/shape.js'
-import { fold, type Terminal } from '../../stream/fold.js'
+import { fold } from '../../stream/fold.js'
+import type { Terminal } from '../../stream/plainRun.js'
 import { Collector } from '../../stream/collector.js'
 import { toStream } from '../../stream/sources.js'
 import { allowsCodegen, type Link } from '../../stream/stream.js'
@@ -154,7 +155,7 @@ export class Intake implements Terminal {
   addAll(items: NdArray): boolean {
     const [count] = items.shape
     const size = items.length / count
-    if (size >= LARGE_ITEM) return false
+    if (size >= LARGE_ITEM || this.scalars) return false
     const collector = this.openCollector()
     for (let start = 0, step: number; start < count; start += step) {
       step = Math.min(Math.ceil((STREAM_BATCH - collector.held) / size), count - start)

@@ -78,6 +78,26 @@ const STEPS = {
       for (const v of items) yield* spreadOut(v, (v + n) % 3)
     },
   ],
+  pipelines: (n) => [
+    [
+      flatMap((v) =>
+        pipe(Float64Array.from(spreadOut(v, v % 97 ? 2 : 4 * n)), nd.drop(1), nd.scan(n, Math.max)),
+      ),
+    ],
+    function* (items) {
+      for (const v of items)
+        yield* spreadOut(v, v % 97 ? 2 : 4 * n)
+          .slice(1)
+          .map((w) => Math.max(w, n))
+    },
+  ],
+  concat: (n) => [
+    [nd.concat(pipe(nd.arange(900), values, nd.take(3 * n)))],
+    function* (items) {
+      yield* items
+      yield* range(3 * n)
+    },
+  ],
   traversals: (n) => [
     [flatMap((v) => values(Float64Array.from(spreadOut(v, v % 97 ? 1 : 4 * n))))],
     function* (items) {
@@ -93,6 +113,7 @@ const steps = fc.array(
 
 const SOURCES = {
   list: (numbers) => numbers,
+  typed: (numbers) => Int16Array.from(numbers),
   values: (numbers) => values(array(numbers)),
   blocks: (numbers) => pipe(array(numbers), batches(700), toArray, flatMap(values)),
 }
@@ -142,6 +163,14 @@ test('a row whose buffer is lost is refused, also after others of its form', () 
     /detached/,
   )
   same(data.length, 0)
+})
+
+test('a typed array that is lost is refused, before or after the pipeline is made', () => {
+  const data = new Float64Array(600)
+  const early = map((v) => v)(data)
+  structuredClone(data, { transfer: [data.buffer] })
+  for (const stream of [early, map((v) => v)(data)])
+    throws(() => toArray(stream), TypeError, /detached/)
 })
 
 test.run()
