@@ -2,6 +2,7 @@ import { allocate, type Indexed } from '../dtype/buffer.js'
 import { converter, identity } from '../dtype/convert.js'
 import type { DType } from '../dtype/table.js'
 import type { Subject } from './codegen.js'
+import type { FORMULAS } from './js/formulas.js'
 import type { Operand } from './operand.js'
 
 /**
@@ -80,8 +81,7 @@ interface Bulk<T, S> {
   foldRows?(this: void, state: Indexed<S>, slot: number, rows: Operand): void
   /** A kernel that may stand in for `fold`, and generated code for both that and `finish`. */
   readonly vector?: VectorFold
-  readonly formula?:
-    'sum' | 'mean' | 'squares' | 'min' | 'max' | 'argmin' | 'argmax' | 'any' | 'all'
+  readonly formula?: keyof typeof FORMULAS
   /** The result for `count` elements, if the formula does not give that itself. */
   afterFormula?(this: void, value: number, count: number): number
 }

@@ -1,3 +1,4 @@
+import { times } from '../engine/expression.js'
 import * as complex from './complex.js'
 import type { Operation } from './operation.js'
 
@@ -16,7 +17,8 @@ export const COMBINATIONS: Readonly<Record<Combination, Operation>> = {
   multiply: {
     vector: (v, a, b) => v.op('mul', a, b),
     isCheap: true,
-    number: (a, b) => a * b,
+    // Loops are shared by the text of their functions, and a twin of this one would slow them.
+    number: times,
     wrapping: Math.imul,
     bigint: (a, b) => a * b,
     boolean: (a, b) => a && b,

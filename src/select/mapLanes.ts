@@ -1,80 +1,51 @@
-import { isArrayInput } from '../array/adopt.js'
-import { formOf, layoutOf, view, viewsOf } from '../array/record.js'
+import { view } from '../array/record.js'
 import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { dual, type Piped } from '../call/dual.js'
 import { check, FUNCTION, INTEGER } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { copyOf } from '../copy/copy.js'
 import { readCopy } from '../copy/staging.js'
-import { isBulk, isTypedArray } from '../dtype/buffer.js'
-import { isScalar } from '../dtype/convert.js'
+import { isBulk } from '../dtype/buffer.js'
 import { relaid } from '../engine/operand.js'
-import { Walker } from '../engine/walker.js'
-import { axesOf } from '../layout/axes.js'
 import { forEachBlock } from '../layout/blocks.js'
-import {
-  allDims,
-  checkDim,
-  checkRank,
-  narrow,
-  packedLayout,
-  pickDims,
-  sizeOf,
-} from '../layout/shape.js'
+import { allDims, checkDim, pickDims, sizeOf, type Layout } from '../layout/shape.js'
 import type { Collected } from '../stream/collect.js'
-import { Collector } from '../stream/collector.js'
+import { flatMap } from '../stream/combine.js'
+import type { Stream } from '../stream/stream.js'
+import { mapViews, viewsWithin } from '../traverse/mapViews.js'
 
 const FN = 'mapLanes'
 
 /** Lanes that lie across a file take a pass over it for each block, so a block is large. */
 const MAX_HELD = 2 ** 21
 
-type Visit = (lane: NdArray) => void
 type Callback = (lane: NdArray) => unknown
 
-/** Visits the lanes along `dim`, in row-major order of the other dimensions. */
-function walkLanes(x: NdArray, dim: number, visit: Visit): void {
-  const layout = layoutOf(x)
-  const laneAt = viewsOf(x, pickDims(layout, [dim]), true)
-  const starts = [narrow(layout, dim, 0, 1)]
-  const walker = new Walker(axesOf(starts, 'row-major'), starts)
-  while (walker.advance()) visit(laneAt(walker.offsets[0]))
-}
-
-function forEachLane(x: NdArray, dim: number, visit: Visit): void {
-  const length = x.shape[dim]
-  if (!isBulk(x.data) || length > MAX_HELD) return walkLanes(x, dim, visit)
-  const others = allDims(x.ndims).toSpliced(dim, 1)
+/** The lanes along `dim` of a file or a lazy array, which is read a block at a time. */
+function inBlocks(x: NdArray, dim: number, others: readonly number[]): Stream<NdArray> {
+  const blocks: Layout[] = []
+  forEachBlock([x], others, MAX_HELD / x.shape[dim], ([block]) => blocks.push(block))
   // Each block has memory of its own, as the callback may keep a lane.
-  forEachBlock([x], others, MAX_HELD / length, ([block]) =>
-    walkLanes(readCopy(FN, relaid(x, block)), dim, visit),
-  )
+  return flatMap((block: Layout) => {
+    const held = readCopy(FN, relaid(x, block))
+    return viewsWithin(FN, view(held, pickDims(held, [...others, dim])), others.length)
+  })(blocks)
 }
-
-const hasDType = (result: unknown): boolean =>
-  isScalar(result) || isArrayInput(result) || isTypedArray(result) || Array.isArray(result)
 
 function mapped(x: NdArray, dim: number, f: Callback): NdArray {
-  const outer = formOf(x).shape.toSpliced(dim, 1)
-  if (sizeOf(outer) === 0) {
+  const others = allDims(x.ndims).toSpliced(dim, 1)
+  const outer = others.length
+  if (sizeOf(pickDims(x, others).shape) === 0) {
     throw new RangeError(
       `${FN}: shape ${show(x.shape)} has no lane along dimension ${dim} to tell the shape of the result`,
     )
   }
-  let collector: Collector | undefined
-  forEachLane(x, dim, (lane) => {
-    const result = f(lane)
-    collector ??= new Collector(FN, { dtype: hasDType(result) ? undefined : 'generic' }, x.codegen)
-    collector.add(result)
-  })
-  const results = collector!.toArray()
-  if (results.ndims === 1) return view(results, packedLayout(outer, 'row-major'))
-  const shape = [...outer, ...formOf(results).shape.slice(1)]
-  checkRank(FN, shape.length)
-  const own = allDims(shape.length).slice(outer.length)
-  const dims = allDims(outer.length).toSpliced(dim, 0, ...own)
-  const placed = view(results, pickDims(packedLayout(shape, 'row-major'), dims))
-  return dim === outer.length ? placed : copyOf(FN, placed)
+  const lanes = isBulk(x.data) && x.shape[dim] <= MAX_HELD ? inBlocks(x, dim, others) : undefined
+  const all = view(x, pickDims(x, [...others, dim]))
+  const results = mapViews(FN, all, outer, f, { takesAnything: true }, lanes)
+  if (dim === outer || results.ndims === outer) return results
+  const dims = allDims(outer).toSpliced(dim, 0, ...allDims(results.ndims).slice(outer))
+  return copyOf(FN, view(results, pickDims(results, dims)))
 }
 
 type Mapped<B> = NoInfer<Collected<B, object>>

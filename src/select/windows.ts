@@ -94,7 +94,7 @@ export const mapWindows: Explaining<[size: Extent, f: unknown], Options<DType>> 
     const options = checkOptions(fn, given, { step: EXTENT, pad: PAD_MODE, dtype: DTYPE })
     return (x) => {
       const all = windowsOf(fn, x, size, options)
-      return mapViews(fn, all, all.ndims - x.ndims, f, options.dtype)
+      return mapViews(fn, all, all.ndims - x.ndims, f, { dtype: options.dtype })
     }
   },
   undefined,

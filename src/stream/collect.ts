@@ -82,6 +82,7 @@ export const collect: <
 > = defineCollect((source, options) => {
   const stream = toStream('collect', source as Iterable<unknown>)
   const collector = new Collector('collect', options, allowsCodegen(stream.recipe))
+  if (Array.isArray(source)) collector.expect(source.length, true)
   fold('collect', stream, collector, addTo, collector)
   collector.settleLike(stream.recipe)
   return collector.toArray()

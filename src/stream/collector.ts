@@ -1,4 +1,4 @@
-import { isArrayInput, ownArray } from '../array/adopt.js'
+import { isArrayInput, isArrayOrList, ownArray } from '../array/adopt.js'
 import { fromNested } from '../copy/fromNested.js'
 import { placesOf, type Form } from '../array/form.js'
 import { formOf, packed, partsOf, view } from '../array/record.js'
@@ -7,7 +7,7 @@ import { BOOLEAN, INTEGERS, type Checked } from '../check/rules.js'
 import { show, showArray } from '../check/show.js'
 import { isTypedArray } from '../dtype/buffer.js'
 import { CASTING, checkCast } from '../dtype/casting.js'
-import { admit, fit, numericAdmission, type Admission } from '../dtype/convert.js'
+import { admit, fit, isScalar, numericAdmission, type Admission } from '../dtype/convert.js'
 import { DTYPE, type DType } from '../dtype/table.js'
 import { takesNumbers, writeAt } from '../engine/access.js'
 import { MIN_GENERATED, UNROLLED } from '../engine/limits.js'
@@ -28,7 +28,12 @@ export const COLLECT_RULES = {
   concatenate: BOOLEAN,
 }
 
-export type CollectorOptions = Checked<typeof COLLECT_RULES>
+export interface CollectorOptions extends Checked<typeof COLLECT_RULES> {
+  /** A first item that suggests no other dtype makes it `generic`, and is no error. */
+  readonly takesAnything?: boolean
+}
+
+const suggestsDType = (item: unknown): boolean => isScalar(item) || isArrayOrList(item)
 
 const POINT: Shape = []
 
@@ -61,7 +66,7 @@ export class Collector extends GrowingBuffer implements Terminal {
 
   constructor(
     fn: string,
-    private readonly options: CollectorOptions,
+    private options: CollectorOptions,
     readonly codegen: boolean = true,
   ) {
     super(fn)
@@ -102,6 +107,8 @@ export class Collector extends GrowingBuffer implements Terminal {
 
   /** Checks an item and counts it. Either it is stored, or an array is returned, to be appended. */
   accept(item: unknown): NdArray | undefined {
+    if (!this.rule && this.options.takesAnything && !suggestsDType(item))
+      this.options = { dtype: 'generic' }
     if (Array.isArray(item) && this.putList(item)) return undefined
     const x = typeof item === 'object' ? this.arrayOf(item) : undefined
     if (x) this.acceptArray(x, item)

@@ -71,6 +71,7 @@ const logical =
 export const FORMULAS = {
   sum,
   mean: (items, areWhole) => `${sum(items, areWhole)} v /= ${items.length};`,
+  product: (items) => `v = ${items.join(' * ')};`,
   squares,
   min: extreme('min', 'best'),
   max: extreme('max', 'best'),

@@ -106,7 +106,10 @@ export function interpreter(terms: readonly Term[], buffers: readonly Buffered[]
   const inputs = args.map(trackOf)
   const isDirect = (k: number): boolean => k >= 0 && !areBools[k]
   if (inputs.length <= 3 && inputs.every(isDirect) && rounds(buffers[last])) {
-    const isProduct = call.f === times && buffers.every(({ data }) => ArrayBuffer.isView(data))
+    const isProduct =
+      call.f === times &&
+      call.dtype === 'float64' &&
+      buffers.every(({ data }) => ArrayBuffer.isView(data))
     return isProduct ? products(inputs) : oneCall(call, inputs, accesses)
   }
   const evaluate = evaluatorOf(terms)

@@ -20,6 +20,7 @@ const productOfRun = /*#__PURE__*/ perDType<Fold<number, number>>(
 const realProduct: Reducer<number, number> = {
   ...combining<number>('float64', 'float64', 1, (a, b) => a * b),
   fold: productOfRun,
+  formula: 'product',
 }
 
 const complexAt = (state: Indexed<number>, slot: number): Complex => ({
