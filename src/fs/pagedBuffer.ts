@@ -66,6 +66,9 @@ export class PagedBuffer implements BulkBuffer {
   }
 
   #pageFor(index: number): Page {
+    // The elements of a row may each lie on another page. To note each use would cost more than an early eviction.
+    const known = this.#pages.get(index - (index % this.#perPage))
+    if (known && known.saved >= this.#pageBytes) return (this.#repaid = known)
     const page = this.#pageAt(index, 1)
     this.#credit(page, 0)
     return page.saved < this.#pageBytes ? page : (this.#repaid = page)
