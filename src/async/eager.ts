@@ -1,4 +1,4 @@
-// Each `await` costs as much as a short callback. So the commonest steps wait only for what is really
+// Each `await` costs as much as a short callback. So steps wait only for what is really
 // a promise, and the many items that one block of a source gives go through without a wait.
 
 import { DONE, ignore, isThenable, type Eventually, type Puller, type Run } from './run.js'
@@ -54,6 +54,19 @@ export function itemwise<A, B>(source: Run<A>, step: (item: A) => Attempt<B>): P
     item.done ? END : step(item.value)
   return attempting(() => after(source.pull(), take))
 }
+
+/** The items of each run that `nextRun` gives, in turn. */
+export function flattening<A>(nextRun: () => Eventually<Run<A> | typeof END>): Puller<A> {
+  let run: Run<A> | undefined
+  const begin = (next: Run<A> | typeof END): Attempt<A> =>
+    next === END ? END : ((run = next), SKIP)
+  const pass = (item: IteratorResult<A, undefined>): Attempt<A> =>
+    item.done ? ((run = undefined), SKIP) : item.value
+  return attempting(() => (run ? after(run.pull(), pass) : after(nextRun(), begin)))
+}
+
+/** Ends a step that leaves the rest of its source unread. */
+export const leave = (source: Run<unknown>): Promise<typeof END> => source.return().then(() => END)
 
 /** Calls `f` on each item and waits for it, as `for await` would. */
 export async function visitAll<A>(items: Run<A>, f: (item: A) => unknown): Promise<void> {

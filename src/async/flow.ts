@@ -4,11 +4,11 @@ import { checkNoMore } from '../check/calls.js'
 import { check, checkOptions, hasMethod, POSITIVE, type Rule } from '../check/rules.js'
 import { identity } from '../dtype/convert.js'
 import { yieldsPositions } from '../stream/stream.js'
-import { itemwise } from './eager.js'
+import { after, attempting, END, flattening, itemwise, type Attempt } from './eager.js'
 import { checkCallback, operator, optionsAfter, selector } from './operator.js'
 import type { AsyncOperator, AsyncSelector, Open } from './operator.js'
 import { CONCURRENCY_RULES, interleaved, overlapped, type ConcurrencyOptions } from './overlap.js'
-import { DONE, ignore, type Run } from './run.js'
+import { DONE, ignore, isThenable, type Puller, type Run } from './run.js'
 import { toAsyncStream, type AsyncSource } from './sources.js'
 import type { AsyncStream } from './stream.js'
 
@@ -65,14 +65,16 @@ export function flatMap<A, B>(f: Expanding<A, B>, ...rest: unknown[]): AsyncOper
   const { concurrency = 1, ordered = true } = checkOptions('flatMap', options, CONCURRENCY_RULES)
   const flatten = ordered ? inTurn : interleaved
   let arePositions: boolean | undefined
-  async function* body(source: Run<A>, open: Open): AsyncGenerator<B> {
-    async function inner(item: A): Promise<Run<B>> {
-      const stream = toAsyncStream('flatMap', await f(item))
+  function body(source: Run<A>, open: Open): Puller<B> {
+    function opened(items: AsyncSource<B>): Run<B> {
+      const stream = toAsyncStream('flatMap', items)
       arePositions = yieldsPositions(stream.recipe)
       return open(stream)
     }
-    if (concurrency > 1) yield* flatten(source, inner, concurrency)
-    else for await (const item of source) yield* await inner(item)
+    if (concurrency > 1) return flatten(source, async (item) => opened(await f(item)), concurrency)
+    return flattening(() =>
+      after(source.pull(), (item) => (item.done ? END : after(f(item.value), opened))),
+    )
   }
   return operator('flatMap', body, { arePositions: () => arePositions })
 }
@@ -94,30 +96,41 @@ export const SIGNAL: Rule<AbortSignal> = {
   is: (value): value is AbortSignal => hasMethod(value, 'throwIfAborted'),
 }
 
-async function* untilAborted<A>(source: Run<A>, signal: AbortSignal): AsyncGenerator<A> {
+function untilAborted<A>(source: Run<A>, signal: AbortSignal): Puller<A> {
   let wake: (result: IteratorResult<A>) => void = ignore
-  // Whoever closes the source, this generator must wake to remove its listener.
-  source.onEarlyExit = () => wake(DONE)
-  const onAbort = (): void => {
+  let [isListening, hasLeft] = [false, false]
+  function stop(): void {
+    hasLeft = true
+    signal.removeEventListener('abort', onAbort)
     wake(DONE)
+  }
+  function onAbort(): void {
+    stop()
     source.return().catch(ignore)
   }
-  signal.throwIfAborted()
-  signal.addEventListener('abort', onAbort)
-  try {
-    for (;;) {
-      // `Promise.race` would leave a reaction on the abort promise for every item.
-      const item = await new Promise<IteratorResult<A>>((resolve, reject) => {
-        wake = resolve
-        source.next().then(resolve, reject)
-      })
-      signal.throwIfAborted()
-      if (item.done) return
-      yield item.value
-    }
-  } finally {
-    signal.removeEventListener('abort', onAbort)
+  // Whoever closes the source, a pull must not go on waiting for it.
+  source.onEarlyExit = stop
+  function take(item: IteratorResult<A>): Attempt<A> {
+    if (item.done) stop()
+    signal.throwIfAborted()
+    return item.done ? END : item.value
   }
+  return attempting(() => {
+    signal.throwIfAborted()
+    if (!isListening) signal.addEventListener('abort', onAbort)
+    isListening = true
+    const pulled = source.pull()
+    if (hasLeft) return take(DONE)
+    if (!isThenable(pulled)) return take(pulled)
+    // `Promise.race` would leave a reaction on the abort promise for every item.
+    return new Promise<IteratorResult<A>>((resolve, reject) => {
+      wake = resolve
+      pulled.then(resolve, reject)
+    }).then(take, (error) => {
+      stop()
+      throw error
+    })
+  })
 }
 
 /**

@@ -5,7 +5,7 @@ import { check, LIMIT, POSITIVE } from '../check/rules.js'
 import { bareOrCalled } from '../stream/operator.js'
 import type { Arithmetic, Start, Total } from '../stream/operators.js'
 import { yieldsPositions } from '../stream/stream.js'
-import { after, itemwise, SKIP } from './eager.js'
+import { after, attempting, END, flattening, itemwise, leave, SKIP, type Attempt } from './eager.js'
 import { checkCallback, operator, selector } from './operator.js'
 import type { AsyncOperator, AsyncSelector } from './operator.js'
 import type { Puller, Run } from './run.js'
@@ -81,13 +81,10 @@ export function scan<A, B>(initial: B, f: Combining<A, B>, ...extra: []): AsyncO
  */
 export const take = (n: number, ...extra: []): AsyncSelector => {
   checkNoMore('take', extra)
-  return selector(`take(${check('take', 'n', n, LIMIT)})`, async function* (source) {
-    for (let left = n; left > 0; left--) {
-      const item = await source.next()
-      if (item.done) return
-      yield item.value
-    }
-    await source.return()
+  return selector(`take(${check('take', 'n', n, LIMIT)})`, (source) => {
+    let left = n
+    const pass = (item: IteratorResult<unknown>): unknown => (item.done ? END : item.value)
+    return attempting(() => (left-- > 0 ? after(source.pull(), pass) : leave(source)))
   })
 }
 
@@ -111,12 +108,11 @@ export const drop = (n: number, ...extra: []): AsyncSelector => {
  * @example
  * await pipe([1, 9, 3], takeWhile((v) => v < 5), toArray) // => [1]
  */
-export const takeWhile: Narrowing = selecting('takeWhile', async function* (source, test) {
-  for await (const item of source) {
-    if (!passes(await test(item))) return
-    yield item
-  }
-})
+export const takeWhile: Narrowing = selecting('takeWhile', (source, test) =>
+  itemwise(source, (item) =>
+    after(test(item), (result) => (passes(result) ? item : leave(source))),
+  ),
+)
 
 /**
  * The items from the first that fails on.
@@ -124,9 +120,11 @@ export const takeWhile: Narrowing = selecting('takeWhile', async function* (sour
  * @example
  * await pipe([1, 9, 3], dropWhile((v) => v < 5), toArray) // => [9, 3]
  */
-export const dropWhile: Selecting = selecting('dropWhile', async function* (source, test) {
+export const dropWhile: Selecting = selecting('dropWhile', (source, test) => {
   let dropping = true
-  for await (const item of source) if (!(dropping &&= passes(await test(item)))) yield item
+  return itemwise(source, (item) =>
+    dropping ? after(test(item), (result) => ((dropping = passes(result)) ? SKIP : item)) : item,
+  )
 })
 
 /**
@@ -156,20 +154,22 @@ export const enumerate: <S extends AsyncSource<unknown> | undefined = undefined>
 export function chunksOf(n: number, ...extra: []): <A>(source: AsyncSource<A>) => AsyncStream<A[]> {
   checkNoMore('chunksOf', extra)
   check('chunksOf', 'n', n, POSITIVE)
-  return operator(`chunksOf(${n})`, async function* <A>(source: Run<A>) {
+  return operator(`chunksOf(${n})`, <A>(source: Run<A>) => {
     const chunk: A[] = []
-    for await (const item of source) if (chunk.push(item) === n) yield chunk.splice(0)
-    if (chunk.length > 0) yield chunk
+    function add(item: IteratorResult<A, undefined>): Attempt<A[]> {
+      if (item.done) return chunk.length > 0 ? chunk.splice(0) : END
+      return chunk.push(item.value) === n ? chunk.splice(0) : SKIP
+    }
+    return attempting(() => after(source.pull(), add))
   })
 }
 
-async function* zipped<A, B>(source: Run<A>, partners: Run<B>): AsyncGenerator<[A, B]> {
-  for await (const item of source) {
-    const partner = await partners.next()
-    if (partner.done) return
-    yield [item, partner.value]
-  }
-}
+const zipped = <A, B>(source: Run<A>, partners: Run<B>): Puller<[A, B]> =>
+  itemwise(source, (item) =>
+    after(partners.pull(), (partner): Attempt<[A, B]> =>
+      partner.done ? leave(source) : [item, partner.value],
+    ),
+  )
 
 /**
  * Pairs each item with one of `other`, until either ends.
@@ -186,10 +186,7 @@ export function zip<B>(
   return operator('zip', (source, open) => zipped(source, open(second, true)))
 }
 
-async function* joined<A, B>(first: Run<A>, second: Run<B>): AsyncGenerator<A | B> {
-  yield* first
-  yield* second
-}
+const joined = <A>(...runs: Run<A>[]): Puller<A> => flattening(() => runs.shift() ?? END)
 
 /**
  * Yields the items of `other` after those of the source. If `other` fails while it waits, the
@@ -206,7 +203,12 @@ export function concat<B>(
   const second = toAsyncStream('concat', other)
   const arePositions = yieldsPositions(second.recipe)
   const link = { arePositions: () => arePositions }
-  return operator('concat', (source, open) => joined(source, open(second, true)), link)
+  return <A>(first: AsyncSource<A>) =>
+    operator<A, A | B>(
+      'concat',
+      (source, open) => joined<A | B>(source, open(second, true)),
+      link,
+    )(first)
 }
 
 /**
@@ -223,7 +225,8 @@ export const through = <A, B>(
   ...extra: []
 ): AsyncOperator<A, B> => {
   checkCallback('through', stage, extra)
-  return operator('through', async function* (source, open) {
-    yield* open(stage(source))
+  return operator('through', (source, open) => {
+    const starts = [(): Run<B> => open(stage(source))]
+    return flattening(() => starts.pop()?.() ?? END)
   })
 }

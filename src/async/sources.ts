@@ -3,6 +3,7 @@
 import type { ItemOf } from '../array/types.js'
 import { hasMethod, mustBe } from '../check/rules.js'
 import { claim, isIterable, toStream } from '../stream/sources.js'
+import { attempting, END, type Attempt } from './eager.js'
 import { DONE, ignore, Run } from './run.js'
 import { AsyncStream, type AsyncRecipe } from './stream.js'
 import { isNodeStream, openNodeStream } from './nodeStream.js'
@@ -41,8 +42,23 @@ function openIterable<A>(source: AsyncIterable<A>, isWaiting = false): Run<A> {
   })
 }
 
-async function* awaited<A>(source: Iterable<A | PromiseLike<A>>): AsyncGenerator<A> {
-  for (const item of source) yield await item
+/** Other promises get their turn at the first item of a plain iterable, and then after so many. */
+const ITEMS_IN_A_ROW = 256
+
+/** It waits for those of its items that are promises. */
+function openSync<A>(source: Iterable<A | PromiseLike<A>>): Run<A> {
+  /** Unset while it is busy, since a source that fails, or ends, is not closed. */
+  let items: Iterator<A | PromiseLike<A>> | undefined
+  let count = 0
+  function attempt(): Attempt<A> {
+    const own = items ?? source[Symbol.iterator]()
+    items = undefined
+    const item = own.next()
+    if (item.done) return END
+    items = own
+    return count++ % ITEMS_IN_A_ROW === 0 ? Promise.resolve(item.value) : item.value
+  }
+  return new Run({ next: attempting(attempt).next }, () => items?.return?.())
 }
 
 /** Any source as an async stream. `fn` is the public function that was given it. */
@@ -63,5 +79,5 @@ export function toAsyncStream<A>(fn: string, source: AsyncSource<A>): AsyncStrea
     throw new TypeError(mustBe(fn, 'the source', 'an iterable, async or not, or a stream', source))
   }
   const items = toStream(fn, source)
-  return new AsyncStream({ ...items.recipe, open: () => new Run(awaited(items)) })
+  return new AsyncStream({ ...items.recipe, open: () => openSync(items) })
 }

@@ -10,7 +10,7 @@ import { bareOrCalled, counter, type Counting } from '../stream/operator.js'
 import type { Arithmetic, Start, Total } from '../stream/operators.js'
 import { Collector } from '../stream/collector.js'
 import { allowsCodegen } from '../stream/stream.js'
-import { after, visitAll } from './eager.js'
+import { after, leave, visitAll } from './eager.js'
 import { checkCallback, optionsAfter } from './operator.js'
 import type { Combining } from './operators.js'
 import { forEachOverlapped } from './overlap.js'
@@ -39,10 +39,14 @@ async function firstWhere<A>(
   test: Test<A>,
   wanted = true,
 ): Promise<A[]> {
-  for await (const item of toAsyncStream(fn, source)) {
-    if (passes(await test(item)) === wanted) return [item]
-  }
-  return []
+  const items = toAsyncStream(fn, source).recipe.open()
+  const found: A[] = []
+  await visitAll(items, (item) =>
+    after(test(item), (result) =>
+      passes(result) === wanted ? (found.push(item), leave(items)) : undefined,
+    ),
+  )
+  return found
 }
 
 /**

@@ -178,4 +178,33 @@ test('an error thrown in through yield* closes the source and comes back', async
   ok(source.destroyed)
 })
 
+test('a plain iterable gives other promises their turn, so it can be aborted', async () => {
+  function* forever() {
+    for (;;) yield 1
+  }
+  const [early, late] = [new AbortController(), new AbortController()]
+  const short = pipe([1, 2], withSignal(early.signal), count)
+  early.abort(new Error('at once'))
+  await rejects(short, /at once/)
+  let seen = 0
+  const abortSoon = () => ++seen === 1000 && queueMicrotask(() => late.abort(new Error('later')))
+  await rejects(pipe(forever(), map(abortSoon), withSignal(late.signal), count), /later/)
+  equal(
+    [early, late].map(({ signal }) => getEventListeners(signal, 'abort')),
+    [[], []],
+  )
+})
+
+test('a plain iterable is closed if one of its promises fails, but not if it fails itself', async () => {
+  for (const [next, closings] of [
+    [() => ({ value: Promise.reject(new Error('bad')) }), 1],
+    [() => JSON.parse('bad'), 0],
+  ]) {
+    let closed = 0
+    const source = { [Symbol.iterator]: () => ({ next, return: () => ({ done: ++closed }) }) }
+    await rejects(count(source), /bad/)
+    same(closed, closings)
+  }
+})
+
 test.run()
