@@ -123,7 +123,10 @@ export const takeWhile: Narrowing = selecting('takeWhile', (source, test) =>
 export const dropWhile: Selecting = selecting('dropWhile', (source, test) => {
   let dropping = true
   return itemwise(source, (item) =>
-    dropping ? after(test(item), (result) => ((dropping = passes(result)) ? SKIP : item)) : item,
+    after(dropping && test(item), (result) => {
+      dropping = passes(result)
+      return dropping ? SKIP : item
+    }),
   )
 })
 

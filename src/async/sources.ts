@@ -58,7 +58,9 @@ function openSync<A>(source: Iterable<A | PromiseLike<A>>): Run<A> {
     items = own
     return count++ % ITEMS_IN_A_ROW === 0 ? Promise.resolve(item.value) : item.value
   }
-  return new Run({ next: attempting(attempt).next }, () => items?.return?.())
+  const puller = attempting(attempt)
+  // It is closed at once, with no wait for a promise that it has given.
+  return new Run({ next: () => puller.next() }, () => items?.return?.())
 }
 
 /** Any source as an async stream. `fn` is the public function that was given it. */
