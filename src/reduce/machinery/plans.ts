@@ -150,7 +150,7 @@ function planOf(reduction: Reduction, x: unknown, isHot: boolean, upTo?: number)
   if (alone) return foldingRun(alone, x, isHot) ?? refilling(withoutWeights(alone), x, isHot)
   const plans =
     isSmall(x) && !statistics.some(({ weights }) => weights)
-      ? statistics.map((statistic) => refilling(statistic, x, isHot)!)
+      ? statistics.map((each) => foldingRun(each, x, isHot) ?? refilling(each, x, isHot)!)
       : undefined
   return plans && assembling(reduction, plans)
 }
