@@ -34,6 +34,8 @@ export interface Step extends Known {
   readonly isView?: boolean
   /** Set on a reduction. It gives nothing unless one reducer does all the work. */
   reduces?(dtype: DType, shape: Shape): Reducing | undefined
+  /** It is a reduction that reads an array of weights. */
+  readonly hasWeights?: boolean
   /** It is a `flow` of these steps, none of which is a flow. */
   readonly steps?: readonly ((input: unknown) => unknown)[]
   /** It gives the elements of an array, by default in the array's own order. */

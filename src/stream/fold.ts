@@ -2,6 +2,7 @@
 // traversal, from any iterable, or bit by bit from an operator that is no stage.
 
 import { intact } from '../array/record.js'
+import { stepOf } from '../call/steps.js'
 import type { Stage } from '../engine/js/pipeline/stages.js'
 import { MIN_FUSED_ITEMS } from '../engine/limits.js'
 import { sameList, sizeOf } from '../layout/shape.js'
@@ -66,13 +67,19 @@ function runItems(run: PlainRun, items: Items): boolean {
   return more
 }
 
+/** A callback upstream could write to that, and so see when the stage runs. */
+function hasOperand({ callback }: Stage): boolean {
+  const { operands = [], hasWeights = false } = stepOf(callback) ?? {}
+  return hasWeights || operands.length > 0
+}
+
 const ignore = (): undefined => undefined
 
 /** The links before `head` are a pipeline of their own, which ends by handing each item to it. */
 function runExpanding(run: PlainRun, head: Recipe<unknown>): boolean {
   const { fn, stages, store } = run
   const expansion = head.expand!({
-    isPure: store.isPure && areAllOurs(stages),
+    isPure: store.isPure && areAllOurs(stages) && !stages.some(hasOperand),
     joinsBlocks: store.joinsBlocks && stages.length === 0,
   })
   let more = true

@@ -3,12 +3,13 @@
 
 import { join } from 'node:path'
 import * as nd from 'ndpipe'
+import * as later from 'ndpipe/async'
 import { openNpy, saveNpy } from 'ndpipe/fs'
 import { scratchFolder } from '../support/files.js'
-import { bestOfFirstRuns, checkAgree, heading, machine, report } from './harness.js'
+import { bestOfFirstRuns, checkAgree, heading, machine, report, time } from './harness.js'
 import { noise, useLibrary } from './inputs.js'
 
-const { collect, count, filter, flow, map, pipe, rows, values, windows } = nd
+const { batches, collect, count, filter, flatMap, flow, map, pipe, rows, values, windows } = nd
 const { divide, max, min, multiply, square, subtract, sum } = nd
 
 const [HEIGHT, WIDTH] = [900, 1080]
@@ -18,6 +19,7 @@ const [doubles, singles, bytes] = [Float64Array, Float32Array, Uint8Array].map((
 )
 const inRowsOf = (n, data = doubles) => nd.array(data, { shape: [-1, n] })
 const [points, table, image] = [inRowsOf(3), inRowsOf(12), inRowsOf(WIDTH, bytes)]
+const blocks = nd.toArray(batches(points, 4096))
 const weights = noise(9, Float64Array, 2)
 const kernel = inRowsOf(3, weights)
 
@@ -133,6 +135,15 @@ const STYLES = {
   'the same as `map(flow(multiply(k), sum))`': [
     () => pipe(image, windows([3, 3]), map(flow(multiply(kernel), sum)), collect).data,
     eachWindow(WEIGHTED.join(' + '))],
+  'blocks of 4,096 rows of 3, `flatMap(rows)`, a callback with `get`': [
+    () => pipe(blocks, flatMap(rows), map((p) => p.get(0) * (p.get(1) - p.get(2))), sum), sumOfAreas],
+  '`rows` of 12, `filter`, `batches(32)`, `map(sum)`': [
+    () => pipe(table, rows, filter((r) => r.get(0) > 0.5), batches(32), map(sum), sum),
+    () => {
+      let total = 0
+      for (let i = 0; i < SIZE; i += 12) if (doubles[i] > 0.5) for (let j = 0; j < 12; j++) total += doubles[i + j]
+      return total
+    }],
   '`values`, `map(f)`, `windows` of 2, a callback with `get`': [
     () => pipe(nd.array(doubles), values, map((v) => v * v), windows(2), map((w) => Math.abs(w.get(1) - w.get(0))), sum),
     () => {
@@ -141,6 +152,29 @@ const STYLES = {
       return total
     }],
 }
+
+/** The pipeline on `blocks` again, where they come from an async source. */
+async function fromAsyncSource() {
+  async function* arriving() {
+    yield* blocks
+  }
+  const times = { ndpipe: Infinity, 'a hand-written loop': Infinity }
+  for (let run = 0; run < 9; run++) {
+    const start = performance.now()
+    const areas = pipe(
+      arriving(),
+      later.flatMap(rows),
+      later.map((p) => p.get(0) * (p.get(1) - p.get(2))),
+    )
+    const total = await later.sum(areas)
+    times.ndpipe = Math.min(times.ndpipe, performance.now() - start)
+    times['a hand-written loop'] = Math.min(times['a hand-written loop'], time(sumOfAreas))
+    checkAgree(ASYNC, total, sumOfAreas(), 1e-6)
+  }
+  return times
+}
+
+const ASYNC = 'async blocks, `flatMap(rows)`, a callback with `get`'
 
 console.log(machine())
 useLibrary()
@@ -151,3 +185,4 @@ for (const [name, [ndpipe, loop]] of Object.entries(STYLES)) {
   checkAgree(name, ...Object.values(results), 1e-6)
   report(name, times)
 }
+if (ASYNC.match(process.argv[2] ?? '')) report(ASYNC, await fromAsyncSource())

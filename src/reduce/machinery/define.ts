@@ -170,6 +170,7 @@ function stepWith(reduction: Reduction, planned: Plan, run: typeof reduce): obje
     run(reduction, checkInput(reduction.fn, input))
   return asValue(step, reduction, {
     reduces: (dtype, shape) => reducesAlone(reduction, dtype, shape),
+    hasWeights: reduction.statistics.some(({ weights }) => weights),
   })
 }
 

@@ -152,6 +152,18 @@ test('a callback after windows can steer one before them', () => {
   )
 })
 
+test('a step after windows sees its operand as a callback before them has left it', () => {
+  const gains = nd.ones([2])
+  const setGains = nd.tap((v) => nd.assign(gains, v))
+  for (const step of [nd.dot(gains), nd.flow(nd.multiply(gains), sum)]) {
+    const totals = pipe(nd.arange(300), values, setGains, windows(2), map(step), toArray)
+    equal(
+      totals,
+      range(299).map((k) => (2 * k + 1) * (k + 1)),
+    )
+  }
+})
+
 test('a row whose buffer is lost is refused, also after others of its form', () => {
   const data = new Float64Array(600)
   const lose = nd.tap(
