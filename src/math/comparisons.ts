@@ -1,7 +1,7 @@
 import { sameValue } from '../dtype/convert.js'
 import { define } from './define.js'
 import type { Operation } from './operation.js'
-import type { Binary } from './types.js'
+import type { Comparison } from './types.js'
 
 /** One function serves every ordered family, and any mix of them. */
 function comparison(
@@ -9,10 +9,11 @@ function comparison(
   instruction: string,
   test: (a: never, b: never) => boolean,
   more?: Operation,
-): Binary<'bool'> {
+): Comparison {
   const f = test as (a: unknown, b: unknown) => boolean
   return define(fn, 2, {
     gives: 'bool',
+    takesText: true,
     vector: (v, a, b) => v.op(instruction, a, b),
     number: f,
     bigint: f,
@@ -23,12 +24,13 @@ function comparison(
 }
 
 /**
- * Whether `a` equals `b`, as bool.
+ * Whether `a` equals `b`, as bool. Every comparison also takes an array of text and a string.
  *
  * @example
  * equal([1, 2, NaN], [1, 3, NaN]) // => [true, false, false]
+ * toNested(equal(array(['Ulm', 'Rome'], { dtype: 'generic' }), 'Ulm')) // => [true, false]
  */
-export const equal: Binary<'bool'> = comparison('equal', 'eq', (a, b) => a === b, {
+export const equal: Comparison = comparison('equal', 'eq', (a, b) => a === b, {
   complex: sameValue,
   unknown: sameValue,
 })
@@ -39,7 +41,7 @@ export const equal: Binary<'bool'> = comparison('equal', 'eq', (a, b) => a === b
  * @example
  * pipe([1, 5], less(3)) // => [true, false]
  */
-export const less: Binary<'bool'> = comparison('less', 'lt', (a, b) => a < b)
+export const less: Comparison = comparison('less', 'lt', (a, b) => a < b)
 
 /**
  * Whether `a > b`, as bool.
@@ -47,7 +49,7 @@ export const less: Binary<'bool'> = comparison('less', 'lt', (a, b) => a < b)
  * @example
  * pipe([1, 5], greater(3)) // => [false, true]
  */
-export const greater: Binary<'bool'> = comparison('greater', 'gt', (a, b) => a > b)
+export const greater: Comparison = comparison('greater', 'gt', (a, b) => a > b)
 
 const differs = (a: unknown, b: unknown): boolean => !sameValue(a, b)
 
@@ -57,7 +59,7 @@ const differs = (a: unknown, b: unknown): boolean => !sameValue(a, b)
  * @example
  * notEqual([1, 2, NaN], [1, 3, NaN]) // => [false, true, true]
  */
-export const notEqual: Binary<'bool'> = comparison('notEqual', 'ne', (a, b) => a !== b, {
+export const notEqual: Comparison = comparison('notEqual', 'ne', (a, b) => a !== b, {
   complex: differs,
   unknown: differs,
 })
@@ -68,7 +70,7 @@ export const notEqual: Binary<'bool'> = comparison('notEqual', 'ne', (a, b) => a
  * @example
  * pipe([1, 3, 5], lessEqual(3)) // => [true, true, false]
  */
-export const lessEqual: Binary<'bool'> = comparison('lessEqual', 'le', (a, b) => a <= b)
+export const lessEqual: Comparison = comparison('lessEqual', 'le', (a, b) => a <= b)
 
 /**
  * Whether `a >= b`, as bool.
@@ -76,4 +78,4 @@ export const lessEqual: Binary<'bool'> = comparison('lessEqual', 'le', (a, b) =>
  * @example
  * pipe([1, 3, 5], greaterEqual(3)) // => [false, true, true]
  */
-export const greaterEqual: Binary<'bool'> = comparison('greaterEqual', 'ge', (a, b) => a >= b)
+export const greaterEqual: Comparison = comparison('greaterEqual', 'ge', (a, b) => a >= b)

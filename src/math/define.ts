@@ -47,6 +47,15 @@ function argumentOf(fn: string, value: unknown): Argument {
   )
 }
 
+/** Text beside numbers is a mistake, which JavaScript's comparisons would hide. */
+function wordBeside(fn: string, word: string, other: unknown): NdArray {
+  if (other === undefined || (isArrayInput(other) && adopt(fn, other).dtype === 'generic'))
+    return fromNested(fn, word, { dtype: 'generic' })
+  throw new TypeError(
+    `${fn}: ${show(word)} is text, which only an array of text can be compared with; for a date, use Date.parse`,
+  )
+}
+
 /** The buffer of a result. Halves come back in a `Float16Array` if they came in one. */
 function listOf({ dtype, data }: NdArray, operands: readonly unknown[]): unknown {
   const model = operands.find((x) => isTypedArray(x) && dtypeOfBuffer(x) === 'float16')
@@ -75,7 +84,11 @@ const isNumber = (value: unknown): value is number => typeof value === 'number'
 export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F {
   const onNumbers = operation.conditions ? undefined : operation.number
   const argumentsOf = (operands: readonly unknown[]): Argument[] =>
-    operands.map((value) => argumentOf(fn, value))
+    operands.map((value, k) =>
+      typeof value === 'string' && operation.takesText
+        ? wordBeside(fn, value, operands[1 - k])
+        : argumentOf(fn, value),
+    )
 
   const planning = { takes: 'all', operands: arity, anyLength: true } as const
   const planned = plansOf((args, isHot, upTo) => {

@@ -235,6 +235,17 @@ export type Binary<G extends Gives = 'same'> = Explaining<[b: Input], MathOption
   Explained<Input, Input, MathOptions> &
   Callback<G>
 
+export type Comparison = Explaining<[b: Input], MathOptions> &
+  BinaryForms<'bool'> &
+  WithText &
+  Explained<Input, Input, MathOptions> &
+  Callback<'bool'>
+
+interface WithText {
+  (a: ArrayInput, b: string): NdArray<'bool'>
+  <B extends string>(b: B): Piped<B, (a: ArrayInput) => NdArray<'bool'>>
+}
+
 /** What `list.reduce` calls. As a type of its own it keeps its type parameters, unlike an overload. */
 type Callback<G extends Gives> = <A extends Input, B extends Input>(
   a: A,

@@ -89,3 +89,9 @@ nd.sum(['1'])
 nd.sum(bytes, { ddof: 1 })
 // @ts-expect-error: these elements are bigints
 nd.mapValues(big, (v: number) => v)
+
+const towns = nd.array(['Ulm'], { dtype: 'generic' })
+typeOf(nd.equal(towns, 'Ulm')).is<NdArray<'bool'>>()
+typeOf(pipe(towns, nd.less('V'))).is<NdArray<'bool'>>()
+// @ts-expect-error -- Only comparisons take text.
+add(towns, 'Ulm')

@@ -207,7 +207,23 @@ test('a comma that is the decimal mark does not split a lone column', async () =
 test('math on a column of text says that it is text', async () => {
   const { v } = await readTable(new Blob(['t,v\n1,1.5\n2,ERR\n']))
   throws(() => nd.mean(v), TypeError, /^mean: the array holds '1.5' and the like, not numbers/)
-  throws(() => nd.equal(v, 'ERR'), TypeError, /got 'ERR'; for text, use mapValues/)
+  throws(() => nd.add(v, 'ERR'), TypeError, /got 'ERR'; for text, use mapValues/)
+})
+
+test('a column of text can be compared with a string, and no other column can', async () => {
+  const { day, town } = await readTable(new Blob(['day,town\n2024-05-01,Ulm\n2024-05-02,Rome\n']))
+  for (let call = 0; call < 20; call++) {
+    equal([...nd.equal(town, call % 2 ? 'Ulm' : 'Rome')], [call % 2 === 1, call % 2 === 0])
+  }
+  equal([...nd.pipe(town, nd.notEqual('Ulm'))], [false, true])
+  equal([...nd.less('S', nd.lazy(town))], [true, false])
+  equal(nd.pipe(nd.repeat(town, 5000), nd.equal('Ulm'), nd.sum), 5000)
+  const refused = [
+    () => nd.greater(day, '2024-05-01'),
+    () => nd.equal('1')(day),
+    () => nd.equal('a', 'a'),
+  ]
+  for (const call of refused) throws(call, TypeError, /is text, .* for a date, use Date.parse/)
 })
 
 test.run()
