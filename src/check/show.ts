@@ -30,6 +30,7 @@ export function show(value: unknown, depth: number = 2): string {
   if (typeof value === 'function') return 'a function'
   if (typeof value !== 'object' || value === null) return String(value)
   if (Array.isArray(value)) return `[${showItems(value, depth, show)}]`
+  if (value instanceof Date) return String(value.toJSON() ?? value)
   if ('dtype' in value && 'shape' in value) return showArray(value)
   if (!isPlainObject(value)) return `an instance of ${printable(kindOf(value))}`
   const field = (key: string, left: number): string =>

@@ -123,7 +123,9 @@ export function streamCsv(...args: unknown[]): AsyncStream<NdArray> {
   return readBatches('streamCsv', args, ([values]) => values)
 }
 
-type DTypeOf<T extends ColumnType> = T extends 'text' ? 'generic' : T extends 'date' ? 'float64' : T
+type Column<T extends ColumnType> = T extends 'text'
+  ? NdArray<'generic', string>
+  : NdArray<T extends 'date' ? 'float64' : Exclude<T, 'text' | 'date'>>
 
 /**
  * A 1-D array for each column, by name. A column that `types` names has that dtype in its type.
@@ -133,7 +135,7 @@ type DTypeOf<T extends ColumnType> = T extends 'text' ? 'generic' : T extends 'd
  * table.n.get(0) + 1 // => 3
  */
 export type Table<T extends Types = Record<never, never>> = {
-  readonly [Name in keyof T]: NdArray<DTypeOf<T[Name]>>
+  readonly [Name in keyof T]: Column<T[Name]>
 } & { readonly [name: string]: NdArray }
 
 function recordOf(matrices: NdArray[], { names, columns, groups }: Columns): Table {

@@ -58,7 +58,9 @@ export const sameValue = (a: unknown, b: unknown): boolean =>
   isScalar(a) && isScalar(b)
     ? // Loose equality compares numbers, bigints and booleans exactly.
       realPart(a) == realPart(b) && imaginaryPart(a) === imaginaryPart(b)
-    : a === b
+    : a instanceof Date && b instanceof Date
+      ? +a === +b
+      : a === b
 
 /** Rounds to the nearest integer, and ties to the even one. */
 export function roundHalfEven(x: number): number {

@@ -13,7 +13,7 @@ function comparison(
   const f = test as (a: unknown, b: unknown) => boolean
   return define(fn, 2, {
     gives: 'bool',
-    takesText: true,
+    compares: true,
     vector: (v, a, b) => v.op(instruction, a, b),
     number: f,
     bigint: f,
@@ -24,7 +24,7 @@ function comparison(
 }
 
 /**
- * Whether `a` equals `b`, as bool. Every comparison also takes an array of text and a string.
+ * Whether `a` equals `b`, as bool. Every comparison also takes a generic array and a string or a date.
  *
  * @example
  * equal([1, 2, NaN], [1, 3, NaN]) // => [true, false, false]

@@ -19,6 +19,7 @@ import { isScalar } from '../dtype/convert.js'
 import type { Float16Buffer } from '../dtype/packed.js'
 import { DTYPE, type StorageConstructor } from '../dtype/table.js'
 import { ORDER } from '../layout/shape.js'
+import { comparands } from './comparands.js'
 import { compute, lazyPlan, plannable } from './compute.js'
 import type { Argument, Operation } from './operation.js'
 import type { MathOptions } from './types.js'
@@ -44,15 +45,6 @@ function argumentOf(fn: string, value: unknown): Argument {
   const hint = typeof value === 'string' ? '; for text, use mapValues' : ''
   throw new TypeError(
     mustBe(fn, 'an operand', 'a number, an array-like or an ndarray', value) + hint,
-  )
-}
-
-/** Text beside numbers is a mistake, which JavaScript's comparisons would hide. */
-function wordBeside(fn: string, word: string, other: unknown): NdArray {
-  if (other === undefined || (isArrayInput(other) && adopt(fn, other).dtype === 'generic'))
-    return fromNested(fn, word, { dtype: 'generic' })
-  throw new TypeError(
-    `${fn}: ${show(word)} is text, which only an array of text can be compared with; for a date, use Date.parse`,
   )
 }
 
@@ -84,11 +76,9 @@ const isNumber = (value: unknown): value is number => typeof value === 'number'
 export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F {
   const onNumbers = operation.conditions ? undefined : operation.number
   const argumentsOf = (operands: readonly unknown[]): Argument[] =>
-    operands.map((value, k) =>
-      typeof value === 'string' && operation.takesText
-        ? wordBeside(fn, value, operands[1 - k])
-        : argumentOf(fn, value),
-    )
+    operation.compares
+      ? comparands(fn, operands, (value) => argumentOf(fn, value))
+      : operands.map((value) => argumentOf(fn, value))
 
   const planning = { takes: 'all', operands: arity, anyLength: true } as const
   const planned = plansOf((args, isHot, upTo) => {

@@ -37,8 +37,8 @@ export type Operation = {
   readonly floatsBesideNumbers?: boolean
   /** Its result may be far smaller than its arguments, so 64-bit integers must not be rounded first. */
   readonly cancels?: boolean
-  /** One of its two arguments may be a string, if the other is a generic array. */
-  readonly takesText?: boolean
+  /** It compares two arguments, which may be text or dates. */
+  readonly compares?: boolean
   /** So many of the first arguments are read as bool, and take no part in promotion. */
   readonly conditions?: number
   /** The same on vectors, with the same bits. */

@@ -242,8 +242,8 @@ export type Comparison = Explaining<[b: Input], MathOptions> &
   Callback<'bool'>
 
 interface WithText {
-  (a: ArrayInput, b: string): NdArray<'bool'>
-  <B extends string>(b: B): Piped<B, (a: ArrayInput) => NdArray<'bool'>>
+  (a: ArrayInput, b: string | Date): NdArray<'bool'>
+  <B extends string | Date>(b: B): Piped<B, (a: ArrayInput) => NdArray<'bool'>>
 }
 
 /** What `list.reduce` calls. As a type of its own it keeps its type parameters, unlike an overload. */

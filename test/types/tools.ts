@@ -1,4 +1,4 @@
-import { mean, mergeable, type NdArray } from 'ndpipe'
+import { mean, mergeable, unique, type NdArray } from 'ndpipe'
 import type { AsyncStream } from 'ndpipe/async'
 import {
   readCsv,
@@ -25,7 +25,8 @@ typeOf(readCsv(blob, { dtype: 'int64' })).is<Promise<CsvTable<'int64'>>>()
 typeOf(readCsv(blob, options)).is<Promise<CsvTable<'float64' | 'int64' | 'uint64'>>>()
 const table = await readTable(blob, { types: { day: 'date', id: 'text', n: 'int32' } })
 typeOf(table.day).is<NdArray<'float64'>>()
-typeOf(table.id).is<NdArray<'generic'>>()
+typeOf(table.id).is<NdArray<'generic', string>>()
+typeOf(unique(table.id).values.dtype).is<'generic'>()
 typeOf(table.n).is<NdArray<'int32'>>()
 typeOf(table.other).is<NdArray>()
 typeOf(streamTable(blob, { size: 2 })).is<AsyncStream<Table>>()

@@ -218,12 +218,11 @@ test('a column of text can be compared with a string, and no other column can', 
   equal([...nd.pipe(town, nd.notEqual('Ulm'))], [false, true])
   equal([...nd.less('S', nd.lazy(town))], [true, false])
   equal(nd.pipe(nd.repeat(town, 5000), nd.equal('Ulm'), nd.sum), 5000)
-  const refused = [
-    () => nd.greater(day, '2024-05-01'),
-    () => nd.equal('1')(day),
-    () => nd.equal('a', 'a'),
-  ]
-  for (const call of refused) throws(call, TypeError, /is text, .* for a date, use Date.parse/)
+  const refused = [() => nd.greater(day, '2024-05-01'), () => nd.equal(new Date(0))(day)]
+  for (const call of refused) throws(call, TypeError, /cannot compare numbers with .* Date.parse/)
+  for (const call of [() => nd.equal(town, 5), () => nd.less(day, town), () => nd.greater(5)(town)])
+    throws(call, TypeError, /the array holds 'Ulm' and the like, not numbers/)
+  equal([...nd.equal(nd.array(['a', 5], { dtype: 'generic' }), 5)], [false, true])
 })
 
 test.run()

@@ -1,8 +1,9 @@
 // The edges of element-wise functions that NumPy cannot vouch for, and that every way of running agrees.
 
+import { inspect } from 'node:util'
 import * as nd from 'ndpipe'
 import { test } from 'uvu'
-import { close, equal, holds, same, throws, withoutCodegen } from '../../support/assert.js'
+import { close, equal, holds, match, same, throws, withoutCodegen } from '../../support/assert.js'
 import { range } from '../../support/oracle.js'
 
 const names = (text) => text.split(' ')
@@ -123,6 +124,22 @@ test('a part keeps its sign, so an unsigned dtype needs leave to lose it', () =>
 test('complex log1p and expm1 keep their digits near 0', () => {
   const z = { re: 1e-20, im: -3e-20 }
   for (const f of [nd.log1p, nd.expm1]) close(nd.multiply(f(z), 1e20), { re: 1, im: -3 })
+})
+
+test('dates are equal by their time, and print as ISO text', () => {
+  const dates = () =>
+    nd.array(
+      [0, 1e9, NaN].map((ms) => new Date(ms)),
+      { dtype: 'generic' },
+    )
+  holds(nd.equal(dates(), dates()), [true, true, false])
+  holds(nd.notEqual(dates(), new Date(1e9)), [true, false, true])
+  holds(nd.greater(dates(), new Date(5)), [false, true, false])
+  equal(
+    [nd.arrayEqual(dates(), dates()), nd.arrayEqual(dates(), dates(), { equalNaN: true })],
+    [false, true],
+  )
+  match(inspect(dates()), /\[1970-01-01T00:00:00.000Z, 1970-01-12T13:46:40.000Z, +Invalid Date\]/)
 })
 
 test.run()
