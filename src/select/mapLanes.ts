@@ -4,33 +4,13 @@ import { dual, type Piped } from '../call/dual.js'
 import { check, FUNCTION, INTEGER } from '../check/rules.js'
 import { show } from '../check/show.js'
 import { copyOf } from '../copy/copy.js'
-import { readCopy } from '../copy/staging.js'
-import { isBulk } from '../dtype/buffer.js'
-import { relaid } from '../engine/operand.js'
-import { forEachBlock } from '../layout/blocks.js'
-import { allDims, checkDim, pickDims, sizeOf, type Layout } from '../layout/shape.js'
+import { allDims, checkDim, pickDims, sizeOf } from '../layout/shape.js'
 import type { Collected } from '../stream/collect.js'
-import { flatMap } from '../stream/combine.js'
-import type { Stream } from '../stream/stream.js'
-import { mapViews, viewsWithin } from '../traverse/mapViews.js'
+import { mapViews } from '../traverse/mapViews.js'
 
 const FN = 'mapLanes'
 
-/** Lanes that lie across a file take a pass over it for each block, so a block is large. */
-const MAX_HELD = 2 ** 21
-
 type Callback = (lane: NdArray) => unknown
-
-/** The lanes along `dim` of a file or a lazy array, which is read a block at a time. */
-function inBlocks(x: NdArray, dim: number, others: readonly number[]): Stream<NdArray> {
-  const blocks: Layout[] = []
-  forEachBlock([x], others, MAX_HELD / x.shape[dim], ([block]) => blocks.push(block))
-  // Each block has memory of its own, as the callback may keep a lane.
-  return flatMap((block: Layout) => {
-    const held = readCopy(FN, relaid(x, block))
-    return viewsWithin(FN, view(held, pickDims(held, [...others, dim])), others.length)
-  })(blocks)
-}
 
 function mapped(x: NdArray, dim: number, f: Callback): NdArray {
   const others = allDims(x.ndims).toSpliced(dim, 1)
@@ -40,9 +20,8 @@ function mapped(x: NdArray, dim: number, f: Callback): NdArray {
       `${FN}: shape ${show(x.shape)} has no lane along dimension ${dim} to tell the shape of the result`,
     )
   }
-  const lanes = isBulk(x.data) && x.shape[dim] <= MAX_HELD ? inBlocks(x, dim, others) : undefined
   const all = view(x, pickDims(x, [...others, dim]))
-  const results = mapViews(FN, all, outer, f, { takesAnything: true }, lanes)
+  const results = mapViews(FN, all, outer, f, { takesAnything: true })
   if (dim === outer || results.ndims === outer) return results
   const dims = allDims(outer).toSpliced(dim, 0, ...allDims(results.ndims).slice(outer))
   return copyOf(FN, view(results, pickDims(results, dims)))

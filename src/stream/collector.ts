@@ -259,7 +259,10 @@ export class Collector extends GrowingBuffer implements Terminal {
     if (inner !== this.inner && !sameList(inner, this.inner)) {
       const expected = concatenate ? `[${['n', ...this.inner].join(', ')}]` : show(this.inner)
       const areBlocks =
-        !concatenate && inner.length > 0 && sameList(inner.with(0, this.inner[0]), this.inner)
+        !concatenate &&
+        !this.options.takesAnything &&
+        inner.length > 0 &&
+        sameList(inner.with(0, this.inner[0]), this.inner)
       throw new RangeError(
         `${this.fn}: ${this.where()} has shape ${show(shape)}, but those before it have ${expected}` +
           (areBlocks ? '; to join blocks, pass { concatenate: true }' : ''),

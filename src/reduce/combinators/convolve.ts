@@ -7,7 +7,8 @@ import { checkOptions } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { copyAs } from '../../copy/copy.js'
 import { provenNumeric } from '../../copy/numeric.js'
-import { isTypedArray } from '../../dtype/buffer.js'
+import { readCopy } from '../../copy/staging.js'
+import { isBulk, isTypedArray } from '../../dtype/buffer.js'
 import { commonDType } from '../../dtype/promotion.js'
 import type { CommonWhen } from '../../dtype/promotionTypes.js'
 import { infoOf, type OfKind } from '../../dtype/table.js'
@@ -77,7 +78,8 @@ function convolved(x: NdArray, kernel: NdArray, options: Padding): NdArray {
     const result = byProducts(all, weights, dim)
     return result.dtype === dtype ? result : copyAs(FN, result, dtype)
   }
-  const all = windowsOf(FN, x, shape, options)
+  // The result is as large, and the windows of a file may each lie on many pages.
+  const all = windowsOf(FN, isBulk(x.data) ? readCopy(FN, x) : x, shape, options)
   const dims = allDims(all.ndims)
   const taps = dims.splice(ndims, ndims)
   const lanes = lazy(view(all, pickDims(layoutOf(all), [...dims, ...taps])))

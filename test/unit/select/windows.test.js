@@ -1,6 +1,9 @@
+import { join } from 'node:path'
 import fc from 'fast-check'
 import { test } from 'uvu'
 import * as nd from 'ndpipe'
+import { openNpy, saveNpy } from 'ndpipe/fs'
+import { scratchFolder } from '../../support/files.js'
 import { close, equal, forAll, holds, ok, same, throws } from '../../support/assert.js'
 import { allSubs, cases, largeShapes, nest, REAL, smallShapes } from '../../support/oracle.js'
 
@@ -140,6 +143,23 @@ test('the smaller array is the kernel, and shapes that do not fit are refused', 
   throws(() => convolve(nd.zeros([2, 5]), nd.zeros([3, 3])), RangeError, /does not fit/)
   throws(() => convolve([1, 2], [[1]]), RangeError, /does not fit/)
   throws(() => convolve([]), RangeError, /^convolve: the kernel has no elements/)
+})
+
+test('the windows of a file in either order are those of its copy', () => {
+  const path = join(scratchFolder(), 'cube.npy')
+  saveNpy(path, nd.randomUniform([30, 20, 25], { seed: 1 }))
+  const corner = (window) => window.get(1, 0, 0)
+  for (const x of [openNpy(path), nd.transpose(openNpy(path))]) {
+    for (const step of [
+      convolve(nd.ones([2, 2])),
+      ...[nd.max, corner].flatMap((f) => [
+        mapWindows([2, 2, 1], f),
+        mapWindows([2, 2, 1], f, { step: [2, 2] }),
+      ]),
+    ]) {
+      equal(toNested(step(x)), toNested(step(nd.copy(x))))
+    }
+  }
 })
 
 test.run()
