@@ -69,13 +69,16 @@ const RULES = { side: oneOf(['left', 'right']) }
 const COST_OF_SEARCH = 256
 
 function comparable(sorted: NdArray, values: NdArray): [Ordered, Indexed<number>] {
-  if (sorted.dtype === 'generic' || values.dtype === 'generic') {
-    const [list, wanted] = [sorted, values].map((x) => elementsOf(FN, x, 'generic') as unknown[])
-    const first = list.length > 0 ? list[0] : wanted[0]
-    return [keysOf(FN, list, first), keysOf(FN, wanted, first)]
-  }
-  // A few searches in a file or a lazy array read only what they probe.
+  // A few searches in a file, a lazy array or a generic one read only what they probe.
   const areFew = values.length * COST_OF_SEARCH < sorted.length
+  if (sorted.dtype === 'generic' || values.dtype === 'generic') {
+    const listOf = (x: NdArray): unknown[] => elementsOf(FN, x, 'generic') as unknown[]
+    const wanted = listOf(values)
+    const first = sorted.length > 0 ? sorted.get(0) : wanted[0]
+    const get = (index: number): number => keysOf(FN, [sorted.get(index)], first)[0]
+    const keys = areFew ? { length: sorted.length, get } : keysOf(FN, listOf(sorted), first)
+    return [keys, keysOf(FN, wanted, first)]
+  }
   const ordered =
     runOf(sorted) ?? (areFew ? sorted : elementsOf(FN, sorted, keyDTypeOf(sorted.dtype)))
   return [ordered as Ordered, elementsOf(FN, values, keyDTypeOf(values.dtype))]

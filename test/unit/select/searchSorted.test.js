@@ -117,4 +117,17 @@ test('sort and argsort hold on patterns that defeat a pivot, on each side of eve
   }
 })
 
+test('a search for one word reads only the words that it probes', () => {
+  const words = range(5000).map((k) => String(k).padStart(4, '0'))
+  let reads = 0
+  const data = { length: words.length, get: (k) => (reads++, words[k]), set() {} }
+  const sorted = nd.ndarray('generic', data, [words.length], [1], 0, 'row-major')
+  equal(
+    [nd.searchSorted(sorted, '1234'), nd.searchSorted(sorted, '1234', { side: 'right' })],
+    [1234, 1235],
+  )
+  ok(reads < 40)
+  throws(() => nd.searchSorted(sorted, 5), TypeError, /cannot order '0000' and 5/)
+})
+
 test.run()
