@@ -1,4 +1,4 @@
-import { checkOptions } from '../check/rules.js'
+import { checkOptions, mustBe } from '../check/rules.js'
 import { CASTING, checkCast, type Casting } from '../dtype/casting.js'
 import type { Scalar } from '../dtype/convert.js'
 import type { TypedArray } from '../dtype/packed.js'
@@ -60,6 +60,8 @@ export function assign<X extends ArrayInput>(
   if (options === undefined && isRecord(target) && isRecord(source) && planned(target, source))
     return target
   const { casting = 'mostly-safe' } = checkOptions('assign', options, { casting: CASTING })
+  if (Array.isArray(target))
+    throw new TypeError(mustBe('assign', 'the target, which comes first,', 'an ndarray', target))
   const out = adopt('assign', target, 'target')
   checkWritable('assign', out)
   const x = sourceFor('assign', out, source, casting)

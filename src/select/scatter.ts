@@ -162,8 +162,9 @@ function writer(
   return (x) => {
     const dim = checkDim(fn, along, formOf(x).shape)
     const picked = pickedShape(fn, x, dim, picks)
-    // As for `add`, a plain number must not make a new array wrap.
-    const merge = mergeFor(fn, x, combine, fn !== FN || typeof given !== 'number')
+    // As for `add`, plain numbers must not make a new array wrap.
+    const isPlain = typeof given === 'number' || Array.isArray(given)
+    const merge = mergeFor(fn, x, combine, fn !== FN || !isPlain)
     // As for `add.assign`, an array that promotes to the dtype needs no leave: a mask, to count.
     const promotes =
       merge && !casting && isArrayInput(given) && widens(adopt(fn, given).dtype, x.dtype)

@@ -5,6 +5,7 @@ import type * as fp from 'fp-ts/lib/function.js'
 import { asLazy } from '../array/adopt.js'
 import { formOf, isRecord, trusted } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
+import { mustBe } from '../check/rules.js'
 import { copyAs } from '../copy/copy.js'
 import { isFile, isInMemory } from '../engine/access.js'
 import { isExpressed, isOperand } from '../engine/expression.js'
@@ -86,6 +87,7 @@ function through(value: unknown, steps: readonly Unary[], from: number): unknown
       }
     }
     const f = steps[k++]
+    if (typeof f !== 'function') throw new TypeError(mustBe('pipe', 'each step', 'a function', f))
     value = f(value)
   }
   return value

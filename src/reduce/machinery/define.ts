@@ -108,6 +108,9 @@ const isTensor = (value: unknown): boolean =>
   isObject(value) && 'dims' in value && !('shape' in value) && isTypedArray(value.data)
 
 function checkInput(fn: string, input: unknown): unknown {
+  // Its keys would count as data.
+  if (input instanceof Map)
+    throw new TypeError(`${fn}: a Map yields its keys too; pass map.values()`)
   if (Array.isArray(input) || isRecord(input) || !isTensor(input)) return input
   throw new TypeError(
     `${fn}: a tensor with data and dims is not an ndarray; pass it through asArray()`,

@@ -80,7 +80,10 @@ function listed(fn: string, noun: string, list: Indexed<unknown>, shape: Shape):
     else if (Number.isInteger(index)) {
       throw new RangeError(`${fn}: ${noun} ${show(given)} is out of range`)
     } else {
-      const hint = typeof given === 'boolean' ? '; to select by a mask, use compress' : ''
+      const hint =
+        typeof given === 'boolean'
+          ? '; for a mask, use compress, or nonzero(mask) as the indices'
+          : ''
       throw new TypeError(
         mustBe(fn, `the ${noun} at ${placeOf(shape, j)}`, 'an integer', given) + hint,
       )

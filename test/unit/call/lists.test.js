@@ -103,7 +103,7 @@ test('a typed array is viewed, and no write to a list is lost', () => {
   const data = Float32Array.of(1, 2, 3, 4)
   nd.reshape(data, [2, 2]).set(1, 0, 9)
   same(data[2], 9)
-  throws(() => nd.assign([1, 2], 0), TypeError, /read-only/)
+  throws(() => nd.assign([1, 2], 0), TypeError, /target, which comes first/)
   throws(() => nd.rows([[1, 2]], { readonly: false }), TypeError, /read-only/)
   throws(() => nd.reshape([1, 2], [2, 1]).set(0, 0, 5), TypeError, /read-only/)
   holds(nd.sort([2, 1]).set(0, 5), [5, 2])

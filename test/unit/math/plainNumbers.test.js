@@ -228,6 +228,7 @@ test("a cell's set, withValue and stdlib's map refuse what does not fit", () => 
 test('a count by scatter must fit, unless it goes to an integer output', () => {
   const [x, indices] = [nd.zeros([1], { dtype: 'uint8' }), nd.zeros([300])]
   throws(() => nd.scatter(x, indices, 1, { combine: add }), RangeError, /256 does not fit uint8/)
+  throws(() => nd.scatter(x, [0, 0], [200, 100], { combine: add }), RangeError, /300 does not fit/)
   holds(nd.scatter.assign(x, indices, 1, { combine: add }), [44])
 })
 
