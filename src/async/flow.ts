@@ -3,8 +3,8 @@
 import { checkNoMore } from '../check/calls.js'
 import { check, checkOptions, hasMethod, POSITIVE, type Rule } from '../check/rules.js'
 import { identity } from '../dtype/convert.js'
-import { yieldsPositions } from '../stream/stream.js'
-import { after, attempting, END, flattening, itemwise, type Attempt } from './eager.js'
+import { positionsOf } from '../stream/stream.js'
+import { after, attempting, END, flattening, itemwise, SKIP, type Attempt } from './eager.js'
 import { checkCallback, operator, optionsAfter, selector } from './operator.js'
 import type { AsyncOperator, AsyncSelector, Open } from './operator.js'
 import { CONCURRENCY_RULES, interleaved, overlapped, type ConcurrencyOptions } from './overlap.js'
@@ -64,11 +64,12 @@ export function flatMap<A, B>(f: Expanding<A, B>, ...rest: unknown[]): AsyncOper
   const options = optionsAfter('flatMap', f, rest)
   const { concurrency = 1, ordered = true } = checkOptions('flatMap', options, CONCURRENCY_RULES)
   const flatten = ordered ? inTurn : interleaved
-  let arePositions: boolean | undefined
+  let ofInner: (() => boolean | undefined) | undefined
+  const arePositions = (): boolean | undefined => ofInner?.()
   function body(source: Run<A>, open: Open): Puller<B> {
     function opened(items: AsyncSource<B>): Run<B> {
       const stream = toAsyncStream('flatMap', items)
-      arePositions = yieldsPositions(stream.recipe)
+      ofInner = positionsOf(stream.recipe)
       return open(stream)
     }
     if (concurrency > 1) return flatten(source, async (item) => opened(await f(item)), concurrency)
@@ -76,7 +77,7 @@ export function flatMap<A, B>(f: Expanding<A, B>, ...rest: unknown[]): AsyncOper
       after(source.pull(), (item) => (item.done ? END : after(f(item.value), opened))),
     )
   }
-  return operator('flatMap', body, { arePositions: () => arePositions })
+  return operator('flatMap', body, { arePositions })
 }
 
 /**
@@ -96,9 +97,13 @@ export const SIGNAL: Rule<AbortSignal> = {
   is: (value): value is AbortSignal => hasMethod(value, 'throwIfAborted'),
 }
 
+/** A source in memory never waits, so a run pauses this often to let the timer of a signal fire. */
+const PAUSE_EVERY_MS = 50
+
 function untilAborted<A>(source: Run<A>, signal: AbortSignal): Puller<A> {
   let wake: (result: IteratorResult<A>) => void = ignore
   let [isListening, hasLeft] = [false, false]
+  let resumed = Date.now()
   function stop(): void {
     hasLeft = true
     signal.removeEventListener('abort', onAbort)
@@ -119,6 +124,8 @@ function untilAborted<A>(source: Run<A>, signal: AbortSignal): Puller<A> {
     signal.throwIfAborted()
     if (!isListening) signal.addEventListener('abort', onAbort)
     isListening = true
+    if (Date.now() - resumed > PAUSE_EVERY_MS)
+      return new Promise((resume) => setTimeout(resume)).then(() => ((resumed = Date.now()), SKIP))
     const pulled = source.pull()
     if (hasLeft) return take(DONE)
     if (!isThenable(pulled)) return take(pulled)

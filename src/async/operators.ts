@@ -4,7 +4,7 @@ import { checkNoMore, passes } from '../check/calls.js'
 import { check, LIMIT, POSITIVE } from '../check/rules.js'
 import { bareOrCalled } from '../stream/operator.js'
 import type { Arithmetic, Start, Total } from '../stream/operators.js'
-import { yieldsPositions } from '../stream/stream.js'
+import { positionsOf } from '../stream/stream.js'
 import { after, attempting, END, flattening, itemwise, leave, SKIP, type Attempt } from './eager.js'
 import { checkCallback, operator, selector } from './operator.js'
 import type { AsyncOperator, AsyncSelector } from './operator.js'
@@ -204,8 +204,8 @@ export function concat<B>(
 ): <A>(source: AsyncSource<A>) => AsyncStream<A | B> {
   checkNoMore('concat', extra)
   const second = toAsyncStream('concat', other)
-  const arePositions = yieldsPositions(second.recipe)
-  const link = { arePositions: () => arePositions }
+  const arePositions = positionsOf(second.recipe)
+  const link = { arePositions }
   return <A>(first: AsyncSource<A>) =>
     operator<A, A | B>(
       'concat',

@@ -81,5 +81,8 @@ export function toAsyncStream<A>(fn: string, source: AsyncSource<A>): AsyncStrea
     throw new TypeError(mustBe(fn, 'the source', 'an iterable, async or not, or a stream', source))
   }
   const items = toStream(fn, source)
+  // A promise that fails before its turn would end the process.
+  if (Array.isArray(source))
+    for (const item of source) if (item instanceof Promise) item.catch(ignore)
   return new AsyncStream({ ...items.recipe, open: () => openSync(items) })
 }

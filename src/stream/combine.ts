@@ -8,7 +8,7 @@ import { expanded, expanding, NONE, partsOf } from './expanding.js'
 import { operator, stageOf, type Operator } from './operator.js'
 import { toStream } from './sources.js'
 import { staged } from './staged.js'
-import { allowsCodegen, Stream, yieldsPositions, type Items } from './stream.js'
+import { allowsCodegen, Stream, positionsOf, type Items } from './stream.js'
 
 /** A run that is safe to close at any time and any number of times. */
 function* runOf<A>(source: Iterable<A>): Generator<A, void> {
@@ -24,10 +24,16 @@ function* runOf<A>(source: Iterable<A>): Generator<A, void> {
 export function flatMap<A, B>(f: (item: A) => Iterable<B>, ...extra: []): Operator<A, B> {
   checkNoMore('flatMap', extra)
   check('flatMap', 'the callback', f, FUNCTION)
-  let arePositions: boolean | undefined
+  let ofInner: (() => boolean | undefined) | undefined
+  const arePositions = (): boolean | undefined => ofInner?.()
   function innerStream(items: Iterable<B>): Stream<B> {
+    if (items instanceof Promise) {
+      throw new TypeError(
+        'flatMap: the callback gave a promise; for an async one, use ndpipe/async',
+      )
+    }
     const stream = toStream('flatMap', items)
-    arePositions = yieldsPositions(stream.recipe)
+    ofInner = positionsOf(stream.recipe)
     return stream
   }
   function add(item: A): Items<B> {
@@ -41,7 +47,7 @@ export function flatMap<A, B>(f: (item: A) => Iterable<B>, ...extra: []): Operat
     const upstream = toStream('flatMap', items)
     const stream = expanding('flatMap', upstream, () => expansion, {
       stage,
-      arePositions: () => arePositions,
+      arePositions,
     })
     const { source } = upstream.recipe
     if (!inner || !source?.views || source.elements) return stream
@@ -98,13 +104,13 @@ export function concat<B>(
 ): <A>(source: Iterable<A>) => Stream<A | B> {
   checkNoMore('concat', extra)
   const second = toStream('concat', other)
-  const arePositions = yieldsPositions(second.recipe)
+  const arePositions = positionsOf(second.recipe)
   return <A>(source: Iterable<A>) => {
     const first = toStream('concat', source)
     const halves: Stream<A | B>[] = [first, second]
     const flatten = { add: (part: Stream<A | B>) => part, end: () => NONE }
     const { recipe } = operator('concat', () => expanded(partsOf(halves), flatten))(first)
-    return new Stream({ ...recipe, halves, arePositions: () => arePositions })
+    return new Stream({ ...recipe, halves, arePositions })
   }
 }
 

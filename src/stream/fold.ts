@@ -73,23 +73,32 @@ function hasOperand({ callback }: Stage): boolean {
   return hasWeights || operands.length > 0
 }
 
-const ignore = (): undefined => undefined
-
 /** The links before `head` are a pipeline of their own, which ends by handing each item to it. */
 function runExpanding(run: PlainRun, head: Recipe<unknown>): boolean {
   const { fn, stages, store } = run
-  const expansion = head.expand!({
-    isPure: store.isPure && areAllOurs(stages) && !stages.some(hasOperand),
-    joinsBlocks: store.joinsBlocks && stages.length === 0,
-  })
+  const isPure = store.isPure && areAllOurs(stages) && !stages.some(hasOperand)
+  const expansion = head.expand!({ isPure, joinsBlocks: store.joinsBlocks && stages.length === 0 })
   let more = true
   function handOn(item: unknown): boolean {
     const items = expansion.add(item)
     return items === NONE || (more = runItems(run, items))
   }
   const [source, before] = split(head.upstream!)
-  before.push(stageOf(stages.some(mayEnd) ? 'takeWhile' : 'tap', handOn))
-  runOver(startRun(fn, before, undefined, ignore, { ignoresItems: true }), source)
+  if (stages.some(mayEnd)) {
+    before.push(stageOf('takeWhile', handOn))
+    runOver(
+      startRun(fn, before, true, () => true, { ignoresItems: true }),
+      source,
+    )
+  } else {
+    // `flatMap(values)` joins its blocks too.
+    const values = stepOf(head.stage?.callback)?.yieldsIn
+    const joinsBlocks = isPure && values && values.order !== 'column-major'
+    runOver(
+      startRun(fn, before, true, (_, item) => handOn(item), { joinsBlocks }),
+      source,
+    )
+  }
   return more && runItems(run, expansion.end())
 }
 

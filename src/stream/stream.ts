@@ -44,7 +44,7 @@ export interface Link {
   readonly source?: Source
   /** Set on an operator that yields only items that it was given. */
   readonly selects?: boolean
-  /** Set on an operator that may know better than the links before it: see {@link yieldsPositions}. */
+  /** Set on an operator that may know better than the links before it: see {@link positionsOf}. */
   readonly arePositions?: () => boolean | undefined
 }
 
@@ -90,15 +90,19 @@ function firstLink(last: Link): Link {
 }
 
 /**
- * Whether each item is one position along dimension 0 of the array that the items make, and not a
- * block of them. Undefined if nothing tells. A `flatMap` knows only once it has given an item.
+ * Tells whether each item is one position along dimension 0 of the array that the items make, and not a
+ * block of them. Undefined if nothing tells. A `flatMap` knows only once it has given an item. The
+ * function does not keep the pipeline's arrays alive.
  */
-export function yieldsPositions(last: Link): boolean | undefined {
-  for (let link: Link | undefined = last; link; link = link.upstream) {
-    const answer = link.arePositions?.() ?? link.source?.dropsDims
-    if (answer !== undefined) return answer
+export function positionsOf(last: Link): () => boolean | undefined {
+  const operators: NonNullable<Link['arePositions']>[] = []
+  let dropsDims: boolean | undefined
+  for (let link: Link | undefined = last; link && dropsDims === undefined; link = link.upstream) {
+    if (link.arePositions) operators.push(link.arePositions)
+    dropsDims = link.source?.dropsDims
   }
-  return undefined
+  return () =>
+    operators.reduce<boolean | undefined>((answer, ask) => answer ?? ask(), undefined) ?? dropsDims
 }
 
 /** False if the pipeline starts at an array that has `codegen: false`. */

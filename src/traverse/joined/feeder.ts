@@ -25,7 +25,7 @@ export interface BlockJob {
   ofArray(x: NdArray): unknown
   ofBlocks(joined: Joined): Feed
   /** What must hold downstream, if nobody is to see that small blocks wait for each other. */
-  readonly gathersIf?: keyof Downstream
+  readonly gathersIf: keyof Downstream
 }
 
 /** A block may be a whole file, so one of more elements than this is taken in pieces. */
@@ -81,7 +81,8 @@ export class Feeder implements Expansion {
   private open(joined: Joined): Feed {
     const { job, downstream } = this
     const feed = job.ofBlocks(joined)
-    const gathers = job.gathersIf && downstream[job.gathersIf]
+    // In another order, the values of blocks would show where those are cut.
+    const gathers = downstream[job.gathersIf] && joined.order === 'row-major'
     const rowSize = Math.max(sizeOf(joined.shape.slice(1)), 1)
     this.needs = Math.max(feed.needs, gathers ? Math.ceil(GATHERED / rowSize) : 0)
     if (joined.dtype === 'float64' && joined.shape.length === 1) this.numbers = feed.backlog

@@ -195,6 +195,18 @@ test('a plain iterable gives other promises their turn, so it can be aborted', a
   )
 })
 
+test('a timer can abort a source that never waits', async () => {
+  function* forever() {
+    for (;;) yield 1
+  }
+  const controller = new AbortController()
+  setTimeout(() => controller.abort(new Error('too long')), 5)
+  await rejects(pipe(forever(), withSignal(controller.signal), count), /too long/)
+})
+
+test('a promise in a list that fails before its turn gives its error in its turn', () =>
+  rejects(count([sleep(20), Promise.reject(new Error('early'))]), /early/))
+
 test('a plain iterable is closed if one of its promises fails, but not if it fails itself', async () => {
   for (const [next, closings] of [
     [() => ({ value: Promise.reject(new Error('bad')) }), 1],

@@ -164,6 +164,19 @@ test('a step after windows sees its operand as a callback before them has left i
   }
 })
 
+test('rolling gives the same values whether single items wait for each other or not', () => {
+  const x = nd.randomUniform([9000, 2], { seed: 1 })
+  const kept = []
+  const keeping = (window) => (kept.push(window), window.get(0))
+  for (const r of [sum, nd.flow(nd.square, nd.mean), keeping]) {
+    const stream = pipe(x, rows, nd.rolling(3, r), flatMap(values))
+    const expected = [...nd.rolling(x, 3, r)]
+    equal([toArray(stream), [...stream]], [expected, expected])
+  }
+  const windowsOfX = kept.slice(0, kept.length / 3).map(nd.toNested)
+  equal(kept.map(nd.toNested), [...windowsOfX, ...windowsOfX, ...windowsOfX])
+})
+
 test('a row whose buffer is lost is refused, also after others of its form', () => {
   const data = new Float64Array(600)
   const lose = nd.tap(

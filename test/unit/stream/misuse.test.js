@@ -84,4 +84,16 @@ test('an argument too many is an error, for every operator and terminal', () => 
   )
 })
 
+test('a reduction refuses a Map, whose keys would count as data', () => {
+  const totals = nd.reduceBy(nd.array([1, 2, 3]), [2023, 2024, 2024], nd.sum)
+  for (const reduce of [nd.max, nd.mean({ skipNaN: true }), nd.topK(1), later.sum])
+    throws(() => reduce(totals), TypeError, /pass map.values/)
+  equal([nd.max(totals.values()), count(totals), nd.last(totals)], [5, 2, [2024, 5]])
+})
+
+test('a step that is no function, and a promise from flatMap, are named', () => {
+  throws(() => pipe(nd.ones([2]), nd.ones([2])), TypeError, /^pipe: each step must be a function/)
+  throws(() => count(nd.flatMap(async (v) => [v])([1])), TypeError, /use ndpipe\/async/)
+})
+
 test.run()

@@ -62,4 +62,21 @@ test('scalars and blocks are joined as they are', () => {
   holds(pipe(nd.arange(4), nd.values, nd.chunksOf(3), joined), [1, 1, 1])
 })
 
+test('rows are positions also when they come from a flatMap inside another operator', async () => {
+  const table = nd.array([
+    [1, 10],
+    [2, 20],
+    [4, 40],
+  ])
+  for (const m of [nd, later]) {
+    const rowsOf = (tables) => m.flatMap(rows)(tables)
+    for (const items of [m.flatMap(rowsOf)([[table]]), m.concat(rowsOf([table]))([])]) {
+      holds(await pipe(items, m.diff, m.collect({ concatenate: true })), [
+        [1, 10],
+        [2, 20],
+      ])
+    }
+  }
+})
+
 test.run()

@@ -32,6 +32,8 @@ export interface Running {
   start(course: Course): Pass
   /** False if a pass runs a caller's code, and so cannot be kept for the next call. */
   readonly isClosed?: boolean
+  /** A caller's function gets views of the rows, and may keep them. */
+  readonly lendsRows?: boolean
   /** Why its results cannot be joined as the blocks of a stream are, if they cannot. */
   readonly unjoinable?: string
 }
@@ -50,11 +52,11 @@ function eachAlone(running: Running): Pass {
 }
 
 function runningFeed(running: Running, joined: Joined): Feed {
-  const { fn, unjoinable } = running
+  const { fn, unjoinable, lendsRows } = running
   if (unjoinable) throw new TypeError(`${fn}: ${unjoinable}`)
   const dim = checkDim(fn, running.dim, joined.shape)
   const overlap = dim === 0 ? running.overlap : 0
-  const backlog = new Backlog(fn, joined, true)
+  const backlog = new Backlog(fn, joined, !lendsRows)
   let like = joined
   let pass: Pass | undefined
   let position = 0
@@ -86,7 +88,8 @@ function runningFeed(running: Running, joined: Joined): Feed {
     const rest = running.admit(backlog.view())
     return [passOver(running, rest)(rest, 0)]
   }
-  return { backlog, needs: overlap + 1, take, takeBlock: overlap > 0 ? undefined : takeBlock, end }
+  const needsCopy = overlap > 0 || lendsRows
+  return { backlog, needs: overlap + 1, take, takeBlock: needsCopy ? undefined : takeBlock, end }
 }
 
 export interface Lanewise extends Blockwise {
@@ -105,7 +108,7 @@ export const lanewise = (
     const running = runningOf(...args)
     return {
       running,
-      gathersIf: running.isClosed === false ? undefined : 'joinsBlocks',
+      gathersIf: 'joinsBlocks',
       ofArray(given) {
         const x = running.admit(given)
         return passOver(running, x)(x, 0)

@@ -1,7 +1,6 @@
 import { blank, view } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
 import { check, COUNT, mustBe, POSITIVE } from '../../../check/rules.js'
-import { copyOf } from '../../../copy/copy.js'
 import { resultConverter } from '../../../dtype/convert.js'
 import { infoOf } from '../../../dtype/table.js'
 import { copyInto } from '../../../engine/move.js'
@@ -54,15 +53,15 @@ const listedIn = (statistic: Statistic): readonly number[] | undefined => {
   return typeof q === 'number' ? undefined : q
 }
 
-/** A caller's function of each window. It may keep them, so they lie in no buffer that we reuse. */
+/** A caller's function of each window. */
 function ofWindows(
   { callback, options }: Statistic,
   given: NdArray,
-  { dim, isStream }: Course,
+  { dim }: Course,
   size: number,
   minCount: number,
 ): unknown {
-  const x = isStream ? copyOf(FN, given) : inMemory(FN, given)
+  const x = inMemory(FN, given)
   const { shape, strides, offset } = x
   const origins = shape.with(dim, Math.max(shape[dim] - size + 1, 0))
   const all = view(x, { shape: [...origins, size], strides: [...strides, strides[dim]], offset })
@@ -98,6 +97,7 @@ export const ROLLING = lanewise(FN, 2, (given, r, options) => {
     overlap: size - 1,
     admit: (x) => inputOf(reduction, x),
     isClosed: isClosed(reduction),
+    lendsRows: reduction.statistics.some(({ callback }) => callback),
     start: (whole) =>
       passOf(reduction, whole, (statistics, course) => {
         if (statistics[0].callback)
