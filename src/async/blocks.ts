@@ -41,7 +41,7 @@ function runOnBlocks(fn: string, job: BlockJob, input: unknown): AsyncStream<unk
       return !item.done ? item.value : isOver ? END : after(source.pull(), take)
     })
   }
-  return operator(fn, body, { arePositions: () => false })(blocks)
+  return operator(fn, body, { arePositions: false })(blocks)
 }
 
 type Input = Whole | AsyncSource<Block>

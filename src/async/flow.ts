@@ -3,7 +3,7 @@
 import { checkNoMore } from '../check/calls.js'
 import { check, checkOptions, hasMethod, POSITIVE, type Rule } from '../check/rules.js'
 import { identity } from '../dtype/convert.js'
-import { positionsOf } from '../stream/stream.js'
+import { followingInner } from '../stream/positions.js'
 import { after, attempting, END, flattening, itemwise, SKIP, type Attempt } from './eager.js'
 import { checkCallback, operator, optionsAfter, selector } from './operator.js'
 import type { AsyncOperator, AsyncSelector, Open } from './operator.js'
@@ -64,12 +64,11 @@ export function flatMap<A, B>(f: Expanding<A, B>, ...rest: unknown[]): AsyncOper
   const options = optionsAfter('flatMap', f, rest)
   const { concurrency = 1, ordered = true } = checkOptions('flatMap', options, CONCURRENCY_RULES)
   const flatten = ordered ? inTurn : interleaved
-  let ofInner: (() => boolean | undefined) | undefined
-  const arePositions = (): boolean | undefined => ofInner?.()
+  const [arePositions, tell] = followingInner()
   function body(source: Run<A>, open: Open): Puller<B> {
     function opened(items: AsyncSource<B>): Run<B> {
       const stream = toAsyncStream('flatMap', items)
-      ofInner = positionsOf(stream.recipe)
+      tell(stream.recipe)
       return open(stream)
     }
     if (concurrency > 1) return flatten(source, async (item) => opened(await f(item)), concurrency)
@@ -100,6 +99,14 @@ export const SIGNAL: Rule<AbortSignal> = {
 /** A source in memory never waits, so a run pauses this often to let the timer of a signal fire. */
 const PAUSE_EVERY_MS = 50
 
+/** Lets the event loop turn. A browser would slow a timer in a hidden tab. */
+const pause = (): Promise<void> =>
+  new Promise((resume) => {
+    const { port1, port2 } = new MessageChannel()
+    port1.onmessage = () => resume(port1.close())
+    port2.postMessage(0)
+  })
+
 function untilAborted<A>(source: Run<A>, signal: AbortSignal): Puller<A> {
   let wake: (result: IteratorResult<A>) => void = ignore
   let [isListening, hasLeft] = [false, false]
@@ -125,7 +132,7 @@ function untilAborted<A>(source: Run<A>, signal: AbortSignal): Puller<A> {
     if (!isListening) signal.addEventListener('abort', onAbort)
     isListening = true
     if (Date.now() - resumed > PAUSE_EVERY_MS)
-      return new Promise((resume) => setTimeout(resume)).then(() => ((resumed = Date.now()), SKIP))
+      return pause().then(() => ((resumed = Date.now()), SKIP))
     const pulled = source.pull()
     if (hasLeft) return take(DONE)
     if (!isThenable(pulled)) return take(pulled)

@@ -4,11 +4,12 @@ import { stepOf } from '../call/steps.js'
 import { checkNoMore } from '../check/calls.js'
 import { sizeOf } from '../layout/shape.js'
 import { check, FUNCTION, hasMethod, mustBe } from '../check/rules.js'
-import { expanded, expanding, NONE, partsOf } from './expanding.js'
+import { expanded, expanding, NONE, streamsIn } from './expanding.js'
 import { operator, stageOf, type Operator } from './operator.js'
+import { followingInner, positionsOf } from './positions.js'
 import { toStream } from './sources.js'
 import { staged } from './staged.js'
-import { allowsCodegen, Stream, positionsOf, type Items } from './stream.js'
+import { allowsCodegen, Stream, type Items } from './stream.js'
 
 /** A run that is safe to close at any time and any number of times. */
 function* runOf<A>(source: Iterable<A>): Generator<A, void> {
@@ -24,8 +25,7 @@ function* runOf<A>(source: Iterable<A>): Generator<A, void> {
 export function flatMap<A, B>(f: (item: A) => Iterable<B>, ...extra: []): Operator<A, B> {
   checkNoMore('flatMap', extra)
   check('flatMap', 'the callback', f, FUNCTION)
-  let ofInner: (() => boolean | undefined) | undefined
-  const arePositions = (): boolean | undefined => ofInner?.()
+  const [arePositions, tell] = followingInner()
   function innerStream(items: Iterable<B>): Stream<B> {
     if (items instanceof Promise) {
       throw new TypeError(
@@ -33,7 +33,7 @@ export function flatMap<A, B>(f: (item: A) => Iterable<B>, ...extra: []): Operat
       )
     }
     const stream = toStream('flatMap', items)
-    ofInner = positionsOf(stream.recipe)
+    tell(stream.recipe)
     return stream
   }
   function add(item: A): Items<B> {
@@ -109,7 +109,7 @@ export function concat<B>(
     const first = toStream('concat', source)
     const halves: Stream<A | B>[] = [first, second]
     const flatten = { add: (part: Stream<A | B>) => part, end: () => NONE }
-    const { recipe } = operator('concat', () => expanded(partsOf(halves), flatten))(first)
+    const { recipe } = operator('concat', () => expanded(streamsIn(halves), flatten))(first)
     return new Stream({ ...recipe, halves, arePositions })
   }
 }

@@ -50,7 +50,7 @@ class Chained<A> implements Iterator<A> {
 }
 
 /** The streams that `concat` has joined. It keeps its own stack, so that there may be any number. */
-export function* partsOf<A>(halves: readonly Stream<A>[]): Generator<Stream<A>> {
+export function* streamsIn<A>(halves: readonly Stream<A>[]): Generator<Stream<A>> {
   const pending = halves.toReversed()
   for (let part = pending.pop(); part; part = pending.pop()) {
     if (part.recipe.halves) pending.push(...part.recipe.halves.toReversed())

@@ -7,7 +7,7 @@ import type { Stage } from '../engine/js/pipeline/stages.js'
 import { MIN_FUSED_ITEMS } from '../engine/limits.js'
 import { sameList, sizeOf } from '../layout/shape.js'
 import { areAllOurs } from './batches.js'
-import { NONE, partsOf } from './expanding.js'
+import { NONE, streamsIn } from './expanding.js'
 import { stageOf } from './operator.js'
 import { feedList, startRun, runPlainly, type PlainRun, type Terminal } from './plainRun.js'
 import { runTraversal } from './runTraversal.js'
@@ -111,7 +111,7 @@ function runOver(run: PlainRun, head: Recipe<unknown>): boolean {
     return more
   }
   if (!halves) return expand ? runExpanding(run, head) : runPlainly(run, head, Infinity)
-  for (const part of partsOf(halves)) if (!runItems(run, part)) return false
+  for (const part of streamsIn(halves)) if (!runItems(run, part)) return false
   return true
 }
 

@@ -36,6 +36,12 @@ export interface Source {
   readonly dropsDims?: boolean
 }
 
+/**
+ * Whether each item is one position along dimension 0 of the array that the items make, and not a block
+ * of them. Undefined if nothing tells. It is a function where that shows only once there is an item.
+ */
+export type ArePositions = boolean | undefined | (() => boolean | undefined)
+
 /** One link of a pipeline: a source, or an operator with the link before it. */
 export interface Link {
   readonly label: () => string
@@ -44,8 +50,8 @@ export interface Link {
   readonly source?: Source
   /** Set on an operator that yields only items that it was given. */
   readonly selects?: boolean
-  /** Set on an operator that may know better than the links before it: see {@link positionsOf}. */
-  readonly arePositions?: () => boolean | undefined
+  /** Set on an operator that may know better than the links before it. */
+  readonly arePositions?: ArePositions
 }
 
 export interface Recipe<A> extends Link {
@@ -87,22 +93,6 @@ function firstLink(last: Link): Link {
   let link = last
   while (link.upstream) link = link.upstream
   return link
-}
-
-/**
- * Tells whether each item is one position along dimension 0 of the array that the items make, and not a
- * block of them. Undefined if nothing tells. A `flatMap` knows only once it has given an item. The
- * function does not keep the pipeline's arrays alive.
- */
-export function positionsOf(last: Link): () => boolean | undefined {
-  const operators: NonNullable<Link['arePositions']>[] = []
-  let dropsDims: boolean | undefined
-  for (let link: Link | undefined = last; link && dropsDims === undefined; link = link.upstream) {
-    if (link.arePositions) operators.push(link.arePositions)
-    dropsDims = link.source?.dropsDims
-  }
-  return () =>
-    operators.reduce<boolean | undefined>((answer, ask) => answer ?? ask(), undefined) ?? dropsDims
 }
 
 /** False if the pipeline starts at an array that has `codegen: false`. */

@@ -52,7 +52,7 @@ function run(fn: string, job: BlockJob, input: unknown): unknown {
   if (x || !isSource(input)) return job.ofArray(x ?? adopt(fn, input))
   const source = toStream(fn, input)
   return expanding(fn, source, (downstream) => new Feeder(fn, job, source.recipe, downstream), {
-    arePositions: () => false,
+    arePositions: false,
   })
 }
 

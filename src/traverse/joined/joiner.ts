@@ -18,7 +18,8 @@ import { dtypeOfValue, familyOf, fit, isScalar, type Scalar } from '../../dtype/
 import { infoOf, type DType } from '../../dtype/table.js'
 import { writeAt } from '../../engine/access.js'
 import { narrow, type Order, type Shape } from '../../layout/shape.js'
-import { allowsCodegen, positionsOf, type Link } from '../../stream/stream.js'
+import { answerOf, positionsOf } from '../../stream/positions.js'
+import { allowsCodegen, type Link } from '../../stream/stream.js'
 
 /** What the blocks of a stream have in common. The first of them settles it. */
 export interface Joined {
@@ -78,7 +79,7 @@ export class Joiner {
   }
 
   private blockOf(item: unknown): Parts | undefined {
-    const isPosition = (this.arePositions ??= positionsOf(this.last)() ?? false)
+    const isPosition = (this.arePositions ??= answerOf(positionsOf(this.last)) ?? false)
     if (Array.isArray(item)) {
       const list = isPosition ? [item] : item
       const options = { dtype: this.joined?.dtype, codegen: this.codegen }

@@ -79,4 +79,13 @@ test('rows are positions also when they come from a flatMap inside another opera
   }
 })
 
+test('an operator may recurse, and any number of streams may be joined', () => {
+  const leaves = nd.flatMap((node) => (node.children ? leaves(node.children) : [node.list]))
+  const tree = { children: [{ children: [{ list: [1, 2] }] }, { list: [4] }] }
+  holds(pipe([tree], leaves, nd.diff, nd.collect({ concatenate: true })), [1, 2])
+  let all = rows(x)
+  for (let k = 0; k < 20_000; k++) all = nd.concat(all)([])
+  equal(nd.first(nd.batches(all, 2)).shape, [2, 3])
+})
+
 test.run()
