@@ -2,6 +2,7 @@
 
 import { ownArray } from '../array/adopt.js'
 import type { Explaining, IfKnown, Piped } from '../call/explaining.js'
+import { checkNoMap } from '../check/calls.js'
 import type { DType } from '../dtype/table.js'
 import { groupingWith, type GroupingJob } from '../reduce/combinators/reduceBy/reduceBy.js'
 import type { Grouped, Keyed, Labels } from '../reduce/combinators/reduceBy/types.js'
@@ -26,7 +27,7 @@ import type { AsyncStream } from './stream.js'
 /** What `job` makes of the blocks, which are pulled only when nothing is ready. An array is one block. */
 function runOnBlocks(fn: string, job: BlockJob, input: unknown): AsyncStream<unknown> {
   const x = ownArray(fn, input)
-  const blocks = toAsyncStream(fn, x ? [x] : (input as AsyncSource<unknown>))
+  const blocks = toAsyncStream(fn, x ? [x] : checkNoMap(fn, input as AsyncSource<unknown>))
   function body(source: Run<unknown>): Puller<unknown> {
     const feeder = new Feeder(fn, job, blocks.recipe)
     let ready: Iterator<unknown> = [].values()
@@ -137,7 +138,10 @@ export const diff: <
 async function runGrouping(job: GroupingJob, input: unknown): Promise<unknown> {
   const x = ownArray('reduceBy', input)
   if (x) return job.ofArray(x)
-  const { recipe } = toAsyncStream('reduceBy', input as AsyncSource<unknown>)
+  const { recipe } = toAsyncStream(
+    'reduceBy',
+    checkNoMap('reduceBy', input as AsyncSource<unknown>),
+  )
   const grouper = job.ofBlocks(recipe)
   await visitAll(recipe.open(), (item) => grouper.add(item))
   return grouper.result()

@@ -12,6 +12,13 @@ export function checkNoMore(fn: string, extra: readonly unknown[]): void {
   }
 }
 
+/** Gives back the input of a function on numbers, unless its keys would count among those. */
+export function checkNoMap<T>(fn: string, input: T): T {
+  if (input instanceof Map)
+    throw new TypeError(`${fn}: a Map yields its keys too; pass map.values()`)
+  return input
+}
+
 /** What a comparison gives of a list. Other lists, such as the result of `match`, count as true. */
 const isMask = (value: unknown): boolean =>
   Array.isArray(value) && (typeof value[0] === 'boolean' || isMask(value[0]))

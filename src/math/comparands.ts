@@ -1,23 +1,44 @@
-// The two sides of a comparison. Text beside numbers is a mistake, which JavaScript's operators would hide.
+// The two sides of a comparison. JavaScript's operators would hide a mistake such as text beside numbers.
 
 import { fromNested } from '../array/fromNested.js'
 import { isRecord } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
-import { show } from '../check/show.js'
-import type { Argument } from './operation.js'
+import { show, showArray } from '../check/show.js'
+import { isScalar } from '../dtype/convert.js'
+import type { Argument, Operation } from './operation.js'
+
+type Scale = 'text' | 'date' | 'number' | 'null' | 'other'
 
 const isGeneric = (arg: Argument): arg is NdArray => isRecord(arg) && arg.dtype === 'generic'
 
-/** A lazy array is not read to find out. */
-function isAllText(x: NdArray): boolean {
-  if (x.lazy || x.length === 0) return false
-  for (const element of x) if (typeof element !== 'string') return false
-  return true
+function scaleOf(value: unknown): Scale {
+  if (typeof value === 'string') return 'text'
+  if (value instanceof Date) return 'date'
+  return isScalar(value) ? 'number' : value === null ? 'null' : 'other'
 }
+
+/** The scales of an argument's elements, each with an example. A lazy array is not read to find out. */
+function scalesIn(arg: Argument): Map<Scale, string> {
+  if (!isGeneric(arg)) return new Map([['number', isRecord(arg) ? showArray(arg) : show(arg)]])
+  const scales = new Map<Scale, string>()
+  for (const element of arg.lazy ? [] : arg) {
+    const scale = scaleOf(element)
+    if (element !== undefined && !scales.has(scale)) scales.set(scale, show(element))
+  }
+  return scales
+}
+
+/** `<` takes null for 0, and converts text. It does order a date and a number of milliseconds. */
+const isOrdered = (a: Scale, b: Scale): boolean =>
+  a !== 'null' && b !== 'null' && (a === 'text') === (b === 'text')
+
+const mayBeEqual = (a: Scale, b: Scale): boolean =>
+  a === b || [a, b].some((scale) => scale === 'null' || scale === 'other')
 
 /** Those that are given, where a string or a date is a generic array with no dimensions. */
 export function comparands(
   fn: string,
+  compares: Operation['compares'],
   operands: readonly unknown[],
   argumentOf: (value: unknown) => Argument,
 ): Argument[] {
@@ -26,16 +47,16 @@ export function comparands(
       ? fromNested(fn, value, { dtype: 'generic' })
       : argumentOf(value),
   )
-  const k = args.findIndex(isGeneric)
-  if (k < 0 || args.every(isGeneric)) return args
-  const [given, x] = [operands[k], args[k] as NdArray]
-  if (given instanceof Date || typeof given === 'string') {
-    throw new TypeError(
-      `${fn}: cannot compare numbers with ${show(given)}; if they are dates in milliseconds, use Date.parse or getTime`,
-    )
-  }
-  if (!isAllText(x)) return args
+  if (args.length < 2 || !args.some(isGeneric)) return args
+  const [left, right] = args.map((arg) => [...scalesIn(arg)])
+  const pairs = left.flatMap((a) => right.map((b) => [a, b]))
+  const suits = compares === 'order' ? isOrdered : mayBeEqual
+  const misfits = pairs.filter(([[a], [b]]) => !suits(a, b))
+  // An array of mixed elements may be searched for one of them.
+  if (misfits.length === 0 || (compares === 'equality' && misfits.length < pairs.length))
+    return args
+  const [[, a], [, b]] = misfits[0]
   throw new TypeError(
-    `${fn}: the array holds ${show(x.iget(0))} and the like, not numbers; compare it with a string, or convert it with mapValues`,
+    `${fn}: cannot compare ${a} with ${b}; convert one side, as with mapValues, Number or Date.parse`,
   )
 }

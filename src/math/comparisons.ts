@@ -13,7 +13,7 @@ function comparison(
   const f = test as (a: unknown, b: unknown) => boolean
   return define(fn, 2, {
     gives: 'bool',
-    compares: true,
+    compares: 'order',
     vector: (v, a, b) => v.op(instruction, a, b),
     number: f,
     bigint: f,
@@ -31,6 +31,7 @@ function comparison(
  * toNested(equal(array(['Ulm', 'Rome'], { dtype: 'generic' }), 'Ulm')) // => [true, false]
  */
 export const equal: Comparison = comparison('equal', 'eq', (a, b) => a === b, {
+  compares: 'equality',
   complex: sameValue,
   unknown: sameValue,
 })
@@ -60,6 +61,7 @@ const differs = (a: unknown, b: unknown): boolean => !sameValue(a, b)
  * notEqual([1, 2, NaN], [1, 3, NaN]) // => [false, true, true]
  */
 export const notEqual: Comparison = comparison('notEqual', 'ne', (a, b) => a !== b, {
+  compares: 'equality',
   complex: differs,
   unknown: differs,
 })

@@ -77,7 +77,7 @@ export function define<F>(fn: string, arity: 1 | 2 | 3, operation: Operation): F
   const onNumbers = operation.conditions ? undefined : operation.number
   const argumentsOf = (operands: readonly unknown[]): Argument[] =>
     operation.compares
-      ? comparands(fn, operands, (value) => argumentOf(fn, value))
+      ? comparands(fn, operation.compares, operands, (value) => argumentOf(fn, value))
       : operands.map((value) => argumentOf(fn, value))
 
   const planning = { takes: 'all', operands: arity, anyLength: true } as const

@@ -38,7 +38,7 @@ export type Operation = {
   /** Its result may be far smaller than its arguments, so 64-bit integers must not be rounded first. */
   readonly cancels?: boolean
   /** It compares two arguments, which may be text or dates. */
-  readonly compares?: boolean
+  readonly compares?: 'equality' | 'order'
   /** So many of the first arguments are read as bool, and take no part in promotion. */
   readonly conditions?: number
   /** The same on vectors, with the same bits. */

@@ -6,6 +6,7 @@ import { isRecord } from '../../array/record.js'
 import { isMapCall } from '../../call/dual.js'
 import { plansOf, type Plan } from '../../call/plans.js'
 import { known, stepOf, type Step } from '../../call/steps.js'
+import { checkNoMap } from '../../check/calls.js'
 import { BOOLEAN, checkOptions, either, INTEGER, INTEGERS } from '../../check/rules.js'
 import { isObject, type Checked, type Rule, type Rules } from '../../check/rules.js'
 import { isTypedArray } from '../../dtype/buffer.js'
@@ -108,10 +109,7 @@ const isTensor = (value: unknown): boolean =>
   isObject(value) && 'dims' in value && !('shape' in value) && isTypedArray(value.data)
 
 function checkInput(fn: string, input: unknown): unknown {
-  // Its keys would count as data.
-  if (input instanceof Map)
-    throw new TypeError(`${fn}: a Map yields its keys too; pass map.values()`)
-  if (Array.isArray(input) || isRecord(input) || !isTensor(input)) return input
+  if (Array.isArray(input) || isRecord(input) || !isTensor(input)) return checkNoMap(fn, input)
   throw new TypeError(
     `${fn}: a tensor with data and dims is not an ndarray; pass it through asArray()`,
   )

@@ -117,6 +117,10 @@ export function reductionOf(
   if (typeof r !== 'function') {
     throw new TypeError(mustBe(fn, name, 'a reduction, such as mean, or a function of an array', r))
   }
+  // Given one array, `add` or `maximum` would only give a step.
+  if ('assign' in r && !stepOf(r)) {
+    throw new TypeError(`${fn}: ${name} combines two arrays; use a reduction, such as sum or max`)
+  }
   const isElementwise = (f: Unary): unknown =>
     stepOf(f)?.operands?.every(({ ndims }) => !isAlongLanes || ndims === 0)
   const steps = stepOf(r)?.steps ?? []

@@ -5,6 +5,7 @@ import { adopt, ownArray } from '../../array/adopt.js'
 import { isMapCall } from '../../call/dual.js'
 import { snapshot } from '../../call/keys.js'
 import type { Plan } from '../../call/plans.js'
+import { checkNoMap } from '../../check/calls.js'
 import { hasMethod, isObject } from '../../check/rules.js'
 import { show } from '../../check/show.js'
 import { expanding } from '../../stream/expanding.js'
@@ -50,7 +51,7 @@ const isSource = (input: unknown): input is Iterable<unknown> =>
 function run(fn: string, job: BlockJob, input: unknown): unknown {
   const x = ownArray(fn, input)
   if (x || !isSource(input)) return job.ofArray(x ?? adopt(fn, input))
-  const source = toStream(fn, input)
+  const source = toStream(fn, checkNoMap(fn, input))
   return expanding(fn, source, (downstream) => new Feeder(fn, job, source.recipe, downstream), {
     arePositions: false,
   })

@@ -210,7 +210,7 @@ test('math on a column of text says that it is text', async () => {
   throws(() => nd.add(v, 'ERR'), TypeError, /got 'ERR'; for text, use mapValues/)
 })
 
-test('a column of text can be compared with a string, and no other column can', async () => {
+test('a column of text can be compared with a string, and a mix of kinds is refused', async () => {
   const { day, town } = await readTable(new Blob(['day,town\n2024-05-01,Ulm\n2024-05-02,Rome\n']))
   for (let call = 0; call < 20; call++) {
     equal([...nd.equal(town, call % 2 ? 'Ulm' : 'Rome')], [call % 2 === 1, call % 2 === 0])
@@ -218,10 +218,19 @@ test('a column of text can be compared with a string, and no other column can', 
   equal([...nd.pipe(town, nd.notEqual('Ulm'))], [false, true])
   equal([...nd.less('S', nd.lazy(town))], [true, false])
   equal(nd.pipe(nd.repeat(town, 5000), nd.equal('Ulm'), nd.sum), 5000)
-  const refused = [() => nd.greater(day, '2024-05-01'), () => nd.equal(new Date(0))(day)]
-  for (const call of refused) throws(call, TypeError, /cannot compare numbers with .* Date.parse/)
-  for (const call of [() => nd.equal(town, 5), () => nd.less(day, town), () => nd.greater(5)(town)])
-    throws(call, TypeError, /the array holds 'Ulm' and the like, not numbers/)
+  const generic = (...list) => nd.array(list, { dtype: 'generic' })
+  for (const [call, sides] of [
+    [() => nd.greater(day, '2024-05-01'), "float64[2] with '2024-05-01'"],
+    [() => nd.equal(new Date(0))(day), 'float64[2] with 1970-01-01T00:00:00.000Z'],
+    [() => nd.equal(town, 5), "'Ulm' with 5"],
+    [() => nd.less(day, town), "float64[2] with 'Ulm'"],
+    [() => nd.less(generic(new Date(0)), '2020'), "1970-01-01T00:00:00.000Z with '2020'"],
+    [() => nd.less(generic(5, null), 3), 'null with 3'],
+    [() => nd.equal(generic(1, 2), '1'), "1 with '1'"],
+  ]) {
+    throws(call, TypeError, new RegExp(`cannot compare ${sides.replace(/[[\]]/g, '.')};`))
+  }
+  equal([...nd.greater(day, new Date('2024-05-01'))], [false, true])
   equal([...nd.equal(nd.array(['a', 5], { dtype: 'generic' }), 5)], [false, true])
 })
 

@@ -216,7 +216,7 @@ test('rolling and cumulative name what is wrong', () => {
   throws(() => rolling(2, sum, { dims: 0 }), TypeError, /^rolling: unknown option 'dims'/)
   throws(() => cumulative(zeros([3]), sum, { dim: 1 }), RangeError, /^cumulative: /)
   throws(() => cumulative(zeros([]), sum), RangeError, /^cumulative: /)
-  throws(() => cumulative(zeros([3]), nd.add), TypeError, /^cumulative: .* defineReduction$/)
+  throws(() => cumulative(zeros([3]), (y) => y), TypeError, /^cumulative: .* defineReduction$/)
 })
 
 test.run()

@@ -86,9 +86,21 @@ test('an argument too many is an error, for every operator and terminal', () => 
 
 test('a reduction refuses a Map, whose keys would count as data', () => {
   const totals = nd.reduceBy(nd.array([1, 2, 3]), [2023, 2024, 2024], nd.sum)
-  for (const reduce of [nd.max, nd.mean({ skipNaN: true }), nd.topK(1), later.sum])
+  for (const reduce of [
+    nd.max,
+    nd.mean({ skipNaN: true }),
+    nd.topK(1),
+    later.sum,
+    nd.diff,
+    later.diff,
+    nd.reduceBy([0, 1], nd.sum),
+  ])
     throws(() => reduce(totals), TypeError, /pass map.values/)
   equal([nd.max(totals.values()), count(totals), nd.last(totals)], [5, 2, [2024, 5]])
+})
+
+test('a function of two arrays is no reduction', () => {
+  throws(() => nd.reduceBy(nd.ones([2]), [1, 1], nd.maximum), TypeError, /such as sum or max/)
 })
 
 test('a step that is no function, and a promise from flatMap, are named', () => {

@@ -3,6 +3,7 @@
 import { adopt, isArrayInput, isArrayOrList, ownArray } from '../../../array/adopt.js'
 import { packed } from '../../../array/record.js'
 import type { NdArray } from '../../../array/types.js'
+import { checkNoMap } from '../../../check/calls.js'
 import { hasMethod, mustBe } from '../../../check/rules.js'
 import { show } from '../../../check/show.js'
 import { allocate } from '../../../dtype/buffer.js'
@@ -189,7 +190,7 @@ function run(job: GroupingJob, input: unknown): unknown {
   const isSource = (): boolean =>
     hasMethod(input, Symbol.iterator) || hasMethod(input, Symbol.asyncIterator)
   if (x || !isSource()) return job.ofArray(x ?? adopt(FN, input))
-  const blocks = toStream(FN, input as Iterable<unknown>)
+  const blocks = toStream(FN, checkNoMap(FN, input as Iterable<unknown>))
   const grouper = job.ofBlocks(blocks.recipe)
   for (const block of blocks) grouper.add(block)
   return grouper.result()
