@@ -5,8 +5,10 @@ import type { ArrayOrList, AsNdArray, NdArray } from '../array/types.js'
 import { dual, type Dual, type SameArray } from '../call/dual.js'
 import type { Explaining, Piped } from '../call/explaining.js'
 import { check, checkOptions, FUNCTION } from '../check/rules.js'
+import { readCopy } from '../copy/staging.js'
+import { isBulk } from '../dtype/buffer.js'
 import { DTYPE, type DType } from '../dtype/table.js'
-import { checkShape } from '../layout/shape.js'
+import { checkShape, sizeOf } from '../layout/shape.js'
 import type { Collected } from '../stream/collect.js'
 import { mapViews } from '../traverse/mapViews.js'
 import { EXTENT, perDim, sliding, type Extent } from '../traverse/spacing.js'
@@ -93,8 +95,12 @@ export const mapWindows: Explaining<[size: Extent, f: unknown], Options<DType>> 
     const f = check(fn, 'the callback', callback, FUNCTION) as (window: NdArray) => unknown
     const options = checkOptions(fn, given, { step: EXTENT, pad: PAD_MODE, dtype: DTYPE })
     return (x) => {
-      const all = windowsOf(fn, x, size, options)
-      return mapViews(fn, all, all.ndims - x.ndims, f, { dtype: options.dtype })
+      let all = windowsOf(fn, x, size, options)
+      const outer = all.ndims - x.ndims
+      // Windows are much faster to read from a copy, which is affordable if the result is about as large.
+      if (isBulk(all.data) && x.length <= 2 * sizeOf(all.shape.slice(0, outer)))
+        all = windowsOf(fn, readCopy(fn, x), size, options)
+      return mapViews(fn, all, outer, f, { dtype: options.dtype })
     }
   },
   undefined,
