@@ -67,7 +67,7 @@ function pagedArray(
   cache: PageCache,
 ): NdArray {
   const { dtype } = header.format
-  const data = new PagedBuffer(file, header, cache)
+  const data = PagedBuffer.over(file, header, cache)
   Object.defineProperty(data, ORIGIN, { value: (): Origin => ({ file, contents, dtype }) })
   return arrayOver(header, data, true)
 }

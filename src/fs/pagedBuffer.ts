@@ -1,5 +1,5 @@
 import { copyDecoded } from '../bytes/format.js'
-import type { Header } from '../bytes/readArray.js'
+import { dataBytesOf, type Header } from '../bytes/readArray.js'
 import { read, type BulkBuffer, type Indexed } from '../dtype/buffer.js'
 import { sizeOf } from '../layout/shape.js'
 import type { Region } from './file.js'
@@ -8,6 +8,12 @@ import { costOf, Thrashing, type Page, type PageCache } from './pageCache.js'
 const PAGE_BYTES = 2 ** 19
 /** A small cache gets smaller pages rather than fewer than this, so that a tile's rows all fit. */
 const MIN_PAGES = 64
+
+/** Smaller pages than this would not repay their reads. */
+const MIN_FINE_BYTES = 2 ** 11
+
+/** Loading so many elements takes about as long as using one. */
+const MAX_WASTE = 8
 
 const NO_PAGE: Page = {
   start: 0,
@@ -39,11 +45,35 @@ export class PagedBuffer implements BulkBuffer {
   #repaid: Page = NO_PAGE
   /** How many pages in a row have each been the one after the last. */
   #streak = 0
+  /** The elements that it has read from the file, and those of the runs that it has given. */
+  #loaded = 0
+  #served = 0
 
-  constructor(region: Region, header: Header, cache: PageCache) {
+  /** Set if its pages are small. This one has large pages, for long runs and for scans. */
+  readonly #coarse: PagedBuffer | undefined
+
+  /**
+   * A traversal across a large file, as of the rows of a matrix in Fortran order, needs a page for each
+   * position along the slowest dimension. So it gets pages small enough for all of those to fit.
+   */
+  static over(region: Region, header: Header, cache: PageCache): PagedBuffer {
+    const bytes = Math.min(PAGE_BYTES, cache.limit / MIN_PAGES)
+    const coarse = new PagedBuffer(region, header, cache, bytes)
+    const fine = cache.limit / 2 / (header.shape.at(header.order === 'row-major' ? 0 : -1) ?? 1)
+    const helps = dataBytesOf(header) > cache.limit && fine >= MIN_FINE_BYTES && fine < bytes
+    return helps ? new PagedBuffer(region, header, cache, fine, coarse) : coarse
+  }
+
+  private constructor(
+    region: Region,
+    header: Header,
+    cache: PageCache,
+    pageBytes: number,
+    coarse?: PagedBuffer,
+  ) {
     const { itemBytes, inner } = header.format
     const [items, perItem] = [sizeOf(header.shape), sizeOf(inner)]
-    const fitting = Math.floor(Math.min(PAGE_BYTES, cache.limit / MIN_PAGES) / itemBytes)
+    const fitting = Math.floor(pageBytes / itemBytes)
     const itemsPerPage = Math.max(Math.min(fitting, items), 1)
     this.length = items * perItem
     this.#region = region
@@ -52,6 +82,7 @@ export class PagedBuffer implements BulkBuffer {
     this.#perPage = itemsPerPage * perItem
     this.#pageBytes = itemsPerPage * itemBytes
     this.#cache = cache
+    this.#coarse = coarse
     this.#thrashing = new Thrashing(this.#pageBytes, cache.limit / this.#pageBytes)
   }
 
@@ -79,6 +110,11 @@ export class PagedBuffer implements BulkBuffer {
   }
 
   readRun(start: number, count: number, target: Indexed<unknown>, at: number): void {
+    const coarse = this.#coarse
+    // Runs get large pages, until those have been read many times over for the little that was used.
+    if (coarse && (count >= this.#perPage || !coarse.#isWasteful()))
+      return coarse.readRun(start, count, target, at)
+    this.#served += count
     for (let done = 0; done < count;) {
       const page = this.#pageAt(start + done, count - done)
       const length = Math.min(count - done, page.end - start - done)
@@ -86,6 +122,10 @@ export class PagedBuffer implements BulkBuffer {
       this.#credit(page, this.#bytesFor(length))
       done += length
     }
+  }
+
+  #isWasteful(): boolean {
+    return this.#loaded > this.length + MAX_WASTE * this.#served
   }
 
   /** Counts only until a page has repaid its loading: past the small integers, V8 would slow every read. */
@@ -102,7 +142,11 @@ export class PagedBuffer implements BulkBuffer {
     const last = this.#last
     if (last && index >= last.start && index < last.end) return last
     const start = index - (index % this.#perPage)
-    this.#streak = start === (last?.end ?? 0) ? this.#streak + 1 : 0
+    const end = last?.end ?? 0
+    this.#streak = start <= end && index >= end ? this.#streak + 1 : 0
+    const coarse = this.#coarse
+    if (coarse && (this.#streak > 2 || coarse.#pages.has(index - (index % coarse.#perPage))))
+      return (this.#last = coarse.#pageAt(index, wanted))
     const cached = this.#pages.get(start)
     if (!cached && this.#thrashing.readsAround(start, this.#bytesFor(wanted))) {
       return (this.#last = this.#loadAlone(index, wanted))
@@ -132,6 +176,8 @@ export class PagedBuffer implements BulkBuffer {
   }
 
   #fill(start: number, end: number, bytes: Uint8Array): Page {
+    // A short read costs about as much as an eighth of a page.
+    this.#loaded += Math.max(end - start, this.#perPage / 8)
     const used = bytes.subarray(0, this.#bytesFor(end - start))
     this.#region.fill(used, this.#header.dataStart + this.#bytesFor(start))
     const data = this.#header.format.decode(used, (end - start) / this.#perItem)

@@ -118,4 +118,33 @@ test('columns of a file larger than the cache do not each cost the file', () => 
   ok(scan.reads <= (height * width) / 2 ** 19, String(scan.reads))
 })
 
+test('a traversal across a file larger than the cache does not read it for each item', () => {
+  const stored = nd.randomUniform([100, 8000], { seed: 1 })
+  saveNpy(path, stored)
+  for (const work of [
+    (x) =>
+      pipe(
+        x,
+        rows,
+        nd.map((row) => row.get(0) + nd.max(row)),
+        nd.collect,
+      ),
+    (x) => pipe(x, nd.batches(8), nd.map(nd.max), nd.collect),
+    nd.mapValues((v) => 2 * v),
+  ]) {
+    const file = nd.transpose(openNpy(path, { cacheBytes: 2 ** 21 }))
+    const { result, bytes } = reading(() => work(file))
+    ok(nd.arrayEqual(result, work(nd.transpose(stored))))
+    ok(bytes < 12 * stored.byteLength, String(bytes / stored.byteLength))
+  }
+})
+
+test('a reduction of short rows of a file gives the bits of its copy', () => {
+  const stored = nd.randomUniform([300, 100, 3], { seed: 2, dtype: 'float32' })
+  saveNpy(path, stored)
+  for (const r of [nd.sum, nd.std, nd.argmax])
+    for (const dims of [2, [1, 2], 0])
+      ok(nd.arrayEqual(r(openNpy(path), { dims }), r(stored, { dims })))
+})
+
 test.run()
