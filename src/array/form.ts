@@ -95,7 +95,8 @@ export class Strides extends Itself {
 }
 
 function hashOf(access: Access, order: Order, { shape, strides }: Strided, traits: Traits): number {
-  let hash = (access << 6) | (order === 'row-major' ? 0 : 32) | traits.bits
+  // In the low bits, these would cancel the first size, and forms that collide evict each other.
+  let hash = ((access << 6) | (order === 'row-major' ? 0 : 32) | traits.bits) << 20
   for (let dim = 0; dim < shape.length; dim++) {
     hash = Math.imul(Math.imul(hash ^ shape[dim], 0x2c1b3c6d) ^ strides[dim], 0x297a2d39)
     hash ^= hash >>> 15
