@@ -24,6 +24,13 @@ export const BLOCK_SIZE = 2 ** 15
 export const storedDims = ({ strides, shape }: Layout): number[] =>
   allDims(shape.length).sort((a, b) => Math.abs(strides[b]) - Math.abs(strides[a]))
 
+/** Whether `dims` are the slowest in memory, in this order. Those of size 1 do not count. */
+export function areSlowest(x: Layout, dims: readonly number[]): boolean {
+  const moves = (dim: number): boolean => x.shape[dim] > 1
+  const stored = storedDims(x).filter(moves)
+  return dims.filter(moves).every((dim, k) => dim === stored[k])
+}
+
 const reversed = ({ shape, strides, offset }: Layout, dim: number): Layout => ({
   shape,
   strides: strides.with(dim, -strides[dim]),

@@ -2,14 +2,11 @@
 
 import { fromNested } from '../array/fromNested.js'
 import { isRecord } from '../array/record.js'
-import type { NdArray } from '../array/types.js'
 import { show, showArray } from '../check/show.js'
 import { isScalar } from '../dtype/convert.js'
-import type { Argument, Operation } from './operation.js'
+import { isGeneric, type Argument, type Operation } from './operation.js'
 
 type Scale = 'text' | 'date' | 'number' | 'null' | 'other'
-
-const isGeneric = (arg: Argument): arg is NdArray => isRecord(arg) && arg.dtype === 'generic'
 
 function scaleOf(value: unknown): Scale {
   if (typeof value === 'string') return 'text'

@@ -27,7 +27,7 @@ import { relaid, type Operand } from '../engine/operand.js'
 import { broadcastLayout, broadcastShapes } from '../layout/broadcast.js'
 import { mayRepeat, type Order } from '../layout/shape.js'
 import { functionFor, resultDType, unboundedFor, unroundedFor } from './operation.js'
-import { widens, workingDType } from './operation.js'
+import { isGeneric, widens, workingDType } from './operation.js'
 import type { Argument, Operation } from './operation.js'
 import type { MathOptions } from './types.js'
 
@@ -77,7 +77,6 @@ function checked(
   options: MathOptions,
 ): Checked {
   const { conditions = 0, unknown, gives } = operation
-  const isGeneric = (arg: Argument): arg is NdArray => isRecord(arg) && arg.dtype === 'generic'
   // Unless the operation takes anything, generic elements must prove to be numbers first.
   const args = given.map((arg, k) =>
     isGeneric(arg) && (k < conditions || !unknown) ? provenNumeric(fn, arg) : arg,

@@ -10,6 +10,8 @@ import type { VectorForm } from '../engine/wasm/lanes.js'
 
 export type Argument = NdArray | Scalar
 
+export const isGeneric = (arg: Argument): arg is NdArray => isRecord(arg) && arg.dtype === 'generic'
+
 /**
  * `float`: integers and bools become float64. `real`: complex becomes real. `magnitude`: the same,
  * and never negative. `bool`: a comparison.

@@ -8,14 +8,14 @@ export const answerOf = (answer: ArePositions): boolean | undefined =>
 /** The last link that knows decides. */
 export function positionsOf(last: Link): ArePositions {
   const open: ArePositions[] = []
-  let known: ArePositions
+  let known: boolean | undefined
   for (let link: Link | undefined = last; link && known === undefined; link = link.upstream) {
     const answer = link.arePositions
     if (typeof answer === 'function') open.push(answer)
     known = typeof answer === 'boolean' ? answer : link.source?.dropsDims
   }
   if (open.length === 0) return known
-  return () => open.map(answerOf).find((answer) => answer !== undefined) ?? answerOf(known)
+  return () => open.map(answerOf).find((answer) => answer !== undefined) ?? known
 }
 
 /** The answer of a `flatMap`, which is that of the inner stream that it was last told of. */

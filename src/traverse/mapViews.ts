@@ -1,7 +1,7 @@
 import { view, viewsOf } from '../array/record.js'
 import type { NdArray } from '../array/types.js'
 import { stepOf } from '../call/steps.js'
-import { readCopy, storedDims } from '../copy/staging.js'
+import { areSlowest, readCopy } from '../copy/staging.js'
 import { isBulk } from '../dtype/buffer.js'
 import { relaid } from '../engine/operand.js'
 import { forEachBlock } from '../layout/blocks.js'
@@ -25,15 +25,13 @@ function viewsWithin(fn: string, x: NdArray, outer: number): Stream<NdArray> {
 /** Views that lie across a file take a pass over it for each block, so a block is large. */
 const MAX_HELD = 2 ** 21
 
-const followsMemory = (x: Layout): boolean =>
-  storedDims(x).find((dim) => x.shape[dim] > 1) === x.shape.findIndex((size) => size > 1)
-
 /** The same views, of copies of one block after another if that is the faster way to read `x`. */
 function viewsToMap(fn: string, x: NdArray, outer: number, f: unknown): Stream<NdArray> {
   const size = sizeOf(x.shape.slice(outer))
   if (!isBulk(x.data) || x.length === 0 || size > MAX_HELD) return viewsWithin(fn, x, outer)
+  const followsMemory = areSlowest(x, [x.shape.findIndex((length) => length > 1)])
   // A known step reads ahead by itself, and a copy would hold overlapping windows many times over.
-  if (followsMemory(x) && (stepOf(f) || mayRepeat(x))) return viewsWithin(fn, x, outer)
+  if (followsMemory && (stepOf(f) || mayRepeat(x))) return viewsWithin(fn, x, outer)
   const blocks: Layout[] = []
   forEachBlock([x], allDims(outer), MAX_HELD / size, ([block]) => blocks.push(block))
   // Each block has memory of its own, as a callback may keep a view.

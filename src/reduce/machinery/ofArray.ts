@@ -2,7 +2,7 @@
 
 import { blank, formOf, operandOf } from '../../array/record.js'
 import type { NdArray } from '../../array/types.js'
-import { readInto, storedDims } from '../../copy/staging.js'
+import { areSlowest, readInto } from '../../copy/staging.js'
 import { isAccessor, isBulk } from '../../dtype/buffer.js'
 import { isInMemory } from '../../engine/access.js'
 import { expressionOf, operandsOf } from '../../engine/expression.js'
@@ -10,7 +10,7 @@ import { reduceLanes } from '../../engine/lanes.js'
 import { LANES_AT_ONCE, MIN_GENERATED, SMALL } from '../../engine/limits.js'
 import { copyInto } from '../../engine/move.js'
 import { isComputed } from '../../engine/operand.js'
-import { allDims, type Layout } from '../../layout/shape.js'
+import { allDims } from '../../layout/shape.js'
 import { innerOf, mappedFor, rowsFor } from './inParts.js'
 import { addBlock, destinationOf } from './ofBlock.js'
 import { isSmall, numbersIn, reduceNumbers, refiller } from './ofRun.js'
@@ -48,14 +48,6 @@ export function talliesOf(
   return tallies
 }
 
-/** Whether taking the results in turn reads `x` from front to back. */
-function liesByResult(x: Layout, reduces: readonly boolean[]): boolean {
-  const dims = storedDims(x).filter((dim) => x.shape[dim] > 1)
-  return allDims(reduces.length)
-    .filter((dim) => !reduces[dim] && x.shape[dim] > 1)
-    .every((dim, k) => dim === dims[k])
-}
-
 /**
  * Where there are many results, a state for each would cost more than their elements do. So they go straight
  * to the output, a block at a time. Undefined if the result is better had from a tally of all of `x`.
@@ -67,7 +59,9 @@ function ofLanes(statistic: Statistic, x: NdArray, isAlone: boolean): NdArray | 
   const dtype = reducer.gives ?? x.dtype
   const areMany = slots >= (count <= SMALL ? MIN_GENERATED : 8 * LANES_AT_ONCE)
   if (!areMany || reducer.isPooled || reducer.foldRows || dtype === 'generic') return undefined
-  if (operandsOf(expressionOf(x)).some((y) => isBulk(y.data) && !liesByResult(y, reduces)))
+  // Taking the results in turn must read a file from front to back.
+  const kept = allDims(x.ndims).filter((dim) => !reduces[dim])
+  if (operandsOf(expressionOf(x)).some((y) => isBulk(y.data) && !areSlowest(y, kept)))
     return undefined
   checkWeights(statistic, x.shape, true)
   const out = blank(statistic.fn, dtype, resultShape, 'row-major', { codegen })
